@@ -1,0 +1,95 @@
+"""The options that govern a call rather than its answer: threads, time limit and progress."""
+
+import math
+from collections.abc import Callable
+from types import TracebackType
+from typing import Any
+
+import numpy as np
+
+from ttp import _core
+from ttp._errors import InputError, TimeLimitError
+from ttp._input.arrays import is_number
+from ttp._input.problem import Problem
+from ttp._methods.run import Run
+from ttp._results.build import plan_fields
+from ttp._results.plans import Plan
+from ttp._results.proofs import Progress, Stats
+from ttp._results.words import figure
+from ttp._threads import usable_cores
+
+CELLS_PER_THREAD = 1 << 20  # fewer are scanned before a thread has started
+MOST_DEFAULT_THREADS = 8  # scans are bound by memory, which a few cores saturate
+
+ProgressCallback = Callable[[Progress], object]
+
+
+def whole_number(value: Any, name: str) -> int:
+    if isinstance(value, bool) or not isinstance(value, (int, np.integer)) or value < 1:
+        raise InputError(f"{name} must be a whole number from 1 up, not {value!r}")
+    return int(value)
+
+
+class Supervisor:
+    """Starts the clock. Within `with supervisor.of(problem)`, lateness is a TimeLimitError."""
+
+    def __init__(
+        self,
+        threads: int | None = None,
+        time_limit: float | None = None,
+        progress: ProgressCallback | None = None,
+    ) -> None:
+        if time_limit is not None and not (is_number(time_limit) and float(time_limit) >= 0):
+            raise InputError(f"time_limit must be a number of seconds, not {time_limit!r}")
+        if progress is not None and not callable(progress):
+            raise InputError(f"progress must be a function, not {progress!r}")
+        self.threads = None if threads is None else min(whole_number(threads, "threads"), 1024)
+        self.time_limit, self.progress = time_limit, progress
+        self.watch = _core.Watch(math.inf if time_limit is None else float(time_limit))
+
+    def of(self, problem: Problem) -> "Supervisor":
+        self.problem = problem
+        return self
+
+    def __enter__(self) -> Run:
+        worthwhile = min(math.prod(self.problem.shape) // CELLS_PER_THREAD, MOST_DEFAULT_THREADS)
+        threads = self.threads or (min(worthwhile, usable_cores()) if worthwhile > 1 else 1)
+        self.run = Run(self.watch, threads)
+        if self.progress is not None:
+            self.watch.report_to(self._report)
+        return self.run
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: object, traceback: TracebackType | None
+    ) -> None:
+        try:
+            if kind is _core.OutOfTime:
+                raise self._late() from None
+        finally:  # these refer back to the kernels, whose memory must not wait for the collector
+            self.watch.report_to(None)
+            self.run.best_plan = lambda: None
+
+    def stats(self, method: str) -> Stats:
+        watch = self.watch
+        counts = watch.steps, watch.pivots, watch.passes, self.run.bytes_returned
+        return Stats(method, watch.elapsed, *counts)
+
+    def _bounds(self) -> tuple[Any, Any]:
+        scale, watch = self.problem.source.scale, self.watch
+        upper = scale.time_of(watch.achieved) if watch.has_plan else None
+        if watch.refuted < 0 or scale.limit < 0:
+            return scale.zero(), upper
+        return scale.time_of(min(watch.refuted + 1, scale.limit)), upper
+
+    def _report(self, watch: "_core.Watch") -> None:
+        if self.progress is not None:
+            self.progress(Progress(*self._bounds(), watch.steps, watch.pivots, watch.elapsed))
+
+    def _late(self) -> TimeLimitError:
+        lower, upper = self._bounds()
+        shipments = self.run.best_plan() if self.watch.has_plan else None
+        message = f"the time limit of {self.time_limit} s passed; the optimum is "
+        if shipments is None:
+            return TimeLimitError(f"{message}at least {figure(lower)}, with no plan yet", lower)
+        plan = Plan(**plan_fields(self.problem, shipments.pick(np.lexsort(shipments[1::-1]))))
+        return TimeLimitError(f"{message}from {figure(lower)} to {figure(upper)}", lower, upper, plan)

@@ -1,0 +1,220 @@
+"""Supplies and demands as exact integer *units*, and how many of them must arrive.
+
+Whole numbers, Decimals and Fractions are exact. Other floats go to fixed point, and a time then
+counts as feasible when at most `tolerance` of the total stays undelivered. Every method and
+`verify` work on these units, so they share one rule. docs/numerics.md states it for users.
+"""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from ttp._errors import InputError
+from ttp._input.arrays import as_array, as_python, is_number
+from ttp._labels import Labels
+from ttp._types import COLS, INT64_MAX, ROWS, Array, Ints
+
+NAMES = ("supply", "demand")
+DEFAULT_EPSILONS = 4  # covers rounding each weight, and the sum that it was divided by
+FIXED_POINT_BITS = 62
+
+
+@dataclass(frozen=True)
+class Amounts:
+    given: tuple[Array, Array]  # int64 if the plan is in integers, else float64
+    units: tuple[Ints, Ints]
+    unit: Fraction  # the amount that one unit stands for
+    totals: tuple[int, int]  # in units
+    needy: int  # the side that must be satisfied: COLS, or ROWS in a shortage
+    slack: int  # units that may stay undelivered
+    dust: int = 0  # units that are no more than rounding
+    rounded: bool = False
+
+    @property
+    def target(self) -> int:
+        return min(self.totals[self.needy] - self.slack, *self.totals)
+
+    @property
+    def is_balanced(self) -> bool:
+        return abs(self.totals[ROWS] - self.totals[COLS]) <= self.dust
+
+    @property
+    def is_whole(self) -> bool:
+        return self.given[ROWS].dtype.kind == "i"
+
+    def express(self, units: Any) -> Any:
+        """Units as the caller's amounts."""
+        if self.is_whole:
+            return units
+        if self.rounded:
+            return np.ldexp(np.asarray(units, np.float64), _exponent(self.unit))
+        if self.unit.numerator == 1 and self.unit.denominator < 2**53:
+            return np.asarray(units, np.float64) / self.unit.denominator
+        return np.asarray(units, np.float64) * float(self.unit)
+
+    def in_units(self, amounts: Array, rounding: Any = np.rint) -> Ints:
+        """The caller's amounts as units, at most the largest total."""
+        most = max(self.totals)
+        if amounts.dtype.kind == "O":
+            exact = [most if a == math.inf else Fraction(a) / self.unit for a in amounts]
+            return np.array([min(math.ceil(a), most) for a in exact], np.int64)
+        if amounts.dtype.kind != "f" and self.unit == 1:
+            return np.minimum(amounts.astype(np.uint64), np.uint64(most)).astype(np.int64)
+        with np.errstate(over="ignore"):
+            floats = amounts.astype(np.float64)
+            if self.rounded:
+                scaled = rounding(np.ldexp(floats, -_exponent(self.unit)))
+            else:
+                scaled = np.rint(floats * float(1 / self.unit))
+        fits = scaled < 2.0**63
+        return np.where(fits, np.minimum(np.where(fits, scaled, 0).astype(np.int64), most), most)
+
+
+def _exponent(power_of_two: Fraction) -> int:
+    return power_of_two.numerator.bit_length() - power_of_two.denominator.bit_length()
+
+
+def read_vector(given: Any, side: int, size: int, labels: Labels, name: str = "") -> Array:
+    """One side's amounts, checked, in their own type. One number stands for every place."""
+    name = name or NAMES[side]
+    values, mask = as_array(given, name)
+    if values.ndim == 0 and values.dtype.kind in "biuf" or is_number(given):
+        values = np.full(size, values)
+    if values.shape != (size,):
+        found = f"{len(values)} entries" if values.ndim == 1 else f"shape {values.shape}"
+        raise InputError(f"{name} has {found}, but times has {size} {('rows', 'columns')[side]}")
+
+    def refuse(bad: Any, complaint: str) -> None:
+        if bad.any():
+            node = int(bad.argmax())
+            value = "masked" if bad is mask else repr(values[node : node + 1].tolist()[0])
+            raise InputError(f"{labels.entry(name, side, node)} is {value}, but {complaint}")
+
+    if mask is not None:
+        refuse(np.broadcast_to(mask, size) if mask.ndim == 0 else mask, "each place needs an amount")
+    if values.dtype.kind == "O":
+        values = as_python(values)
+        refuse(np.array([not is_number(value) for value in values], bool), "it must be a number")
+    elif values.dtype.kind not in "biuf":
+        raise InputError(f"{name} must hold real numbers, not {values.dtype}")
+    if values.dtype.kind in "fO":
+        refuse((values != values) | (values == math.inf), "an amount must be finite")
+    refuse(values < 0, "an amount cannot be negative")
+    return values
+
+
+def to_units(
+    supply: Array, demand: Array, tolerance: float | None, limits: Array | None = None
+) -> Amounts:
+    """Choose the unit. `limits` are the finite capacities, which must fit it too."""
+    parts = [supply, demand] if limits is None else [supply, demand, limits]
+    epsilon = max(map(_epsilon, parts))
+    if epsilon == 0:
+        denominator = math.lcm(*map(_denominator, parts))
+        exact = _exactly(supply, demand, denominator, tolerance or 0)
+        if exact is not None:
+            return exact
+        epsilon = float(np.finfo(np.float64).eps)
+    given = _as_floats(supply, NAMES[ROWS]), _as_floats(demand, NAMES[COLS])
+    noise = DEFAULT_EPSILONS * epsilon
+    if tolerance is None and limits is None and (even := _as_even_shares(given, noise)):
+        return even
+    return _in_fixed_point(given, noise if tolerance is None else tolerance, noise)
+
+
+def _epsilon(values: Array) -> float:
+    """The relative rounding error that the values may carry."""
+    if values.dtype.kind == "O":
+        return _epsilon(np.array([value for value in values if isinstance(value, float)]))
+    if values.dtype.kind != "f" or (values == np.floor(values)).all():
+        return 0
+    return float(max(np.finfo(values.dtype).eps, np.finfo(np.float64).eps))
+
+
+def _denominator(values: Array) -> int:
+    if values.dtype.kind != "O":
+        return 1
+    return math.lcm(*{Fraction(value).denominator for value in values})
+
+
+def _exactly(supply: Array, demand: Array, denominator: int, tolerance: float) -> Amounts | None:
+    """None if fractions are too fine for int64, which leaves them to fixed point."""
+    units, totals = [], []
+    for name, values in zip(NAMES, (supply, demand), strict=True):
+        if values.dtype.kind == "O" or denominator > 1 or _may_overflow(values):
+            values = np.array([int(Fraction(v) * denominator) for v in values.tolist()], object)
+        else:
+            values = values.astype(np.int64)
+        totals.append(int(values.sum()))
+        if totals[-1] > INT64_MAX:
+            if denominator > 1:
+                return None
+            raise InputError(
+                f"{name} adds up to {totals[-1]}, but the limit is {INT64_MAX} (int64); "
+                "use a larger unit"
+            )
+        units.append(values.astype(np.int64, copy=False))
+    given = units if denominator == 1 else [v.astype(np.float64) for v in (supply, demand)]
+    allowed = [int(Fraction(tolerance) * total) if tolerance else 0 for total in totals]
+    needy = ROWS if totals[COLS] - allowed[COLS] > totals[ROWS] else COLS
+    return Amounts(
+        (given[ROWS], given[COLS]),
+        (units[ROWS], units[COLS]),
+        Fraction(1, denominator),
+        (totals[ROWS], totals[COLS]),
+        needy,
+        allowed[needy],
+    )
+
+
+def _may_overflow(values: Array) -> bool:
+    return len(values) > 0 and int(values.max()) * len(values) > INT64_MAX
+
+
+def _as_floats(values: Array, name: str) -> Array:
+    try:
+        with np.errstate(over="raise"):
+            floats = values.astype(np.float64)
+            floats.sum()
+    except (OverflowError, FloatingPointError):
+        raise InputError(f"{name} adds up to more than float64 holds; use a larger unit") from None
+    return floats
+
+
+def _as_even_shares(given: tuple[Array, Array], noise: float) -> Amounts | None:
+    """Equal weights on each side, such as 1/m against 1/n, as the integers they stand for.
+
+    Their smallest real gap is 1 / (m n), which a tolerance for float32 would swallow.
+    """
+    shares = [values[values > 0] for values in given]
+    if any(len(share) == 0 or share.min() != share.max() for share in shares):
+        return None
+    (sources, each_supply), (sinks, each_demand) = ((len(s), float(s[0])) for s in shares)
+    if abs(sources * each_supply - sinks * each_demand) > noise * sinks * each_demand:
+        return None
+    total = math.lcm(sources, sinks)
+    units = (
+        (given[ROWS] > 0) * np.int64(total // sources),
+        (given[COLS] > 0) * np.int64(total // sinks),
+    )
+    return Amounts(given, units, Fraction(each_demand) / (total // sinks), (total, total), COLS, 0)
+
+
+def _in_fixed_point(given: tuple[Array, Array], tolerance: float, noise: float) -> Amounts:
+    """Needs round down and offers round up, so this step never forces a slower route."""
+    supplied, demanded = (float(values.sum()) for values in given)
+    needy = ROWS if demanded - supplied > max(tolerance, noise) * demanded else COLS
+    need = (supplied, demanded)[needy]
+    # No place can pass on more than all that is needed; a vast surplus would waste the bits.
+    offers = np.minimum(given[1 - needy], 2 * need)
+    exponent = FIXED_POINT_BITS - math.frexp(max(need, float(offers.sum())))[1]
+    needed = np.floor(np.ldexp(given[needy], exponent)).astype(np.int64)
+    offered = np.ceil(np.ldexp(offers, exponent)).astype(np.int64)
+    units = (offered, needed) if needy == COLS else (needed, offered)
+    totals = int(units[ROWS].sum()), int(units[COLS].sum())
+    dust = int(noise * totals[needy]) + len(needed) + len(offered)
+    slack = int(tolerance * totals[needy])
+    return Amounts(given, units, Fraction(2) ** -exponent, totals, needy, slack, dust, True)

@@ -1,0 +1,106 @@
+"""Read lists, arrays and SciPy matrices as they are, without rounding and without changing them."""
+
+import sys
+from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from ttp._errors import InputError
+from ttp._labels import Labels
+from ttp._sources.base import MOST_LISTED_CELLS
+from ttp._sources.sparse import Entries
+from ttp._types import Array, Flags
+
+MOST_PLACES = 2**30 - 2  # rows plus columns: kernels count both ends of an edge in 32 bits
+
+
+def as_array(given: Any, name: str) -> tuple[Array, Flags | None]:
+    """The values, and the mask if any of them is masked."""
+    if isinstance(given, np.ndarray):
+        mask = getattr(given, "_mask", None)
+        return np.asarray(given), mask if mask is not None and mask.any() else None
+    try:
+        values = np.asarray(given)
+    except ValueError as error:
+        raise InputError(_describe_ragged(given, name)) from error
+    if isinstance(given, (list, tuple)):
+        if values.ndim == 2 and any(hasattr(row, "_mask") for row in given):
+            return as_array(np.ma.stack(given), name)
+        if values.dtype.kind in "US" or (values.dtype.kind == "f" and _may_be_rounded(values)):
+            exact = np.array(given, object)
+            if not all(isinstance(value, (float, np.floating)) for value in exact.flat):
+                return exact, None
+    return values, None
+
+
+def _may_be_rounded(values: Array) -> bool:
+    """NumPy turns large integers into floats when a list also holds a float, such as inf."""
+    return values.dtype == np.float64 and bool(((abs(values) >= 2**53) & np.isfinite(values)).any())
+
+
+def _describe_ragged(given: Any, name: str) -> str:
+    lengths = [len(row) if hasattr(row, "__len__") else 1 for row in given]
+    for row, length in enumerate(lengths):
+        if length != lengths[0]:
+            return f"{name}[{row}] has {length} entries, but {name}[0] has {lengths[0]}"
+    return f"{name} is not a rectangular table of numbers"
+
+
+def is_number(value: Any) -> bool:
+    return isinstance(value, (Real, Decimal, np.bool_)) and not isinstance(value, np.timedelta64)
+
+
+def as_python(values: Array) -> Array:
+    """An object array with NumPy's scalars replaced by Python's, which compare exactly."""
+    plain = np.empty(values.size, object)
+    plain[:] = [
+        value.item() if isinstance(value, np.generic) and is_number(value) else value
+        for value in values.flat
+    ]
+    return plain.reshape(values.shape)
+
+
+def check_shape(shape: tuple[int, ...], name: str) -> tuple[int, int]:
+    if len(shape) != 2:
+        raise InputError(
+            f"{name} must be a matrix with a row for each source and a column for each "
+            f"destination, but its shape is {shape}"
+        )
+    if sum(shape) > MOST_PLACES:
+        raise InputError(f"{name} has shape {shape}; the limit is {MOST_PLACES:,} places in all")
+    return int(shape[0]), int(shape[1])
+
+
+def is_sparse(given: Any) -> bool:
+    scipy_sparse = sys.modules.get("scipy.sparse")
+    return isinstance(given, Entries) or (scipy_sparse is not None and scipy_sparse.issparse(given))
+
+
+def as_entries(matrix: Any, name: str, labels: Labels) -> Entries:
+    """The cells that a sparse matrix stores, zeros included."""
+    shape = check_shape(matrix.shape, name)
+    if isinstance(matrix, Entries):
+        rows, cols, values = matrix.rows, matrix.cols, matrix.values
+    elif matrix.format == "dia":  # SciPy's own conversion drops this format's stored zeros
+        cols = np.broadcast_to(np.arange(matrix.data.shape[1]), matrix.data.shape)
+        rows = cols - matrix.offsets[:, None]
+        inside = (rows >= 0) & (rows < shape[0]) & (cols < shape[1])
+        rows, cols, values = rows[inside], cols[inside], matrix.data[inside]
+    else:
+        listed = matrix.tocoo(copy=False)
+        rows, cols, values = listed.row, listed.col, listed.data
+    if len(values) > MOST_LISTED_CELLS:
+        raise InputError(f"{name} stores {len(values):,} cells; the limit is {MOST_LISTED_CELLS:,}")
+    entries = Entries(shape, np.asarray(rows, np.int32), np.asarray(cols, np.int32), values)
+    if (entries.offsets[1:] > entries.offsets[:-1]).all():
+        return entries
+    order = np.argsort(entries.offsets, kind="stable")
+    entries = Entries(shape, entries.rows[order], entries.cols[order], values[order])
+    repeats = np.flatnonzero(entries.offsets[1:] == entries.offsets[:-1])
+    if len(repeats):
+        # SciPy would add the two up, which is seldom what two times for one route mean.
+        cell = labels.cell(name, entries.rows[repeats[0]], entries.cols[repeats[0]])
+        raise InputError(f"{cell} is stored more than once; keep one value for each route")
+    return entries

@@ -1,0 +1,103 @@
+"""The checked input that every method starts from."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ttp._errors import InputError
+from ttp._input.amounts import Amounts, read_vector, to_units
+from ttp._input.arrays import is_number
+from ttp._input.cell_values import CellValues
+from ttp._input.times import read_source
+from ttp._labels import Labels
+from ttp._sources.base import Rules, Source
+from ttp._types import COLS, INT64_MAX, ROWS, Array, Cells, Ints, flags_for
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Every route of a problem with capacities, in order of key, and each one's capacity."""
+
+    cells: Cells
+    units: Ints
+    given: CellValues
+
+
+@dataclass(frozen=True)
+class Problem:
+    source: Source
+    amounts: Amounts
+    limits: Limits | None = None
+    cost: CellValues | None = None
+    tolerance: float | None = None
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.source.shape
+
+    @property
+    def labels(self) -> Labels:
+        return self.source.rules.labels
+
+    def capacity_at(self, rows: Array, cols: Array) -> Ints:
+        """In units; INT64_MAX where a route has no limit."""
+        if self.limits is None:
+            return np.full(len(rows), INT64_MAX)
+        return _capacity_units(self.amounts, *self.limits.given.limits_at(rows, cols))
+
+    def room_towards(self, side: int, nodes: Ints, key: int) -> Ints:
+        """The most that each node of the other side can exchange with these, within the key."""
+        own = self.amounts.units[1 - side]
+        if self.limits is None:
+            return own * flags_for(self.source.neighbours(side, nodes, key), len(own))
+        cells = self.limits.cells
+        used = flags_for(nodes, self.shape[side])[cells[side]] & (cells.keys <= key)
+        ends = cells[1 - side][used]
+        capacities = np.minimum(self.limits.units[used], own[ends])
+        # A sum that wraps past 2^64 is far above any amount, which its float estimate shows.
+        sums = np.zeros(len(own), np.uint64)
+        np.add.at(sums, ends, capacities.astype(np.uint64))
+        vast = np.bincount(ends, capacities, len(own)) > 1.5 * 2.0**63
+        return np.where(vast, own, np.minimum(sums, own.astype(np.uint64)).astype(np.int64))
+
+
+def read_problem(
+    times: Any,
+    supply: Any,
+    demand: Any,
+    *,
+    missing: str = "raise",
+    tolerance: float | None = None,
+    capacity: Any = None,
+    cost: Any = None,
+) -> Problem:
+    if not isinstance(missing, str) or missing not in ("raise", "forbid"):
+        raise InputError(f'missing must be "raise" or "forbid", not {missing!r}')
+    if tolerance is not None and not (is_number(tolerance) and 0 <= float(tolerance) < 1):
+        raise InputError(f"tolerance is a share of the total, from 0 to below 1, not {tolerance!r}")
+    if (supply is None) != (demand is None):
+        raise InputError("give both supply and demand, or neither for one unit at each place")
+    tolerance = None if tolerance is None else float(tolerance)
+
+    labels = Labels()
+    source = read_source(times, Rules(labels, nan_is_missing=missing == "forbid"))
+    supply = read_vector(1 if supply is None else supply, ROWS, source.shape[ROWS], labels)
+    demand = read_vector(1 if demand is None else demand, COLS, source.shape[COLS], labels)
+    costs = None if cost is None else CellValues(cost, "cost", source.shape, labels)
+    if capacity is None:
+        return Problem(source, to_units(supply, demand, tolerance), None, costs, tolerance)
+
+    given = CellValues(capacity, "capacity", source.shape, labels)
+    cells = source.cells(source.scale.limit)
+    cells = cells.pick(np.argsort(cells.keys, kind="stable"))
+    values, limited = given.limits_at(cells.rows, cells.cols)
+    amounts = to_units(supply, demand, tolerance, values[limited])
+    limits = Limits(cells, _capacity_units(amounts, values, limited), given)
+    return Problem(source, amounts, limits, costs, tolerance)
+
+
+def _capacity_units(amounts: Amounts, values: Array, limited: Array) -> Ints:
+    units = np.full(len(values), INT64_MAX)
+    units[limited] = amounts.in_units(values[limited], np.ceil)
+    return units

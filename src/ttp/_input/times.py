@@ -1,0 +1,113 @@
+"""Turn the caller's times into a `Source`."""
+
+import datetime
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ttp._errors import InputError
+from ttp._input.arrays import as_array, as_entries, as_python, check_shape, is_number, is_sparse
+from ttp._sources.base import Block, Rules, Source
+from ttp._sources.dense import Dense
+from ttp._sources.scale import WORKING_TYPES, Scale, working_type
+from ttp._sources.sparse import Entries, Sparse
+from ttp._types import Array, Flags
+
+
+def read_source(times: Any, rules: Rules) -> Source:
+    if is_sparse(times):
+        return _read_sparse(as_entries(times, rules.name, rules.labels), rules)
+    values, mask = as_array(times, rules.name)
+    rows, cols = check_shape(values.shape, rules.name)
+    if mask is None and _can_be_scanned(values) and not rules.signed:
+        return Dense(values, Scale.of(values.dtype), rules)
+    block = Block(np.arange(rows)[:, None], np.arange(cols)[None, :], values)
+    working, scale = _to_working(block, mask, rules)
+    return Dense(working if _can_be_scanned(working) else working.copy(), scale, rules)
+
+
+def _can_be_scanned(values: Array) -> bool:
+    return values.dtype in WORKING_TYPES and values.flags.forc and values.flags.aligned
+
+
+def _read_sparse(entries: Entries, rules: Rules) -> Sparse:
+    block = Block(entries.rows, entries.cols, entries.values)
+    working, scale = _to_working(block, np.zeros(len(entries.values), bool), rules)
+    converted = Entries(entries.shape, entries.rows, entries.cols, working)
+    converted.offsets = entries.offsets
+    return Sparse(converted, scale, rules)
+
+
+def _to_working(block: Block, missing: Flags | None, rules: Rules) -> tuple[Array, Scale]:
+    """Working values, with the missing cells above the scale's limit."""
+    values = block.times
+    if values.dtype.kind == "O":
+        values, missing = _from_objects(block, missing, rules)
+    given = values.dtype.newbyteorder("=")
+    if given.kind == "m":
+        missing = _with_nan(block, np.isnat(values), missing, rules, "NaT")
+        values = values.astype(given, copy=False).view(np.int64)
+    elif given.kind not in "biufO":
+        raise InputError(f"{rules.name} must hold real numbers, not {values.dtype}")
+    working = working_type(values.dtype)
+    if working is None or not _leaves_room(values, working, missing, rules):
+        return _to_ranks(block._replace(times=values), given, missing, rules)
+    values, scale = values.astype(working, copy=False), Scale.of(working, given)
+    if missing is not None:
+        scale = scale if working.kind == "f" else replace(scale, limit=scale.limit - 1)
+        if missing.any():
+            values = np.where(missing, working.type(scale.working_of(scale.limit + 1)), values)
+    return values, scale
+
+
+def _leaves_room(values: Array, working: np.dtype[Any], missing: Flags | None, rules: Rules) -> bool:
+    """Whether integers keep clear of the values that stand for "no route" and "below all"."""
+    if working.kind == "f" or values.size == 0:
+        return True
+    needs_top = missing is not None or values.dtype == np.uint64
+    if needs_top and int(values.max()) >= np.iinfo(working).max:
+        return False
+    return not rules.signed or int(values.min()) > np.iinfo(np.int64).min
+
+
+def _with_nan(
+    block: Block, nan: Flags, missing: Flags | None, rules: Rules, spelled: str
+) -> Flags | None:
+    if not nan.any():
+        return missing
+    if not rules.nan_is_missing:
+        rules.refuse_nan(block, nan if missing is None else nan & ~missing, spelled)
+    return nan if missing is None else nan | missing
+
+
+def _from_objects(block: Block, missing: Flags | None, rules: Rules) -> tuple[Array, Flags | None]:
+    values = as_python(block.times)
+    missing = _with_nan(block, np.equal(values, np.array(None)), missing, rules, "None")
+    present = np.ones(values.shape, bool) if missing is None else ~missing
+    kinds = set(map(type, values[present]))
+    if kinds and all(issubclass(kind, (datetime.timedelta, np.timedelta64)) for kind in kinds):
+        values[~present] = datetime.timedelta(0)
+        return values.astype("m8[us]"), missing
+    values[~present] = 0
+    wrong = np.array([not is_number(value) for value in values.flat], bool).reshape(values.shape)
+    if wrong.any():
+        rows, cols = block.where(wrong)
+        cell = rules.labels.cell(rules.name, rows[0], cols[0])
+        raise InputError(f"{cell} is {values[wrong][0]!r}, which is not a number")
+    return values.astype(np.float64) if kinds <= {float} else values, missing
+
+
+def _to_ranks(
+    block: Block, given: np.dtype[Any], missing: Flags | None, rules: Rules
+) -> tuple[Array, Scale]:
+    values = block.times
+    missing = _with_nan(block, values != values, missing, rules, "NaN")
+    present = values != math.inf if missing is None else (values != math.inf) & ~missing
+    distinct, ranks = np.unique(values[present], return_inverse=True)
+    working = np.full(values.shape, len(distinct), np.int64)
+    working[present] = ranks
+    if not rules.signed:
+        rules.refuse_negative(block, working < (distinct < 0).sum())
+    return working, Scale(working.dtype, given, len(distinct) - 1, distinct.astype(given))

@@ -1,0 +1,1 @@
+"""Compiled building blocks. Python code reaches them through `ttp._core` only."""

@@ -1,0 +1,123 @@
+"""A list of cells that sorts itself by key, only as far as it is read.
+
+The sort is a stable radix sort from the top digit. Each bucket is split over its own range of
+keys, so outliers and times spread over many magnitudes cost one more split, not a worse order.
+"""
+
+from libc.string cimport memcpy, memset
+
+from ttp._kernels.common cimport Cell, Key, Word
+from ttp._kernels.owner cimport Owner
+from ttp._kernels.watch cimport Watch, spend
+
+cdef enum:
+    SMALL_BUCKET = 24
+    MOST_DIGITS = 2048
+    MOST_PENDING = 8 * MOST_DIGITS  # a key's 64 bits last for at most six full splits
+
+
+cdef void insertion_sort(Cell* items, Py_ssize_t count) noexcept nogil:
+    cdef Py_ssize_t place, hole
+    cdef Cell cell
+    for place in range(1, count):
+        cell = items[place]
+        hole = place
+        while hole > 0 and items[hole - 1].key > cell.key:
+            items[hole] = items[hole - 1]
+            hole -= 1
+        items[hole] = cell
+
+
+cdef class Cells(Owner):
+    def __init__(self, Watch watch):
+        self.watch = watch
+        self.ends = <Py_ssize_t*>self.take(MOST_PENDING, sizeof(Py_ssize_t))
+        self.tally = <Py_ssize_t*>self.take(MOST_DIGITS + 1, sizeof(Py_ssize_t))
+
+    cdef int restart(self, Py_ssize_t count) except -1 nogil:
+        """Make room for `count` unsorted cells, which the caller then writes to `items`."""
+        self.items = <Cell*>self.resized(self.items, count, sizeof(Cell))
+        self.scratch = <Cell*>self.resized(self.scratch, count, sizeof(Cell))
+        self.count = self.ends[0] = count
+        self.settled = 0
+        self.depth = 1
+        return 0
+
+    cdef int drop_scratch(self) except -1 nogil:
+        """Sort everything, and give back the memory that sorting needs."""
+        self.settle(self.count)
+        self.scratch = <Cell*>self.resized(self.scratch, 0, sizeof(Cell))
+        return 0
+
+    cdef int settle(self, Py_ssize_t count) except -1 nogil:
+        """Put at least the first `count` cells in their final order."""
+        cdef Py_ssize_t end, place
+        cdef Key least, most
+        while self.settled < count:
+            self.depth -= 1
+            end = self.ends[self.depth]
+            spend(self.watch, end - self.settled)
+            if end - self.settled <= SMALL_BUCKET:
+                insertion_sort(self.items + self.settled, end - self.settled)
+                self.settled = end
+                continue
+            least = most = self.items[self.settled].key
+            for place in range(self.settled, end):
+                least = min(least, self.items[place].key)
+                most = max(most, self.items[place].key)
+            if least == most:
+                self.settled = end
+            else:
+                self.split_bucket(end, least, most)
+        return 0
+
+    cdef int split_bucket(self, Py_ssize_t end, Key least, Key most) except -1 nogil:
+        cdef Cell* items = self.items + self.settled
+        cdef Py_ssize_t* tally = self.tally
+        cdef Py_ssize_t count = end - self.settled, digits, digit, place, last_end
+        cdef Word span = <Word>most - <Word>least
+        cdef int shift = 0
+        while span >> shift >= <Word>min(count, MOST_DIGITS):
+            shift += 1
+        digits = (span >> shift) + 1
+
+        memset(tally, 0, (digits + 1) * sizeof(Py_ssize_t))
+        for place in range(count):
+            tally[((<Word>items[place].key - <Word>least) >> shift) + 1] += 1
+        for digit in range(digits):
+            tally[digit + 1] += tally[digit]
+        for place in range(count):
+            if place & 0xFFFF == 0xFFFF:
+                spend(self.watch, 0xFFFF)
+            digit = (<Word>items[place].key - <Word>least) >> shift
+            self.scratch[tally[digit]] = items[place]
+            tally[digit] += 1
+        memcpy(items, self.scratch, count * sizeof(Cell))
+
+        # Small neighbours stay one bucket: a single insertion sort finishes them.
+        last_end = count
+        self.ends[self.depth] = end
+        self.depth += 1
+        for digit in range(digits - 2, -1, -1):
+            place = tally[digit - 1] if digit else 0
+            if place < tally[digit] < last_end and last_end - place > SMALL_BUCKET:
+                last_end = tally[digit]
+                self.ends[self.depth] = self.settled + last_end
+                self.depth += 1
+        return 0
+
+    cdef Py_ssize_t count_up_to(self, Key key) except -1 nogil:
+        """How many cells have at most this key."""
+        cdef Py_ssize_t low = 0, high, middle
+        while self.settled < self.count and (
+            self.settled == 0 or self.items[self.settled - 1].key <= key
+        ):
+            self.settle(self.settled + 1)
+        high = self.settled
+        while low < high:
+            middle = (low + high) // 2
+            if self.items[middle].key <= key:
+                low = middle + 1
+            else:
+                high = middle
+        return low

@@ -1,0 +1,32 @@
+from ttp._kernels.common cimport Amount, Index, Key
+from ttp._kernels.flow cimport Flow
+from ttp._kernels.owner cimport Owner
+from ttp._kernels.routes cimport Routes
+
+
+cdef class Cuts(Owner):
+    cdef Flow flow
+    cdef Routes routes
+    cdef Amount target
+
+    # The best cut so far: nodes of one side that no plan within `refuted` can satisfy
+    cdef Key refuted
+    cdef int side
+    cdef Index* members
+    cdef Index member_count
+
+    # The groups of the side being examined
+    cdef Index* group[2]
+    cdef Index* stack[2]
+    cdef Index* counted_for
+    cdef Amount* lack
+    cdef Index last_group
+
+    cdef int examine(self, Key top) except -1 nogil
+    cdef Index split_into_groups(self, int side) except -1 nogil
+    cdef int flood(self, int side, Index root, Index group) except -1 nogil
+    cdef Index merge_groups(self, int side) noexcept nogil
+    cdef Key walk_band(self, int side, Index lacking, Key top) except? -1 nogil
+    cdef void keep(self, int side, Key refuted) noexcept nogil
+    cdef Index neighbours(self, int side, const Index* nodes, Index count) except -1 nogil
+    cdef int restate_for(self, int side) except -1 nogil

@@ -1,0 +1,97 @@
+"""Turn a flow into a basic plan, by pushing around each cycle until one of its cells empties."""
+
+cimport cython
+
+from ttp._kernels.basis cimport Basis, Branch, Edge, gains, leeway
+from ttp._kernels.common cimport NONE, UNLIMITED, Amount, Index, Shipment
+from ttp._kernels.owner cimport Owner
+from ttp._kernels.plan cimport Plan
+from ttp._kernels.watch cimport Watch, spend
+
+
+@cython.final
+cdef class Forester(Owner):
+    def __init__(self, Watch watch):
+        self.watch = watch
+        self.basis = Basis(watch)
+
+    cdef int make_basic(self, Plan plan, const Index* size, const Amount* capacity) except -1 nogil:
+        """Afterwards the shipments that are below their capacity form no cycle."""
+        cdef Branch* branch
+        cdef Index place
+        self.collect_core(plan, size, capacity)
+        if self.edge_count == 0:
+            return 0
+        cdef char* in_tree = <char*>self.take(self.edge_count, sizeof(char))
+        self.basis.plant(self.edges, self.edge_count, in_tree)
+        for place in range(self.edge_count):
+            if not in_tree[place]:
+                self.cancel_cycle(self.edges + place, plan)
+        for place in range(self.basis.root):
+            branch = self.basis.branches + place
+            if branch.cell != NONE:
+                plan.items[branch.cell].amount = branch.amount
+        plan.drop_empty()
+        return 0
+
+    cdef int collect_core(self, Plan plan, const Index* size, const Amount* capacity) except -1 nogil:
+        """List the edges that remain when leaves are plucked over and over: usually few."""
+        cdef Index nodes = size[0] + size[1], node, leaf, place, side
+        cdef Index* degree = self.indices(nodes, 0)
+        cdef Index* others = self.indices(nodes, 0)  # the XOR of a node's neighbours
+        cdef Shipment* shipment
+        cdef Edge edge
+        cdef Index end[2]
+        for place in range(plan.count):
+            shipment = plan.items + place
+            if capacity == NULL or shipment.amount < capacity[shipment.cell]:
+                end[0], end[1] = shipment.end[0], size[0] + shipment.end[1]
+                for side in range(2):
+                    degree[end[side]] += 1
+                    others[end[side]] ^= end[1 - side]
+        for node in range(nodes):
+            leaf = node
+            while degree[leaf] == 1:
+                degree[leaf] = 0
+                degree[others[leaf]] -= 1
+                others[others[leaf]] ^= leaf
+                leaf = others[leaf]
+        spend(self.watch, 8 * nodes)
+
+        cdef Index* renumbered = others
+        self.basis.root = 0
+        for node in range(nodes):
+            renumbered[node] = self.basis.root if degree[node] else NONE
+            self.basis.root += degree[node] > 0
+        self.edges = <Edge*>self.take(plan.count if self.basis.root else 0, sizeof(Edge))
+        for place in range(plan.count):
+            shipment = plan.items + place
+            edge = Edge(
+                renumbered[shipment.end[0]],
+                renumbered[size[0] + shipment.end[1]],
+                place,
+                shipment.amount,
+                UNLIMITED if capacity == NULL else capacity[shipment.cell],
+            )
+            if edge.tail != NONE and edge.head != NONE and edge.amount < edge.limit:
+                self.edges[self.edge_count] = edge
+                self.edge_count += 1
+        return 0
+
+    cdef int cancel_cycle(self, Edge* edge, Plan plan) except -1 nogil:
+        """Take all that the cycle allows off the edge. It enters the tree if some is left."""
+        cdef Index position, leaving = NONE
+        cdef Amount amount = edge.amount
+        cdef Branch* branch
+        self.basis.find_cycle(edge.head, edge.tail)
+        for position in range(self.basis.cycle_length):
+            if leeway(self.basis, position) < amount:
+                amount, leaving = leeway(self.basis, position), position
+        self.basis.push(amount)
+        edge.amount -= amount
+        plan.items[edge.cell].amount = edge.amount
+        if leaving != NONE:
+            branch = self.basis.branches + self.basis.cycle[leaving]
+            plan.items[branch.cell].amount = branch.amount
+            self.basis.exchange(leaving, edge)
+        return 0

@@ -1,0 +1,57 @@
+"""A growing list of shipments: how kernels hand plans to each other."""
+
+from libc.string cimport memset
+
+from ttp._kernels.common cimport Amount, Index, Shipment
+from ttp._kernels.owner cimport Owner
+
+
+cdef void spread_by_end(
+    const Shipment* items, Py_ssize_t count, int side, Index size, Index* tally, Shipment* out
+) noexcept nogil:
+    """A stable counting sort."""
+    cdef Py_ssize_t place
+    cdef Index node
+    memset(tally, 0, (size + 1) * sizeof(Index))
+    for place in range(count):
+        tally[items[place].end[side] + 1] += 1
+    for node in range(size):
+        tally[node + 1] += tally[node]
+    for place in range(count):
+        node = items[place].end[side]
+        out[tally[node]] = items[place]
+        tally[node] += 1
+
+
+cdef class Plan(Owner):
+    cdef int reserve(self, Py_ssize_t count) except -1 nogil:
+        if count > self.room:
+            self.items = <Shipment*>self.resized(self.items, count, sizeof(Shipment))
+            self.room = count
+        return 0
+
+    cdef int add(self, Index row, Index col, Index cell, Amount amount) except -1 nogil:
+        if self.count == self.room:
+            self.reserve(2 * self.room + 64)
+        cdef Shipment* shipment = self.items + self.count
+        shipment.end[0] = row
+        shipment.end[1] = col
+        shipment.cell = cell
+        shipment.amount = amount
+        self.count += 1
+        return 0
+
+    cdef void drop_empty(self) noexcept nogil:
+        cdef Py_ssize_t place, kept = 0
+        for place in range(self.count):
+            self.items[kept] = self.items[place]
+            kept += self.items[place].amount > 0
+        self.count = kept
+
+    cdef int sort(self, int major_side, const Index* size) except -1 nogil:
+        """Order by the node on `major_side`, then by the other."""
+        cdef Index* tally = <Index*>self.take(max(size[0], size[1]) + 1, sizeof(Index))
+        cdef Shipment* halfway = <Shipment*>self.take(self.count, sizeof(Shipment))
+        spread_by_end(self.items, self.count, 1 - major_side, size[1 - major_side], tally, halfway)
+        spread_by_end(halfway, self.count, major_side, size[major_side], tally, self.items)
+        return 0

@@ -1,0 +1,153 @@
+"""Routes as a bit for each cell of a dense matrix, so that searches take 64 cells a step."""
+
+cimport cython
+from libc.string cimport memset
+
+from ttp._kernels.cells cimport Cells, cell_at
+from ttp._kernels.common cimport (
+    FAR, NONE, Cell, Index, Key, Shipment, Word, flip_bit, has_bit, lowest_bit, prefetch,
+    words_for,
+)
+from ttp._kernels.routes cimport Routes, Step
+from ttp._kernels.scan cimport Matrix
+from ttp._kernels.watch cimport spend
+
+cdef enum:
+    CELLS_PER_BAND_CELL = 80  # at this share, sorting a band costs about half a pass
+    SMALLEST_BAND = 1024
+    SMALLEST_SAMPLE = 256
+    LARGEST_SAMPLE = 8192
+
+
+cdef inline Py_ssize_t next_shared(
+    const Word* these, const Word* those, Py_ssize_t word, Py_ssize_t words
+) noexcept nogil:
+    """The first word from `word` on where two sets meet, or `words`."""
+    while word + 4 <= words and not (
+        these[word] & those[word] | these[word + 1] & those[word + 1]
+        | these[word + 2] & those[word + 2] | these[word + 3] & those[word + 3]
+    ):
+        word += 4
+    while word < words and not these[word] & those[word]:
+        word += 1
+    return word
+
+
+@cython.final
+cdef class RouteBits(Routes):
+    def __init__(self, Matrix matrix, int sender):
+        cdef Py_ssize_t cells = <Py_ssize_t>matrix.size[0] * matrix.size[1]
+        cdef Py_ssize_t samples = min(cells, max(SMALLEST_SAMPLE, min(cells // 64, LARGEST_SAMPLE)))
+        cdef int side
+        self.prepare(matrix.size[0], matrix.size[1], sender, matrix.limit, matrix.watch)
+        self.floor += 1  # an empty range: no band is loaded yet
+        self.matrix = matrix
+        self.sample = Cells(self.watch)
+        self.cells_per_sample = <double>cells / samples
+        self.band_budget = max(SMALLEST_BAND, cells // CELLS_PER_BAND_CELL)
+        for side in range(2):
+            self.words[side] = words_for(self.size[1 - side])
+            self.bits[side] = <Word*>self.take(self.size[side] * self.words[side], sizeof(Word))
+        self.at_level = <Word*>self.take(
+            (min(self.size[0], self.size[1]) + 2) * self.words[sender], sizeof(Word)
+        )
+        matrix.reserve_band(self.band_budget)
+        matrix.sample(self.sample, samples)
+
+    cdef int load_band(self, Key floor, Key ceiling) except -1 nogil:
+        self.floor = floor
+        self.ceiling = self.matrix.scan(floor, ceiling, self.bits, self.band)
+        self.opened = 0
+        return 0
+
+    cdef Py_ssize_t estimate_up_to(self, Key key) except -1 nogil:
+        return <Py_ssize_t>(self.sample.count_up_to(key) * self.cells_per_sample)
+
+    cdef Key estimate_key(self, Py_ssize_t rank) except? -1 nogil:
+        cdef Py_ssize_t place = <Py_ssize_t>(rank / self.cells_per_sample)
+        if place >= self.sample.count:
+            return self.limit
+        return min(cell_at(self.sample, place).key, self.limit)
+
+    cdef int toggle(self, Py_ssize_t first, Py_ssize_t last, int change) except -1 nogil:
+        cdef Cell* cells = self.band.items
+        cdef Py_ssize_t place, words
+        cdef Word* bits
+        cdef int side
+        for side in range(2):
+            bits, words = self.bits[side], self.words[side]
+            for place in range(first, last):
+                spend(self.watch, 2)
+                flip_bit(bits + cells[place].end[side] * words, cells[place].end[1 - side])
+        return 0
+
+    cdef bint admit(self, Shipment* shipment) noexcept nogil:
+        return has_bit(self.bits[0] + shipment.end[0] * self.words[0], shipment.end[1])
+
+    cdef Key key_of(self, const Shipment* shipment) noexcept nogil:
+        return self.matrix.key_at(shipment.end[0], shipment.end[1])
+
+    cdef Index discover(self, int side, Index node, bint full_too, Index* found) noexcept nogil:
+        cdef Py_ssize_t words = self.words[side]
+        cdef const Word* near = self.bits[side] + node * words
+        cdef Word* unseen = self.unseen[1 - side]
+        cdef Py_ssize_t word = next_shared(near, unseen, 0, words)
+        cdef Index count = 0
+        cdef Word new
+        while word < words:
+            new = near[word] & unseen[word]
+            unseen[word] ^= new
+            while new:
+                found[count] = 64 * word + lowest_bit(new)
+                count += 1
+                new &= new - 1
+            word = next_shared(near, unseen, word + 1, words)
+        return count
+
+    cdef void anticipate(self, int side, const Index* nodes, Index count) noexcept nogil:
+        cdef Py_ssize_t line
+        if count > 2:
+            for line in range(min((self.words[side] + 7) // 8, 16)):
+                prefetch(self.bits[side] + nodes[2] * self.words[side] + 8 * line)
+
+    cdef Word* level_set(self, Index level) noexcept nogil:
+        """The receivers at a level. Sets are cleared when first used: most are never reached."""
+        cdef Py_ssize_t words = self.words[self.sender]
+        if level >= self.levels_in_use:
+            memset(
+                self.at_level + self.levels_in_use * words,
+                0,
+                (level + 1 - self.levels_in_use) * words * sizeof(Word),
+            )
+            self.levels_in_use = level + 1
+        return self.at_level + level * words
+
+    cdef void levels_assigned(self, const Index* receivers, Index count) noexcept nogil:
+        cdef Index* levels = self.level[1 - self.sender]
+        cdef Index place
+        self.levels_in_use = 0
+        for place in range(count):
+            flip_bit(self.level_set(levels[receivers[place]]), receivers[place])
+
+    cdef void raise_receiver(self, Index receiver, Index level) noexcept nogil:
+        cdef Index* levels = self.level[1 - self.sender]
+        flip_bit(self.level_set(levels[receiver]), receiver)
+        if level != FAR:
+            flip_bit(self.level_set(level), receiver)
+        levels[receiver] = level
+
+    cdef Step step_down(self, Index sender) noexcept nogil:
+        cdef Py_ssize_t words = self.words[self.sender]
+        cdef const Word* near = self.bits[self.sender] + sender * words
+        cdef Index* level = self.level[self.sender] + sender
+        cdef const Word* wanted = self.level_set(level[0])
+        cdef Py_ssize_t word = next_shared(near, wanted, self.cursor[sender], words)
+        if word < words:
+            self.cursor[sender] = word
+            return Step(64 * word + lowest_bit(near[word] & wanted[word]), NONE)
+        self.cursor[sender] = 0
+        level[0] = level[0] + 1 if level[0] + 1 < self.levels_in_use else FAR
+        return Step(NONE, NONE)
+
+    cdef Py_ssize_t search_cost(self, int side) noexcept nogil:
+        return 8 + self.words[side] // 4

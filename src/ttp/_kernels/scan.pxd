@@ -1,0 +1,44 @@
+from ttp._kernels.cells cimport Cells
+from ttp._kernels.common cimport Cell, Index, Key, Word
+from ttp._kernels.owner cimport Owner
+from ttp._kernels.watch cimport Watch
+
+cdef enum:
+    MOST_STRIPES = 16
+
+
+cdef struct Stripe:
+    Cell* cells
+    Py_ssize_t count
+    Key ceiling
+    int findings
+
+
+cdef class Matrix(Owner):
+    cdef const char* data
+    cdef Index size[2]
+    cdef int kind, path, threads
+    cdef Key limit
+    cdef Watch watch
+    cdef object vet  # called once if the first pass meets a negative time or NaN
+    cdef bint checked
+    cdef readonly bint has_missing
+
+    # The pass under way
+    cdef Key floor
+    cdef Word* bits[2]
+    cdef Stripe stripes[MOST_STRIPES]
+    cdef int stripe_count
+    cdef Py_ssize_t stripe_room
+    cdef bint abandoned
+
+    cdef Key key_at(self, Py_ssize_t row, Py_ssize_t col) noexcept nogil
+    cdef int sample(self, Cells out, Py_ssize_t count) except -1 nogil
+    cdef int reserve_band(self, Py_ssize_t budget) except -1 nogil
+    cdef Key scan(self, Key floor, Key ceiling, Word** bits, Cells band) except? -1 nogil
+    cdef int scan_on_threads(self) except -1 with gil
+    cdef int scan_stripe(self, int number, bint polls) except -1 nogil
+    cdef void scan_tile(self, Stripe* stripe, Index top, Index left) noexcept nogil
+    cdef void mirror_tile(self, Index top, Index left) noexcept nogil
+    cdef Key collect(self, Cells band) except? -1 nogil
+    cdef int report_invalid(self) except -1 with gil

@@ -1,0 +1,36 @@
+"""How messages name rows and columns: by the caller's labels, or else by position."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+
+class Labels(NamedTuple):
+    rows: Sequence[Any] | None = None
+    cols: Sequence[Any] | None = None
+
+    def label(self, side: int, node: Any) -> Any:
+        labels = self[side]
+        found = node if labels is None else labels[int(node)]
+        return found.item() if isinstance(found, np.generic) else found
+
+    def place(self, side: int, node: Any) -> str:
+        """A place in running text: `Opole`, or `destination 3`."""
+        if self[side] is None:
+            return f"{('source', 'destination')[side]} {node}"
+        return printable(str(self.label(side, node)))
+
+    def entry(self, name: str, side: int, node: Any) -> str:
+        """An entry of a vector: `supply[3]`, or `supply['Opole']`."""
+        return f"{name}[{self.label(side, node)!r}]"
+
+    def cell(self, name: str, row: Any, col: Any) -> str:
+        return f"{name}[{self.label(0, row)!r}, {self.label(1, col)!r}]"
+
+
+def printable(text: str) -> str:
+    """The text with control characters spelled out, so that it cannot steer a terminal."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)

@@ -1,0 +1,1 @@
+"""Each method turns a `Problem` into shipments and a cut."""

@@ -1,0 +1,115 @@
+"""The paper's method in plain Python, to be read beside it. All arithmetic is in integers.
+
+The names are the paper's: t for times, a and b for amounts, x for the basic cells' amounts,
+(k, l) for the bottleneck. A cell that `t` lacks is a missing route, slower than any other.
+Ties between times go by row, then column. docs/method.md explains the two repairs.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import chain, pairwise
+from typing import NamedTuple
+
+Cell = tuple[int, int]
+Line = tuple[str, int]  # ("row", i) or ("col", j)
+
+
+class Step(NamedTuple):
+    x: dict[Cell, int]  # the basic solution before the pivot
+    bottleneck: Cell
+    i1: set[int]  # the rows and columns on the side of column l
+    j1: set[int]
+    entering: Cell | None = None  # None when the solution is optimal
+    cycle: tuple[Cell, ...] = ()  # from the entering cell on, gaining and losing in turn
+    amount: int = 0
+    leaving: Cell | None = None
+
+
+def steps(t: dict[Cell, int], a: list[int], b: list[int]) -> Iterator[Step]:
+    def time(cell: Cell) -> float:
+        return t.get(cell, math.inf)
+
+    fastest_first = sorted(t, key=lambda cell: (t[cell], cell))
+    x = minimum_row_start(fastest_first, a, b)
+    while True:
+        kl = max((cell for cell in x if x[cell] > 0), key=lambda cell: (time(cell), cell))
+        i1, j1 = labels(x, kl)
+        in_psi = ((i, j) for i, j in fastest_first if i not in i1 and j in j1)
+        pq = next(in_psi, None)
+        if pq is None or time(pq) >= time(kl):  # Ψ lies in Π: Theorem 2
+            yield Step(x, kl, i1, j1)
+            return
+
+        gamma = cycle(x, pq)
+        allowance = {cell: x[cell] for cell in gamma[1::2]}
+        # Repair 1: an empty cell as slow as (k, l) must not be loaded, so it leaves instead.
+        allowance |= {cell: 0 for cell in gamma[2::2] if x[cell] == 0 and time(cell) >= time(kl)}
+        # Repair 2: of tied cells, the first from (k, l) towards row k leaves. This cannot cycle.
+        from_kl = gamma[gamma.index(kl) :] + gamma[: gamma.index(kl)]
+        rs = min((cell for cell in from_kl if cell in allowance), key=allowance.__getitem__)
+        yield Step(x, kl, i1, j1, pq, gamma, allowance[rs], rs)
+
+        x = {**x, pq: 0}
+        for place, cell in enumerate(gamma):
+            x[cell] += -allowance[rs] if place % 2 else allowance[rs]
+        del x[rs]
+
+
+def minimum_row_start(fastest_first: list[Cell], a: list[int], b: list[int]) -> dict[Cell, int]:
+    """Step 1. A degenerate start is completed to a basis with the fastest cells that fit."""
+    choices = defaultdict(list)
+    for i, j in fastest_first:
+        choices[i].append(j)
+    x, wanted = {}, list(b)
+    for i, left in enumerate(a):
+        for j in chain(choices[i], range(len(b))):
+            if left == 0:
+                break
+            if wanted[j] > 0:
+                x[i, j] = min(left, wanted[j])
+                left -= x[i, j]
+                wanted[j] -= x[i, j]
+
+    part = list(range(len(a) + len(b)))  # of each row, then of each column
+    any_route = chain(((0, j) for j in range(len(b))), ((i, 0) for i in range(len(a))))
+    for i, j in chain(list(x), fastest_first, any_route):
+        one, another = part[i], part[len(a) + j]
+        if one != another:
+            part = [one if each == another else each for each in part]
+            x.setdefault((i, j), 0)
+    return x
+
+
+def labels(basis: Iterable[Cell], kl: Cell) -> tuple[set[int], set[int]]:
+    """Step 3: I1 and J1, the lines still joined to column l when (k, l) is taken out."""
+    reached = explore((cell for cell in basis if cell != kl), ("col", kl[1]))
+    rows = {index for kind, index in reached if kind == "row"}
+    return rows, {index for kind, index in reached if kind == "col"}
+
+
+def cycle(basis: Iterable[Cell], pq: Cell) -> tuple[Cell, ...]:
+    """Step 4: the one cycle that (p, q) closes, leaving it along column q."""
+    towards_row_p = explore(basis, ("row", pq[0]))
+    lines = [("col", pq[1])]
+    while lines[-1] != ("row", pq[0]):
+        lines.append(towards_row_p[lines[-1]])
+    return pq, *(
+        (one, another) if kind == "row" else (another, one)
+        for (kind, one), (_, another) in pairwise(lines)
+    )
+
+
+def explore(cells: Iterable[Cell], origin: Line) -> dict[Line, Line]:
+    """Each line that the cells join to the origin, with the line it was reached from."""
+    crossing = defaultdict(list)
+    for i, j in cells:
+        crossing["row", i].append(("col", j))
+        crossing["col", j].append(("row", i))
+    reached, queue = {origin: origin}, [origin]
+    for line in queue:
+        for other in crossing[line]:
+            if other not in reached:
+                reached[other] = line
+                queue.append(other)
+    return reached

@@ -1,0 +1,44 @@
+"""What a method is given besides the problem, and what it hands back."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ttp import _core
+from ttp._errors import InputError
+from ttp._types import Ints, Shipments
+
+
+@dataclass
+class Run:
+    """One call's clock, counters and resources."""
+
+    watch: "_core.Watch"
+    threads: int
+    best_plan: Callable[[], Shipments | None] = lambda: None  # asked when time runs out
+    bytes_returned: int = 0
+
+
+class Cut(NamedTuple):
+    """Nodes of the needy side, and all that reach them sooner than the optimum."""
+
+    needy: Ints
+    near: Ints
+
+
+class Answer(NamedTuple):
+    shipments: Shipments | None  # sorted by row, then column; None if no plan exists
+    cut: Cut
+    has_missing: bool
+    basis: Ints | None = None
+
+
+def vector_path() -> int:
+    """The widest instruction set that this processor has, unless TTP_VECTOR names another."""
+    name = os.environ.get("TTP_VECTOR") or _core.VECTOR_PATHS[-1]
+    if name not in _core.VECTOR_PATHS:
+        raise InputError(
+            f"TTP_VECTOR is {name!r}, but this processor runs: {', '.join(_core.VECTOR_PATHS)}"
+        )
+    return _core.VECTOR_PATHS.index(name)

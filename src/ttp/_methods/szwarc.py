@@ -1,0 +1,21 @@
+"""The paper's method, compiled. Its loop is `Szwarc` in _core.pyx."""
+
+import numpy as np
+
+from ttp import _core
+from ttp._input.problem import Problem
+from ttp._methods.run import Answer, Run
+from ttp._methods.table import answer_from, balanced_table, real_shipments
+from ttp._types import Shipments
+
+Pivot = tuple[tuple[int, int], int, tuple[int, int]]  # entering cell, units moved, leaving cell
+
+
+def solve_by_pivots(problem: Problem, run: Run, log: list[Pivot] | None = None) -> Answer:
+    table = balanced_table(problem, run)
+    limit = problem.source.scale.limit
+    method = _core.Szwarc(table.cells, table.supply, table.demand, limit, run.watch, log)
+    run.best_plan = lambda: real_shipments(problem, Shipments(*method.basis()))
+    method.run()
+    in_i1, in_j1 = np.split(method.labels(), [len(table.supply)])
+    return answer_from(problem, run, table, Shipments(*method.basis()), in_i1, in_j1)

@@ -1,0 +1,69 @@
+"""The balanced table that the paper assumes, for both renditions of its method.
+
+An extra column takes what stays at the sources, and an extra row stands for what is not
+delivered. Their cells are faster than any route, and the cell where they meet is missing.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ttp._input.problem import Problem
+from ttp._methods.cut import deliver_most
+from ttp._methods.run import Answer, Cut, Run
+from ttp._types import BELOW_ALL, COLS, Cells, Flags, Ints, Shipments
+
+
+class Table(NamedTuple):
+    cells: Cells  # in order of row, then column
+    supply: Ints
+    demand: Ints
+    has_missing: bool
+
+
+def balanced_table(problem: Problem, run: Run) -> Table:
+    (rows, cols), amounts = problem.shape, problem.amounts
+    supply, demand = amounts.units
+    unused, unmet = (total - amounts.target for total in amounts.totals)
+    parts = [problem.source.cells(problem.source.scale.limit, run.watch)]
+    has_missing = len(parts[0].keys) < rows * cols
+    if unused:
+        parts.append(spare_cells(np.arange(rows), np.full(rows, cols)))
+        demand = np.append(demand, unused)
+    if unmet:
+        parts.append(spare_cells(np.full(cols, rows), np.arange(cols)))
+        supply = np.append(supply, unmet)
+    cells = Cells.joined(parts)
+    offsets = cells.rows.astype(np.int64) * len(demand) + cells.cols
+    if (offsets[1:] < offsets[:-1]).any():
+        cells = cells.pick(np.argsort(offsets, kind="stable"))
+    return Table(cells, supply, demand, has_missing)
+
+
+def spare_cells(rows: Ints, cols: Ints) -> Cells:
+    return Cells(rows.astype(np.int32), cols.astype(np.int32), np.full(len(rows), BELOW_ALL))
+
+
+def real_shipments(problem: Problem, basis: Shipments) -> Shipments:
+    rows, cols = problem.shape
+    return basis.pick((basis.units > 0) & (basis.rows < rows) & (basis.cols < cols))
+
+
+def answer_from(
+    problem: Problem, run: Run, table: Table, basis: Shipments, in_i1: Flags, in_j1: Flags
+) -> Answer:
+    """Read the plan off the last basis, and the cut off its labels."""
+    source, amounts = problem.source, problem.amounts
+    key = run.watch.achieved - 1 if run.watch.has_plan else source.scale.limit
+    labelled = in_j1 if amounts.needy == COLS else ~in_i1
+    units = amounts.units[amounts.needy]
+    needy = np.flatnonzero(labelled[: len(units)] & (units > 0))
+    cut = Cut(needy, source.neighbours(amounts.needy, needy, key))
+    if not run.watch.has_plan:
+        return Answer(None, cut, table.has_missing)
+    shipments = real_shipments(problem, basis)
+    if amounts.target < min(amounts.totals):
+        # The table holds back all that the tolerance allows, whether it has to or not.
+        shipments, _ = deliver_most(problem, Run(run.watch.inner(), 1), key + 1, shipments)
+    is_own = (len(table.supply), len(table.demand)) == problem.shape
+    return Answer(shipments, cut, table.has_missing, np.c_[basis[:2]] if is_own else None)

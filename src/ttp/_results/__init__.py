@@ -1,0 +1,1 @@
+"""What callers get back: plans, their proofs, and the words for both."""

@@ -1,0 +1,94 @@
+"""Turn what a method found, in keys and units, into results in the caller's terms."""
+
+from typing import Any
+
+import numpy as np
+
+from ttp._errors import InfeasibleError
+from ttp._input.amounts import Amounts
+from ttp._input.problem import Problem
+from ttp._results import explain
+from ttp._results.proofs import Certificate
+from ttp._types import COLS, ROWS, Array, Ints, Shipments
+
+DUST_SHARE = 2**-20  # a shipment this small beside both its places is not a real one
+
+
+def plan_fields(problem: Problem, shipments: Shipments, **terms: Any) -> dict[str, Any]:
+    """The fields that every kind of `Plan` has."""
+    source, amounts = problem.source, problem.amounts
+    shipments = _without_dust(amounts, shipments)
+    working = source.at(shipments.rows, shipments.cols)
+    times = source.scale.times_of(working)
+    return {
+        "time": times[working.argmax()] if len(times) else source.scale.zero(),
+        "rows": shipments.rows,
+        "cols": shipments.cols,
+        "amounts": amounts.express(shipments.units),
+        "times": times,
+        "unused_supply": _left_over(amounts, shipments, ROWS),
+        "unmet_demand": _left_over(amounts, shipments, COLS),
+        "row_labels": problem.labels.rows,
+        "col_labels": problem.labels.cols,
+        "_terms": {
+            "missing": "forbid" if source.rules.nan_is_missing else "raise",
+            "tolerance": problem.tolerance,
+            "has_capacity": problem.limits is not None,
+            **terms,
+        },
+    }
+
+
+def _without_dust(amounts: Amounts, shipments: Shipments) -> Shipments:
+    """Drop shipments that only even out rounding, as far as the tolerance allows."""
+    if not amounts.rounded or len(shipments.units) == 0 or shipments.units.min() > amounts.dust:
+        return shipments
+    rows, cols, units = shipments
+    smaller_end = np.minimum(amounts.units[ROWS][rows], amounts.units[COLS][cols])
+    is_dust = (units <= amounts.dust) & (units <= smaller_end * DUST_SHARE)
+    spare = min(int(units.sum()) - amounts.target, amounts.dust)
+    return shipments.pick(~(is_dust & (np.cumsum(units * is_dust) <= spare)))
+
+
+def _left_over(amounts: Amounts, shipments: Shipments, side: int) -> Array:
+    units, given = amounts.units[side], amounts.given[side]
+    if amounts.totals[side] == amounts.target == shipments.units.sum() and not amounts.rounded:
+        return np.zeros(len(units), given.dtype)
+    moved = shipments.totals(side, len(units))
+    if not amounts.rounded:
+        return np.asarray(amounts.express(units - moved))
+    left = units - moved
+    is_dust = (left <= amounts.dust) & (left <= np.maximum(units * DUST_SHARE, 1)) & (moved > 0)
+    return np.where(is_dust, 0.0, np.maximum(given - amounts.express(moved), 0.0))
+
+
+def certificate_for(problem: Problem, side: int, nodes: Ints, near: Ints, key: int) -> Certificate:
+    """The proof that these nodes of one side cannot be satisfied within the key."""
+    amounts = problem.amounts
+    if problem.limits is None:
+        offered = amounts.units[1 - side][near]
+    else:
+        offered = problem.room_towards(side, nodes, key)
+    needed, available = (
+        np.asarray(amounts.express(units.sum())).item()
+        for units in (amounts.units[side][nodes], offered)
+    )
+    if side == COLS:
+        return Certificate(nodes, near, needed, available)
+    return Certificate(near, nodes, needed, available, mirrored=True)
+
+
+def infeasible(problem: Problem, needy: Ints, near: Ints) -> InfeasibleError:
+    side, key = problem.amounts.needy, problem.source.scale.limit
+    certificate = certificate_for(problem, side, needy, near, key)
+    places = explain.Places(problem.labels, problem.amounts.given, problem.limits is not None)
+    return InfeasibleError(explain.why_infeasible(certificate, places), certificate)
+
+
+def short_of_supply(problem: Problem) -> InfeasibleError:
+    """More demand than supply: all destinations together are the cut."""
+    source, (supply, demand) = problem.source, problem.amounts.given
+    sinks = np.flatnonzero(demand)
+    sources = source.neighbours(COLS, sinks, source.scale.limit)
+    certificate = Certificate(sinks, sources, demand.sum().item(), supply[sources].sum().item())
+    return InfeasibleError(explain.why_short(supply.sum(), demand.sum()), certificate)

@@ -1,0 +1,45 @@
+"""Numbers and lists as people write them."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+MOST_NAMED = 5
+
+
+def figure(value: Any, digits: int = 7) -> str:
+    if isinstance(value, (int, np.integer, np.bool_)) and not isinstance(value, np.timedelta64):
+        return f"{int(value):,}"
+    if isinstance(value, np.timedelta64):
+        return str(value if np.datetime_data(value.dtype)[0] in "YM" else _as_clock(value))
+    if isinstance(value, (float, np.floating)):
+        whole_digits = len(f"{abs(value):.0f}")
+        return f"{float(value):,.{whole_digits if digits < whole_digits < 16 else digits}g}"
+    return str(value)
+
+
+def _as_clock(span: np.timedelta64) -> Any:
+    coarse = span.astype("m8[us]")
+    return coarse.item() if coarse == span else span
+
+
+def contrasted(one: Any, another: Any) -> tuple[str, str]:
+    """Two different numbers, with as many digits as it takes to tell them apart."""
+    for digits in (7, 12, 17):
+        if figure(one, digits) != figure(another, digits):
+            break
+    return figure(one, digits), figure(another, digits)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(items: Sequence[Any] | np.ndarray[Any, Any], name: Callable[[Any], str]) -> str:
+    """`a, b and c`, or `a, b, c, d and 96 more`."""
+    shown = len(items) if len(items) <= MOST_NAMED else MOST_NAMED - 1
+    names = [name(item) for item in items[:shown]]
+    if shown < len(items):
+        names.append(f"{len(items) - shown:,} more")
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))

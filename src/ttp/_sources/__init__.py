@@ -1,0 +1,1 @@
+"""Where times come from. Methods see them only through `base.Source`."""

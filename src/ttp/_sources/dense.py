@@ -1,0 +1,25 @@
+"""Times in one array, in memory or memory-mapped, that the kernels scan where it lies."""
+
+from collections.abc import Iterator
+
+from ttp._sources.base import Block, Rules, Source, rectangles, submatrix
+from ttp._sources.scale import Scale
+from ttp._types import Array, Ints
+
+
+class Dense(Source):
+    def __init__(self, matrix: Array, scale: Scale, rules: Rules) -> None:
+        """`matrix` holds working values, aligned and in C or F order."""
+        super().__init__((matrix.shape[0], matrix.shape[1]), scale, rules)
+        self.matrix = matrix
+
+    def at(self, rows: Array, cols: Array) -> Array:
+        return self.matrix[rows, cols]
+
+    def blocks(self, rows: Ints | None = None, cols: Ints | None = None) -> Iterator[Block]:
+        if self.matrix.flags.c_contiguous:
+            pieces = rectangles(self.shape, rows, cols)
+        else:
+            pieces = (piece[::-1] for piece in rectangles(self.shape[::-1], cols, rows))
+        for down, across in pieces:
+            yield Block(down[:, None], across[None, :], submatrix(self.matrix, down, across))

@@ -1,0 +1,56 @@
+"""Times as a list of the routes that exist."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from ttp._sources.base import BLOCK_CELLS, Block, Rules, Source
+from ttp._sources.scale import Scale
+from ttp._types import Array, Flags, Ints, flags_for
+
+
+class Entries:
+    """The stored cells of a sparse matrix, each once, in order of row and then column."""
+
+    def __init__(self, shape: tuple[int, int], rows: Array, cols: Array, values: Array) -> None:
+        self.shape, self.rows, self.cols, self.values = shape, rows, cols, values
+
+    @cached_property
+    def offsets(self) -> Ints:
+        return self.rows.astype(np.int64) * self.shape[1] + self.cols
+
+    def find(self, rows: Array, cols: Array) -> tuple[Array, Flags]:
+        """The values at these cells, and whether each is stored at all."""
+        wanted = rows.astype(np.int64) * self.shape[1] + cols
+        if len(self.values) == 0:
+            return np.zeros(wanted.shape, self.values.dtype), np.zeros(wanted.shape, bool)
+        places = np.minimum(np.searchsorted(self.offsets, wanted), len(self.values) - 1)
+        return self.values[places], self.offsets[places] == wanted
+
+
+class Sparse(Source):
+    def __init__(self, entries: Entries, scale: Scale, rules: Rules) -> None:
+        """The entries hold working values, and the scale leaves one over for "no route"."""
+        super().__init__(entries.shape, scale, rules)
+        self.entries = entries
+
+    def at(self, rows: Array, cols: Array) -> Array:
+        values, stored = self.entries.find(rows, cols)
+        values[~stored] = self.scale.working_of(self.scale.limit + 1)
+        return values
+
+    def blocks(self, rows: Ints | None = None, cols: Ints | None = None) -> Iterator[Block]:
+        wanted = [
+            (side, flags_for(nodes, self.shape[side]))
+            for side, nodes in enumerate((rows, cols))
+            if nodes is not None
+        ]
+        entries = self.entries
+        for start in range(0, len(entries.values), BLOCK_CELLS):
+            part = slice(start, start + BLOCK_CELLS)
+            block = Block(entries.rows[part], entries.cols[part], entries.values[part])
+            for side, flags in wanted:
+                kept = flags[block[side]]
+                block = Block(*(array[kept] for array in block))
+            yield block

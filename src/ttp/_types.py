@@ -1,0 +1,73 @@
+"""Type names and small records that every layer shares."""
+
+from collections.abc import Callable
+from typing import Any, Final, NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+Floats = NDArray[np.float64]
+
+ROWS: Final = 0
+COLS: Final = 1
+INT64_MAX: Final = 2**63 - 1
+BELOW_ALL: Final = -(2**63)  # a key that no cell has
+
+Exported = TypeVar("Exported", bound=Callable[..., Any])
+
+
+def exported(cls: Exported) -> Exported:
+    """Name a class as part of `ttp`, so that pickles outlive changes to the private layout."""
+    cls.__module__ = "ttp"
+    return cls
+
+
+class Cells(NamedTuple):
+    """A list of routes. A key is an integer that orders cells exactly as their times do."""
+
+    rows: NDArray[np.int32]
+    cols: NDArray[np.int32]
+    keys: Ints
+
+    def pick(self, which: Array | slice) -> "Cells":
+        return Cells(self.rows[which], self.cols[which], self.keys[which])
+
+    @staticmethod
+    def joined(parts: "list[Cells]") -> "Cells":
+        empty = Cells(np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0, np.int64))
+        return Cells(*map(np.concatenate, zip(empty, *parts, strict=True)))
+
+
+class Shipments(NamedTuple):
+    """A plan in the solver's integer units."""
+
+    rows: Ints
+    cols: Ints
+    units: Ints
+
+    def pick(self, which: Array | slice) -> "Shipments":
+        return Shipments(self.rows[which], self.cols[which], self.units[which])
+
+    def totals(self, side: int, size: int) -> Ints:
+        """What each row sends, or each column receives."""
+        sums = np.zeros(size, np.int64)
+        np.add.at(sums, self[side], self.units)
+        return sums
+
+    @staticmethod
+    def none() -> "Shipments":
+        return Shipments(*np.empty((3, 0), np.int64))
+
+
+def other_nodes(nodes: Array, size: int) -> Ints:
+    """The indices below `size` that are not among `nodes`."""
+    return np.flatnonzero(~flags_for(nodes, size))
+
+
+def flags_for(nodes: Array, size: int) -> Flags:
+    flags = np.zeros(size, bool)
+    flags[nodes] = True
+    return flags
