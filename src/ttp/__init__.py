@@ -1,4 +1,40 @@
+"""The time transportation problem: the plan whose slowest route is as fast as possible.
+
+>>> import ttp
+>>> int(ttp.solve([[4, 9], [7, 5]], supply=[2, 1], demand=[1, 2]).time)
+9
+"""
+
+from ttp._api.assignment import bottleneck_assignment
+from ttp._api.paper import allowed_routes, trace
+from ttp._api.planning import frontier, max_delivery
 from ttp._api.solve import solve
-from ttp._errors import *
-from ttp._results.plans import *
-from ttp._results.proofs import *
+from ttp._api.verify import verify
+from ttp._errors import InfeasibleError, InputError, TimeLimitError, VerificationError
+from ttp._results.iteration import Iteration
+from ttp._results.plans import Delivery, Plan, Solution
+from ttp._results.proofs import Certificate, Prices, Progress, Stats
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Certificate",
+    "Delivery",
+    "InfeasibleError",
+    "InputError",
+    "Iteration",
+    "Plan",
+    "Prices",
+    "Progress",
+    "Solution",
+    "Stats",
+    "TimeLimitError",
+    "VerificationError",
+    "allowed_routes",
+    "bottleneck_assignment",
+    "frontier",
+    "max_delivery",
+    "solve",
+    "trace",
+    "verify",
+]

@@ -4,18 +4,18 @@ from typing import Any, Literal
 
 import numpy as np
 
+from ttp._api.steps import best_fields, check_totals, fastest
 from ttp._api.supervise import ProgressCallback, Supervisor
 from ttp._errors import InputError
+from ttp._input.objective import objective_name
 from ttp._input.problem import Problem, read_problem
-from ttp._methods.cut import Start, solve_by_cuts
-from ttp._methods.reference import solve_by_reference
-from ttp._methods.run import Answer, Cut, Run
-from ttp._methods.szwarc import solve_by_pivots
-from ttp._results.build import certificate_for, infeasible, plan_fields, short_of_supply
-from ttp._results.plans import Solution
-from ttp._types import ROWS, Shipments
+from ttp._methods.answer import Answer
+from ttp._methods.cut import Start
+from ttp._results.build import certificate_for
+from ttp._results.plans import Plan, Solution
+from ttp._types import BELOW_ALL, Shipments
 
-Method = Literal["auto", "cut", "szwarc", "reference"]
+METHODS = ("auto", "cut", "szwarc", "reference")
 
 
 def solve(
@@ -23,48 +23,111 @@ def solve(
     supply: Any = None,
     demand: Any = None,
     *,
-    method: Method = "auto",
+    method: Literal["auto", "cut", "szwarc", "reference"] = "auto",
+    tiebreak: Literal["total_time", "bottleneck_load"] | None = None,
+    cost: Any = None,
+    capacity: Any = None,
     allow_shortage: bool = False,
     missing: Literal["raise", "forbid"] = "raise",
     tolerance: float | None = None,
+    start: Plan | None = None,
     threads: int | None = None,
     time_limit: float | None = None,
     progress: ProgressCallback | None = None,
 ) -> Solution:
+    """Find the plan whose slowest used route is as fast as possible, and prove it.
+
+    Parameters
+    ----------
+    times
+        A row for each source and a column for each destination. `inf`, a masked cell, or a cell
+        that a sparse matrix does not store means there is no route.
+    supply, demand
+        An amount for each source and each destination, or one number for all. If both are
+        omitted, each place has one unit. A surplus stays where it is.
+    method
+        "cut" is the fast method, which "auto" picks. "szwarc" is the paper's, and "reference"
+        is the paper's in plain Python.
+    tiebreak
+        Among the fastest plans, take the one with the least "total_time" (amount times time), or
+        the least "bottleneck_load" (amount on the slowest routes).
+    cost
+        Among the fastest plans, take the cheapest at these costs for one unit on each route.
+    capacity
+        The most that each route can carry. `inf`, a masked or an unstored cell means no limit.
+    allow_shortage
+        If there is more demand than supply, ship all the supply instead of raising.
+    missing
+        "forbid" reads NaN as no route; by default it is an error.
+    tolerance
+        The share of the total that may stay undelivered. The default is 0 for exact amounts, and
+        four epsilons of the coarser type for float amounts.
+    start
+        An earlier plan to re-plan from. It changes the running time, never the optimum.
+    threads
+        Threads for scanning the times. The plan does not depend on it.
+    time_limit
+        Seconds after which `TimeLimitError` is raised, with the bounds reached.
+    progress
+        Called with a `Progress` when the bounds move, and about every 50 ms between.
+
+    Raises
+    ------
+    InputError, InfeasibleError, TimeLimitError
+    """
     supervisor = Supervisor(threads, time_limit, progress)
-    if method not in ("auto", "cut", "szwarc", "reference"):
-        raise InputError(f'method must be "auto", "cut", "szwarc" or "reference", not {method!r}')
-    name = "cut" if method == "auto" else method
-    problem = read_problem(times, supply, demand, missing=missing, tolerance=tolerance)
+    name, objective = _method_name(method, capacity, start), objective_name(tiebreak, cost)
+    problem = read_problem(
+        times, supply, demand, missing=missing, tolerance=tolerance, capacity=capacity, cost=cost
+    )
     check_totals(problem, allow_shortage)
     with supervisor.of(problem) as run:
-        answer = fastest(problem, run, name, Start())
-    side, key = problem.amounts.needy, run.watch.refuted
+        shipments, answer = fastest(problem, run, name, _read_start(problem, start))
+        key = run.watch.achieved
+        fields = best_fields(problem, run, shipments, objective, key)
     solution = Solution(
-        **plan_fields(problem, answer.shipments),
-        certificate=certificate_for(problem, side, *answer.cut, key),
+        **fields,
+        certificate=certificate_for(problem, problem.amounts.needy, *answer.cut, key - 1),
         stats=supervisor.stats(name),
-        _has_basis=problem.amounts.is_balanced and not answer.has_missing,
+        _has_basis=_has_basis(problem, answer),
     )
-    if solution._has_basis and answer.basis is not None:
+    if solution._has_basis and answer.basis is not None and objective is None:
         solution.basis = answer.basis
     return solution
 
 
-def check_totals(problem: Problem, allow_shortage: bool) -> None:
-    if problem.amounts.needy == ROWS and not allow_shortage:
-        problem.source.validate()
-        raise short_of_supply(problem)
+def _method_name(method: Any, capacity: Any, start: Any) -> str:
+    if not isinstance(method, str) or method not in METHODS:
+        raise InputError(f'method must be "auto", "cut", "szwarc" or "reference", not {method!r}')
+    if method in ("auto", "cut"):
+        return "cut"
+    for option, value in (("capacity", capacity), ("start", start)):
+        if value is not None:
+            raise InputError(f'the paper\'s method has no {option}; use method="cut"')
+    return method
 
 
-def fastest(problem: Problem, run: Run, method: str, start: Start) -> Answer:
-    if problem.amounts.target == 0:
-        problem.source.validate()
-        return Answer(Shipments.none(), Cut(*np.empty((2, 0), np.int64)), True)
-    if method == "cut":
-        answer = solve_by_cuts(problem, run, start)
-    else:
-        answer = (solve_by_pivots if method == "szwarc" else solve_by_reference)(problem, run)
-    if answer.shipments is None:
-        raise infeasible(problem, *answer.cut)
-    return answer
+def _read_start(problem: Problem, start: Plan | None) -> Start:
+    """Whatever of an earlier plan fits this problem."""
+    if start is None:
+        return Start()
+    if not isinstance(start, Plan):
+        raise InputError(f"start must be an earlier Solution, not {type(start).__name__}")
+    rows, cols = (np.asarray(nodes, np.int64) for nodes in (start.rows, start.cols))
+    amounts = np.asarray(start.amounts)
+    if not rows.shape == cols.shape == amounts.shape == (rows.size,):
+        raise InputError("start's rows, cols and amounts differ in length")
+    fits = (rows >= 0) & (rows < problem.shape[0]) & (cols >= 0) & (cols < problem.shape[1])
+    fits &= amounts > 0
+    try:
+        key = max(problem.source.scale.key_within(start.time), 0)
+    except (TypeError, ValueError, AttributeError):  # its times are of another kind
+        key = BELOW_ALL
+    return Start(Shipments(rows[fits], cols[fits], problem.amounts.in_units(amounts[fits])), key)
+
+
+def _has_basis(problem: Problem, answer: Answer) -> bool:
+    if not problem.amounts.is_balanced or problem.limits is not None or 0 in problem.shape:
+        return False
+    has_missing = problem.source.has_missing() if answer.has_missing is None else answer.has_missing
+    return not has_missing

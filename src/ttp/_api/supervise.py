@@ -11,11 +11,11 @@ from ttp import _core
 from ttp._errors import InputError, TimeLimitError
 from ttp._input.arrays import is_number
 from ttp._input.problem import Problem
-from ttp._methods.run import Run
 from ttp._results.build import plan_fields
 from ttp._results.plans import Plan
 from ttp._results.proofs import Progress, Stats
 from ttp._results.words import figure
+from ttp._run import Run
 from ttp._threads import usable_cores
 
 CELLS_PER_THREAD = 1 << 20  # fewer are scanned before a thread has started
@@ -92,4 +92,6 @@ class Supervisor:
         if shipments is None:
             return TimeLimitError(f"{message}at least {figure(lower)}, with no plan yet", lower)
         plan = Plan(**plan_fields(self.problem, shipments.pick(np.lexsort(shipments[1::-1]))))
-        return TimeLimitError(f"{message}from {figure(lower)} to {figure(upper)}", lower, upper, plan)
+        return TimeLimitError(
+            f"{message}from {figure(lower)} to {figure(upper)}", lower, upper, plan
+        )

@@ -81,7 +81,7 @@ def read_vector(given: Any, side: int, size: int, labels: Labels, name: str = ""
     """One side's amounts, checked, in their own type. One number stands for every place."""
     name = name or NAMES[side]
     values, mask = as_array(given, name)
-    if values.ndim == 0 and values.dtype.kind in "biuf" or is_number(given):
+    if (values.ndim == 0 and values.dtype.kind in "biuf") or is_number(given):
         values = np.full(size, values)
     if values.shape != (size,):
         found = f"{len(values)} entries" if values.ndim == 1 else f"shape {values.shape}"
@@ -94,7 +94,9 @@ def read_vector(given: Any, side: int, size: int, labels: Labels, name: str = ""
             raise InputError(f"{labels.entry(name, side, node)} is {value}, but {complaint}")
 
     if mask is not None:
-        refuse(np.broadcast_to(mask, size) if mask.ndim == 0 else mask, "each place needs an amount")
+        refuse(
+            np.broadcast_to(mask, size) if mask.ndim == 0 else mask, "each place needs an amount"
+        )
     if values.dtype.kind == "O":
         values = as_python(values)
         refuse(np.array([not is_number(value) for value in values], bool), "it must be a number")

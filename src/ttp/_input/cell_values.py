@@ -38,7 +38,9 @@ class CellValues:
         if values.dtype.kind == "O":
             values = as_python(np.where(present, values, 0))
             wrong = np.array([not is_number(value) for value in values.flat], bool)
-            self.refuse(Block(rows, cols, values), wrong.reshape(values.shape), "it must be a number")
+            self.refuse(
+                Block(rows, cols, values), wrong.reshape(values.shape), "it must be a number"
+            )
         return values, present
 
     def over(self, block: Block) -> tuple[Array, Flags]:

@@ -1,6 +1,6 @@
 """The checked input that every method starts from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -31,6 +31,7 @@ class Problem:
     limits: Limits | None = None
     cost: CellValues | None = None
     tolerance: float | None = None
+    matrices: dict[str, Any] = field(default_factory=dict)  # cost and capacity, as given
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -80,13 +81,17 @@ def read_problem(
         raise InputError("give both supply and demand, or neither for one unit at each place")
     tolerance = None if tolerance is None else float(tolerance)
 
+    matrices = {"cost": cost, "capacity": capacity}
+
     labels = Labels()
     source = read_source(times, Rules(labels, nan_is_missing=missing == "forbid"))
     supply = read_vector(1 if supply is None else supply, ROWS, source.shape[ROWS], labels)
     demand = read_vector(1 if demand is None else demand, COLS, source.shape[COLS], labels)
     costs = None if cost is None else CellValues(cost, "cost", source.shape, labels)
     if capacity is None:
-        return Problem(source, to_units(supply, demand, tolerance), None, costs, tolerance)
+        return Problem(
+            source, to_units(supply, demand, tolerance), None, costs, tolerance, matrices
+        )
 
     given = CellValues(capacity, "capacity", source.shape, labels)
     cells = source.cells(source.scale.limit)
@@ -94,7 +99,7 @@ def read_problem(
     values, limited = given.limits_at(cells.rows, cells.cols)
     amounts = to_units(supply, demand, tolerance, values[limited])
     limits = Limits(cells, _capacity_units(amounts, values, limited), given)
-    return Problem(source, amounts, limits, costs, tolerance)
+    return Problem(source, amounts, limits, costs, tolerance, matrices)
 
 
 def _capacity_units(amounts: Amounts, values: Array, limited: Array) -> Ints:

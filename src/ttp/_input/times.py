@@ -62,7 +62,9 @@ def _to_working(block: Block, missing: Flags | None, rules: Rules) -> tuple[Arra
     return values, scale
 
 
-def _leaves_room(values: Array, working: np.dtype[Any], missing: Flags | None, rules: Rules) -> bool:
+def _leaves_room(
+    values: Array, working: np.dtype[Any], missing: Flags | None, rules: Rules
+) -> bool:
     """Whether integers keep clear of the values that stand for "no route" and "below all"."""
     if working.kind == "f" or values.size == 0:
         return True

@@ -6,7 +6,8 @@ import numpy as np
 
 from ttp import _core
 from ttp._input.problem import Problem
-from ttp._methods.run import Answer, Cut, Run, vector_path
+from ttp._methods.answer import Answer, Cut
+from ttp._run import Run, vector_path
 from ttp._sources.dense import Dense
 from ttp._types import BELOW_ALL, Ints, Shipments
 

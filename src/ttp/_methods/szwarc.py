@@ -4,8 +4,9 @@ import numpy as np
 
 from ttp import _core
 from ttp._input.problem import Problem
-from ttp._methods.run import Answer, Run
+from ttp._methods.answer import Answer
 from ttp._methods.table import answer_from, balanced_table, real_shipments
+from ttp._run import Run
 from ttp._types import Shipments
 
 Pivot = tuple[tuple[int, int], int, tuple[int, int]]  # entering cell, units moved, leaving cell

@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ttp._input.problem import Problem
+from ttp._methods.answer import Answer, Cut
 from ttp._methods.cut import deliver_most
-from ttp._methods.run import Answer, Cut, Run
+from ttp._run import Run
 from ttp._types import BELOW_ALL, COLS, Cells, Flags, Ints, Shipments
 
 
@@ -19,6 +20,10 @@ class Table(NamedTuple):
     supply: Ints
     demand: Ints
     has_missing: bool
+
+    def keys_by_cell(self) -> dict[tuple[int, int], int]:
+        rows, cols, keys = (array.tolist() for array in self.cells)
+        return dict(zip(zip(rows, cols, strict=True), keys, strict=True))
 
 
 def balanced_table(problem: Problem, run: Run) -> Table:

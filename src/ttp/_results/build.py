@@ -6,15 +6,16 @@ import numpy as np
 
 from ttp._errors import InfeasibleError
 from ttp._input.amounts import Amounts
+from ttp._input.objective import Objective
 from ttp._input.problem import Problem
 from ttp._results import explain
-from ttp._results.proofs import Certificate
+from ttp._results.proofs import Certificate, Prices
 from ttp._types import COLS, ROWS, Array, Ints, Shipments
 
 DUST_SHARE = 2**-20  # a shipment this small beside both its places is not a real one
 
 
-def plan_fields(problem: Problem, shipments: Shipments, **terms: Any) -> dict[str, Any]:
+def plan_fields(problem: Problem, shipments: Shipments) -> dict[str, Any]:
     """The fields that every kind of `Plan` has."""
     source, amounts = problem.source, problem.amounts
     shipments = _without_dust(amounts, shipments)
@@ -34,8 +35,21 @@ def plan_fields(problem: Problem, shipments: Shipments, **terms: Any) -> dict[st
             "missing": "forbid" if source.rules.nan_is_missing else "raise",
             "tolerance": problem.tolerance,
             "has_capacity": problem.limits is not None,
-            **terms,
         },
+        "_matrices": problem.matrices,
+    }
+
+
+def cost_fields(
+    problem: Problem, fields: dict[str, Any], objective: Objective, prices: tuple[Array, Array]
+) -> dict[str, Any]:
+    """The plan's fields, with the total that was minimized and its proof."""
+    rows, cols = fields["rows"], fields["cols"]
+    costs = objective.at(rows, cols, problem.source.at(rows, cols))
+    return fields | {
+        "cost": objective.total(costs, fields["amounts"]),
+        "prices": Prices(*prices),
+        "_terms": fields["_terms"] | {"objective": objective.name},
     }
 
 
@@ -73,6 +87,8 @@ def certificate_for(problem: Problem, side: int, nodes: Ints, near: Ints, key: i
         np.asarray(amounts.express(units.sum())).item()
         for units in (amounts.units[side][nodes], offered)
     )
+    if amounts.rounded:  # units leave out what no plan could move
+        needed = amounts.given[side][nodes].sum().item()
     if side == COLS:
         return Certificate(nodes, near, needed, available)
     return Certificate(near, nodes, needed, available, mirrored=True)

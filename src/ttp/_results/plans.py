@@ -69,7 +69,12 @@ class Plan:
             for nodes, labels in zip((self.rows, self.cols), self._labels, strict=True)
         )
         return pandas.DataFrame(
-            {"source": source, "destination": destination, "amount": self.amounts, "time": self.times}
+            {
+                "source": source,
+                "destination": destination,
+                "amount": self.amounts,
+                "time": self.times,
+            }
         )
 
     def _facts(self) -> list[str]:

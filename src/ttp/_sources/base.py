@@ -1,18 +1,22 @@
 """The few questions that methods ask of the times."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from ttp._errors import InputError
 from ttp._labels import Labels
+from ttp._run import Run
 from ttp._sources.scale import Scale, keys_of
 from ttp._types import COLS, ROWS, Array, Cells, Flags, Ints
 
 BLOCK_CELLS = 1 << 18  # small enough that a block's temporaries stay in cache
+SCAN_CELLS = 1 << 22  # large enough that a block's shortlist is small beside it
 MOST_LISTED_CELLS = 2**31 - 2**24  # kernels number cells in 32 bits, and add some of their own
+
+Found = TypeVar("Found")
 
 
 class Block(NamedTuple):
@@ -82,14 +86,32 @@ class Source(ABC):
         """The working values of single cells. A missing route's is above the scale's limit."""
 
     @abstractmethod
-    def blocks(self, rows: Ints | None = None, cols: Ints | None = None) -> Iterator[Block]:
-        """Each cell of the given (sorted) rows and columns once, in pieces of bounded size."""
+    def blocks(
+        self, rows: Ints | None = None, cols: Ints | None = None, size: int = BLOCK_CELLS
+    ) -> Iterator[Block]:
+        """Each cell of the given (sorted) rows and columns once, about `size` at a time."""
+
+    def scan(
+        self,
+        task: Callable[[Block], Found],
+        run: Run,
+        rows: Ints | None = None,
+        cols: Ints | None = None,
+    ) -> Iterator[Found]:
+        """One pass: the task's result for each block, in order, worked out where the block is."""
+        for block in self.blocks(rows, cols, SCAN_CELLS):
+            yield task(block)
+            run.watch.check()
 
     def validate(self) -> None:
         if not self.validated:
             for block in self.blocks():
                 self.rules.check(block)
             self.validated = True
+
+    def has_missing(self) -> bool:
+        routes = sum(int(self.within(b.times, self.scale.limit).sum()) for b in self.blocks())
+        return routes < self.shape[ROWS] * self.shape[COLS]
 
     def within(self, working: Array, key: int) -> Flags:
         """Which of these working values are routes with at most this key."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ttp._sources.base import Block, Rules, Source, rectangles, submatrix
+from ttp._sources.base import BLOCK_CELLS, Block, Rules, Source, rectangles, submatrix
 from ttp._sources.scale import Scale
 from ttp._types import Array, Ints
 
@@ -16,10 +16,12 @@ class Dense(Source):
     def at(self, rows: Array, cols: Array) -> Array:
         return self.matrix[rows, cols]
 
-    def blocks(self, rows: Ints | None = None, cols: Ints | None = None) -> Iterator[Block]:
+    def blocks(
+        self, rows: Ints | None = None, cols: Ints | None = None, size: int = BLOCK_CELLS
+    ) -> Iterator[Block]:
         if self.matrix.flags.c_contiguous:
-            pieces = rectangles(self.shape, rows, cols)
+            pieces = rectangles(self.shape, rows, cols, size)
         else:
-            pieces = (piece[::-1] for piece in rectangles(self.shape[::-1], cols, rows))
+            pieces = (piece[::-1] for piece in rectangles(self.shape[::-1], cols, rows, size))
         for down, across in pieces:
             yield Block(down[:, None], across[None, :], submatrix(self.matrix, down, across))

@@ -80,16 +80,16 @@ class Scale:
 
     def key_within(self, time: Any) -> int:
         """The highest key of a route that takes at most this time, compared exactly."""
-        bound = self._exact(time)
+        bound = self.exact(time)
         if self.ranked is not None:
-            return bisect_right(self.ranked, bound, key=self._exact) - 1
+            return bisect_right(self.ranked, bound, key=self.exact) - 1
         if self.working.kind == "i":
             return math.floor(max(min(bound, self.limit), -INT64_MAX))
         largest = float(np.finfo(self.working).max)
         nearest = self.working.type(float(max(min(bound, largest), -largest)))
         return int(keys_of(np.array([nearest]))[0]) - (float(nearest) > bound)
 
-    def _exact(self, time: Any) -> Fraction | float:
+    def exact(self, time: Any) -> Fraction | float:
         if self.given.kind == "m":
             time = time.to_timedelta64() if hasattr(time, "to_timedelta64") else time
             span, tick = np.timedelta64(time), np.ones(1, self.given)[0]

@@ -40,15 +40,17 @@ class Sparse(Source):
         values[~stored] = self.scale.working_of(self.scale.limit + 1)
         return values
 
-    def blocks(self, rows: Ints | None = None, cols: Ints | None = None) -> Iterator[Block]:
+    def blocks(
+        self, rows: Ints | None = None, cols: Ints | None = None, size: int = BLOCK_CELLS
+    ) -> Iterator[Block]:
         wanted = [
             (side, flags_for(nodes, self.shape[side]))
             for side, nodes in enumerate((rows, cols))
             if nodes is not None
         ]
         entries = self.entries
-        for start in range(0, len(entries.values), BLOCK_CELLS):
-            part = slice(start, start + BLOCK_CELLS)
+        for start in range(0, len(entries.values), size):
+            part = slice(start, start + size)
             block = Block(entries.rows[part], entries.cols[part], entries.values[part])
             for side, flags in wanted:
                 kept = flags[block[side]]

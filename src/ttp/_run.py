@@ -1,13 +1,12 @@
-"""What a method is given besides the problem, and what it hands back."""
+"""What methods and scans are given besides the problem: a clock, threads and a vector path."""
 
 import os
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from ttp import _core
 from ttp._errors import InputError
-from ttp._types import Ints, Shipments
+from ttp._types import Shipments
 
 
 @dataclass
@@ -18,20 +17,6 @@ class Run:
     threads: int
     best_plan: Callable[[], Shipments | None] = lambda: None  # asked when time runs out
     bytes_returned: int = 0
-
-
-class Cut(NamedTuple):
-    """Nodes of the needy side, and all that reach them sooner than the optimum."""
-
-    needy: Ints
-    near: Ints
-
-
-class Answer(NamedTuple):
-    shipments: Shipments | None  # sorted by row, then column; None if no plan exists
-    cut: Cut
-    has_missing: bool
-    basis: Ints | None = None
 
 
 def vector_path() -> int:

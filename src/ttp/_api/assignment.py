@@ -1,0 +1,53 @@
+"""`ttp.bottleneck_assignment`."""
+
+from numbers import Number
+from typing import Any
+
+import numpy as np
+
+from ttp._api.steps import fastest
+from ttp._api.supervise import Supervisor
+from ttp._input.amounts import to_units
+from ttp._input.arrays import as_array, as_entries, as_python, is_sparse
+from ttp._input.problem import Problem
+from ttp._input.times import read_source
+from ttp._labels import Labels
+from ttp._sources.base import Rules
+from ttp._sources.sparse import Entries
+from ttp._types import Array, Ints
+
+
+def bottleneck_assignment(cost: Any, maximize: bool = False) -> tuple[Ints, Ints]:
+    """Match rows to columns so that the largest cost used is as small as possible.
+
+    Returns `(row_ind, col_ind)` sorted by row, like `scipy.optimize.linear_sum_assignment`. The
+    shorter side of a rectangular matrix is matched in full. Costs may have any sign. With
+    `maximize`, the smallest cost used is made as large as possible. `inf` (with `maximize`,
+    `-inf`), a masked cell or an unstored one forbids a pair.
+    """
+    supervisor = Supervisor()
+    source = read_source(_reversed(cost) if maximize else cost, Rules(signed=True, name="cost"))
+    rows, cols = (np.ones(size, np.int64) for size in source.shape)
+    problem = Problem(source, to_units(rows, cols, None))
+    with supervisor.of(problem) as run:
+        shipments, _ = fastest(problem, run)
+    return shipments.rows, shipments.cols
+
+
+def _reversed(cost: Any) -> Any:
+    if is_sparse(cost):
+        entries = as_entries(cost, "cost", Labels())
+        return Entries(entries.shape, entries.rows, entries.cols, _in_reverse(entries.values))
+    values, mask = as_array(cost, "cost")
+    values = _in_reverse(values)
+    return values if mask is None else np.ma.array(values, mask=mask)
+
+
+def _in_reverse(values: Array) -> Array:
+    """Values in the opposite order. What is no number is left for the reader to refuse."""
+    if values.dtype.kind in "biu":
+        return ~values  # unlike negation, this cannot overflow
+    if values.dtype.kind == "O":
+        negate = np.frompyfunc(lambda v: -v if isinstance(v, Number) else v, 1, 1)  # type: ignore[operator]
+        return np.asarray(negate(as_python(values)), object)
+    return -values if values.dtype.kind in "fm" else values

@@ -1,0 +1,57 @@
+"""The steps that the public functions have in common."""
+
+from typing import Any
+
+import numpy as np
+
+from ttp._input.objective import Objective
+from ttp._input.problem import Problem
+from ttp._methods.answer import Answer, Cut
+from ttp._methods.cheapest import Cheapest
+from ttp._methods.cut import Start, solve_by_cuts
+from ttp._methods.reference import solve_by_reference
+from ttp._methods.szwarc import solve_by_pivots
+from ttp._results.build import cost_fields, infeasible, plan_fields, short_of_supply
+from ttp._run import Run
+from ttp._types import ROWS, Shipments
+
+
+def check_totals(problem: Problem, allow_shortage: bool) -> None:
+    if problem.amounts.needy == ROWS and not allow_shortage:
+        problem.source.validate()
+        raise short_of_supply(problem)
+
+
+def fastest(
+    problem: Problem, run: Run, method: str = "cut", start: Start | None = None
+) -> tuple[Shipments, Answer]:
+    """A fastest plan, or InfeasibleError."""
+    if problem.amounts.target == 0:
+        problem.source.validate()
+        answer = Answer(Shipments.none(), Cut(*np.empty((2, 0), np.int64)), None)
+    elif method == "cut":
+        answer = solve_by_cuts(problem, run, start or Start())
+    else:
+        answer = (solve_by_pivots if method == "szwarc" else solve_by_reference)(problem, run)
+    if answer.shipments is None:
+        raise infeasible(problem, *answer.cut)
+    run.best_plan = lambda: answer.shipments
+    run.watch.refuted = run.watch.achieved - 1
+    run.watch.announce()
+    return answer.shipments, answer
+
+
+def best_fields(
+    problem: Problem, run: Run, shipments: Shipments, objective_name: str | None, key: int
+) -> dict[str, Any]:
+    """The fields of this plan or, with an objective, of the cheapest one within the key."""
+    if objective_name is None:
+        return plan_fields(problem, shipments)
+    objective = Objective(objective_name, problem.source.scale, key, problem.cost)
+    if len(shipments.units) == 0:
+        prices = np.zeros(problem.shape[0]), np.zeros(problem.shape[1])
+    else:
+        cheapest = Cheapest(problem, run, objective, shipments)
+        cheapest.optimize()
+        shipments, prices = cheapest.shipments(), cheapest.prices()
+    return cost_fields(problem, plan_fields(problem, shipments), objective, prices)

@@ -1,0 +1,147 @@
+"""The network simplex on the spanning-tree basis, from a feasible plan to the cheapest one.
+
+Costs are integers, so a pivot either saves at least one unit or moves nothing. The tree stays
+*strongly feasible* (each node can push something to the root), so pivots that move nothing
+cannot repeat a basis. Hence it ends.
+"""
+
+cimport cython
+from libc.math cimport sqrt
+from libc.stdint cimport int8_t, int64_t
+
+from ttp._kernels.basis cimport Basis, Branch, Edge, leeway
+from ttp._kernels.common cimport NONE, UNLIMITED, Amount, Index, Shipment, Word
+from ttp._kernels.owner cimport Owner
+from ttp._kernels.plan cimport Plan
+from ttp._kernels.watch cimport Watch, spend
+
+
+@cython.final
+cdef class Simplex(Owner):
+    def __init__(self, Index rows, Index cols, Watch watch):
+        self.size[0], self.size[1] = rows, cols
+        self.watch = watch
+        self.basis = Basis(watch)
+        self.basis.root = rows + cols
+        self.potential = <Word*>self.zeros(rows + cols + 1, sizeof(Word))
+
+    cdef int add(self, Index row, Index col, int64_t cost) except -1 nogil:
+        if self.count == self.room:
+            self.room = min(<int64_t>self.room * 3 // 2 + 1024, 0x7FFFFFFF)
+            self.lanes = <Lane*>self.resized(self.lanes, self.room, sizeof(Lane))
+            self.state = <int8_t*>self.resized(self.state, self.room, sizeof(int8_t))
+        self.lanes[self.count] = Lane(row, self.size[0] + col, cost)
+        self.state[self.count] = EMPTY
+        self.count += 1
+        return 0
+
+    cdef int start_from(self, Plan plan) except -1 nogil:
+        """Build the tree on a plan with no cycle among the shipments below their limits."""
+        cdef Edge* edges = <Edge*>self.take(plan.count, sizeof(Edge))
+        cdef Index place, count = 0, node
+        cdef Shipment* shipment
+        cdef Branch* branch
+        cdef Amount limit
+        cdef int64_t cost
+        for place in range(plan.count):
+            shipment = plan.items + place
+            limit = UNLIMITED if self.limit == NULL else self.limit[shipment.cell]
+            self.state[shipment.cell] = BASIC
+            if shipment.amount == limit and self.limit != NULL:
+                self.state[shipment.cell] = FULL
+                continue
+            edges[count] = Edge(
+                shipment.end[0], self.size[0] + shipment.end[1], shipment.cell, shipment.amount,
+                limit,
+            )
+            count += 1
+        self.basis.plant(edges, count, <char*>self.take(count, sizeof(char)))
+        node = self.basis.following[self.basis.root]
+        while node != self.basis.root:
+            branch = self.basis.branches + node
+            cost = 0 if branch.cell == NONE else self.lanes[branch.cell].cost
+            self.potential[node] = self.potential[branch.parent] + (cost if branch.upward else -cost)
+            node = self.basis.following[node]
+        return 0
+
+    cdef int optimize(self) except -1 nogil:
+        cdef Index entering = self.find_entering()
+        while entering != NONE:
+            self.pivot(entering)
+            entering = self.find_entering()
+        return 0
+
+    cdef Index find_entering(self) except -2 nogil:
+        """The lane that saves most in the next stretch of lanes that has any saving."""
+        cdef Index stretch = 16 + <Index>sqrt(self.active), left = self.active, best = NONE
+        cdef Index lane, end
+        cdef int64_t least = 0, change
+        while left and best == NONE:
+            if self.cursor >= self.active:
+                self.cursor = 0
+            end = self.cursor + min(stretch, left, self.active - self.cursor)
+            for lane in range(self.cursor, end):
+                change = self.state[lane] * reduced_cost(self, self.lanes + lane)
+                if change < least:
+                    least, best = change, lane
+            left -= end - self.cursor
+            self.cursor = end
+            spend(self.watch, stretch)
+        return best
+
+    cdef int pivot(self, Index entering) except -1 nogil:
+        cdef Lane* lane = self.lanes + entering
+        cdef Amount limit = UNLIMITED if self.limit == NULL else self.limit[entering]
+        cdef bint loads = self.state[entering] == EMPTY
+        cdef Index position, leaving = NONE, top
+        cdef Amount amount = limit
+        self.basis.find_cycle(lane.tail if loads else lane.head, lane.head if loads else lane.tail)
+        # The last of the tightest edges, going round from the apex, keeps the tree strong.
+        for position in range(self.basis.descent - 1, -1, -1):
+            if leeway(self.basis, position) < amount:
+                amount, leaving = leeway(self.basis, position), position
+        for position in range(self.basis.descent, self.basis.cycle_length):
+            if leeway(self.basis, position) <= amount:
+                amount, leaving = leeway(self.basis, position), position
+        self.basis.push(amount)
+        self.improved |= amount > 0
+        self.watch.pivots += 1
+        if leaving == NONE:
+            self.state[entering] = FULL if loads else EMPTY
+            return 0
+
+        cdef Branch* left = self.basis.branches + self.basis.cycle[leaving]
+        cdef Edge edge = Edge(lane.tail, lane.head, entering, amount if loads else limit - amount, limit)
+        cdef Word change = reduced_cost(self, lane)
+        if left.cell != NONE:
+            self.state[left.cell] = FULL if left.amount else EMPTY
+        self.state[entering] = BASIC
+        top = self.basis.exchange(leaving, &edge)
+        return self.shift_potentials(top, change if top == lane.tail else -change)
+
+    cdef int shift_potentials(self, Index top, Word change) except -1 nogil:
+        """Shift a subtree against the rest of the tree, by visiting the smaller of the two."""
+        cdef Index count = self.basis.branches[top].size, node = top, _
+        cdef Index* following = self.basis.following
+        cdef Word* potential = self.potential
+        if count > self.basis.root // 2:
+            node, count, change = following[self.basis.last[top]], self.basis.root + 1 - count, -change
+        for _ in range(count):
+            potential[node] += change
+            node = following[node]
+        return spend(self.watch, count)
+
+    cdef int save(self, Plan plan) except -1 nogil:
+        cdef Branch* branch
+        cdef Lane* lane
+        cdef Index place
+        for place in range(self.basis.root):
+            branch = self.basis.branches + place
+            if branch.amount:
+                lane = self.lanes + branch.cell
+                plan.add(lane.tail, lane.head - self.size[0], branch.cell, branch.amount)
+        for place in range(self.count if self.limit != NULL else 0):
+            if self.state[place] == FULL:
+                lane = self.lanes + place
+                plan.add(lane.tail, lane.head - self.size[0], place, self.limit[place])
+        return 0

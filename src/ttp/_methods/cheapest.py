@@ -1,0 +1,195 @@
+"""The cheapest plan that delivers as much as a given one, over the routes within a time.
+
+The simplex works on *lanes*: the allowed routes, and spare cells that take up what stays at
+the sources or goes unmet. Sparse problems list all their lanes at once. Others start from the
+plan's own and add those that undercut the prices, until none does.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from ttp import _core
+from ttp._input.objective import Objective
+from ttp._input.problem import Problem
+from ttp._methods.cost_grid import HEADROOM, CostGrid
+from ttp._methods.pricing import undercutting_cells
+from ttp._methods.table import spare_cells
+from ttp._run import Run
+from ttp._sources.sparse import Sparse
+from ttp._types import COLS, INT64_MAX, ROWS, Array, Cells, Ints, Shipments
+
+FEW_CELLS = 1 << 14  # up to here, listing all lanes is quicker than pricing
+
+
+class Cheapest:
+    def __init__(
+        self,
+        problem: Problem,
+        run: Run,
+        objective: Objective,
+        plan: Shipments,
+        routes: Cells | None = None,
+    ) -> None:
+        """`routes`, if given, are all the lanes in the order wanted; see `active`."""
+        self.problem, self.run, self.objective = problem, run, objective
+        self.shape = problem.shape[ROWS] + 1, problem.shape[COLS] + 1
+        self.lowest = _lowest_cost(problem, objective, run)
+        plan_costs = objective.at(plan.rows, plan.cols, problem.source.at(plan.rows, plan.cols))
+        self.is_whole = plan_costs.dtype.kind == "i"
+        if routes is None and self._needs_all_lanes(plan_costs):
+            routes = all_routes(problem, run, objective.key)
+        self.is_complete = routes is not None
+        self._lay_lanes(plan, plan_costs, routes)
+        self.active = len(self.costs)  # only lanes before this one may be used
+        self.dearest = self._dearest(self.loaded)
+        self._rescale(HEADROOM * self.dearest)
+
+    def optimize(self) -> None:
+        """Find the cheapest plan, on a grid that suits the costs it ends up using."""
+        while True:
+            self._optimize_on_grid()
+            loaded, units = self.solver.loads()
+            dearest = self._dearest(loaded)
+            if dearest > self.grid.span:
+                self._rescale(HEADROOM * self.grid.span)
+                continue
+            self.loaded, self.units = loaded, units
+            if self.grid.is_exact or not 0 < HEADROOM * dearest < self.dearest:
+                return
+            self.dearest = dearest
+            self._rescale(HEADROOM * dearest)
+
+    def widen(self) -> None:
+        """Activate slower lanes until the plan gets cheaper, or all are active."""
+        self.active = self.solver.widen(self.lanes.keys)
+        self.optimize()
+
+    def shipments(self, loaded: Ints | None = None, units: Ints | None = None) -> Shipments:
+        """The plan, or other loads on the lanes, without the spare cells."""
+        loaded, units = (
+            (self.loaded, self.units) if loaded is None or units is None else (loaded, units)
+        )
+        ends = (self.lanes[side][loaded].astype(np.int64) for side in (ROWS, COLS))
+        return Shipments(next(ends), next(ends), units).pick(loaded >= self.spare_count)
+
+    def prices(self) -> tuple[Array, Array]:
+        potentials = self.solver.potentials()
+        if self._dearest(self.loaded) == 0:  # nothing is cheaper, and no rounding need show it
+            potentials[:] = 0
+        rows, cols = self.grid.prices(potentials, self.shape[ROWS])
+        return rows[:-1], cols[:-1]
+
+    def reduced_costs(self, lanes: Cells, costs: Ints) -> Ints:
+        potentials = self.solver.potentials()
+        return costs - potentials[lanes.rows] + potentials[self.shape[ROWS] + lanes.cols]
+
+    def grid_costs(self) -> Ints:
+        costs = self.grid.integers(self.costs)
+        costs[: self.spare_count] = 0
+        return costs
+
+    def _needs_all_lanes(self, plan_costs: Array) -> bool:
+        problem = self.problem
+        if isinstance(problem.source, Sparse) or problem.limits is not None:
+            return True
+        # Pricing is in float64, which must hold whole prices exactly.
+        largest = max(abs(self.lowest), plan_costs.max().item()) * HEADROOM * sum(self.shape)
+        return (self.is_whole and largest >= 2**52) or np.prod(self.shape, dtype=float) <= FEW_CELLS
+
+    def _lay_lanes(self, plan: Shipments, plan_costs: Array, routes: Cells | None) -> None:
+        problem, (rows, cols) = self.problem, self.problem.shape
+        unused, unmet = (
+            problem.amounts.units[side] - plan.totals(side, problem.shape[side])
+            for side in (ROWS, COLS)
+        )
+        spare, spare_units = [], [np.empty(0, np.int64)]
+        if unused.any():
+            spare.append(spare_cells(np.arange(rows), np.full(rows, cols)))
+            spare_units.append(unused)
+        if unmet.any():
+            spare.append(spare_cells(np.full(cols, rows), np.arange(cols)))
+            spare_units.append(unmet)
+        if routes is None:
+            routes = Cells(plan.rows.astype(np.int32), plan.cols.astype(np.int32), plan.units * 0)
+            costs, places = plan_costs, np.arange(len(plan.units))
+        else:
+            working = problem.source.scale.working_of(routes.keys)
+            costs = self.objective.at(routes.rows, routes.cols, working)
+            places = places_of(plan, routes, cols)
+        idle = np.concatenate(spare_units)
+        self.spare_count = len(idle)
+        self.lanes = Cells.joined([*spare, routes])
+        self.costs = np.concatenate([np.full(len(idle), self.lowest, costs.dtype), costs])
+        self.loaded = np.concatenate([np.flatnonzero(idle), len(idle) + places])
+        self.units = np.concatenate([idle[idle > 0], plan.units])
+        self.limits = None
+        if problem.limits is not None:
+            capacities = problem.capacity_at(routes.rows, routes.cols)
+            self.limits = np.concatenate([np.full(len(idle), INT64_MAX), capacities])
+
+    def _dearest(self, loaded: Ints) -> Any:
+        """How far from the grid's zero the costs that matter lie."""
+        dearest = self.costs[loaded[loaded >= self.spare_count]].max().item()
+        return dearest - self.lowest if self.is_whole else max(dearest, -self.lowest, 0.0)
+
+    def _rescale(self, span: Any) -> None:
+        shift = self.lowest if self.is_whole else 0
+        self.grid = CostGrid.covering(span, shift, self.is_whole, sum(self.shape))
+        lanes = self.lanes.rows, self.lanes.cols, self.grid_costs()
+        self.solver = _core.CostSolver(
+            self.shape, lanes, self.limits, self.loaded, self.units, self.run.watch
+        )
+
+    def _optimize_on_grid(self) -> None:
+        if self.grid.span == 0:  # the plan uses only the lowest cost, so it is the cheapest
+            return
+        self.solver.optimize(self.active)
+        while not self.is_complete and self._add_undercutting_lanes():
+            self.solver.optimize(self.active)
+
+    def _add_undercutting_lanes(self) -> bool:
+        rows, cols = self.grid.prices(self.solver.potentials(), self.shape[ROWS])
+        prices = rows[:-1].astype(np.float64), cols[:-1].astype(np.float64)
+        lanes, found = undercutting_cells(self.problem.source, self.objective, prices, self.run)
+        costs = found.astype(self.costs.dtype)
+        integers = self.grid.integers(costs)
+        saves = self.reduced_costs(lanes, integers) < 0  # exactly, this time
+        lanes = lanes.pick(saves)
+        self.solver.extend(lanes.rows, lanes.cols, integers[saves])
+        self.lanes = Cells.joined([self.lanes, lanes])
+        self.costs = np.concatenate([self.costs, costs[saves]])
+        self.active = len(self.costs)
+        return bool(saves.any())
+
+
+def all_routes(problem: Problem, run: Run, key: int) -> Cells:
+    """The routes within the key that can carry something."""
+    if problem.limits is None:
+        return problem.source.cells(key, run.watch)
+    cells = problem.limits.cells
+    return cells.pick((cells.keys <= key) & (problem.limits.units > 0))
+
+
+def _lowest_cost(problem: Problem, objective: Objective, run: Run) -> Any:
+    """No allowed route costs less. This is also where given costs are checked."""
+    if objective.cost is None:
+        return 0
+    least = []
+    for block in problem.source.blocks():
+        allowed = objective.allows(block)
+        costs = objective.over(block, problem.source.within(block.times, INT64_MAX))[allowed]
+        if len(costs):
+            least.append(costs.min().item())
+        run.watch.check()
+    return min(least)
+
+
+def places_of(plan: Shipments, routes: Cells, width: int) -> Ints:
+    """Where each shipment of a sorted plan stands in the list of routes."""
+    wanted = plan.rows * width + plan.cols
+    offsets = routes.rows.astype(np.int64) * width + routes.cols
+    if (offsets[1:] > offsets[:-1]).all():
+        return np.searchsorted(offsets, wanted)
+    order = np.argsort(offsets)
+    return order[np.searchsorted(offsets, wanted, sorter=order)]

@@ -1,0 +1,49 @@
+"""Costs as the integers that the simplex works in."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ttp._types import Array, Ints
+
+HEADROOM = 16
+
+
+class CostGrid(NamedTuple):
+    """A cost c becomes floor((c - shift) * 2^exponent), after clipping c - shift at `span`.
+
+    Clipping keeps a prohibitive cost, such as 1e30, from using up the bits. It only lowers costs,
+    so a cheapest plan that uses no clipped cell is the cheapest at the true costs too.
+    """
+
+    shift: int
+    span: Any
+    exponent: int
+    is_exact: bool
+
+    @staticmethod
+    def covering(span: Any, shift: int, is_whole: bool, nodes: int) -> "CostGrid":
+        # A potential adds up at most `nodes` costs, and a reduced cost takes two potentials.
+        bits = 61 - nodes.bit_length()
+        if is_whole and span < 2**bits:
+            return CostGrid(shift, span, 0, True)
+        span = min(float(span), np.finfo(np.float64).max)
+        return CostGrid(shift, span, min(bits, 53) - math.frexp(span)[1], False)
+
+    def shifted(self, costs: Array) -> Array:
+        if costs.dtype.kind == "f":
+            return costs - self.shift
+        return (costs - np.int64(self.shift)).view(np.uint64)  # the shift is the lowest cost
+
+    def integers(self, costs: Array) -> Ints:
+        shifted = self.shifted(costs)
+        if self.is_exact:
+            return np.minimum(shifted, shifted.dtype.type(self.span)).astype(np.int64)
+        clipped = np.minimum(shifted.astype(np.float64, copy=False), self.span)
+        return np.floor(np.ldexp(clipped, self.exponent)).astype(np.int64)
+
+    def prices(self, potentials: Ints, rows: int) -> tuple[Array, Array]:
+        """The prices of the rows and the columns, from the simplex's potentials."""
+        values = potentials if self.is_exact else np.ldexp(potentials, -self.exponent)
+        return values[:rows] + self.shift, -values[rows:]

@@ -1,0 +1,129 @@
+"""The efficient pairs of time and cost, from the fastest plan to the cheapest."""
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from ttp import _core
+from ttp._input.objective import Objective
+from ttp._input.problem import Problem
+from ttp._methods.cheapest import Cheapest, all_routes, places_of
+from ttp._run import Run
+from ttp._types import BELOW_ALL, COLS, INT64_MAX, ROWS, Array, Ints, Shipments
+
+SAME_COST = 1e-12  # float totals this close, relative to their terms, differ by rounding alone
+
+
+class Point(NamedTuple):
+    shipments: Shipments
+    prices: tuple[Array, Array]
+    key: int
+    cost: float | int
+    noise: float
+
+
+class Frontier:
+    def __init__(
+        self, problem: Problem, run: Run, objective: Objective, fastest: Shipments
+    ) -> None:
+        self.problem, self.run, self.objective, self.fastest = problem, run, objective, fastest
+        routes = all_routes(problem, run, objective.key)
+        self.routes = routes.pick(np.argsort(routes.keys, kind="stable"))
+
+    def points(self, most: int | None) -> list[Point]:
+        """All points; or, if there are more than `most`, both ends and some spread between."""
+        walked = list(islice(self._walk(), None if most is None else most + 1))
+        if most is None or len(walked) <= most or most == 1:
+            return walked[:most]
+        last = next(self._jump([INT64_MAX]))
+        scale = self.problem.source.scale
+        ends = scale.numbers_of(scale.working_of([walked[0].key, last.key])).astype(np.float64)
+        times = scale.numbers_of(scale.working_of(self.routes.keys))
+        places = np.searchsorted(times, np.linspace(*ends, most)[1:-1], "right") - 1
+        keys = np.maximum(self.routes.keys[places], walked[0].key).tolist()
+        chosen = {point.key: point for point in [*self._jump(keys), last, walked[0]]}
+        for point in walked:  # several times may have led to one point
+            if len(chosen) < most:
+                chosen.setdefault(point.key, point)
+        return list(_falling(chosen[key] for key in sorted(chosen)))
+
+    def _walk(self) -> Iterator[Point]:
+        def steps() -> Iterator[Point]:
+            cheapest = self._start()
+            cheapest.optimize()
+            yield self._point(cheapest, cheapest.loaded, cheapest.units)
+            while cheapest.active < len(cheapest.costs):
+                cheapest.widen()
+                yield self._point(cheapest, cheapest.loaded, cheapest.units)
+
+        return _falling(steps())
+
+    def _jump(self, keys: list[int]) -> Iterator[Point]:
+        """For each of these rising keys, the slowest efficient point within it."""
+        cheapest = self._start()
+        for key in keys:
+            cheapest.active = int(np.searchsorted(cheapest.lanes.keys, key, "right"))
+            cheapest.optimize()
+            yield self._point(cheapest, *self._fastest_as_cheap(cheapest))
+
+    def _start(self) -> Cheapest:
+        cheapest = Cheapest(self.problem, self.run, self.objective, self.fastest, self.routes)
+        keys = cheapest.lanes.keys
+        cheapest.active = int(np.searchsorted(keys, keys[cheapest.loaded].max(), "right"))
+        return cheapest
+
+    def _fastest_as_cheap(self, cheapest: Cheapest) -> tuple[Ints, Ints]:
+        """The plans that are as cheap differ only on lanes that cost exactly their prices."""
+        lanes, shape = cheapest.lanes, cheapest.shape
+        is_free = cheapest.reduced_costs(lanes, cheapest.grid_costs()) == 0
+        is_free &= cheapest.grid.shifted(cheapest.costs) <= cheapest.grid.span
+        free = np.flatnonzero(is_free[: cheapest.active])
+        moves = is_free[cheapest.loaded]
+        loaded, units = cheapest.loaded[moves], cheapest.units[moves]
+        if len(loaded) == 0 or sum(units.tolist()) > INT64_MAX:
+            return cheapest.loaded, cheapest.units
+        plan = Shipments(
+            lanes.rows[loaded].astype(np.int64), lanes.cols[loaded].astype(np.int64), units
+        )
+        cells = lanes.pick(free)
+        solver = _core.CutSolver.on_cells(
+            cells._replace(keys=np.maximum(cells.keys, BELOW_ALL + 1)),
+            None if cheapest.limits is None else cheapest.limits[free],
+            self.objective.key,
+            plan.totals(ROWS, shape[ROWS]),
+            plan.totals(COLS, shape[COLS]),
+            self.run.watch.inner(),
+        )
+        solver.begin(int(units.sum()), None)
+        arrays, _ = solver.solve(COLS, BELOW_ALL)
+        assert arrays is not None, "the plan in hand is one that fits"
+        found = Shipments(*arrays)
+        loaded = np.concatenate(
+            [cheapest.loaded[~moves], free[places_of(found, cells, shape[COLS])]]
+        )
+        order = np.lexsort((lanes.cols[loaded], lanes.rows[loaded]))
+        return loaded[order], np.concatenate([cheapest.units[~moves], found.units])[order]
+
+    def _point(self, cheapest: Cheapest, loaded: Ints, units: Ints) -> Point:
+        shipments = cheapest.shipments(loaded, units)
+        costs = cheapest.costs[loaded[loaded >= cheapest.spare_count]]
+        amounts = self.problem.amounts
+        noise = 0.0
+        if not cheapest.is_whole or amounts.rounded:
+            sizes = np.abs(costs.astype(np.float64))
+            noise = SAME_COST * float(sizes @ shipments.units) + amounts.dust * float(sizes.max())
+        total = self.objective.total(costs, shipments.units)
+        return Point(
+            shipments, cheapest.prices(), int(cheapest.lanes.keys[loaded].max()), total, noise
+        )
+
+
+def _falling(points: Iterator[Point]) -> Iterator[Point]:
+    """Only the points that are really cheaper than the one before."""
+    last = None
+    for point in points:
+        if last is None or last.cost - point.cost > max(last.noise, point.noise):
+            last = point
+            yield point

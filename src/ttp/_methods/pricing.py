@@ -1,0 +1,54 @@
+"""Find, among all allowed cells, the few that would make a plan cheaper at its prices."""
+
+import math
+import os
+from functools import partial
+
+import numpy as np
+
+from ttp import _core
+from ttp._input.objective import Objective
+from ttp._run import Run
+from ttp._sources.base import Block, Source
+from ttp._sources.shortlist import Found, Shortlist, distinct, no_picks
+from ttp._types import COLS, ROWS, Cells, Floats
+
+SLOTS = int(os.environ.get("SLOTS", 4))
+
+
+def undercutting_cells(
+    source: Source, objective: Objective, prices: tuple[Floats, Floats], run: Run
+) -> tuple[Cells, Floats]:
+    """Some cells for each row and column that cost less than their two prices, and the costs."""
+    slots = _slots(source.shape)
+    lists = [Shortlist(side, source.shape[side], slots[side]) for side in (ROWS, COLS)]
+    for found in source.scan(partial(_price, objective, prices, slots), run):
+        for side in (ROWS, COLS):
+            lists[side].merge(found[side])
+    cells = distinct(Cells.joined([each.cells() for each in lists]), source.shape[COLS])
+    return cells, cells.keys.view(np.float64)
+
+
+def _slots(shape: tuple[int, int]) -> tuple[int, int]:
+    """Powers of two. The shorter side gets more, as each of its nodes has more shipments."""
+    ratio = math.log2(shape[COLS] / shape[ROWS]) / 2
+    rows, cols = (1 << max(0, min(8, round(math.log2(SLOTS) + r))) for r in (ratio, -ratio))
+    return rows, cols
+
+
+def _price(
+    objective: Objective, prices: tuple[Floats, Floats], slots: tuple[int, int], block: Block
+) -> tuple[Found, Found]:
+    nodes = block.rows.ravel(), block.cols.ravel()
+    if objective.name == "total_time" and block.times.dtype == np.float64:
+        costs, ceiling = block.times, float(objective.scale.working_of(objective.key))
+    else:
+        allowed = objective.allows(block)
+        costs, ceiling = np.where(allowed, objective.over(block, allowed), np.inf), np.inf
+    picks = [no_picks(len(nodes[side]), slots[side]) for side in (ROWS, COLS)]
+    local = [prices[side][nodes[side]] for side in (ROWS, COLS)]
+    if costs.flags.f_contiguous:
+        _core.price_block(costs.T, ceiling, *local[::-1], *picks[::-1])
+    else:
+        _core.price_block(np.ascontiguousarray(costs), ceiling, *local, *picks)
+    return Found.among(picks[ROWS], *nodes), Found.among(picks[COLS], *nodes[::-1])

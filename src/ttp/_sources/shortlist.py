@@ -1,0 +1,72 @@
+"""A few promising cells for each row and column: all that a scan brings back."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ttp._types import Array, Cells, Ints
+
+# Matches `Pick` in _kernels/shortlist.pxd.
+PICK = np.dtype([("score", "f8"), ("value", "i8"), ("partner", "i8")])
+
+
+def no_picks(nodes: int, slots: int) -> Array:
+    picks = np.empty((nodes, slots), PICK)
+    picks.view(np.int64).reshape(-1, 3)[:] = np.array(np.inf).view(np.int64), 0, -1
+    return picks
+
+
+class Found(NamedTuple):
+    """The filled slots of some nodes of one side, in the whole matrix's numbering."""
+
+    slots: Array  # node * slots per node + slot
+    partners: Array
+    scores: Array
+    values: Ints
+
+    @staticmethod
+    def among(picks: Array, nodes: Array, partners: Array) -> "Found":
+        """`picks` has a row for each of `nodes`, and refers to `partners` by position."""
+        flat = picks.ravel()
+        filled = np.flatnonzero(flat["partner"] >= 0)
+        kept, (node, slot) = flat[filled], np.divmod(filled, picks.shape[1])
+        return Found(
+            nodes[node] * picks.shape[1] + slot,
+            partners[kept["partner"]].astype(np.int32),
+            kept["score"].copy(),
+            kept["value"].copy(),
+        )
+
+
+class Shortlist:
+    """Each slot of each node keeps the cell with the lowest score that was offered to it."""
+
+    def __init__(self, side: int, nodes: int, slots: int) -> None:
+        self.side, self.picks = side, no_picks(nodes, slots)
+
+    def merge(self, found: Found) -> None:
+        flat = self.picks.ravel()
+        better = found.scores < flat["score"][found.slots]
+        slots = found.slots[better]
+        flat["score"][slots] = found.scores[better]
+        flat["value"][slots] = found.values[better]
+        flat["partner"][slots] = found.partners[better]
+
+    def cells(self) -> Cells:
+        """The picks, with their values in the place of keys."""
+        filled = self.picks["partner"] >= 0
+        ends = (
+            np.nonzero(filled)[0].astype(np.int32),
+            self.picks["partner"][filled].astype(np.int32),
+        )
+        return Cells(ends[self.side], ends[1 - self.side], self.picks["value"][filled])
+
+
+def distinct(cells: Cells, width: int) -> Cells:
+    """Each cell once, in order of row and then column."""
+    offsets = cells.rows.astype(np.int64) * width + cells.cols
+    order = np.argsort(offsets)
+    offsets = offsets[order]
+    first = np.ones(len(order), bool)
+    first[1:] = offsets[1:] != offsets[:-1]
+    return cells.pick(order[first])
