@@ -211,7 +211,7 @@ cdef class CutSolver:
         cdef Forester forester = Forester(self.routes.watch)
         with nogil:
             self.search.probe(threshold)
-            self.search.flow.save(self.search.best)
+            self.search.keep_plan()
             self.finish_plan(self.search.best, forester)
         return plan_arrays(self.search.best, self.flipped)
 
@@ -221,6 +221,9 @@ cdef class CutSolver:
         with nogil:
             flow.search_from(side ^ self.flipped)
         found = [np.sort(index_array(flow.reached[s], flow.reached_count[s])) for s in range(2)]
+        if flow.is_merged():
+            leader = index_array(flow.twins.leader, self.routes.size[flow.twins.side])
+            found[flow.twins.side] = np.flatnonzero(np.isin(leader, found[flow.twins.side]))
         return tuple(found[::-1] if self.flipped else found)
 
     def best_plan(self):

@@ -5,9 +5,10 @@ from ttp._kernels.watch cimport Watch
 
 cdef class Cells(Owner):
     cdef Cell* items
-    cdef Py_ssize_t count
+    cdef Py_ssize_t count, room
     cdef Py_ssize_t settled  # items before this place are in their final order
     cdef Cell* scratch
+    cdef bint borrows_scratch  # from whoever fills the list, who has one as large to spare
     cdef Py_ssize_t* ends  # a stack: where each unsorted bucket ends, the nearest on top
     cdef Py_ssize_t* tally
     cdef Py_ssize_t depth

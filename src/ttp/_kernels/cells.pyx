@@ -36,8 +36,11 @@ cdef class Cells(Owner):
 
     cdef int restart(self, Py_ssize_t count) except -1 nogil:
         """Make room for `count` unsorted cells, which the caller then writes to `items`."""
-        self.items = <Cell*>self.resized(self.items, count, sizeof(Cell))
-        self.scratch = <Cell*>self.resized(self.scratch, count, sizeof(Cell))
+        if count > self.room or self.items == NULL:
+            self.release(self.items)
+            self.items = NULL
+            self.items = <Cell*>self.take(count, sizeof(Cell))
+            self.room = count
         self.count = self.ends[0] = count
         self.settled = 0
         self.depth = 1
@@ -46,7 +49,8 @@ cdef class Cells(Owner):
     cdef int drop_scratch(self) except -1 nogil:
         """Sort everything, and give back the memory that sorting needs."""
         self.settle(self.count)
-        self.scratch = <Cell*>self.resized(self.scratch, 0, sizeof(Cell))
+        self.release(self.scratch)
+        self.scratch = NULL
         return 0
 
     cdef int settle(self, Py_ssize_t count) except -1 nogil:
@@ -80,6 +84,8 @@ cdef class Cells(Owner):
         while span >> shift >= <Word>min(count, MOST_DIGITS):
             shift += 1
         digits = (span >> shift) + 1
+        if not self.borrows_scratch:
+            self.scratch = <Cell*>self.resized(self.scratch, count, sizeof(Cell))
 
         memset(tally, 0, (digits + 1) * sizeof(Py_ssize_t))
         for place in range(count):

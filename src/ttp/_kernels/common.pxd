@@ -22,7 +22,7 @@ cdef extern from "system.h" nogil:
     int lowest_bit "ttp_lowest_bit"(Word word)
     void prefetch "ttp_prefetch"(const void* address)
     double seconds "ttp_seconds"()
-    void advise_huge_pages "ttp_advise_huge_pages"(void* block, size_t size)
+    void* allocate "ttp_allocate"(size_t size)
 
 
 cdef enum:

@@ -1,7 +1,7 @@
 from ttp._kernels.common cimport Amount, Index, Key
 from ttp._kernels.flow cimport Flow
 from ttp._kernels.owner cimport Owner
-from ttp._kernels.routes cimport Routes
+from ttp._kernels.routes cimport Need, Routes
 
 
 cdef class Cuts(Owner):
@@ -23,10 +23,14 @@ cdef class Cuts(Owner):
     cdef Index last_group
 
     cdef int examine(self, Key top) except -1 nogil
+    cdef int examine_side(self, int side, Key reach) except -1 nogil
+    cdef int read_beyond_band(self, int side, Key top) except -1 nogil
+    cdef int read_single_nodes(self, Key top) except -1 nogil
+    cdef Need need_of(self, int side, Py_ssize_t allowance) noexcept nogil
+    cdef int read(self, Need* need, const Index* nodes, Index count, Key top) except -1 nogil
     cdef Index split_into_groups(self, int side) except -1 nogil
     cdef int flood(self, int side, Index root, Index group) except -1 nogil
     cdef Index merge_groups(self, int side) noexcept nogil
     cdef Key walk_band(self, int side, Index lacking, Key top) except? -1 nogil
-    cdef void keep(self, int side, Key refuted) noexcept nogil
     cdef Index neighbours(self, int side, const Index* nodes, Index count) except -1 nogil
     cdef int restate_for(self, int side) except -1 nogil

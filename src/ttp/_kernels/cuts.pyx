@@ -7,7 +7,8 @@ whole amount, so no plan exists below the key at which the last group stops lack
 """
 
 cimport cython
-from libc.string cimport memset
+from libc.stdlib cimport qsort
+from libc.string cimport memcpy, memset
 
 from ttp._kernels.cells cimport cell_at
 from ttp._kernels.common cimport (
@@ -15,7 +16,15 @@ from ttp._kernels.common cimport (
 )
 from ttp._kernels.flow cimport Flow
 from ttp._kernels.owner cimport Owner
+from ttp._kernels.routes cimport Need
 from ttp._kernels.watch cimport spend
+
+cdef enum:
+    SMALL_CUT = 32  # a cut with this share of its side is quicker to read than to search for
+
+
+cdef int ascending(const void* one, const void* another) noexcept nogil:
+    return (<const Index*>one)[0] - (<const Index*>another)[0]
 
 
 @cython.final
@@ -26,7 +35,7 @@ cdef class Cuts(Owner):
         cdef int side
         self.refuted = BELOW_ALL
         self.side = NONE
-        self.members = <Index*>self.take(longest, sizeof(Index))
+        self.members = <Index*>self.take(longest + 1, sizeof(Index))
         self.counted_for = <Index*>self.take(longest, sizeof(Index))
         self.lack = <Amount*>self.take(longest, sizeof(Amount))
         for side in range(2):
@@ -35,21 +44,81 @@ cdef class Cuts(Owner):
 
     cdef int examine(self, Key top) except -1 nogil:
         """Raise `refuted`, up to `top`, by the best cut of either side of the current flow."""
-        cdef int side = self.flow.receiver  # maximize() has just searched from there
-        cdef Index lacking
-        cdef Key refuted
-        top = min(top, self.routes.ceiling)
-        while True:
-            lacking = self.split_into_groups(side) if self.routes.opened < self.routes.band.count else 0
-            if lacking == 0:
-                lacking = self.merge_groups(side)
-            refuted = self.walk_band(side, lacking, top)
-            if refuted > self.refuted or self.side == NONE:
-                self.keep(side, refuted)
-            if side == self.flow.sender or refuted == top:
-                return 0
-            side = self.flow.sender
-            self.flow.search_from(side)
+        cdef Key reach = min(top, self.routes.ceiling)
+        self.examine_side(self.flow.receiver, reach)  # maximize() has just searched from there
+        if self.refuted == reach < top:
+            self.read_beyond_band(self.flow.receiver, top)
+        if self.refuted < top and (self.refuted < reach or self.routes.opened == self.routes.band.count):
+            self.flow.search_from(self.flow.sender)
+            self.examine_side(self.flow.sender, reach)
+            if reach <= self.refuted < top:
+                self.read_beyond_band(self.flow.sender, top)
+        return 0
+
+    cdef int examine_side(self, int side, Key reach) except -1 nogil:
+        cdef Index lacking = 0, node
+        cdef Index* group
+        if self.routes.opened < self.routes.band.count:
+            lacking = self.split_into_groups(side)
+        if lacking == 0:
+            lacking = self.merge_groups(side)
+        if self.flow.is_merged():
+            group = self.group[self.flow.twins.side]
+            for node in range(self.routes.size[self.flow.twins.side]):
+                group[node] = group[self.flow.twins.leader[node]]
+        cdef Key refuted = self.walk_band(side, lacking, reach)
+        if refuted > self.refuted or self.side == NONE:
+            self.refuted, self.side, self.member_count = refuted, side, 0
+            for node in range(self.routes.size[side]):
+                self.members[self.member_count] = node
+                self.member_count += self.group[side][node] == self.last_group
+        return 0
+
+    cdef int read_beyond_band(self, int side, Key top) except -1 nogil:
+        """Bound small cuts from the times themselves: all reached nodes, and each lacking one."""
+        cdef Index* reached = self.flow.reached[side]
+        cdef Index count = self.flow.reached_count[side], place
+        cdef Need need = self.need_of(side, self.routes.band_budget)
+        if self.flow.is_merged() and side == self.flow.twins.side:
+            return 0  # a leader's times do not speak for its twins beyond the threshold
+        if count <= self.routes.size[side] // SMALL_CUT:
+            self.read(&need, reached, count, top)
+        need.allowance = self.routes.band_budget
+        for place in range(self.flow.roots):
+            if need.allowance <= 0:
+                break
+            if self.lack[self.group[side][reached[place]]] > 0:
+                self.read(&need, reached + place, 1, top)
+        return 0
+
+    cdef int read_single_nodes(self, Key top) except -1 nogil:
+        """The best bound of any one node of the longer side, as far as some reading can tell."""
+        cdef int side = self.routes.size[1] > self.routes.size[0]
+        cdef Need need = self.need_of(side, 32 * self.routes.band_budget)
+        cdef Index node
+        for node in range(self.routes.size[side]):
+            if need.allowance <= 0:
+                break
+            self.read(&need, &node, 1, top)
+        return 0
+
+    cdef Need need_of(self, int side, Py_ssize_t allowance) noexcept nogil:
+        return Need(side, NULL, 0, 0, self.flow.amounts[1 - side], 0, allowance)
+
+    cdef int read(self, Need* need, const Index* nodes, Index count, Key top) except -1 nogil:
+        cdef Key refuted = self.refuted
+        cdef Index place
+        need.nodes, need.count = nodes, count
+        need.amount = self.target - self.flow.total[need.side]
+        for place in range(count):
+            need.amount += self.flow.amounts[need.side][nodes[place]]
+        if need.amount > 0 and refuted < top:
+            refuted = min(self.routes.read_bound(need, refuted), top)
+        if refuted > self.refuted:
+            self.refuted, self.side, self.member_count = refuted, need.side, count
+            memcpy(self.members, nodes, count * sizeof(Index))
+            qsort(self.members, count, sizeof(Index), ascending)
+        return 0
 
     cdef Index split_into_groups(self, int side) except -1 nogil:
         """Group the reached nodes by connection. Returns how many groups lack on their own."""
@@ -141,19 +210,12 @@ cdef class Cuts(Owner):
             self.last_group += 1
         return top
 
-    cdef void keep(self, int side, Key refuted) noexcept nogil:
-        cdef Index node
-        self.refuted, self.side, self.member_count = refuted, side, 0
-        for node in range(self.routes.size[side]):
-            if self.group[side][node] == self.last_group:
-                self.members[self.member_count] = node
-                self.member_count += 1
-
     cdef Index neighbours(self, int side, const Index* nodes, Index count) except -1 nogil:
         """List in `stack`, and mark as seen, all that the nodes reach within `refuted`."""
         cdef Py_ssize_t cost = self.routes.search_cost(side)
         cdef Index place, found = 0
         self.routes.open_up_to(self.refuted)
+        self.routes.visible[1 - side] = NULL
         self.routes.forget_seen(1 - side)
         for place in range(count):
             spend(self.routes.watch, cost)

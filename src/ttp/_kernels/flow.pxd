@@ -2,6 +2,7 @@ from ttp._kernels.common cimport Amount, Index, Key, Shipment
 from ttp._kernels.owner cimport Owner
 from ttp._kernels.plan cimport Plan
 from ttp._kernels.routes cimport Routes, Step
+from ttp._kernels.twins cimport Twins
 from ttp._kernels.watch cimport Watch
 
 
@@ -24,6 +25,7 @@ cdef class Flow(Owner):
     cdef Watch watch
     cdef int sender, receiver
     cdef const Amount* amounts[2]
+    cdef Twins twins  # or None
     cdef Amount total[2]
     cdef Amount delivered
     cdef Amount* room  # the routes' unused capacities, or NULL
@@ -36,6 +38,7 @@ cdef class Flow(Owner):
     cdef Index* reached[2]
     cdef Index reached_count[2]
     cdef Index roots
+    cdef Index* trail  # the next link of each list that the search is walking
 
     # Pushing
     cdef Index* waiting  # a ring of the senders with an amount left
@@ -43,12 +46,16 @@ cdef class Flow(Owner):
     cdef Index* next_to_evict
     cdef Index* population  # receivers at each level
     cdef Index horizon  # nodes from this level up wait for the next search
-    cdef Py_ssize_t effort
+    cdef Py_ssize_t relabels
 
+    cdef bint is_merged(self) noexcept nogil
     cdef int restore(self, Plan plan) except -1 nogil
     cdef int save(self, Plan plan) except -1 nogil
     cdef int maximize(self) except -1 nogil
     cdef int search_from(self, int side) except -1 nogil
+    cdef Index follow_shipments(
+        self, int side, const Index* far, Index far_count, Index level, Index near_count
+    ) except -1 nogil
     cdef int assign_levels(self) except -1 nogil
     cdef int discharge(self, Index sender) except -1 nogil
     cdef int displace(self, Index sender, Step step) except -1 nogil

@@ -21,12 +21,18 @@ from libc.string cimport memcpy, memset
 from ttp._kernels.common cimport FAR, NONE, Amount, Index, Shipment, prefetch
 from ttp._kernels.owner cimport Owner
 from ttp._kernels.plan cimport Plan
+from ttp._kernels.route_bits cimport RouteBits
 from ttp._kernels.routes cimport Routes, Step
+from ttp._kernels.twins cimport Twins
 from ttp._kernels.watch cimport spend
 
 import os
-cdef double TUNE_EFFORT = float(os.environ.get("EFFORT", 1))
-cdef int TUNE_ORDER = int(os.environ.get("ORDER", 0))
+cdef double TUNE_EFFORT = float(os.environ.get("EFFORT", 0.25))
+cdef int TUNE_ORDER = int(os.environ.get("ORDER", 1))
+
+cdef enum:
+    LOPSIDED = 16  # a side so many times longer than the other may well have twins
+
 
 @cython.final
 cdef class Flow(Owner):
@@ -39,12 +45,19 @@ cdef class Flow(Owner):
         self.amounts[0], self.amounts[1] = <const Amount*>row_amounts, <const Amount*>col_amounts
         for side in range(2):
             self.nodes[side] = <Node*>self.take(routes.size[side], sizeof(Node))
-            self.reached[side] = <Index*>self.take(routes.size[side], sizeof(Index))
+            self.reached[side] = <Index*>self.take(routes.size[side] + 1, sizeof(Index))
             for node in range(routes.size[side]):
                 self.total[side] += self.amounts[side][node]
+        self.trail = <Index*>self.take(max(routes.size[0], routes.size[1]), sizeof(Index))
+        side = routes.size[1] > routes.size[0]
+        if isinstance(routes, RouteBits) and routes.size[side] // LOPSIDED >= routes.size[1 - side]:
+            self.twins = Twins(routes, side, <size_t>self.amounts[side])
         self.waiting = <Index*>self.take(routes.size[self.sender], sizeof(Index))
         self.next_to_evict = <Index*>self.take(routes.size[self.receiver], sizeof(Index))
         self.population = <Index*>self.take(min(routes.size[0], routes.size[1]) + 2, sizeof(Index))
+
+    cdef bint is_merged(self) noexcept nogil:
+        return self.twins is not None and self.twins.merged
 
     cdef int restore(self, Plan plan) except -1 nogil:
         """Start again from as much of the plan as the open routes and the amounts allow."""
@@ -54,9 +67,13 @@ cdef class Flow(Owner):
         cdef Amount amount
         cdef Index node
         cdef int side
+        cdef const Amount* amounts
         for side in range(2):
+            amounts = self.amounts[side]
+            if self.is_merged() and side == self.twins.side:
+                amounts = self.twins.pooled
             for node in range(self.routes.size[side]):
-                self.nodes[side][node] = Node(self.amounts[side][node], NONE, 0)
+                self.nodes[side][node] = Node(amounts[node], NONE, 0)
         if self.room != NULL:
             memcpy(self.room, self.routes.capacity, self.routes.band.count * sizeof(Amount))
         self.link_count = self.delivered = 0
@@ -99,8 +116,8 @@ cdef class Flow(Owner):
             self.watch.pivots += 1
             # Pushing on stale levels is worth about as much effort as renewing them.
             allowance = <Py_ssize_t>(TUNE_EFFORT * (self.reached_count[0] + self.reached_count[1]))
-            self.effort = 0
-            while self.waiting_count and self.effort <= allowance and self.delivered < goal:
+            self.relabels = 0
+            while self.waiting_count and self.relabels <= allowance and self.delivered < goal:
                 sender = self.waiting[self.waiting_first]
                 self.waiting_first += 1
                 if self.waiting_first == senders:
@@ -119,9 +136,8 @@ cdef class Flow(Owner):
         cdef Index* far = self.reached[other]
         cdef Index* near_level = self.routes.level[side]
         cdef Index* far_level = self.routes.level[other]
-        cdef Node* far_nodes = self.nodes[other]
         cdef Index near_count = 0, far_count = 0, near_done = 0, far_done = 0, level = 0
-        cdef Index node, link, far_size = self.routes.size[other]
+        cdef Index node, far_size = self.routes.size[other]
         cdef Py_ssize_t cost = self.routes.search_cost(side)
         self.routes.forget_seen(other)
         for node in range(far_size):
@@ -141,24 +157,43 @@ cdef class Flow(Owner):
                 far_count += self.routes.discover(side, near[near_done], False, far + far_count)
                 near_done += 1
             near_done = near_count
-            while far_done < far_count:
-                spend(self.watch, 8)
-                if far_done + 12 < far_count:
-                    prefetch(far_nodes + far[far_done + 12])
-                    prefetch(self.links + max(far_nodes[far[far_done + 6]].first, 0))
-                far_level[far[far_done]] = level
-                link = far_nodes[far[far_done]].first
-                while link != NONE:
-                    node = self.links[link].end[side]
-                    if near_level[node] == FAR:
-                        near_level[node] = level + 1
-                        near[near_count] = node
-                        near_count += 1
-                    link = self.links[link].next[other]
-                far_done += 1
+            near_count = self.follow_shipments(
+                side, far + far_done, far_count - far_done, level, near_count
+            )
+            far_done = far_count
             level += 1
         self.reached_count[side], self.reached_count[other] = near_count, far_count
         return 0
+
+    cdef Index follow_shipments(
+        self, int side, const Index* far, Index far_count, Index level, Index near_count
+    ) except -1 nogil:
+        """Reach all that ship with these nodes. Their lists take turns, so cache misses overlap."""
+        cdef Index* near = self.reached[side]
+        cdef Index* near_level = self.routes.level[side]
+        cdef Index* trail = self.trail
+        cdef Index place, node, count = 0, kept
+        cdef Link* link
+        cdef bint is_new
+        for place in range(far_count):
+            self.routes.level[1 - side][far[place]] = level
+            trail[count] = self.nodes[1 - side][far[place]].first
+            count += trail[count] != NONE
+        while count:
+            spend(self.watch, 8 * count)
+            kept = 0
+            for place in range(count):
+                if place + 8 < count:
+                    prefetch(self.links + trail[place + 8])
+                link = self.links + trail[place]
+                node, trail[kept] = link.end[side], link.next[1 - side]
+                kept += trail[kept] != NONE
+                is_new = near_level[node] == FAR
+                near_level[node] = min(near_level[node], level + 1)
+                near[near_count] = node
+                near_count += is_new
+            count = kept
+        return near_count
 
     cdef int assign_levels(self) except -1 nogil:
         """Make all levels exact, and queue the senders that can still deliver."""
@@ -200,7 +235,7 @@ cdef class Flow(Owner):
             spend(self.watch, 32)
             step = self.routes.step_down(sender)
             if step.receiver == NONE:
-                self.effort += 1
+                self.relabels += 1
                 continue
             wanted = self.nodes[self.receiver][step.receiver].left
             if wanted:
@@ -217,7 +252,6 @@ cdef class Flow(Owner):
         cdef Index wanted = levels[sender] - 1, link = self.next_to_evict[step.receiver], other
         cdef Amount amount, most = self.most_over(sender, step), moved = 0
         cdef Index following
-        self.effort += 1
         while link != NONE:
             other, following = self.links[link].end[self.sender], self.links[link].next[self.receiver]
             if levels[other] == wanted:

@@ -9,8 +9,9 @@ cdef class Forester(Owner):
     cdef Basis basis
     cdef Watch watch
     cdef Edge* edges
+    cdef Index* origin  # of each edge, in the plan
     cdef Index edge_count
 
     cdef int make_basic(self, Plan plan, const Index* size, const Amount* capacity) except -1 nogil
     cdef int collect_core(self, Plan plan, const Index* size, const Amount* capacity) except -1 nogil
-    cdef int cancel_cycle(self, Edge* edge, Plan plan) except -1 nogil
+    cdef int cancel_cycle(self, Edge* edge) except -1 nogil

@@ -26,11 +26,14 @@ cdef class Forester(Owner):
         self.basis.plant(self.edges, self.edge_count, in_tree)
         for place in range(self.edge_count):
             if not in_tree[place]:
-                self.cancel_cycle(self.edges + place, plan)
+                self.cancel_cycle(self.edges + place)
         for place in range(self.basis.root):
             branch = self.basis.branches + place
             if branch.cell != NONE:
-                plan.items[branch.cell].amount = branch.amount
+                self.edges[branch.cell].amount = branch.amount
+        # The plan changes only now, so an interrupt never leaves it half done.
+        for place in range(self.edge_count):
+            plan.items[self.origin[place]].amount = self.edges[place].amount
         plan.drop_empty()
         return 0
 
@@ -64,21 +67,22 @@ cdef class Forester(Owner):
             renumbered[node] = self.basis.root if degree[node] else NONE
             self.basis.root += degree[node] > 0
         self.edges = <Edge*>self.take(plan.count if self.basis.root else 0, sizeof(Edge))
+        self.origin = <Index*>self.take(plan.count if self.basis.root else 0, sizeof(Index))
         for place in range(plan.count):
             shipment = plan.items + place
             edge = Edge(
                 renumbered[shipment.end[0]],
                 renumbered[size[0] + shipment.end[1]],
-                place,
+                self.edge_count,
                 shipment.amount,
                 UNLIMITED if capacity == NULL else capacity[shipment.cell],
             )
             if edge.tail != NONE and edge.head != NONE and edge.amount < edge.limit:
-                self.edges[self.edge_count] = edge
+                self.edges[self.edge_count], self.origin[self.edge_count] = edge, place
                 self.edge_count += 1
         return 0
 
-    cdef int cancel_cycle(self, Edge* edge, Plan plan) except -1 nogil:
+    cdef int cancel_cycle(self, Edge* edge) except -1 nogil:
         """Take all that the cycle allows off the edge. It enters the tree if some is left."""
         cdef Index position, leaving = NONE
         cdef Amount amount = edge.amount
@@ -89,9 +93,8 @@ cdef class Forester(Owner):
                 amount, leaving = leeway(self.basis, position), position
         self.basis.push(amount)
         edge.amount -= amount
-        plan.items[edge.cell].amount = edge.amount
         if leaving != NONE:
             branch = self.basis.branches + self.basis.cycle[leaving]
-            plan.items[branch.cell].amount = branch.amount
+            self.edges[branch.cell].amount = branch.amount
             self.basis.exchange(leaving, edge)
         return 0

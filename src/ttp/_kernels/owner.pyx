@@ -1,10 +1,10 @@
 """Memory that belongs to an object, so that an error or an interrupt frees it."""
 
 from libc.stdint cimport SIZE_MAX
-from libc.stdlib cimport free, realloc
-from libc.string cimport memset
+from libc.stdlib cimport free
+from libc.string cimport memcpy, memset
 
-from ttp._kernels.common cimport Index, advise_huge_pages
+from ttp._kernels.common cimport Index, allocate
 
 
 cdef int out_of_memory(Py_ssize_t count, size_t width) except -1 with gil:
@@ -26,13 +26,24 @@ cdef class Owner:
             slot += 1
         if slot == MOST_BLOCKS or <size_t>count > SIZE_MAX // width:
             out_of_memory(count, width)
-        block = realloc(block, max(count * width, <size_t>1))
-        if block == NULL:
+        if block != NULL and count * width <= self.sizes[slot]:
+            return block
+        cdef void* larger = allocate(count * width)
+        if larger == NULL:
             out_of_memory(count, width)
-        advise_huge_pages(block, count * width)
-        self.blocks[slot] = block
+        if block != NULL:
+            memcpy(larger, block, self.sizes[slot])
+            free(block)
+        self.blocks[slot], self.sizes[slot] = larger, count * width
         self.block_count = max(self.block_count, slot + 1)
-        return block
+        return larger
+
+    cdef void release(self, void* block) noexcept nogil:
+        cdef int slot
+        for slot in range(self.block_count):
+            if self.blocks[slot] == block:
+                self.blocks[slot] = NULL
+        free(block)
 
     cdef void* take(self, Py_ssize_t count, size_t width) except NULL nogil:
         return self.resized(NULL, count, width)

@@ -7,6 +7,7 @@ from ttp._kernels.scan cimport Matrix
 cdef class RouteBits(Routes):
     cdef Matrix matrix
     cdef Cells sample
+    cdef Cells line  # the fastest cell from one need to each neighbour
     cdef double cells_per_sample
     cdef Word* bits[2]  # for each node of a side, its open neighbours
     cdef Py_ssize_t words[2]  # the length of one such set

@@ -5,15 +5,16 @@ from libc.string cimport memset
 
 from ttp._kernels.cells cimport Cells, cell_at
 from ttp._kernels.common cimport (
-    FAR, NONE, Cell, Index, Key, Shipment, Word, flip_bit, has_bit, lowest_bit, prefetch,
-    words_for,
+    ABOVE_ALL, BELOW_ALL, FAR, NONE, Amount, Cell, Index, Key, Shipment, Word, flip_bit, has_bit,
+    lowest_bit, prefetch, words_for,
 )
-from ttp._kernels.routes cimport Routes, Step
+from ttp._kernels.keys cimport key_in
+from ttp._kernels.routes cimport Need, Routes, Step
 from ttp._kernels.scan cimport Matrix
 from ttp._kernels.watch cimport spend
 
 cdef enum:
-    CELLS_PER_BAND_CELL = 80  # at this share, sorting a band costs about half a pass
+    CELLS_PER_BAND_CELL = 90  # at this share, sorting a band costs about half a pass
     SMALLEST_BAND = 1024
     SMALLEST_SAMPLE = 256
     LARGEST_SAMPLE = 8192
@@ -33,6 +34,19 @@ cdef inline Py_ssize_t next_shared(
     return word
 
 
+cdef inline Key fastest_to(Matrix matrix, const Need* need, Index other, Key enough) noexcept nogil:
+    """The fastest cell between the need's nodes and another, or any that is fast enough."""
+    cdef Py_ssize_t cols = matrix.size[1], stride = 1 if need.side else cols
+    cdef Py_ssize_t start = other * cols if need.side else other
+    cdef Key key = ABOVE_ALL
+    cdef Index place
+    for place in range(need.count):
+        key = min(key, key_in(matrix.data, start + need.nodes[place] * stride, matrix.kind))
+        if key <= enough:
+            break
+    return key
+
+
 @cython.final
 cdef class RouteBits(Routes):
     def __init__(self, Matrix matrix, int sender):
@@ -42,7 +56,7 @@ cdef class RouteBits(Routes):
         self.prepare(matrix.size[0], matrix.size[1], sender, matrix.limit, matrix.watch)
         self.floor += 1  # an empty range: no band is loaded yet
         self.matrix = matrix
-        self.sample = Cells(self.watch)
+        self.sample, self.line = Cells(self.watch), Cells(self.watch)
         self.cells_per_sample = <double>cells / samples
         self.band_budget = max(SMALLEST_BAND, cells // CELLS_PER_BAND_CELL)
         for side in range(2):
@@ -51,7 +65,7 @@ cdef class RouteBits(Routes):
         self.at_level = <Word*>self.take(
             (min(self.size[0], self.size[1]) + 2) * self.words[sender], sizeof(Word)
         )
-        matrix.reserve_band(self.band_budget)
+        matrix.reserve_band(self.band_budget, self.band)
         matrix.sample(self.sample, samples)
 
     cdef int load_band(self, Key floor, Key ceiling) except -1 nogil:
@@ -72,22 +86,70 @@ cdef class RouteBits(Routes):
     cdef int toggle(self, Py_ssize_t first, Py_ssize_t last, int change) except -1 nogil:
         cdef Cell* cells = self.band.items
         cdef Py_ssize_t place, words
+        cdef Cell* ahead
         cdef Word* bits
         cdef int side
         for side in range(2):
             bits, words = self.bits[side], self.words[side]
             for place in range(first, last):
                 spend(self.watch, 2)
+                ahead = cells + min(place + 24, last - 1)
+                prefetch(bits + ahead.end[side] * words + (ahead.end[1 - side] >> 6))
                 flip_bit(bits + cells[place].end[side] * words, cells[place].end[1 - side])
         return 0
 
     cdef bint admit(self, Shipment* shipment) noexcept nogil:
         return has_bit(self.bits[0] + shipment.end[0] * self.words[0], shipment.end[1])
 
-    cdef Key key_of(self, const Shipment* shipment) noexcept nogil:
-        return self.matrix.key_at(shipment.end[0], shipment.end[1])
+    cdef Key slowest(self, const Shipment* shipments, Py_ssize_t count) noexcept nogil:
+        cdef Py_ssize_t place, cols = self.size[1]
+        cdef const Shipment* ahead
+        cdef Key key = BELOW_ALL
+        for place in range(count):
+            ahead = shipments + min(place + 16, count - 1)
+            prefetch(self.matrix.data + (ahead.end[0] * cols + ahead.end[1]) * self.matrix.width)
+            key = max(key, key_in(
+                self.matrix.data,
+                shipments[place].end[0] * cols + shipments[place].end[1],
+                self.matrix.kind,
+            ))
+        return key
+
+    cdef Key read_bound(self, Need* need, Key known) except? -1 nogil:
+        cdef Index size = self.size[1 - need.side], other = need.resume, place
+        cdef Py_ssize_t ahead = min(need.nodes[0] + 8, self.size[0] - 1)
+        cdef Amount lack = need.amount
+        cdef Cell* cell
+        if need.side == 0:  # single rows are asked for in order
+            for place in range(3):
+                prefetch(self.matrix.data + (ahead * size + other) * self.matrix.width + 64 * place)
+        # Most needs are met within the known bound, which the first few neighbours show.
+        for place in range(size):
+            spend(self.watch, 4 * need.count)
+            if fastest_to(self.matrix, need, other, known) <= known:
+                lack -= need.offers[other]
+                if lack <= 0:
+                    need.allowance -= <Py_ssize_t>(place + 1) * need.count
+                    need.resume = other if place > 64 else need.resume
+                    return known
+            other = other + 1 if other + 1 < size else 0
+        self.line.restart(size)
+        for other in range(size):
+            spend(self.watch, 4 * need.count)
+            self.line.items[other].key = fastest_to(self.matrix, need, other, known)
+            self.line.items[other].end[0] = other
+        need.allowance -= <Py_ssize_t>size * (2 * need.count + 4)
+        lack = need.amount
+        for place in range(size):
+            cell = cell_at(self.line, place)
+            lack -= need.offers[cell.end[0]]
+            if lack <= 0:
+                return min(cell.key - 1, self.limit)
+        return self.limit
 
     cdef Index discover(self, int side, Index node, bint full_too, Index* found) noexcept nogil:
+        if self.floor == BELOW_ALL and self.opened == 0:
+            return 0
         cdef Py_ssize_t words = self.words[side]
         cdef const Word* near = self.bits[side] + node * words
         cdef Word* unseen = self.unseen[1 - side]
@@ -106,7 +168,7 @@ cdef class RouteBits(Routes):
 
     cdef void anticipate(self, int side, const Index* nodes, Index count) noexcept nogil:
         cdef Py_ssize_t line
-        if count > 2:
+        if count > 2 and (self.floor > BELOW_ALL or self.opened):
             for line in range(min((self.words[side] + 7) // 8, 16)):
                 prefetch(self.bits[side] + nodes[2] * self.words[side] + 8 * line)
 

@@ -65,8 +65,12 @@ cdef class RouteLists(Routes):
                 return True
         return False
 
-    cdef Key key_of(self, const Shipment* shipment) noexcept nogil:
-        return self.band.items[shipment.cell].key
+    cdef Key slowest(self, const Shipment* shipments, Py_ssize_t count) noexcept nogil:
+        cdef Py_ssize_t place
+        cdef Index last = 0
+        for place in range(count):
+            last = max(last, shipments[place].cell)
+        return self.band.items[last].key
 
     cdef Index discover(self, int side, Index node, bint full_too, Index* found) noexcept nogil:
         cdef Span span = self.spans[side][node]

@@ -9,6 +9,16 @@ cdef struct Step:
     Index cell
 
 
+cdef struct Need:  # nodes of one side, and what their neighbours must have between them
+    int side
+    const Index* nodes
+    Index count
+    Amount amount
+    const Amount* offers  # the amounts of the other side
+    Index resume  # the neighbour to look at first
+    Py_ssize_t allowance  # cells that may still be read
+
+
 cdef class Routes(Owner):
     cdef Index size[2]
     cdef int sender  # the side that flow is pushed from
@@ -23,6 +33,7 @@ cdef class Routes(Owner):
     cdef const Amount* capacity  # by place in the band, or NULL
     cdef Amount* room  # capacity not yet used, or NULL
 
+    cdef const Word* visible[2]  # the nodes that searches may find; NULL for all
     cdef Word* unseen[2]
     cdef Index* level[2]
     cdef Index* cursor
@@ -36,7 +47,8 @@ cdef class Routes(Owner):
     cdef Key estimate_key(self, Py_ssize_t rank) except? -1 nogil
     cdef int toggle(self, Py_ssize_t first, Py_ssize_t last, int change) except -1 nogil
     cdef bint admit(self, Shipment* shipment) noexcept nogil
-    cdef Key key_of(self, const Shipment* shipment) noexcept nogil
+    cdef Key slowest(self, const Shipment* shipments, Py_ssize_t count) noexcept nogil
+    cdef Key read_bound(self, Need* need, Key known) except? -1 nogil
     cdef Index discover(self, int side, Index node, bint full_too, Index* found) noexcept nogil
     cdef void anticipate(self, int side, const Index* nodes, Index count) noexcept nogil
     cdef void levels_assigned(self, const Index* receivers, Index count) noexcept nogil

@@ -6,7 +6,7 @@ times again. RouteLists keeps every route in the band. RouteBits keeps a bit for
 a matrix and loads one narrow band at a time.
 """
 
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 from ttp._kernels.cells cimport Cells
 from ttp._kernels.common cimport BELOW_ALL, NONE, Index, Key, Shipment, Word, words_for
@@ -42,7 +42,11 @@ cdef class Routes(Owner):
         return 0
 
     cdef void forget_seen(self, int side) noexcept nogil:
-        memset(self.unseen[side], 0xFF, words_for(self.size[side]) * sizeof(Word))
+        cdef size_t size = words_for(self.size[side]) * sizeof(Word)
+        if self.visible[side] == NULL:
+            memset(self.unseen[side], 0xFF, size)
+        else:
+            memcpy(self.unseen[side], self.visible[side], size)
 
     # What follows is for the two stores to fill in; these are the answers for no routes at all.
 
@@ -66,8 +70,12 @@ cdef class Routes(Owner):
         """Whether the shipment's cell is open; fills in `cell` if that is NONE."""
         return False
 
-    cdef Key key_of(self, const Shipment* shipment) noexcept nogil:
+    cdef Key slowest(self, const Shipment* shipments, Py_ssize_t count) noexcept nogil:
         return BELOW_ALL
+
+    cdef Key read_bound(self, Need* need, Key known) except? -1 nogil:
+        """The highest key at which the need is unmet, if above `known`, from the times."""
+        return known
 
     cdef Index discover(self, int side, Index node, bint full_too, Index* found) noexcept nogil:
         """List and mark the node's unseen neighbours; over full routes only if `full_too`."""

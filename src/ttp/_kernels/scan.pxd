@@ -17,7 +17,7 @@ cdef struct Stripe:
 cdef class Matrix(Owner):
     cdef const char* data
     cdef Index size[2]
-    cdef int kind, path, threads
+    cdef int kind, width, path, threads
     cdef Key limit
     cdef Watch watch
     cdef object vet  # called once if the first pass meets a negative time or NaN
@@ -32,13 +32,14 @@ cdef class Matrix(Owner):
     cdef Py_ssize_t stripe_room
     cdef bint abandoned
 
-    cdef Key key_at(self, Py_ssize_t row, Py_ssize_t col) noexcept nogil
     cdef int sample(self, Cells out, Py_ssize_t count) except -1 nogil
-    cdef int reserve_band(self, Py_ssize_t budget) except -1 nogil
+    cdef int reserve_band(self, Py_ssize_t budget, Cells band) except -1 nogil
     cdef Key scan(self, Key floor, Key ceiling, Word** bits, Cells band) except? -1 nogil
-    cdef int scan_on_threads(self) except -1 with gil
+    cdef int share(self, bint mirrors, int parts) except -1 nogil
+    cdef int share_among_threads(self, bint mirrors, int parts) except -1 with gil
     cdef int scan_stripe(self, int number, bint polls) except -1 nogil
     cdef void scan_tile(self, Stripe* stripe, Index top, Index left) noexcept nogil
-    cdef void mirror_tile(self, Index top, Index left) noexcept nogil
+    cdef int mirror_part(self, int number, bint polls) except -1 nogil
+    cdef void mirror_block(self, Py_ssize_t row_word, Py_ssize_t col_word) noexcept nogil
     cdef Key collect(self, Cells band) except? -1 nogil
     cdef int report_invalid(self) except -1 with gil

@@ -4,35 +4,20 @@ The matrix is cut into tiles, and tiles are dealt to a number of stripes that de
 shape alone. Threads take whole stripes, so the result is the same for any number of them.
 """
 
-from libc.stdint cimport INT32_MAX, INT32_MIN, INT64_MAX, int32_t, int64_t
 from libc.string cimport memcpy, memset
 
 from ttp._kernels.cells cimport Cells
 from ttp._kernels.common cimport (
-    ABOVE_ALL, BELOW_ALL, Cell, Index, Key, Word, lowest_bit, scramble, words_for,
+    ABOVE_ALL, Cell, Index, Key, Word, lowest_bit, prefetch, scramble, words_for,
+)
+from ttp._kernels.keys cimport (
+    TTP_CHECK, TTP_FLOAT64, TTP_INT64, TTP_READ_ON, TTP_SAW_INVALID, TTP_SAW_MISSING, key_in,
+    lowest_key, time_of, ttp_compare, ttp_comparer, ttp_time, ttp_widest_path,
 )
 from ttp._kernels.owner cimport Owner
 from ttp._kernels.watch cimport Watch, spend
 
 from ttp._threads import share_out
-
-
-cdef extern from "vector.h" nogil:
-    enum:
-        TTP_FLOAT64, TTP_FLOAT32, TTP_INT64, TTP_INT32
-        TTP_CHECK, TTP_READ_ON, TTP_SAW_INVALID, TTP_SAW_MISSING
-
-    ctypedef union ttp_time:
-        double f64
-        float f32
-        int64_t i64
-        int32_t i32
-
-    ctypedef int (*ttp_compare)(
-        const void*, Py_ssize_t, const ttp_time*, int, Word*, Word*
-    ) noexcept nogil
-    int ttp_widest_path()
-    ttp_compare ttp_comparer(int path, int kind)
 
 
 cdef enum:
@@ -42,46 +27,6 @@ cdef enum:
     CELLS_PER_STRIPE = 1 << 18
 
 WIDEST_PATH = ttp_widest_path()
-
-
-cdef inline Key key_in(const char* cells, Py_ssize_t place, int kind) noexcept nogil:
-    """A float's key is its bit pattern without the sign, negated if the float is negative."""
-    cdef ttp_time time
-    if kind == TTP_FLOAT64:
-        time.f64 = (<const double*>cells)[place]
-        if time.f64 != time.f64:
-            return ABOVE_ALL
-        return time.i64 if time.i64 >= 0 else -(time.i64 & INT64_MAX)
-    if kind == TTP_FLOAT32:
-        time.f32 = (<const float*>cells)[place]
-        if time.f32 != time.f32:
-            return ABOVE_ALL
-        return time.i32 if time.i32 >= 0 else -(time.i32 & INT32_MAX)
-    if kind == TTP_INT64:
-        return (<const int64_t*>cells)[place]
-    return (<const int32_t*>cells)[place]
-
-
-cdef inline Key lowest_key(int kind) noexcept nogil:
-    if kind == TTP_FLOAT64:
-        return -0x7FF0000000000000LL
-    if kind == TTP_FLOAT32:
-        return -0x7F800000
-    return BELOW_ALL + 1 if kind == TTP_INT64 else INT32_MIN
-
-
-cdef inline ttp_time time_of(Key key, int kind) noexcept nogil:
-    cdef ttp_time time
-    key = max(key, lowest_key(kind))
-    if kind == TTP_FLOAT64:
-        time.i64 = key if key >= 0 else -key | BELOW_ALL
-    elif kind == TTP_FLOAT32:
-        time.i32 = <int32_t>key if key >= 0 else <int32_t>-key | INT32_MIN
-    elif kind == TTP_INT64:
-        time.i64 = key
-    else:
-        time.i32 = <int32_t>key
-    return time
 
 
 cdef inline void swap_quarters(Word* block, int width, Word mask) noexcept nogil:
@@ -131,14 +76,12 @@ cdef class Matrix(Owner):
         self.data = <const char*>address
         self.size[0], self.size[1] = shape
         self.kind, self.limit, self.path, self.threads = kind, limit, path, threads
+        self.width = 8 if kind in (TTP_FLOAT64, TTP_INT64) else 4
         self.vet, self.watch = vet, watch
         cdef Py_ssize_t tiles = words_for(self.size[0]) * (self.size[1] // TILE_COLS + 1)
         self.stripe_count = min(
             MOST_STRIPES, tiles, 1 + <Py_ssize_t>self.size[0] * self.size[1] // CELLS_PER_STRIPE
         )
-
-    cdef Key key_at(self, Py_ssize_t row, Py_ssize_t col) noexcept nogil:
-        return key_in(self.data, row * self.size[1] + col, self.kind)
 
     cdef int sample(self, Cells out, Py_ssize_t count) except -1 nogil:
         """The keys of `count` cells, one from each equal stretch of the matrix."""
@@ -146,19 +89,23 @@ cdef class Matrix(Owner):
         cdef Py_ssize_t extra = <Py_ssize_t>self.size[0] * self.size[1] % count
         out.restart(count)
         for number in range(count):
-            spend(self.watch, 64)
-            out.items[number].key = key_in(
-                self.data,
-                number * stretch + number * extra // count + scramble(number) % stretch,
-                self.kind,
+            out.items[number].key = (
+                number * stretch + number * extra // count + scramble(number) % stretch
             )
+        for number in range(count):
+            spend(self.watch, 64)
+            prefetch(self.data + out.items[min(number + 16, count - 1)].key * self.width)
+            out.items[number].key = key_in(self.data, out.items[number].key, self.kind)
         return 0
 
-    cdef int reserve_band(self, Py_ssize_t budget) except -1 nogil:
+    cdef int reserve_band(self, Py_ssize_t budget, Cells band) except -1 nogil:
+        """The stripes' lists are idle between passes, so the band sorts in them."""
         cdef int number
         self.stripe_room = 2 * budget // self.stripe_count + 256
+        band.scratch = <Cell*>self.take(self.stripe_count * self.stripe_room, sizeof(Cell))
+        band.borrows_scratch = True
         for number in range(self.stripe_count):
-            self.stripes[number].cells = <Cell*>self.take(self.stripe_room, sizeof(Cell))
+            self.stripes[number].cells = band.scratch + number * self.stripe_room
         return 0
 
     cdef Key scan(self, Key floor, Key ceiling, Word** bits, Cells band) except? -1 nogil:
@@ -169,11 +116,11 @@ cdef class Matrix(Owner):
         for number in range(self.stripe_count):
             self.stripes[number].count = self.stripes[number].findings = 0
             self.stripes[number].ceiling = ceiling
-        if min(self.threads, self.stripe_count) > 1:
-            self.scan_on_threads()
+        self.share(False, self.stripe_count)
+        if floor >= lowest_key(self.kind):
+            self.share(True, self.stripe_count)
         else:
-            for number in range(self.stripe_count):
-                self.scan_stripe(number, True)
+            memset(bits[1], 0, self.size[1] * words_for(self.size[0]) * sizeof(Word))
         self.watch.passes += 1
         if not self.checked:
             self.checked = True
@@ -188,13 +135,30 @@ cdef class Matrix(Owner):
         self.vet()
         return 0
 
-    cdef int scan_on_threads(self) except -1 with gil:
-        share_out(self._scan_stripe, range(self.stripe_count), self.threads, self._abandon)
+    cdef int share(self, bint mirrors, int parts) except -1 nogil:
+        """Scan all stripes, or mirror all parts of the bitmap."""
+        cdef int number
+        if min(self.threads, parts) > 1:
+            return self.share_among_threads(mirrors, parts)
+        for number in range(parts):
+            if mirrors:
+                self.mirror_part(number, True)
+            else:
+                self.scan_stripe(number, True)
+        return 0
+
+    cdef int share_among_threads(self, bint mirrors, int parts) except -1 with gil:
+        task = self._mirror_part if mirrors else self._scan_stripe
+        share_out(task, range(parts), self.threads, self._abandon)
         return 0
 
     def _scan_stripe(self, int number, bint polls):
         with nogil:
             self.scan_stripe(number, polls)
+
+    def _mirror_part(self, int number, bint polls):
+        with nogil:
+            self.mirror_part(number, polls)
 
     def _abandon(self):
         self.abandoned = True
@@ -206,7 +170,6 @@ cdef class Matrix(Owner):
         while tile < across * words_for(self.size[0]) and not self.abandoned:
             top, left = tile // across * TILE_ROWS, tile % across * TILE_COLS
             self.scan_tile(&stripe, top, left)
-            self.mirror_tile(top, left)
             if polls:
                 spend(self.watch, TILE_ROWS * min(self.size[1], TILE_COLS))
             tile += self.stripe_count
@@ -215,7 +178,7 @@ cdef class Matrix(Owner):
 
     cdef void scan_tile(self, Stripe* stripe, Index top, Index left) noexcept nogil:
         cdef ttp_compare compare = ttp_comparer(self.path, self.kind)
-        cdef int kind = self.kind, width = 8 if kind in (TTP_FLOAT64, TTP_INT64) else 4
+        cdef int kind = self.kind
         cdef Py_ssize_t cols = self.size[1], count = min(cols - left, TILE_COLS), start
         cdef bint opens = self.floor >= lowest_key(kind), lists
         cdef Word high[TILE_WORDS]
@@ -229,7 +192,7 @@ cdef class Matrix(Owner):
         bounds[0], bounds[2] = time_of(self.floor, kind), time_of(self.limit, kind)
         for row in range(top, min(<Py_ssize_t>top + TILE_ROWS, self.size[0])):
             start = row * cols + left
-            cells = self.data + start * width
+            cells = self.data + start * self.width
             low = self.bits[0] + row * words_for(cols) + left // 64
             bounds[1] = time_of(stripe.ceiling, kind)
             lists = stripe.ceiling > self.floor and stripe.ceiling >= lowest_key(kind)
@@ -253,23 +216,36 @@ cdef class Matrix(Owner):
                     cell.key = key_in(cells, col, kind)
                     stripe.count += cell.key <= stripe.ceiling
 
-    cdef void mirror_tile(self, Index top, Index left) noexcept nogil:
-        """Copy a tile's bits from the rows' bitmap to the columns'."""
-        cdef Py_ssize_t across = words_for(self.size[1]), down = words_for(self.size[0]), word
-        cdef int rows = min(self.size[0] - top, TILE_ROWS), line
+    cdef int mirror_part(self, int number, bint polls) except -1 nogil:
+        """Copy bits from the rows' bitmap to the columns', in squares a cache line wide."""
+        cdef Py_ssize_t across = words_for(self.size[1]), down = words_for(self.size[0])
+        cdef Py_ssize_t tall = (down + 7) // 8, squares = tall * ((across + 7) // 8)
+        cdef Py_ssize_t square, row_word, col_word
+        for square in range(
+            squares * number // self.stripe_count, squares * (number + 1) // self.stripe_count
+        ):
+            for row_word in range(square % tall * 8, min(square % tall * 8 + 8, down)):
+                for col_word in range(square // tall * 8, min(square // tall * 8 + 8, across)):
+                    self.mirror_block(row_word, col_word)
+            if polls:
+                spend(self.watch, 1 << 13)
+            if self.abandoned:
+                break
+        return 0
+
+    cdef void mirror_block(self, Py_ssize_t row_word, Py_ssize_t col_word) noexcept nogil:
+        cdef Py_ssize_t across = words_for(self.size[1]), down = words_for(self.size[0]), line
+        cdef Py_ssize_t rows = min(self.size[0] - 64 * row_word, 64)
+        cdef const Word* by_row = self.bits[0] + 64 * row_word * across + col_word
+        cdef Word* by_col = self.bits[1] + 64 * col_word * down + row_word
         cdef Word block[64]
-        cdef Word any_bit
-        for word in range(left // 64, min(left // 64 + TILE_WORDS, across)):
-            any_bit = 0
-            for line in range(rows):
-                block[line] = self.bits[0][(top + line) * across + word]
-                any_bit |= block[line]
-            for line in range(rows, 64):
-                block[line] = 0
-            if any_bit:
-                transpose(block)
-            for line in range(min(self.size[1] - 64 * word, 64)):
-                self.bits[1][(64 * word + line) * down + top // 64] = block[line]
+        for line in range(rows):
+            block[line] = by_row[line * across]
+        for line in range(rows, 64):
+            block[line] = 0
+        transpose(block)
+        for line in range(min(self.size[1] - 64 * col_word, 64)):
+            by_col[line * down] = block[line]
 
     cdef Key collect(self, Cells band) except? -1 nogil:
         cdef Key ceiling = ABOVE_ALL

@@ -22,11 +22,19 @@ cdef class Search:
     cdef Amount shortfall
     cdef int slow_steps
     cdef Py_ssize_t stride
+    cdef Py_ssize_t aim, last_rank
+    cdef Amount last_shortfall
+    cdef bint has_untested_bound
 
     cdef int run(self, Key hint) except -1 nogil
     cdef int descend_from(self, Key hint) except -1 nogil
     cdef Key next_threshold(self) except? -1 nogil
+    cdef Key first_threshold(self) except? -1 nogil
     cdef Key next_in_band(self) except? -1 nogil
     cdef Key next_beyond_band(self) except? -1 nogil
+    cdef Key test_bound(self) except? -1 nogil
+    cdef int load_from(self, Key floor, Py_ssize_t cells) except -1 nogil
     cdef bint probe(self, Key threshold) except -1 nogil
-    cdef int accept_plan(self) except -1 nogil
+    cdef int accept_plan(self, Key threshold) except -1 nogil
+    cdef int keep_plan(self) except -1 nogil
+    cdef int accept_cut(self, Amount shortfall) except -1 nogil

@@ -4,6 +4,7 @@
 
 #include <stddef.h>
 #include <stdint.h>
+#include <stdlib.h>
 #include <time.h>
 
 #ifdef _MSC_VER
@@ -46,16 +47,23 @@ static inline double ttp_seconds(void) {
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }
 
-/* Large arrays are read at random, where small pages cost page faults and TLB misses. */
-static inline void ttp_advise_huge_pages(void *block, size_t bytes) {
+/* Fresh small pages cost more in faults than the work done in them, and more TLB misses after. */
 #if defined(__linux__) && defined(MADV_HUGEPAGE)
-    if (bytes >= (size_t)1 << 22) {
-        const size_t skipped = 4096 - (uintptr_t)block % 4096;
-        madvise((char *)block + skipped, bytes - skipped, MADV_HUGEPAGE);
-    }
-#else
-    (void)block, (void)bytes;
+#define TTP_HUGE_PAGE ((size_t)1 << 21)
 #endif
+
+/* Like malloc, on huge pages where that pays. */
+static inline void *ttp_allocate(size_t bytes) {
+#ifdef TTP_HUGE_PAGE
+    if (bytes >= TTP_HUGE_PAGE / 2 && bytes < SIZE_MAX / 2) {
+        const size_t huge = (bytes + TTP_HUGE_PAGE / 2) / TTP_HUGE_PAGE * TTP_HUGE_PAGE;
+        void *block;
+        if (posix_memalign(&block, TTP_HUGE_PAGE, huge > bytes ? huge : bytes)) return NULL;
+        madvise(block, huge, MADV_HUGEPAGE);
+        return block;
+    }
+#endif
+    return malloc(bytes ? bytes : 1);
 }
 
 #endif

@@ -122,7 +122,7 @@ TTP_COMPARE(ttp_i32_512, TTP_512, int32_t, i32, __m512i, 16,
 #endif
 
 /* The widest path that both the processor and the operating system support. */
-static int ttp_widest_path(void) {
+static inline int ttp_widest_path(void) {
 #if defined(TTP_X86) && defined(__GNUC__)
     if (__builtin_cpu_supports("avx512f")) return TTP_AVX512;
     if (__builtin_cpu_supports("avx2")) return TTP_AVX2;
@@ -140,7 +140,7 @@ static int ttp_widest_path(void) {
     return TTP_PORTABLE;
 }
 
-static ttp_compare ttp_comparer(int path, int kind) {
+static inline ttp_compare ttp_comparer(int path, int kind) {
     static const ttp_compare paths[][4] = {
         {ttp_f64, ttp_f32, ttp_i64, ttp_i32},
 #ifdef TTP_X86

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from ttp._sources.base import BLOCK_CELLS, Block, Rules, Source, rectangles, submatrix
 from ttp._sources.scale import Scale
 from ttp._types import Array, Ints
@@ -14,7 +16,10 @@ class Dense(Source):
         self.matrix = matrix
 
     def at(self, rows: Array, cols: Array) -> Array:
-        return self.matrix[rows, cols]
+        # A flat take overlaps its cache misses far better than indexing on two axes.
+        down, across = (stride // self.matrix.itemsize for stride in self.matrix.strides)
+        offsets = rows.astype(np.int64, copy=False) * down + cols.astype(np.int64, copy=False) * across
+        return self.matrix.ravel("K").take(offsets)
 
     def blocks(
         self, rows: Ints | None = None, cols: Ints | None = None, size: int = BLOCK_CELLS
