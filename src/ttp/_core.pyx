@@ -12,6 +12,7 @@ from ttp._kernels.common cimport BELOW_ALL, NONE, UNLIMITED, Amount, Cell, Index
 from ttp._kernels.flow cimport Flow
 from ttp._kernels.forest cimport Forester
 from ttp._kernels.plan cimport Plan
+from ttp._kernels.psi cimport Psi
 from ttp._kernels.route_bits cimport RouteBits
 from ttp._kernels.route_lists cimport RouteLists
 from ttp._kernels.routes cimport Routes
@@ -41,6 +42,7 @@ cdef class Szwarc:
     """
 
     cdef Tableau table
+    cdef Psi psi
     cdef RouteLists routes
     cdef Watch watch
     cdef const Amount[::1] supply, demand
@@ -51,18 +53,21 @@ cdef class Szwarc:
     def __init__(self, cells, supply, demand, Key limit, Watch watch, list log=None):
         self.supply, self.demand, self.watch, self.log = supply, demand, watch, log
         self.routes = listed_routes(cells, None, (len(supply), len(demand)), 0, limit, watch)
-        self.table = Tableau(self.routes)
+        self.table, self.psi = Tableau(self.routes), Psi(self.routes)
 
     def run(self):
         """Pivot to the optimum. Returns whether its plan uses real routes only."""
         cdef Index bottleneck, entering
         with nogil:
+            self.routes.open_up_to(self.routes.limit)
+            self.psi.summarize(0)
+            self.psi.summarize(1)
             self.table.start_by_minimum_rows(&self.supply[0], &self.demand[0])
             self.slowest = self.table.route_count + self.table.start_count - 1
             while True:
                 bottleneck = self.find_bottleneck()
-                self.table.label(bottleneck)
-                entering = self.table.fastest_in_psi(self.slow_from)
+                self.psi.label(self.table.basis, bottleneck)
+                entering = self.psi.fastest(self.slow_from)
                 if entering == NONE:
                     break
                 self.pivot(bottleneck, entering)
@@ -76,9 +81,10 @@ cdef class Szwarc:
         return plan_arrays(plan, False)
 
     def labels(self):
-        """For the rows, then the columns: whether each is in I1 or J1."""
-        return np.array(
-            [self.table.on_column_side(node) for node in range(self.table.basis.root)], bool
+        """Whether each row is in I1, and whether each column is in J1."""
+        return (
+            np.array([not has_bit(self.psi.lines[0], i) for i in range(self.routes.size[0])]),
+            np.array([has_bit(self.psi.lines[1], j) for j in range(self.routes.size[1])]),
         )
 
     cdef Index find_bottleneck(self) except -1 nogil:

@@ -18,7 +18,7 @@ cdef class Cells(Owner):
     cdef int settle(self, Py_ssize_t count) except -1 nogil
     cdef Py_ssize_t count_up_to(self, Key key) except -1 nogil
     cdef int split_bucket(self, Py_ssize_t end, Key least, Key most) except -1 nogil
-    cdef int drop_scratch(self) except -1 nogil
+    cdef int skip_up_to(self, Key key) except -1 nogil
 
 
 cdef inline Cell* cell_at(Cells cells, Py_ssize_t place) except NULL nogil:

@@ -46,11 +46,21 @@ cdef class Cells(Owner):
         self.depth = 1
         return 0
 
-    cdef int drop_scratch(self) except -1 nogil:
-        """Sort everything, and give back the memory that sorting needs."""
-        self.settle(self.count)
-        self.release(self.scratch)
-        self.scratch = NULL
+    cdef int skip_up_to(self, Key key) except -1 nogil:
+        """Move the cells up to this key to the front, where they stay unsorted.
+
+        Call it before any sorting. Questions about lower keys then have no meaning.
+        """
+        cdef Py_ssize_t place, front = 0, back = 0
+        cdef Cell cell
+        self.scratch = <Cell*>self.resized(self.scratch, self.count, sizeof(Cell))
+        for place in range(self.count):
+            spend(self.watch, 1)
+            self.items[front] = self.scratch[back] = cell = self.items[place]
+            front += cell.key <= key
+            back += cell.key > key
+        memcpy(self.items + front, self.scratch, back * sizeof(Cell))
+        self.settled = front
         return 0
 
     cdef int settle(self, Py_ssize_t count) except -1 nogil:

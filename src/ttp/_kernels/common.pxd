@@ -58,3 +58,11 @@ cdef inline Word scramble(Word seed) noexcept nogil:
     seed = (seed ^ (seed >> 30)) * 0xBF58476D1CE4E5B9ULL
     seed = (seed ^ (seed >> 27)) * 0x94D049BB133111EBULL
     return seed ^ (seed >> 31)
+
+
+cdef inline Index leader(Index* part, Index node) noexcept nogil:
+    """The representative of a node's set, in a union-find forest."""
+    while part[node] != node:
+        part[node] = part[part[node]]
+        node = part[node]
+    return node

@@ -23,6 +23,7 @@ cdef class Cuts(Owner):
     cdef Index last_group
 
     cdef int examine(self, Key top) except -1 nogil
+    cdef int start_from_minima(self) except -1 nogil
     cdef int examine_side(self, int side, Key reach) except -1 nogil
     cdef int read_beyond_band(self, int side, Key top) except -1 nogil
     cdef int read_single_nodes(self, Key top) except -1 nogil

@@ -12,7 +12,7 @@ from libc.string cimport memcpy, memset
 
 from ttp._kernels.cells cimport cell_at
 from ttp._kernels.common cimport (
-    BELOW_ALL, NONE, Amount, Cell, Index, Key, Word, flip_bit, has_bit, words_for,
+    BELOW_ALL, NONE, Amount, Cell, Index, Key, Word, flip_bit, has_bit, prefetch, words_for,
 )
 from ttp._kernels.flow cimport Flow
 from ttp._kernels.owner cimport Owner
@@ -54,6 +54,19 @@ cdef class Cuts(Owner):
             if reach <= self.refuted < top:
                 self.read_beyond_band(self.flow.sender, top)
         return 0
+
+    cdef int start_from_minima(self) except -1 nogil:
+        """Every node that must be served needs a route, so faster cells need not be sorted."""
+        cdef Key refuted
+        cdef Index node = NONE
+        cdef int side
+        for side in range(2):
+            refuted = self.routes.fastest_bound(
+                side, self.flow.amounts[side], self.flow.total[side] - self.target, &node
+            )
+            if refuted > self.refuted:
+                self.refuted, self.side, self.members[0], self.member_count = refuted, side, node, 1
+        return 0 if self.side == NONE else self.routes.band.skip_up_to(self.refuted)
 
     cdef int examine_side(self, int side, Key reach) except -1 nogil:
         cdef Index lacking = 0, node
@@ -188,6 +201,14 @@ cdef class Cuts(Owner):
             cell = cell_at(self.routes.band, place)
             if cell.key > top:
                 break
+            if place + 24 < self.routes.band.settled:
+                prefetch(self.group[side] + cell[24].end[side])
+                group = max(self.group[side][cell[12].end[side]], 0)
+                prefetch(self.lack + group)
+                if self.lack[max(self.group[side][cell[6].end[side]], 0)] > 0:
+                    prefetch(self.group[other] + cell[6].end[other])
+                    prefetch(self.counted_for + cell[6].end[other])
+                    prefetch(self.flow.amounts[other] + cell[6].end[other])
             group, neighbour = self.group[side][cell.end[side]], cell.end[other]
             if group == NONE or self.lack[group] <= 0:
                 continue

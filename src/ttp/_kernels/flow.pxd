@@ -47,8 +47,10 @@ cdef class Flow(Owner):
     cdef Index* population  # receivers at each level
     cdef Index horizon  # nodes from this level up wait for the next search
     cdef Py_ssize_t relabels
+    cdef bint is_fresh  # no levels have been assigned at this threshold yet
 
     cdef bint is_merged(self) noexcept nogil
+    cdef bint is_matching(self) noexcept nogil
     cdef int restore(self, Plan plan) except -1 nogil
     cdef int save(self, Plan plan) except -1 nogil
     cdef int maximize(self) except -1 nogil
@@ -60,6 +62,9 @@ cdef class Flow(Owner):
     cdef int discharge(self, Index sender) except -1 nogil
     cdef int displace(self, Index sender, Step step) except -1 nogil
     cdef void lift_receiver(self, Index receiver) noexcept nogil
+    cdef Index dequeue(self) noexcept nogil
+    cdef Index in_line(self, Index place) noexcept nogil
+    cdef int level_with_all(self) except -1 nogil
     cdef void enqueue(self, Index sender) noexcept nogil
     cdef Amount most_over(self, Index sender, Step step) noexcept nogil
     cdef int ship(self, Index sender, Step step, Amount amount) except -1 nogil

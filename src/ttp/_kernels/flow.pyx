@@ -18,7 +18,7 @@ backwards from the receivers with room makes the levels exact whenever they have
 cimport cython
 from libc.string cimport memcpy, memset
 
-from ttp._kernels.common cimport FAR, NONE, Amount, Index, Shipment, prefetch
+from ttp._kernels.common cimport BELOW_ALL, FAR, NONE, Amount, Index, Shipment, prefetch
 from ttp._kernels.owner cimport Owner
 from ttp._kernels.plan cimport Plan
 from ttp._kernels.route_bits cimport RouteBits
@@ -58,6 +58,16 @@ cdef class Flow(Owner):
 
     cdef bint is_merged(self) noexcept nogil:
         return self.twins is not None and self.twins.merged
+
+    cdef bint is_matching(self) noexcept nogil:
+        """Whether any one neighbour can satisfy a node."""
+        cdef Index node
+        cdef int side
+        for side in range(2):
+            for node in range(self.routes.size[side]):
+                if self.amounts[side][node] != self.amounts[0][0]:
+                    return False
+        return self.room == NULL
 
     cdef int restore(self, Plan plan) except -1 nogil:
         """Start again from as much of the plan as the open routes and the amounts allow."""
@@ -107,8 +117,8 @@ cdef class Flow(Owner):
     cdef int maximize(self) except -1 nogil:
         """Push until nothing more can arrive. If some is left, `reached` is the receivers' cut."""
         cdef Amount goal = min(self.total[0], self.total[1])
-        cdef Index sender, senders = self.routes.size[self.sender]
         cdef Py_ssize_t allowance
+        self.is_fresh = self.routes.opened > 0 or self.routes.floor > BELOW_ALL
         while self.delivered < goal:
             self.assign_levels()
             if self.waiting_count == 0:
@@ -118,12 +128,7 @@ cdef class Flow(Owner):
             allowance = <Py_ssize_t>(TUNE_EFFORT * (self.reached_count[0] + self.reached_count[1]))
             self.relabels = 0
             while self.waiting_count and self.relabels <= allowance and self.delivered < goal:
-                sender = self.waiting[self.waiting_first]
-                self.waiting_first += 1
-                if self.waiting_first == senders:
-                    self.waiting_first = 0
-                self.waiting_count -= 1
-                self.discharge(sender)
+                self.discharge(self.dequeue())
         return 0
 
     cdef int search_from(self, int side) except -1 nogil:
@@ -200,7 +205,11 @@ cdef class Flow(Owner):
         cdef Index* receivers = self.reached[self.receiver]
         cdef Index* senders = self.reached[self.sender]
         cdef Index place, count
-        self.search_from(self.receiver)
+        if self.delivered == 0 and self.is_fresh:
+            self.level_with_all()
+        else:
+            self.search_from(self.receiver)
+        self.is_fresh = False
         count = self.reached_count[self.receiver]
         self.routes.levels_assigned(receivers, count)
         self.horizon = min(self.routes.size[0], self.routes.size[1]) + 1
@@ -218,11 +227,46 @@ cdef class Flow(Owner):
                 self.enqueue(senders[place])
         return 0
 
+    cdef int level_with_all(self) except -1 nogil:
+        """With nothing shipped, every level is 0, and senders can go in the order of memory."""
+        cdef Index node, count
+        cdef int side
+        for side in range(2):
+            count = 0
+            for node in range(self.routes.size[side] - 1, -1, -1):
+                self.routes.level[side][node] = 0 if self.nodes[side][node].left else FAR
+                self.reached[side][count] = node
+                count += self.nodes[side][node].left > 0
+            self.reached_count[side] = count
+        return 0
+
+    cdef Index in_line(self, Index place) noexcept nogil:
+        """The place in the ring of the sender that is so far down the queue."""
+        cdef Index after_first = self.routes.size[self.sender] - self.waiting_first
+        return self.waiting_first + place if place < after_first else place - after_first
+
+    cdef Index dequeue(self) noexcept nogil:
+        """The next sender. Asks for the memory that those behind it will need."""
+        cdef Index sender = self.waiting[self.waiting_first], receiver, link
+        if self.waiting_count > 16:
+            self.routes.expect_sender(self.waiting[self.in_line(16)], 0)
+            self.routes.expect_sender(self.waiting[self.in_line(12)], 1)
+            self.routes.expect_sender(self.waiting[self.in_line(8)], 2)
+            prefetch(self.nodes[self.sender] + self.waiting[self.in_line(8)])
+            prefetch(self.links + max(self.nodes[self.sender][self.waiting[self.in_line(4)]].first, 0))
+            receiver = self.routes.likely_receiver(self.waiting[self.in_line(4)])
+            if receiver != NONE:
+                prefetch(self.nodes[self.receiver] + receiver)
+                prefetch(self.next_to_evict + receiver)
+            receiver = self.routes.likely_receiver(self.waiting[self.in_line(2)])
+            if receiver != NONE:
+                prefetch(self.links + max(self.next_to_evict[receiver], 0))
+        self.waiting_first = self.in_line(1)
+        self.waiting_count -= 1
+        return sender
+
     cdef void enqueue(self, Index sender) noexcept nogil:
-        cdef Py_ssize_t place = <Py_ssize_t>self.waiting_first + self.waiting_count
-        if place >= self.routes.size[self.sender]:
-            place -= self.routes.size[self.sender]
-        self.waiting[place] = sender
+        self.waiting[self.in_line(self.waiting_count)] = sender
         self.waiting_count += 1
 
     cdef int discharge(self, Index sender) except -1 nogil:

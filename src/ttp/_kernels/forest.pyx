@@ -2,35 +2,46 @@
 
 cimport cython
 
-from ttp._kernels.basis cimport Basis, Branch, Edge, gains, leeway
+from ttp._kernels.basis cimport Basis, Branch, Edge, leeway
 from ttp._kernels.common cimport NONE, UNLIMITED, Amount, Index, Shipment
 from ttp._kernels.owner cimport Owner
 from ttp._kernels.plan cimport Plan
+from ttp._kernels.splay cimport SplayForest
 from ttp._kernels.watch cimport Watch, spend
+
+
+cdef enum:
+    LONG_CYCLE = 400  # once cycles are longer than this on average, splay trees are quicker
+    MOST_CREDIT = 1 << 20
 
 
 @cython.final
 cdef class Forester(Owner):
     def __init__(self, Watch watch):
         self.watch = watch
-        self.basis = Basis(watch)
+        self.basis, self.splay_forest = Basis(watch), SplayForest(watch)
 
     cdef int make_basic(self, Plan plan, const Index* size, const Amount* capacity) except -1 nogil:
         """Afterwards the shipments that are below their capacity form no cycle."""
         cdef Branch* branch
         cdef Index place
+        cdef Py_ssize_t credit = MOST_CREDIT
         self.collect_core(plan, size, capacity)
         if self.edge_count == 0:
             return 0
         cdef char* in_tree = <char*>self.take(self.edge_count, sizeof(char))
         self.basis.plant(self.edges, self.edge_count, in_tree)
         for place in range(self.edge_count):
-            if not in_tree[place]:
+            if not in_tree[place] and credit > 0:
                 self.cancel_cycle(self.edges + place)
+                credit += LONG_CYCLE - self.basis.cycle_length
+                credit = min(credit, MOST_CREDIT)
         for place in range(self.basis.root):
             branch = self.basis.branches + place
             if branch.cell != NONE:
                 self.edges[branch.cell].amount = branch.amount
+        if credit <= 0:
+            self.splay_forest.cancel_cycles(self.edges, self.edge_count, self.basis.root)
         # The plan changes only now, so an interrupt never leaves it half done.
         for place in range(self.edge_count):
             plan.items[self.origin[place]].amount = self.edges[place].amount

@@ -198,6 +198,12 @@ cdef class RouteBits(Routes):
             flip_bit(self.level_set(level), receiver)
         levels[receiver] = level
 
+    cdef void expect_sender(self, Index sender, int stage) noexcept nogil:
+        cdef Py_ssize_t words = self.words[self.sender], line
+        if stage == 2:
+            for line in range(min((words + 7) // 8, 8)):
+                prefetch(self.bits[self.sender] + sender * words + 8 * line)
+
     cdef Step step_down(self, Index sender) noexcept nogil:
         cdef Py_ssize_t words = self.words[self.sender]
         cdef const Word* near = self.bits[self.sender] + sender * words

@@ -9,7 +9,7 @@ cdef struct Arc:
 
 cdef struct Span:
     Index start
-    Index open  # arcs are in order of key, so the open ones come first
+    Index open  # how many arcs the node has at the current threshold
 
 
 cdef class RouteLists(Routes):

@@ -3,10 +3,14 @@
 from libc.string cimport memcpy
 
 from ttp._kernels.common cimport (
-    FAR, NONE, Amount, Cell, Index, Key, Shipment, Word, flip_bit, has_bit, prefetch,
+    BELOW_ALL, FAR, NONE, Amount, Cell, Index, Key, Shipment, Word, flip_bit, has_bit, prefetch,
 )
 from ttp._kernels.routes cimport Routes, Step
 from ttp._kernels.watch cimport Watch, spend
+
+
+cdef enum:
+    AHEAD = 16  # how many cells early to ask for memory
 
 
 cdef class RouteLists(Routes):
@@ -15,42 +19,64 @@ cdef class RouteLists(Routes):
         self.ceiling = limit
 
     cdef int index_band(self, const Amount* capacity) except -1 nogil:
-        """Build the lists, once the band holds every route. `capacity` is in order of key."""
+        """Lay out the lists, once the band holds every route. `capacity` is in order of key."""
         cdef Py_ssize_t count = self.band.count, place
         cdef Cell* cells = self.band.items
         cdef Span* spans
-        cdef Span* span
         cdef Index node
         cdef int side
-        self.band.drop_scratch()
         for side in range(2):
             spans = self.spans[side] = <Span*>self.zeros(self.size[side] + 1, sizeof(Span))
             self.arcs[side] = <Arc*>self.take(count, sizeof(Arc))
             for place in range(count):
                 spend(self.watch, 1)
+                prefetch(spans + cells[min(place + AHEAD, count - 1)].end[side] + 1)
                 spans[cells[place].end[side] + 1].start += 1
             for node in range(self.size[side]):
                 spans[node + 1].start += spans[node].start
-            for place in range(count):
-                spend(self.watch, 4)
-                span = spans + cells[place].end[side]
-                self.arcs[side][span.start + span.open] = Arc(cells[place].end[1 - side], place)
-                span.open += 1
-            for node in range(self.size[side]):
-                spans[node].open = 0
         if capacity != NULL:
             self.capacity = capacity
             self.room = <Amount*>self.take(count, sizeof(Amount))
             memcpy(self.room, capacity, count * sizeof(Amount))
         return 0
 
+    cdef Key fastest_bound(self, int side, const Amount* amounts, Amount spare, Index* node) except? -1 nogil:
+        cdef Key* fastest = <Key*>self.take(self.size[side], sizeof(Key))
+        cdef Py_ssize_t count = self.band.count, place
+        cdef Cell* cells = self.band.items
+        cdef Key bound = BELOW_ALL
+        for place in range(self.size[side]):
+            fastest[place] = self.limit
+        for place in range(count):
+            spend(self.watch, 1)
+            prefetch(fastest + cells[min(place + AHEAD, count - 1)].end[side])
+            fastest[cells[place].end[side]] = min(fastest[cells[place].end[side]], cells[place].key - 1)
+        for place in range(self.size[side]):
+            if amounts[place] > spare and fastest[place] > bound:
+                bound, node[0] = fastest[place], place
+        self.release(fastest)
+        return bound
+
     cdef int toggle(self, Py_ssize_t first, Py_ssize_t last, int change) except -1 nogil:
+        """Cells open in order and close in reverse, so each node's list is a stack."""
         cdef Cell* cells = self.band.items
         cdef Py_ssize_t place
-        for place in range(first, last):
-            spend(self.watch, 2)
-            self.spans[0][cells[place].end[0]].open += change
-            self.spans[1][cells[place].end[1]].open += change
+        cdef Span* spans
+        cdef Span* span
+        cdef Arc* arcs
+        cdef int side
+        for side in range(2):
+            spans, arcs = self.spans[side], self.arcs[side]
+            for place in range(first, last):
+                spend(self.watch, 2)
+                if place + 2 * AHEAD < last:
+                    prefetch(spans + cells[place + 2 * AHEAD].end[side])
+                    span = spans + cells[place + AHEAD].end[side]
+                    prefetch(arcs + span.start + span.open)
+                span = spans + cells[place].end[side]
+                if change > 0:
+                    arcs[span.start + span.open] = Arc(cells[place].end[1 - side], place)
+                span.open += change
         return 0
 
     cdef bint admit(self, Shipment* shipment) noexcept nogil:
@@ -90,6 +116,30 @@ cdef class RouteLists(Routes):
             prefetch(self.spans[side] + nodes[12])
         if count > 6:
             prefetch(self.arcs[side] + self.spans[side][nodes[6]].start)
+            prefetch(self.arcs[side] + self.spans[side][nodes[6]].start + 8)
+
+    cdef void expect_sender(self, Index sender, int stage) noexcept nogil:
+        cdef Span* span = self.spans[self.sender] + sender
+        cdef Index place
+        if stage == 0:
+            prefetch(span)
+            prefetch(self.cursor + sender)
+            prefetch(self.level[self.sender] + sender)
+        elif stage == 1:
+            prefetch(self.arcs[self.sender] + span.start)
+            prefetch(self.arcs[self.sender] + span.start + min(span.open, 8))
+        else:
+            for place in range(span.start, span.start + min(span.open, 16)):
+                prefetch(self.level[1 - self.sender] + self.arcs[self.sender][place].node)
+
+    cdef Index likely_receiver(self, Index sender) noexcept nogil:
+        cdef Span span = self.spans[self.sender][sender]
+        cdef Arc* arcs = self.arcs[self.sender] + span.start
+        cdef Index place
+        for place in range(self.cursor[sender], min(span.open, 16)):
+            if self.level[1 - self.sender][arcs[place].node] <= self.level[self.sender][sender]:
+                return arcs[place].node
+        return NONE
 
     cdef Step step_down(self, Index sender) noexcept nogil:
         cdef Span span = self.spans[self.sender][sender]

@@ -9,7 +9,7 @@ a matrix and loads one narrow band at a time.
 from libc.string cimport memcpy, memset
 
 from ttp._kernels.cells cimport Cells
-from ttp._kernels.common cimport BELOW_ALL, NONE, Index, Key, Shipment, Word, words_for
+from ttp._kernels.common cimport BELOW_ALL, NONE, Amount, Index, Key, Shipment, Word, words_for
 from ttp._kernels.owner cimport Owner
 from ttp._kernels.watch cimport Watch
 
@@ -62,6 +62,10 @@ cdef class Routes(Owner):
         """A key with about `rank` cells below it."""
         return self.limit
 
+    cdef Key fastest_bound(self, int side, const Amount* amounts, Amount spare, Index* node) except? -1 nogil:
+        """The highest key at which a node with more than `spare` has no route, and that node."""
+        return BELOW_ALL
+
     cdef int toggle(self, Py_ssize_t first, Py_ssize_t last, int change) except -1 nogil:
         """Open (+1) or close (-1) a stretch of the band."""
         return 0
@@ -89,6 +93,13 @@ cdef class Routes(Owner):
 
     cdef void raise_receiver(self, Index receiver, Index level) noexcept nogil:
         self.level[1 - self.sender][receiver] = level
+
+    cdef void expect_sender(self, Index sender, int stage) noexcept nogil:
+        """Hints, in stages 0 to 2 as its turn nears, that this sender is about to push."""
+
+    cdef Index likely_receiver(self, Index sender) noexcept nogil:
+        """A cheap guess at `step_down`, or NONE."""
+        return NONE
 
     cdef Step step_down(self, Index sender) noexcept nogil:
         """An open route with room to a receiver at the sender's level.

@@ -40,8 +40,11 @@ cdef class Search:
 
     cdef int run(self, Key hint) except -1 nogil:
         """Find the optimum. `hint` is a guess at its key, or BELOW_ALL."""
-        if hint != BELOW_ALL:
+        self.cuts.start_from_minima()
+        if min(hint, self.top) > self.cuts.refuted:
             self.descend_from(min(hint, self.top))
+        elif self.cuts.side != NONE and self.cuts.refuted < self.top and not self.flow.is_matching():
+            self.probe(BELOW_ALL)  # with no route open, each node is a cut of its own
         while self.cuts.side == NONE or self.cuts.refuted < self.top:
             self.probe(self.next_threshold())
         return 0
@@ -55,11 +58,12 @@ cdef class Search:
             min(self.routes.estimate_key(rank - reach), threshold) if rank > reach else BELOW_ALL,
             max(self.routes.estimate_key(rank + reach), hint),
         )
-        while self.probe(threshold) and self.routes.floor <= self.top <= self.routes.ceiling:
+        while self.probe(threshold) and max(self.routes.floor, self.cuts.refuted + 1) <= self.top <= self.routes.ceiling:
             self.flow.save(self.fallback)
             stride = GALLOP * stride + 16
             place = self.routes.band.count_up_to(self.top) - stride
             threshold = cell_at(self.routes.band, place).key if place >= 0 else self.routes.floor
+            threshold = max(threshold, self.cuts.refuted)
         return 0
 
     cdef Key next_threshold(self) except? -1 nogil:

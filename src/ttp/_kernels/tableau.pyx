@@ -1,4 +1,4 @@
-"""The paper's table: its first basis, the labels of rows and columns, and the search of Ψ.
+"""The paper's table and its first basis.
 
 Cells are numbered in order of (time, row, column). A missing route that the first basis needs
 gets a number after all real ones, so it counts as slower than any of them.
@@ -8,18 +8,11 @@ cimport cython
 from libc.string cimport memcpy
 
 from ttp._kernels.basis cimport Basis, Branch, Edge
-from ttp._kernels.common cimport NONE, UNLIMITED, Amount, Cell, Index
+from ttp._kernels.common cimport NONE, UNLIMITED, Amount, Cell, Index, leader
 from ttp._kernels.owner cimport Owner
 from ttp._kernels.plan cimport Plan
-from ttp._kernels.route_lists cimport Arc, RouteLists, Span
+from ttp._kernels.route_lists cimport RouteLists, Span
 from ttp._kernels.watch cimport spend
-
-
-cdef inline Index leader(Index* part, Index node) noexcept nogil:
-    while part[node] != node:
-        part[node] = part[part[node]]
-        node = part[node]
-    return node
 
 
 @cython.final
@@ -32,8 +25,6 @@ cdef class Tableau(Owner):
         self.basis.root = nodes
         self.start = <Edge*>self.take(nodes, sizeof(Edge))
         self.part = <Index*>self.take(nodes, sizeof(Index))
-        self.marks = <Py_ssize_t*>self.zeros(nodes + 1, sizeof(Py_ssize_t))
-        self.marked = <Index*>self.take(nodes + 1, sizeof(Index))
         for node in range(nodes):
             self.part[node] = node
 
@@ -87,52 +78,6 @@ cdef class Tableau(Owner):
                 cell = self.route_count + self.start_count
             self.start[self.start_count] = Edge(row, self.rows + col, cell, amount, UNLIMITED)
             self.start_count += 1
-
-    cdef int label(self, Index bottleneck) except -1 nogil:
-        """Step 3: cut the tree at the bottleneck's edge, and mark the smaller part."""
-        cdef Index* following = self.basis.following
-        cdef Index node = bottleneck, count = self.basis.branches[bottleneck].size, place
-        self.marked_side = bottleneck >= self.rows
-        if 2 * <Py_ssize_t>count > self.basis.root:
-            node, count = following[self.basis.last[bottleneck]], self.basis.root + 1 - count
-            self.marked_side = 1 - self.marked_side
-        cdef Index low = self.rows if self.marked_side else 0
-        cdef Index high = self.basis.root if self.marked_side else self.rows
-        cdef Index marked_count = 0
-        self.mark += 1
-        for place in range(count):
-            self.marks[node] = self.mark
-            self.marked[marked_count] = node - low
-            marked_count += (low <= node) & (node < high)
-            node = following[node]
-        self.marked_count = marked_count
-        return spend(self.watch, count)
-
-    cdef Index fastest_in_psi(self, Index slow_from) except -2 nogil:
-        """Step 4: the fastest cell from a row on k's side to a column on l's, or NONE if in Π.
-
-        Each line's cells are in order, so a line is read only up to the best cell so far.
-        """
-        cdef int side = self.marked_side
-        cdef Py_ssize_t* marks = self.marks + (0 if side else self.rows)
-        cdef Span* spans = self.routes.spans[side]
-        cdef Arc* arcs = self.routes.arcs[side]
-        cdef Index best = slow_from, line, place, end
-        cdef Py_ssize_t work = 0
-        for line in range(self.marked_count):
-            place, end = spans[self.marked[line]].start, spans[self.marked[line] + 1].start
-            work -= place
-            while place < end and arcs[place].cell < best:
-                if marks[arcs[place].node] != self.mark:
-                    best = arcs[place].cell
-                place += 1
-            work += place + 1
-        spend(self.watch, work)
-        return best if best < slow_from else NONE
-
-    cdef bint on_column_side(self, Index node) noexcept nogil:
-        """Whether the node is in the paper's I1 or J1."""
-        return (self.marks[node] == self.mark) == self.marked_side
 
     cdef int save(self, Plan plan) except -1 nogil:
         """All basic cells, the empty ones too."""

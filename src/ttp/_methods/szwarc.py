@@ -1,7 +1,5 @@
 """The paper's method, compiled. Its loop is `Szwarc` in _core.pyx."""
 
-import numpy as np
-
 from ttp import _core
 from ttp._input.problem import Problem
 from ttp._methods.answer import Answer
@@ -18,5 +16,4 @@ def solve_by_pivots(problem: Problem, run: Run, log: list[Pivot] | None = None) 
     method = _core.Szwarc(table.cells, table.supply, table.demand, limit, run.watch, log)
     run.best_plan = lambda: real_shipments(problem, Shipments(*method.basis()))
     method.run()
-    in_i1, in_j1 = np.split(method.labels(), [len(table.supply)])
-    return answer_from(problem, run, table, Shipments(*method.basis()), in_i1, in_j1)
+    return answer_from(problem, run, table, Shipments(*method.basis()), *method.labels())

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from ttp._sources.base import BLOCK_CELLS, Block, Rules, Source
-from ttp._sources.scale import Scale
-from ttp._types import Array, Flags, Ints, flags_for
+from ttp._sources.base import BLOCK_CELLS, MOST_LISTED_CELLS, Block, Rules, Source
+from ttp._sources.scale import Scale, keys_of
+from ttp._types import Array, Cells, Flags, Ints, flags_for
 
 
 class Entries:
@@ -20,7 +21,7 @@ class Entries:
     def offsets(self) -> Ints:
         return self.rows.astype(np.int64) * self.shape[1] + self.cols
 
-    def find(self, rows: Array, cols: Array) -> tuple[Array, Flags]:
+    def find(self, rows: Array, cols: Array) -> tuple[Array, Cells, Flags]:
         """The values at these cells, and whether each is stored at all."""
         wanted = rows.astype(np.int64) * self.shape[1] + cols
         if len(self.values) == 0:
@@ -39,6 +40,13 @@ class Sparse(Source):
         values, stored = self.entries.find(rows, cols)
         values[~stored] = self.scale.working_of(self.scale.limit + 1)
         return values
+
+    def cells(self, key: int, watch: Any = None, most: int = MOST_LISTED_CELLS) -> Cells:
+        entries = self.entries
+        self.validate()
+        if not self.within(entries.values, key).all():
+            return super().cells(key, watch, most)
+        return Cells(entries.rows, entries.cols, keys_of(entries.values))
 
     def blocks(
         self, rows: Ints | None = None, cols: Ints | None = None, size: int = BLOCK_CELLS

@@ -1,0 +1,131 @@
+"""The paper's Ψ: the labels of rows and columns, and the search for its fastest cell.
+
+Ψ is never scanned whole. Each line's cells are in order of time, so a line is read only up to
+the best cell so far; and bit sets tell which stretches of a line hold no cell of Ψ at all.
+"""
+
+cimport cython
+from libc.string cimport memcpy, memset
+
+from ttp._kernels.basis cimport Basis
+from ttp._kernels.common cimport FAR, NONE, Index, Word, flip_bit, has_bit, lowest_bit, words_for
+from ttp._kernels.owner cimport Owner
+from ttp._kernels.route_lists cimport Arc, RouteLists, Span
+from ttp._kernels.watch cimport spend
+
+
+cdef inline Index stretch_start(Span span, Py_ssize_t stretch) noexcept nogil:
+    return span.start + span.open * stretch // STRETCHES
+
+
+cdef inline bint meet(const Word* these, const Word* those, Py_ssize_t words) noexcept nogil:
+    cdef Word shared = 0
+    cdef Py_ssize_t word
+    for word in range(words):
+        shared |= these[word] & those[word]
+    return shared != 0
+
+
+@cython.final
+cdef class Psi(Owner):
+    def __init__(self, RouteLists routes):
+        cdef int side
+        self.routes = routes
+        for side in range(2):
+            self.lines[side] = <Word*>self.take(words_for(routes.size[side]), sizeof(Word))
+
+    cdef int summarize(self, int side) except -1 nogil:
+        cdef Py_ssize_t words = words_for(self.routes.size[1 - side]), size = self.routes.size[side]
+        if self.routes.opened // size < STRETCHES * max(words, 4):
+            return 0
+        cdef Word* crossed = <Word*>self.take(size * STRETCHES * words, sizeof(Word))
+        cdef Arc* arcs = self.routes.arcs[side]
+        cdef Py_ssize_t line, stretch
+        cdef Index place
+        cdef Span span
+        self.so_far[side], self.first_cell[side] = crossed, self.indices(size * STRETCHES, FAR)
+        for line in range(size):
+            span = self.routes.spans[side][line]
+            spend(self.routes.watch, span.open)
+            memset(crossed, 0, words * sizeof(Word))
+            for stretch in range(STRETCHES):
+                if stretch:
+                    memcpy(crossed, crossed - words, words * sizeof(Word))
+                if span.open:
+                    place = stretch_start(span, stretch)
+                    self.first_cell[side][line * STRETCHES + stretch] = arcs[place].cell
+                for place in range(stretch_start(span, stretch), stretch_start(span, stretch + 1)):
+                    flip_bit(crossed, arcs[place].node)
+                crossed += words
+        return 0
+
+    cdef int label(self, Basis basis, Index bottleneck) except -1 nogil:
+        """Step 3: cut the tree at the bottleneck's edge. Only the smaller part is visited."""
+        cdef Index rows = self.routes.size[0], count = basis.branches[bottleneck].size
+        cdef Index node = bottleneck, columns_visited = 0, _
+        cdef int visited_side = bottleneck >= rows, side  # 0 for the part with row k
+        cdef Index* following = basis.following
+        cdef Word* lines[2]
+        if count > basis.root // 2:
+            node, count = following[basis.last[bottleneck]], basis.root - count
+            visited_side = 1 - visited_side
+        for side in range(2):
+            lines[side] = self.lines[side]
+            memset(lines[side], 0 if side == visited_side else 0xFF, 8 * words_for(self.routes.size[side]))
+        for _ in range(count):
+            if node == basis.root:
+                node = following[node]
+            side = node >= rows
+            flip_bit(lines[side], node - side * rows)
+            columns_visited += side
+            node = following[node]
+        self.line_count[0], self.line_count[1] = count - columns_visited, columns_visited
+        side = 1 - visited_side
+        self.line_count[side] = self.routes.size[side] - self.line_count[side]
+        return spend(self.routes.watch, count + basis.root // 64)
+
+    cdef Index fastest(self, Index slow_from) except -2 nogil:
+        """Step 4: the number of Ψ's fastest cell, or NONE if Ψ lies in Π."""
+        cdef int side = self.line_count[1] < self.line_count[0]
+        cdef Index size = self.routes.size[side], best = slow_from, line, place, stretch
+        cdef const Word* wanted = self.lines[1 - side]
+        cdef Arc* arcs = self.routes.arcs[side]
+        cdef Py_ssize_t word
+        cdef Word left
+        cdef Span span
+        for word in range(words_for(size)):
+            left = self.lines[side][word]
+            while left:
+                line = 64 * word + lowest_bit(left)
+                left &= left - 1
+                if line >= size:
+                    break
+                stretch = 0 if self.so_far[side] == NULL else self.first_stretch(side, line, best)
+                if stretch == NONE:
+                    continue
+                span = self.routes.spans[side][line]
+                place = stretch_start(span, stretch)
+                while place < span.start + span.open and arcs[place].cell < best:
+                    if has_bit(wanted, arcs[place].node):
+                        best = arcs[place].cell
+                    place += 1
+                spend(self.routes.watch, 8 + place - stretch_start(span, stretch))
+        return best if best < slow_from else NONE
+
+    cdef Index first_stretch(self, int side, Index line, Index best) noexcept nogil:
+        """The first stretch that holds a cell of Ψ, if it starts below `best`; else NONE."""
+        cdef Py_ssize_t words = words_for(self.routes.size[1 - side])
+        cdef const Index* first_cell = self.first_cell[side] + <Py_ssize_t>line * STRETCHES
+        cdef const Word* so_far = self.so_far[side] + <Py_ssize_t>line * STRETCHES * words
+        cdef Index low = 0, high = -1, middle
+        for middle in range(STRETCHES):
+            high += first_cell[middle] < best
+        if high < 0 or not meet(so_far + high * words, self.lines[1 - side], words):
+            return NONE
+        while low < high:
+            middle = (low + high) // 2
+            if meet(so_far + middle * words, self.lines[1 - side], words):
+                high = middle
+            else:
+                low = middle + 1
+        return low
