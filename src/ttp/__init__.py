@@ -6,11 +6,14 @@
 """
 
 from ttp._api.assignment import bottleneck_assignment
+from ttp._api.many import solve_many
 from ttp._api.paper import allowed_routes, trace
 from ttp._api.planning import frontier, max_delivery
 from ttp._api.solve import solve
 from ttp._api.verify import verify
+from ttp._api.wasserstein import wasserstein_inf
 from ttp._errors import InfeasibleError, InputError, TimeLimitError, VerificationError
+from ttp._input.points import Points
 from ttp._results.iteration import Iteration
 from ttp._results.plans import Delivery, Plan, Solution
 from ttp._results.proofs import Certificate, Prices, Progress, Stats
@@ -24,6 +27,7 @@ __all__ = [
     "InputError",
     "Iteration",
     "Plan",
+    "Points",
     "Prices",
     "Progress",
     "Solution",
@@ -35,6 +39,8 @@ __all__ = [
     "frontier",
     "max_delivery",
     "solve",
+    "solve_many",
     "trace",
     "verify",
+    "wasserstein_inf",
 ]

@@ -24,13 +24,15 @@ from ttp._kernels.watch cimport Watch, spend
 
 import numpy as np
 
+from ttp._kernels import kdtree as _kdtree
 from ttp._kernels import scan as _scan
 from ttp._kernels import shortlist as _shortlist
 from ttp._kernels import watch as _watch
 
 VECTOR_PATHS = ("portable", "avx2", "avx512")[: _scan.WIDEST_PATH + 1]
 KINDS = tuple(map(np.dtype, ("float64", "float32", "int64", "int32")))
-price_block = _shortlist.price_block
+price_block, survey_block = _shortlist.price_block, _shortlist.survey_block
+METRICS, KdTree, distances = _kdtree.METRICS, _kdtree.KdTree, _kdtree.distances
 OutOfTime = _watch.OutOfTime
 globals()["Watch"] = _watch.Watch
 
@@ -192,6 +194,10 @@ cdef class CutSolver:
         return solver
 
     @property
+    def watch(self):
+        return self.routes.watch
+
+    @property
     def has_missing(self):
         if isinstance(self.routes, RouteBits):
             return (<RouteBits>self.routes).matrix.has_missing
@@ -206,11 +212,29 @@ cdef class CutSolver:
         """Find the optimum. Returns its basic plan or None, and its cut told from `side`."""
         cdef Forester forester = Forester(self.routes.watch)
         with nogil:
+            self.search.cuts.start_from_minima()
             self.search.run(hint)
             self.finish_cut(side ^ self.flipped)
             if self.search.has_plan:
                 self.finish_plan(self.search.best, forester)
         return self.best_plan(), self.cut()
+
+    def explore(self, Key hint):
+        """Like `solve`, but leaves the plan as it is, and the routes fit for any `probe`.
+
+        Returns the cut's side and its nodes.
+        """
+        with nogil:
+            self.search.run(hint)
+        members = index_array(self.search.cuts.members, self.search.cuts.member_count)
+        return self.search.cuts.side ^ self.flipped, members
+
+    def probe(self, Key threshold):
+        """Maximize the flow within the threshold, for `reach` to read."""
+        with nogil:
+            self.routes.open_up_to(threshold)
+            self.search.flow.restore(self.search.fallback)
+            self.search.flow.maximize()
 
     def deliver(self, Key threshold):
         """The basic plan that delivers the most within the threshold."""
@@ -222,7 +246,7 @@ cdef class CutSolver:
         return plan_arrays(self.search.best, self.flipped)
 
     def reach(self, int side):
-        """After `deliver`: the rows and columns reached from those of `side` with some left."""
+        """After `probe` or `deliver`: the rows and columns reached from those of `side` with some left."""
         cdef Flow flow = self.search.flow
         with nogil:
             flow.search_from(side ^ self.flipped)
@@ -334,6 +358,18 @@ cdef class CostSolver:
         for node in range(root):
             view[node] = <int64_t>(self.simplex.potential[node] - self.simplex.potential[root])
         return array
+
+
+def basic_plan(shipments, shape, Watch watch):
+    """The same deliveries on a subset of the routes that has no cycle, sorted."""
+    cdef Plan plan = plan_from(shipments, False)
+    cdef Forester forester = Forester(watch)
+    cdef Index size[2]
+    size[0], size[1] = shape
+    with nogil:
+        forester.make_basic(plan, size, NULL)
+        plan.sort(0, size)
+    return plan_arrays(plan, False)
 
 
 import os

@@ -2,18 +2,15 @@
 
 from typing import Any, Literal
 
-import numpy as np
-
-from ttp._api.steps import best_fields, check_totals, fastest
+from ttp._api.steps import best_fields, check_totals, fastest, fullest
 from ttp._api.supervise import ProgressCallback, Supervisor, whole_number
 from ttp._errors import InputError
 from ttp._input.objective import Objective, objective_name
 from ttp._input.problem import Problem, read_problem
-from ttp._methods.cut import deliver_most
 from ttp._methods.frontier import Frontier
 from ttp._results.build import certificate_for, cost_fields, plan_fields
 from ttp._results.plans import Delivery, Plan
-from ttp._types import COLS, Shipments
+from ttp._types import COLS
 
 
 def frontier(
@@ -83,14 +80,10 @@ def max_delivery(
     problem = read_problem(times, supply, demand, missing=missing, capacity=capacity, cost=cost)
     key = _deadline_key(problem, deadline)
     with supervisor.of(problem) as run:
-        if min(problem.amounts.totals) == 0:
-            problem.source.validate()
-            shipments, sinks = Shipments.none(), np.flatnonzero(problem.amounts.units[COLS])
-        else:
-            shipments, sinks = deliver_most(problem, run, key)
+        shipments, sinks = fullest(problem, run, key)
         run.watch.has_plan = False  # this plan bounds no optimum
         fields = best_fields(problem, run, shipments, objective, key)
-    sources = problem.source.neighbours(COLS, sinks, key)
+        sources = problem.source.neighbours(COLS, sinks, key, run)
     return Delivery(
         **fields,
         deadline=deadline,

@@ -170,7 +170,7 @@ def _cut_bound(problem: Problem, certificate: Any, side: int, key: int) -> int:
         )
     ]
     nodes, names = np.unique(sets[side]), ("sources", "sinks")
-    near = problem.source.neighbours(side, nodes, key)
+    near = problem.source.sweep_for_neighbours(side, nodes, key)
     _require(
         np.array_equal(near, np.unique(sets[1 - side])),
         f"certificate.{names[1 - side]} are not exactly those with a fast enough route "

@@ -127,6 +127,35 @@ def to_units(
     return _in_fixed_point(given, noise if tolerance is None else tolerance, noise)
 
 
+def normalized(first: Array, second: Array) -> Amounts:
+    """Two sets of weights, each scaled to the same total: exactly, if int64 can hold that."""
+    sides = [(w > 0) if w[w > 0].min() == w.max() else w for w in (first, second)]
+    epsilon = max(map(_epsilon, sides))
+    if epsilon == 0:
+        whole = [_in_lowest_terms(weights) for weights in sides]
+        totals = [int(weights.sum()) for weights in whole]
+        common = math.lcm(*totals)
+        if common <= INT64_MAX:
+            scaled = (w.astype(np.int64) * (common // t) for w, t in zip(whole, totals, strict=True))
+            return to_units(next(scaled), next(scaled), None)
+    noise = DEFAULT_EPSILONS * max(epsilon, float(np.finfo(np.float64).eps))
+    floats = [weights.astype(np.float64) for weights in sides]
+    shares = [weights / weights.sum() for weights in (w / w.max() for w in floats)]
+    return _in_fixed_point((shares[ROWS], shares[COLS]), noise, noise)
+
+
+def _in_lowest_terms(weights: Array) -> Array:
+    whole = _as_integers(weights, _denominator(weights))
+    return np.asarray(whole // np.gcd.reduce(whole))
+
+
+def _as_integers(values: Array, denominator: int) -> Array:
+    """Exact values times their denominator: int64, or Python's integers if a sum might overflow."""
+    if values.dtype.kind == "O" or denominator > 1 or _may_overflow(values):
+        return np.array([int(Fraction(v) * denominator) for v in values.tolist()], object)
+    return values.astype(np.int64)
+
+
 def _epsilon(values: Array) -> float:
     """The relative rounding error that the values may carry."""
     if values.dtype.kind == "O":
@@ -146,10 +175,7 @@ def _exactly(supply: Array, demand: Array, denominator: int, tolerance: float) -
     """None if fractions are too fine for int64, which leaves them to fixed point."""
     units, totals = [], []
     for name, values in zip(NAMES, (supply, demand), strict=True):
-        if values.dtype.kind == "O" or denominator > 1 or _may_overflow(values):
-            values = np.array([int(Fraction(v) * denominator) for v in values.tolist()], object)
-        else:
-            values = values.astype(np.int64)
+        values = _as_integers(values, denominator)
         totals.append(int(values.sum()))
         if totals[-1] > INT64_MAX:
             if denominator > 1:

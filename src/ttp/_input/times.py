@@ -2,6 +2,7 @@
 
 import datetime
 import math
+import mmap
 from dataclasses import replace
 from typing import Any
 
@@ -10,22 +11,58 @@ import numpy as np
 from ttp._errors import InputError
 from ttp._input.arrays import as_array, as_entries, as_python, check_shape, is_number, is_sparse
 from ttp._sources.base import Block, Rules, Source
+from ttp._input.points import Points, source_of
+from ttp._sources.chunked import Chunked
+from ttp._sources.streamed import Mapped, Streamed
 from ttp._sources.dense import Dense
 from ttp._sources.scale import WORKING_TYPES, Scale, working_type
 from ttp._sources.sparse import Entries, Sparse
 from ttp._types import Array, Flags
 
+MOST_HELD_CELLS = 1 << 22  # the distances of fewer pairs are quicker to hold than to search
+MOST_BITMAP_CELLS = 1 << 32  # their two bitmaps take 1 GiB
+
 
 def read_source(times: Any, rules: Rules) -> Source:
     if is_sparse(times):
         return _read_sparse(as_entries(times, rules.name, rules.labels), rules)
+    if isinstance(times, Points):
+        return _held_if_small(source_of(times, rules))
+    if _is_dask(times):
+        if any(size != size for size in times.shape):
+            raise InputError(f"{rules.name} has unknown chunk sizes; call compute_chunk_sizes()")
+        return Chunked(times, check_shape(times.shape, rules.name), rules)
     values, mask = as_array(times, rules.name)
     rows, cols = check_shape(values.shape, rules.name)
+    if mask is None and _must_be_streamed(values):
+        return Mapped(values, rules)
     if mask is None and _can_be_scanned(values) and not rules.signed:
         return Dense(values, Scale.of(values.dtype), rules)
     block = Block(np.arange(rows)[:, None], np.arange(cols)[None, :], values)
     working, scale = _to_working(block, mask, rules)
     return Dense(working if _can_be_scanned(working) else working.copy(), scale, rules)
+
+
+def _held_if_small(source: Streamed) -> Source:
+    rows, cols = source.shape
+    if not 0 < rows * cols <= MOST_HELD_CELLS:
+        return source
+    matrix = np.ascontiguousarray(source.rectangle(np.arange(rows), np.arange(cols)))
+    return Dense(matrix, source.scale, source.rules)
+
+
+def _is_dask(times: Any) -> bool:
+    return hasattr(times, "__dask_graph__") and hasattr(times, "to_delayed") and hasattr(times, "chunks")
+
+
+def _must_be_streamed(values: Array) -> bool:
+    """A memory-mapped matrix is never copied, and may be too large even for a bit to a cell."""
+    owner: Any = values
+    while isinstance(owner, np.ndarray):
+        owner = owner.base
+    if not isinstance(owner, mmap.mmap) or values.dtype == np.longdouble != np.float64:
+        return False
+    return values.size > MOST_BITMAP_CELLS or not _can_be_scanned(values)
 
 
 def _can_be_scanned(values: Array) -> bool:

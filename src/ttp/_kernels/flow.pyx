@@ -123,7 +123,6 @@ cdef class Flow(Owner):
             self.assign_levels()
             if self.waiting_count == 0:
                 break
-            self.watch.pivots += 1
             # Pushing on stale levels is worth about as much effort as renewing them.
             allowance = <Py_ssize_t>(TUNE_EFFORT * (self.reached_count[0] + self.reached_count[1]))
             self.relabels = 0

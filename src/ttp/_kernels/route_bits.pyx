@@ -17,7 +17,8 @@ cdef enum:
     CELLS_PER_BAND_CELL = 90  # at this share, sorting a band costs about half a pass
     SMALLEST_BAND = 1024
     SMALLEST_SAMPLE = 256
-    LARGEST_SAMPLE = 8192
+    LARGEST_BAND = 1 << 22
+    SAMPLES_PER_BAND = 90
 
 
 cdef inline Py_ssize_t next_shared(
@@ -51,14 +52,15 @@ cdef inline Key fastest_to(Matrix matrix, const Need* need, Index other, Key eno
 cdef class RouteBits(Routes):
     def __init__(self, Matrix matrix, int sender):
         cdef Py_ssize_t cells = <Py_ssize_t>matrix.size[0] * matrix.size[1]
-        cdef Py_ssize_t samples = min(cells, max(SMALLEST_SAMPLE, min(cells // 64, LARGEST_SAMPLE)))
+        cdef Py_ssize_t budget = min(max(cells // CELLS_PER_BAND_CELL, SMALLEST_BAND), LARGEST_BAND)
+        cdef Py_ssize_t samples = min(cells // 8 + 1, max(cells // 64, SMALLEST_SAMPLE), SAMPLES_PER_BAND * cells // budget + 1)
         cdef int side
         self.prepare(matrix.size[0], matrix.size[1], sender, matrix.limit, matrix.watch)
         self.floor += 1  # an empty range: no band is loaded yet
         self.matrix = matrix
         self.sample, self.line = Cells(self.watch), Cells(self.watch)
         self.cells_per_sample = <double>cells / samples
-        self.band_budget = max(SMALLEST_BAND, cells // CELLS_PER_BAND_CELL)
+        self.band_budget = budget
         for side in range(2):
             self.words[side] = words_for(self.size[1 - side])
             self.bits[side] = <Word*>self.take(self.size[side] * self.words[side], sizeof(Word))

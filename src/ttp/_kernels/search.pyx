@@ -40,7 +40,6 @@ cdef class Search:
 
     cdef int run(self, Key hint) except -1 nogil:
         """Find the optimum. `hint` is a guess at its key, or BELOW_ALL."""
-        self.cuts.start_from_minima()
         if min(hint, self.top) > self.cuts.refuted:
             self.descend_from(min(hint, self.top))
         elif self.cuts.side != NONE and self.cuts.refuted < self.top and not self.flow.is_matching():

@@ -14,6 +14,6 @@ cdef inline void offer(Pick* pick, double score, int64_t value, Index partner) n
         pick.score, pick.value, pick.partner = score, value, partner
 
 
-cdef union CostBits:
-    double cost
+cdef union FloatBits:
+    double value
     int64_t bits

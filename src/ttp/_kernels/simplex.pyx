@@ -16,6 +16,10 @@ from ttp._kernels.plan cimport Plan
 from ttp._kernels.watch cimport Watch, spend
 
 
+cdef enum:
+    LOPSIDED = 16  # from here up, a subtree holds more nodes than the whole short side
+
+
 @cython.final
 cdef class Simplex(Owner):
     def __init__(self, Index rows, Index cols, Watch watch):
@@ -24,6 +28,9 @@ cdef class Simplex(Owner):
         self.basis = Basis(watch)
         self.basis.root = rows + cols
         self.potential = <Word*>self.zeros(rows + cols + 1, sizeof(Word))
+        self.anchors = <Anchor*>self.take(rows + cols, sizeof(Anchor))
+        self.fresh_at = <Py_ssize_t*>self.zeros(rows + cols + 1, sizeof(Py_ssize_t))
+        self.long_side = NONE if max(rows, cols) // LOPSIDED < min(rows, cols) else cols > rows
 
     cdef int add(self, Index row, Index col, int64_t cost) except -1 nogil:
         if self.count == self.room:
@@ -38,11 +45,9 @@ cdef class Simplex(Owner):
     cdef int start_from(self, Plan plan) except -1 nogil:
         """Build the tree on a plan with no cycle among the shipments below their limits."""
         cdef Edge* edges = <Edge*>self.take(plan.count, sizeof(Edge))
-        cdef Index place, count = 0, node
+        cdef Index place, count = 0
         cdef Shipment* shipment
-        cdef Branch* branch
         cdef Amount limit
-        cdef int64_t cost
         for place in range(plan.count):
             shipment = plan.items + place
             limit = UNLIMITED if self.limit == NULL else self.limit[shipment.cell]
@@ -56,12 +61,9 @@ cdef class Simplex(Owner):
             )
             count += 1
         self.basis.plant(edges, count, <char*>self.take(count, sizeof(char)))
-        node = self.basis.following[self.basis.root]
-        while node != self.basis.root:
-            branch = self.basis.branches + node
-            cost = 0 if branch.cell == NONE else self.lanes[branch.cell].cost
-            self.potential[node] = self.potential[branch.parent] + (cost if branch.upward else -cost)
-            node = self.basis.following[node]
+        for place in range(self.basis.root):
+            self.anchor(place)
+        self.refresh_all()
         return 0
 
     cdef int optimize(self) except -1 nogil:
@@ -69,18 +71,23 @@ cdef class Simplex(Owner):
         while entering != NONE:
             self.pivot(entering)
             entering = self.find_entering()
+        if self.long_side != NONE:
+            self.refresh_all()
         return 0
 
     cdef Index find_entering(self) except -2 nogil:
         """The lane that saves most in the next stretch of lanes that has any saving."""
         cdef Index stretch = 16 + <Index>sqrt(self.active), left = self.active, best = NONE
-        cdef Index lane, end
+        cdef Index lane, end, node
         cdef int64_t least = 0, change
         while left and best == NONE:
             if self.cursor >= self.active:
                 self.cursor = 0
             end = self.cursor + min(stretch, left, self.active - self.cursor)
             for lane in range(self.cursor, end):
+                if self.long_side != NONE:
+                    node = self.lanes[lane].head if self.long_side else self.lanes[lane].tail
+                    self.potential[node] = self.potential[self.anchors[node].parent] + self.anchors[node].offset
                 change = self.state[lane] * reduced_cost(self, self.lanes + lane)
                 if change < least:
                     least, best = change, lane
@@ -117,7 +124,11 @@ cdef class Simplex(Owner):
             self.state[left.cell] = FULL if left.amount else EMPTY
         self.state[entering] = BASIC
         top = self.basis.exchange(leaving, &edge)
-        return self.shift_potentials(top, change if top == lane.tail else -change)
+        if self.long_side == NONE:
+            return self.shift_potentials(top, change if top == lane.tail else -change)
+        for position in range(self.basis.cycle_length):
+            self.anchor(self.basis.cycle[position])
+        return self.refresh_short_side()
 
     cdef int shift_potentials(self, Index top, Word change) except -1 nogil:
         """Shift a subtree against the rest of the tree, by visiting the smaller of the two."""
@@ -130,6 +141,35 @@ cdef class Simplex(Owner):
             potential[node] += change
             node = following[node]
         return spend(self.watch, count)
+
+    cdef void anchor(self, Index node) noexcept nogil:
+        cdef Branch* branch = self.basis.branches + node
+        cdef int64_t cost = 0 if branch.cell == NONE else self.lanes[branch.cell].cost
+        self.anchors[node] = Anchor(branch.parent, cost if branch.upward else -cost)
+
+    cdef int refresh_short_side(self) except -1 nogil:
+        """Work out each potential of the short side from the nearest fresh one above it."""
+        cdef Index first = 0 if self.long_side else self.size[0], count = self.size[1 - self.long_side]
+        cdef Index* path = self.basis.climb
+        cdef Py_ssize_t now = self.fresh_at[self.basis.root] + 1
+        cdef Index start, node, depth
+        self.fresh_at[self.basis.root] = now
+        for start in range(first, first + count):
+            node, depth = start, 0
+            while self.fresh_at[node] != now:
+                path[depth], self.fresh_at[node] = node, now
+                node, depth = self.anchors[node].parent, depth + 1
+            while depth:
+                depth -= 1
+                self.potential[path[depth]] = self.potential[node] + self.anchors[path[depth]].offset
+                node = path[depth]
+        return spend(self.watch, 4 * count)
+
+    cdef void refresh_all(self) noexcept nogil:
+        cdef Index node = self.basis.following[self.basis.root]
+        while node != self.basis.root:
+            self.potential[node] = self.potential[self.anchors[node].parent] + self.anchors[node].offset
+            node = self.basis.following[node]
 
     cdef int save(self, Plan plan) except -1 nogil:
         cdef Branch* branch

@@ -32,13 +32,17 @@ cdef class Watch:
         """What `spend` does, for loops written in Python."""
         self.glance()
 
-    def inner(self):
+    def inner(self, bint reports=True):
         """A watch for a subproblem: the same deadline and reports, but its own bounds."""
         cdef Watch watch = Watch(0)
-        if self.reports:
+        if self.reports and reports:
             watch.report_to(lambda _: self.check())
         watch.deadline = self.deadline
         return watch
+
+    def expire(self):
+        """Stop the work, from another thread."""
+        self.deadline = self.started
 
     def announce(self):
         """What `milestone` does, for loops written in Python."""

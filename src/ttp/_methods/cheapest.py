@@ -16,6 +16,7 @@ from ttp._methods.cost_grid import HEADROOM, CostGrid
 from ttp._methods.pricing import undercutting_cells
 from ttp._methods.table import spare_cells
 from ttp._run import Run
+from ttp._sources.shortlist import places_of
 from ttp._sources.sparse import Sparse
 from ttp._types import COLS, INT64_MAX, ROWS, Array, Cells, Ints, Shipments
 
@@ -166,7 +167,7 @@ class Cheapest:
 def all_routes(problem: Problem, run: Run, key: int) -> Cells:
     """The routes within the key that can carry something."""
     if problem.limits is None:
-        return problem.source.cells(key, run.watch)
+        return problem.source.cells(key, run)
     cells = problem.limits.cells
     return cells.pick((cells.keys <= key) & (problem.limits.units > 0))
 
@@ -183,13 +184,3 @@ def _lowest_cost(problem: Problem, objective: Objective, run: Run) -> Any:
             least.append(costs.min().item())
         run.watch.check()
     return min(least)
-
-
-def places_of(plan: Shipments, routes: Cells, width: int) -> Ints:
-    """Where each shipment of a sorted plan stands in the list of routes."""
-    wanted = plan.rows * width + plan.cols
-    offsets = routes.rows.astype(np.int64) * width + routes.cols
-    if (offsets[1:] > offsets[:-1]).all():
-        return np.searchsorted(offsets, wanted)
-    order = np.argsort(offsets)
-    return order[np.searchsorted(offsets, wanted, sorter=order)]

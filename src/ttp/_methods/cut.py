@@ -51,7 +51,7 @@ def solver_for(problem: Problem, run: Run, key: int) -> "_core.CutSolver":
         return _core.CutSolver.on_matrix(
             source.matrix, limit, *units, vector_path(), run.threads, source.validate, run.watch
         )
-    return _core.CutSolver.on_cells(source.cells(key, run.watch), None, limit, *units, run.watch)
+    return _core.CutSolver.on_cells(source.cells(key, run), None, limit, *units, run.watch)
 
 
 def as_shipments(arrays: tuple[Ints, Ints, Ints] | None) -> Shipments | None:

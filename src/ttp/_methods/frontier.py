@@ -9,7 +9,8 @@ import numpy as np
 from ttp import _core
 from ttp._input.objective import Objective
 from ttp._input.problem import Problem
-from ttp._methods.cheapest import Cheapest, all_routes, places_of
+from ttp._methods.cheapest import Cheapest, all_routes
+from ttp._sources.shortlist import places_of
 from ttp._run import Run
 from ttp._types import BELOW_ALL, COLS, INT64_MAX, ROWS, Array, Ints, Shipments
 

@@ -10,6 +10,7 @@ from ttp import _core
 from ttp._input.objective import Objective
 from ttp._run import Run
 from ttp._sources.base import Block, Source
+from ttp._sources.clouds import Cloud
 from ttp._sources.shortlist import Found, Shortlist, distinct, no_picks
 from ttp._types import COLS, ROWS, Cells, Floats
 
@@ -22,9 +23,12 @@ def undercutting_cells(
     """Some cells for each row and column that cost less than their two prices, and the costs."""
     slots = _slots(source.shape)
     lists = [Shortlist(side, source.shape[side], slots[side]) for side in (ROWS, COLS)]
-    for found in source.scan(partial(_price, objective, prices, slots), run):
-        for side in (ROWS, COLS):
-            lists[side].merge(found[side])
+    if isinstance(source, Cloud) and objective.name == "total_time":
+        source.undercutting(prices, objective.key, lists, run)
+    else:
+        for found in source.scan(partial(_price, objective, prices, slots), run):
+            for side in (ROWS, COLS):
+                lists[side].merge(found[side])
     cells = distinct(Cells.joined([each.cells() for each in lists]), source.shape[COLS])
     return cells, cells.keys.view(np.float64)
 

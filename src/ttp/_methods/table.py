@@ -30,7 +30,7 @@ def balanced_table(problem: Problem, run: Run) -> Table:
     (rows, cols), amounts = problem.shape, problem.amounts
     supply, demand = amounts.units
     unused, unmet = (total - amounts.target for total in amounts.totals)
-    parts = [problem.source.cells(problem.source.scale.limit, run.watch)]
+    parts = [problem.source.cells(problem.source.scale.limit, run)]
     has_missing = len(parts[0].keys) < rows * cols
     if unused:
         parts.append(spare_cells(np.arange(rows), np.full(rows, cols)))

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -16,7 +17,13 @@ BLOCK_CELLS = 1 << 18  # small enough that a block's temporaries stay in cache
 SCAN_CELLS = 1 << 22  # large enough that a block's shortlist is small beside it
 MOST_LISTED_CELLS = 2**31 - 2**24  # kernels number cells in 32 bits, and add some of their own
 
-Found = TypeVar("Found")
+Finding = TypeVar("Finding")
+
+
+class TooManyRoutes(InputError):
+    @staticmethod
+    def over(most: int) -> "TooManyRoutes":
+        return TooManyRoutes(f"this needs a list of the routes, and there are over {most:,}")
 
 
 class Block(NamedTuple):
@@ -57,18 +64,18 @@ class Rules(NamedTuple):
 
     def refuse_nan(self, block: Block, bad: Flags, spelled: str = "NaN") -> None:
         hint = "use inf" if self.signed else 'pass missing="forbid"'
-        self._refuse(block, bad, f"is {spelled}. If that means there is no route, {hint}.")
+        self.refuse(block, bad, f"is {spelled}. If that means there is no route, {hint}.")
 
     def refuse_negative(self, block: Block, bad: Flags) -> None:
         if bad.any():
-            self._refuse(
+            self.refuse(
                 block,
                 bad,
                 f"is {block.times[bad][0]}, but a time cannot be negative. "
                 "If that means there is no route, use inf.",
             )
 
-    def _refuse(self, block: Block, bad: Flags, complaint: str) -> None:
+    def refuse(self, block: Block, bad: Flags, complaint: str) -> None:
         if bad.any():
             rows, cols = block.where(bad)
             raise InputError(f"{self.labels.cell(self.name, rows[0], cols[0])} {complaint}")
@@ -77,9 +84,11 @@ class Rules(NamedTuple):
 class Source(ABC):
     """A matrix of times, however it is stored or computed."""
 
+    most_listed = MOST_LISTED_CELLS
+
     def __init__(self, shape: tuple[int, int], scale: Scale, rules: Rules) -> None:
         self.shape, self.scale, self.rules = shape, scale, rules
-        self.validated = False
+        self.route_count: int | None = None  # known once the times are validated
 
     @abstractmethod
     def at(self, rows: Array, cols: Array) -> Array:
@@ -93,60 +102,85 @@ class Source(ABC):
 
     def scan(
         self,
-        task: Callable[[Block], Found],
-        run: Run,
+        task: Callable[[Block], Finding],
+        run: Run | None = None,
         rows: Ints | None = None,
         cols: Ints | None = None,
-    ) -> Iterator[Found]:
+    ) -> Iterator[Finding]:
         """One pass: the task's result for each block, in order, worked out where the block is."""
+        if run is not None:
+            run.watch.passes += 1
         for block in self.blocks(rows, cols, SCAN_CELLS):
             yield task(block)
-            run.watch.check()
+            if run is not None:
+                run.watch.check()
 
-    def validate(self) -> None:
-        if not self.validated:
-            for block in self.blocks():
-                self.rules.check(block)
-            self.validated = True
+    def validate(self, run: Run | None = None) -> None:
+        """Refuse bad times, and note whether any route is missing."""
+        if self.route_count is None:
+            self.route_count = sum(self.scan(partial(_count_routes, self.rules, self.scale), run))
 
-    def has_missing(self) -> bool:
-        routes = sum(int(self.within(b.times, self.scale.limit).sum()) for b in self.blocks())
-        return routes < self.shape[ROWS] * self.shape[COLS]
+    def has_missing(self, run: Run | None = None) -> bool:
+        self.validate(run)
+        return self.route_count != self.shape[ROWS] * self.shape[COLS]
 
     def within(self, working: Array, key: int) -> Flags:
         """Which of these working values are routes with at most this key."""
-        return np.asarray(working <= self.scale.working_of(min(key, self.scale.limit)))
+        return _within(self.scale, key, working)
 
-    def cells(self, key: int, watch: Any = None, most: int = MOST_LISTED_CELLS) -> Cells:
+    def cells(self, key: int, run: Run | None = None, most: int | None = None) -> Cells:
         """All routes with at most this key."""
-        self.validate()
-        parts, count = [], 0
-        for block in self.blocks():
-            parts.append(block.cells(self.within(block.times, key)))
-            count += len(parts[-1].keys)
-            if count > most:
-                raise InputError(f"this needs a list of the routes, and there are over {most:,}")
-            if watch is not None:
-                watch.check()
+        self.validate(run)
+        parts, count, most = [], 0, most or self.most_listed
+        for part in self.scan(partial(_list_cells, self.scale, key, most), run):
+            count += most + 1 if part is None else len(part.keys)
+            if part is None or count > most:
+                raise TooManyRoutes.over(most)
+            parts.append(part)
         return Cells.joined(parts)
 
-    def neighbours(self, side: int, nodes: Ints, key: int) -> Ints:
+    def neighbours(self, side: int, nodes: Ints, key: int, run: Run | None = None) -> Ints:
         """The nodes of the other side that have a route within this key to any of these."""
+        return self.sweep_for_neighbours(side, nodes, key, run)
+
+    def sweep_for_neighbours(self, side: int, nodes: Ints, key: int, run: Run | None = None) -> Ints:
+        """The same by looking at every cell, with no index to trust."""
         reached = np.zeros(self.shape[1 - side], bool)
-        for block in self.blocks(nodes if side == ROWS else None, nodes if side == COLS else None):
-            near = self.within(block.times, key)
-            ends: Array = block[1 - side]
-            reached[ends.ravel()[near.any(axis=side) if near.ndim == 2 else near]] = True
+        wanted = (nodes, None) if side == ROWS else (None, nodes)
+        for found in self.scan(partial(_near_ends, self.scale, key, side), run, *wanted):
+            reached[found] = True
         return np.flatnonzero(reached)
 
 
+# Tasks for `scan`. They are plain functions, as they may be sent to other processes.
+
+
+def _within(scale: Scale, key: int, working: Array) -> Flags:
+    return np.asarray(working <= scale.working_of(min(key, scale.limit)))
+
+
+def _count_routes(rules: Rules, scale: Scale, block: Block) -> int:
+    rules.check(block)
+    return int(np.count_nonzero(_within(scale, scale.limit, block.times)))
+
+
+def _list_cells(scale: Scale, key: int, most: int, block: Block) -> Cells | None:
+    chosen = _within(scale, key, block.times)
+    return block.cells(chosen) if np.count_nonzero(chosen) <= most else None
+
+
+def _near_ends(scale: Scale, key: int, side: int, block: Block) -> Array:
+    near, ends = _within(scale, key, block.times), block.rows if side == COLS else block.cols
+    return ends.ravel()[near.any(axis=side) if near.ndim == 2 else near]
+
+
 def rectangles(
-    shape: tuple[int, int], rows: Ints | None, cols: Ints | None, cells: int = BLOCK_CELLS
+    shape: tuple[int, int], rows: Ints | None, cols: Ints | None, cells: int, widest: int | None = None
 ) -> Iterator[tuple[Ints, Ints]]:
     """Cut the given rows and columns into rectangles of about so many cells, row by row."""
     rows = np.arange(shape[0]) if rows is None else rows
     cols = np.arange(shape[1]) if cols is None else cols
-    width = max(1, min(len(cols), cells))
+    width = max(1, min(len(cols), cells, widest or cells))
     height = cells // width
     for top in range(0, len(rows), height):
         for left in range(0, len(cols), width):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ttp._types import Array, Cells, Ints
+from ttp._types import INT64_MAX, Array, Cells, Ints, Shipments
 
 # Matches `Pick` in _kernels/shortlist.pxd.
 PICK = np.dtype([("score", "f8"), ("value", "i8"), ("partner", "i8")])
@@ -46,15 +46,23 @@ class Shortlist:
 
     def merge(self, found: Found) -> None:
         flat = self.picks.ravel()
-        better = found.scores < flat["score"][found.slots]
+        held = flat[found.slots]
+        # Keys that are too large for a float to tell apart tie in their scores.
+        ties = (found.scores == held["score"]) & (found.values < held["value"])
+        better = (found.scores < held["score"]) | ties
         slots = found.slots[better]
         flat["score"][slots] = found.scores[better]
         flat["value"][slots] = found.values[better]
         flat["partner"][slots] = found.partners[better]
 
-    def cells(self) -> Cells:
+    def unreached_up_to(self) -> Ints:
+        """After a survey: the highest key within which each node has no route."""
+        return np.where(self.picks["partner"][:, 0] < 0, INT64_MAX, self.picks["value"][:, 0] - 1)
+
+    def cells(self, first_slot: int = 0) -> Cells:
         """The picks, with their values in the place of keys."""
         filled = self.picks["partner"] >= 0
+        filled[:, :first_slot] = False
         ends = (
             np.nonzero(filled)[0].astype(np.int32),
             self.picks["partner"][filled].astype(np.int32),
@@ -70,3 +78,13 @@ def distinct(cells: Cells, width: int) -> Cells:
     first = np.ones(len(order), bool)
     first[1:] = offsets[1:] != offsets[:-1]
     return cells.pick(order[first])
+
+
+def places_of(plan: Shipments, routes: Cells, width: int) -> Ints:
+    """Where each shipment of a plan stands in the list of routes."""
+    wanted = plan.rows * width + plan.cols
+    offsets = routes.rows.astype(np.int64) * width + routes.cols
+    if (offsets[1:] > offsets[:-1]).all():
+        return np.searchsorted(offsets, wanted)
+    order = np.argsort(offsets)
+    return order[np.searchsorted(offsets, wanted, sorter=order)]

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from ttp._sources.base import BLOCK_CELLS, MOST_LISTED_CELLS, Block, Rules, Source
+from ttp._run import Run
+from ttp._sources.base import BLOCK_CELLS, Block, Rules, Source
 from ttp._sources.scale import Scale, keys_of
 from ttp._types import Array, Cells, Flags, Ints, flags_for
 
@@ -41,11 +41,11 @@ class Sparse(Source):
         values[~stored] = self.scale.working_of(self.scale.limit + 1)
         return values
 
-    def cells(self, key: int, watch: Any = None, most: int = MOST_LISTED_CELLS) -> Cells:
+    def cells(self, key: int, run: Run | None = None, most: int | None = None) -> Cells:
         entries = self.entries
-        self.validate()
+        self.validate(run)
         if not self.within(entries.values, key).all():
-            return super().cells(key, watch, most)
+            return super().cells(key, run, most)
         return Cells(entries.rows, entries.cols, keys_of(entries.values))
 
     def blocks(

@@ -1,0 +1,134 @@
+"""What a skilled user writes without ttp. None of it shares code with the package.
+
+A feasibility test takes the routes within a limit, as rows and columns, and the amounts.
+"""
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.sparse.csgraph import maximum_bipartite_matching, maximum_flow
+from scipy.spatial import cKDTree
+
+
+def _network(rows, cols, supply, demand):
+    m, n = len(supply), len(demand)
+    tails = np.r_[rows, np.full(m, m + n), m + np.arange(n)].astype(np.int32)
+    heads = np.r_[cols + m, np.arange(m), np.full(n, m + n + 1)].astype(np.int32)
+    return tails, heads, np.r_[supply[rows], supply, demand], m + n
+
+
+def scipy_flow(rows, cols, supply, demand):
+    assert supply.sum() < 2**31, "SciPy narrows capacities to int32 without a word"
+    tails, heads, room, source = _network(rows, cols, supply, demand)
+    graph = sp.csr_array((room.astype(np.int32), (tails, heads)), shape=(source + 2,) * 2)
+    return maximum_flow(graph, source, source + 1).flow_value == demand.sum()
+
+
+def ortools_flow(rows, cols, supply, demand):
+    from ortools.graph.python import max_flow
+
+    tails, heads, room, source = _network(rows, cols, supply, demand)
+    flow = max_flow.SimpleMaxFlow()
+    flow.add_arcs_with_capacity(tails, heads, room)
+    flow.solve(source, source + 1)
+    return flow.optimal_flow() == demand.sum()
+
+
+def hopcroft_karp(rows, cols, supply, demand):
+    """For unit amounts only."""
+    ends = rows.astype(np.int32), cols.astype(np.int32)
+    graph = sp.csr_array((np.ones(len(rows), np.int8), ends), shape=(len(supply), len(demand)))
+    return (maximum_bipartite_matching(graph) >= 0).all()
+
+
+def _gallop_and_bisect(feasible, low, top, values_between):
+    if feasible(low):
+        return low
+    high = min(top, max(2 * low, top / 1024))
+    while not feasible(high):
+        if high == top:
+            raise ValueError("no plan exists")
+        low, high = high, min(top, 2 * high)
+    values = values_between(low, high)
+    first, last = 0, len(values) - 1
+    while first < last:
+        middle = (first + last) // 2
+        if feasible(values[middle]):
+            last = middle
+        else:
+            first = middle + 1
+    return values[first]
+
+
+def bisect(test, times, supply, demand):
+    """Gallop up from the row and column minima, then bisect. `times` is dense or sparse."""
+    if sp.issparse(times):
+        listed = times.tocoo()
+        values, minima = listed.data, [np.full(size, np.inf) for size in times.shape]
+        np.minimum.at(minima[0], listed.row, values)
+        np.minimum.at(minima[1], listed.col, values)
+
+        def routes(limit):
+            within = values <= limit
+            return listed.row[within], listed.col[within]
+    else:
+        values, minima = times, [times.min(1), times.min(0)]
+
+        def routes(limit):
+            return np.nonzero(times <= limit)
+
+    return _gallop_and_bisect(
+        lambda limit: test(*routes(limit), supply, demand),
+        max(minima[0][supply > 0].max(), minima[1][demand > 0].max()),
+        values.max(where=np.isfinite(values), initial=0),
+        lambda low, high: np.unique(values[(values > low) & (values <= high)]),
+    )
+
+
+def bisect_points(x, y, supply, demand):
+    """The same over pairs from k-d trees, listed once for each step of the gallop."""
+    here, there = cKDTree(x), cKDTree(y)
+    radius, pairs = -1.0, None
+
+    def feasible(limit):
+        nonlocal radius, pairs
+        if limit > radius:
+            radius = limit
+            pairs = here.sparse_distance_matrix(there, limit * (1 + 1e-12), output_type="ndarray")
+        within = pairs[pairs["v"] <= limit]
+        return scipy_flow(within["i"], within["j"], supply, demand)
+
+    return _gallop_and_bisect(
+        feasible,
+        max(there.query(x)[0].max(), here.query(y)[0].max()),
+        np.linalg.norm(np.ptp(np.r_[x, y], axis=0)),
+        lambda low, high: np.unique(pairs["v"][(pairs["v"] > low) & (pairs["v"] <= high)]),
+    )
+
+
+def highs_model(times, supply, demand):
+    """The textbook mixed-integer model: a switch for each route, and the time above each used one."""
+    (m, n), cells = times.shape, times.size
+    each = sp.eye_array(cells)
+    most = sp.diags_array(np.minimum.outer(supply, demand).ravel().astype(float))
+    margins = sp.vstack(
+        [sp.kron(sp.eye_array(m), np.ones((1, n))), sp.kron(np.ones((1, m)), sp.eye_array(n))]
+    )
+    matrix = sp.block_array(
+        [
+            [margins, None, None],
+            [each, -most, None],
+            [None, sp.diags_array(times.ravel()), sp.coo_array(-np.ones((cells, 1)))],
+        ]
+    )
+    amounts = np.r_[supply, demand]
+    result = milp(
+        np.r_[np.zeros(2 * cells), 1],
+        constraints=LinearConstraint(
+            matrix, np.r_[amounts, np.full(2 * cells, -np.inf)], np.r_[amounts, np.zeros(2 * cells)]
+        ),
+        integrality=np.r_[np.zeros(cells), np.ones(cells), 0],
+        bounds=Bounds(0, np.r_[np.full(cells, np.inf), np.ones(cells), np.inf]),
+        options={"mip_rel_gap": 0},
+    )
+    return times.ravel()[result.x[:cells] > 0.5].max()

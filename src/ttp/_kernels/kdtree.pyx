@@ -1,0 +1,363 @@
+"""Distances between points, and a k-d tree that finds cells without listing all pairs.
+
+The tree compares *spreads*: distances before the last square root or arcsine. A box's spread is
+worked out by the same monotone steps as a point's, so pruning is exact in floating point.
+"""
+
+cimport cython
+from libc.math cimport INFINITY, asin, fabs, sqrt
+from libc.stdint cimport int64_t
+
+from ttp._kernels.common cimport NONE, Index, Word, scramble
+from ttp._kernels.owner cimport Owner
+from ttp._kernels.plan cimport Plan
+from ttp._kernels.shortlist cimport FloatBits, Pick
+from ttp._kernels.watch cimport Watch, spend
+
+import numpy as np
+
+METRICS = ("euclidean", "sqeuclidean", "haversine", "cityblock", "chebyshev")
+
+cdef enum:
+    EUCLIDEAN, SQEUCLIDEAN, HAVERSINE, CITYBLOCK, CHEBYSHEV
+
+cdef enum:
+    LEAF_POINTS = 12
+    MOST_DEPTH = 64
+
+cdef double EARTH_DIAMETER_KM = 2 * 6371.0
+
+
+cdef inline double widen(double spread, double gap, int metric) noexcept nogil:
+    if metric <= HAVERSINE:
+        return spread + gap * gap
+    return spread + gap if metric == CITYBLOCK else max(spread, gap)
+
+
+cdef inline double spread_between(
+    const double* one, const double* another, Py_ssize_t axes, int metric
+) noexcept nogil:
+    cdef double spread = 0
+    cdef Py_ssize_t axis
+    for axis in range(axes):
+        spread = widen(spread, fabs(one[axis] - another[axis]), metric)
+    return spread
+
+
+cdef inline double distance(double spread, int metric) noexcept nogil:
+    """Haversine's points lie on the unit sphere, so its spread is a squared chord."""
+    if metric == HAVERSINE:
+        return EARTH_DIAMETER_KM * asin(min(sqrt(spread) / 2, 1.0))
+    return sqrt(spread) if metric == EUCLIDEAN else spread
+
+
+cdef double widest_spread(double reach, int metric) noexcept nogil:
+    """The largest spread whose distance is within reach; negative if there is none."""
+    cdef FloatBits low, high, middle
+    low.bits, high.value = -1, INFINITY
+    while high.bits - low.bits > 1:
+        middle.bits = low.bits + (high.bits - low.bits) // 2
+        if distance(middle.value, metric) <= reach:
+            low = middle
+        else:
+            high = middle
+    return low.value if low.bits >= 0 else -1
+
+
+cdef inline void record(Pick* pick, double score, double time, Index partner) noexcept nogil:
+    cdef FloatBits value
+    value.value = time
+    pick.score, pick.value, pick.partner = score, value.bits, partner
+
+
+def distances(const double[:, ::1] these, const double[:, ::1] those, int metric, bint paired):
+    """Between all pairs, or only between the points at the same positions."""
+    cdef Py_ssize_t across = 1 if paired else those.shape[0], axes = these.shape[1], row, col
+    array = np.empty((these.shape[0], across))
+    cdef double[:, ::1] out = array
+    with nogil:
+        for row in range(these.shape[0]):
+            for col in range(across):
+                out[row, col] = distance(
+                    spread_between(&these[row, 0], &those[row if paired else col, 0], axes, metric),
+                    metric,
+                )
+    return array[:, 0] if paired else array
+
+
+cdef struct Box:
+    Index start
+    Index end
+    Index children  # the first of two, or NONE
+    double weight  # of its points in all
+    double top  # the largest weight of one of them
+
+
+cdef struct Visit:
+    Index box
+    double bound
+
+
+@cython.final
+cdef class KdTree(Owner):
+    """A tree over weighted points. A weight is an amount, or a price for `price`."""
+
+    cdef Box* boxes
+    cdef double* corners  # each box's lowest coordinates, then its highest
+    cdef double* points  # in the tree's order
+    cdef double* weights
+    cdef Index* order
+    cdef Py_ssize_t axes
+    cdef int metric
+    cdef Watch watch
+
+    def __init__(self, const double[:, ::1] points, const double[::1] weights, int metric, Watch watch):
+        cdef Index count = points.shape[0], place, box = 0, box_count = 1
+        cdef Py_ssize_t axis, most_boxes = 4 * (count // LEAF_POINTS) + 2
+        self.axes, self.metric, self.watch = points.shape[1], metric, watch
+        self.boxes = <Box*>self.take(most_boxes, sizeof(Box))
+        self.corners = <double*>self.take(2 * most_boxes * self.axes, sizeof(double))
+        self.points = <double*>self.take(count * self.axes, sizeof(double))
+        self.weights = <double*>self.take(count, sizeof(double))
+        self.order = <Index*>self.take(count, sizeof(Index))
+        with nogil:
+            for place in range(count):
+                self.order[place], self.weights[place] = place, weights[place]
+                for axis in range(self.axes):
+                    self.points[place * self.axes + axis] = points[place, axis]
+            self.boxes[0] = Box(0, count, NONE, 0, 0)
+            while box < box_count:
+                spend(watch, 8 * self.axes * (self.boxes[box].end - self.boxes[box].start))
+                box_count = self.fit_and_split(box, box_count)
+                box += 1
+
+    cdef Index fit_and_split(self, Index number, Index box_count) noexcept nogil:
+        cdef Box* box = self.boxes + number
+        cdef double* low = self.corners + 2 * number * self.axes
+        cdef double* high = low + self.axes
+        cdef Py_ssize_t axis, longest = 0
+        cdef Index place, middle = box.start + (box.end - box.start) // 2
+        box.top = -INFINITY
+        for place in range(box.start, box.end):
+            box.weight += self.weights[place]
+            box.top = max(box.top, self.weights[place])
+        for axis in range(self.axes):
+            low[axis], high[axis] = INFINITY, -INFINITY
+            for place in range(box.start, box.end):
+                low[axis] = min(low[axis], self.points[place * self.axes + axis])
+                high[axis] = max(high[axis], self.points[place * self.axes + axis])
+            if high[axis] - low[axis] > high[longest] - low[longest]:
+                longest = axis
+        if box.end - box.start <= LEAF_POINTS:
+            return box_count
+        self.select(box.start, box.end - 1, middle, longest)
+        box.children = box_count
+        self.boxes[box_count] = Box(box.start, middle, NONE, 0, 0)
+        self.boxes[box_count + 1] = Box(middle, box.end, NONE, 0, 0)
+        return box_count + 2
+
+    cdef void select(self, Index first, Index last, Index middle, Py_ssize_t axis) noexcept nogil:
+        """Hoare's quickselect: leave no point before `middle` further along the axis than it."""
+        cdef double* along = self.points + axis
+        cdef Index left, right
+        cdef double pivot
+        while first < last:
+            left, right = first, last
+            pivot = along[(first + scramble(<Word>first << 32 | last) % (last - first)) * self.axes]
+            while left <= right:
+                while along[left * self.axes] < pivot:
+                    left += 1
+                while along[right * self.axes] > pivot:
+                    right -= 1
+                if left <= right:
+                    self.swap(left, right)
+                    left, right = left + 1, right - 1
+            if right < middle:
+                first = left
+            if middle < left:
+                last = right
+
+    cdef inline void swap(self, Index one, Index another) noexcept nogil:
+        cdef double* these = self.points + one * self.axes
+        cdef double* those = self.points + another * self.axes
+        cdef Py_ssize_t axis
+        self.order[one], self.order[another] = self.order[another], self.order[one]
+        self.weights[one], self.weights[another] = self.weights[another], self.weights[one]
+        for axis in range(self.axes):
+            these[axis], those[axis] = those[axis], these[axis]
+
+    cdef inline double to_box(self, const double* point, Index box) noexcept nogil:
+        cdef const double* low = self.corners + 2 * box * self.axes
+        cdef double spread = 0
+        cdef Py_ssize_t axis
+        for axis in range(self.axes):
+            spread = widen(
+                spread, max(low[axis] - point[axis], point[axis] - low[self.axes + axis], 0.0), self.metric
+            )
+        return spread
+
+    cdef inline double to_point(self, const double* point, Index place) noexcept nogil:
+        return spread_between(point, self.points + place * self.axes, self.axes, self.metric)
+
+    def survey(self, const double[:, ::1] queries, double reach, Word seed, Pick[:, ::1] picks):
+        """For each query: its nearest point, then random ones within reach, heavy ones likelier."""
+        cdef double widest = widest_spread(reach, self.metric)
+        cdef Py_ssize_t query, slot
+        with nogil:
+            for query in range(queries.shape[0]):
+                if self.find_nearest(&queries[query, 0], &picks[query, 0]) <= widest:
+                    for slot in range(1, picks.shape[1]):
+                        seed = scramble(seed)
+                        self.draw(&queries[query, 0], widest, seed, &picks[query, slot])
+
+    def price(
+        self, const double[:, ::1] queries, const double[::1] prices, double reach, Pick[:, ::1] picks
+    ):
+        """For each query: the points within reach whose distance undercuts both prices the most."""
+        cdef double widest = widest_spread(reach, self.metric)
+        cdef Py_ssize_t query
+        with nogil:
+            for query in range(queries.shape[0]):
+                self.undercut(&queries[query, 0], prices[query], widest, &picks[query, 0], picks.shape[1])
+
+    def pairs(self, const double[:, ::1] queries, double reach, Py_ssize_t most):
+        """Queries, points and the bits of their distances, within reach. None if over `most`."""
+        cdef double widest = widest_spread(reach, self.metric)
+        cdef Plan found = Plan()
+        cdef Py_ssize_t place = 0
+        with nogil:
+            while place < queries.shape[0] and found.count <= most:
+                self.list_near(&queries[place, 0], place, widest, found)
+                place += 1
+        if found.count > most:
+            return None
+        arrays = tuple([np.empty(found.count, kind) for kind in (np.int32, np.int32, np.int64)])
+        cdef Index[::1] rows = arrays[0], cols = arrays[1]
+        cdef int64_t[::1] keys = arrays[2]
+        for place in range(found.count):
+            rows[place], cols[place] = found.items[place].end[0], found.items[place].end[1]
+            keys[place] = found.items[place].amount
+        return arrays
+
+    cdef double find_nearest(self, const double* point, Pick* pick) except -1 nogil:
+        cdef Visit stack[MOST_DEPTH]
+        cdef double best = INFINITY, spread
+        cdef Index depth = 1, place, nearest = 0
+        cdef Box* box
+        stack[0] = Visit(0, 0)
+        while depth:
+            depth -= 1
+            box = self.boxes + stack[depth].box
+            if stack[depth].bound >= best:
+                continue
+            spend(self.watch, 8 * self.axes)
+            if box.children != NONE:
+                stack[depth] = Visit(box.children, self.to_box(point, box.children))
+                stack[depth + 1] = Visit(box.children + 1, self.to_box(point, box.children + 1))
+                depth = best_on_top(stack, depth)
+                continue
+            for place in range(box.start, box.end):
+                spread = self.to_point(point, place)
+                if spread < best:
+                    best, nearest = spread, place
+        record(pick, 0, distance(best, self.metric), self.order[nearest])
+        return best
+
+    cdef int draw(self, const double* point, double widest, Word seed, Pick* pick) except -1 nogil:
+        """Descend at random by weight, and back up from boxes that hold nothing within reach."""
+        cdef Index stack[MOST_DEPTH]
+        cdef Index depth = 1, place, first
+        cdef double spread, weight
+        cdef Box* box
+        stack[0] = 0
+        while depth and pick.partner == NONE:
+            depth -= 1
+            box = self.boxes + stack[depth]
+            spend(self.watch, 8 * self.axes)
+            if self.to_box(point, stack[depth]) > widest:
+                continue
+            if box.children != NONE:
+                seed = scramble(seed)
+                first = share(seed) * box.weight >= self.boxes[box.children].weight
+                stack[depth], stack[depth + 1] = box.children + 1 - first, box.children + first
+                depth += 2
+                continue
+            weight = 0
+            for place in range(box.start, box.end):
+                spread = self.to_point(point, place)
+                if spread <= widest:
+                    seed, weight = scramble(seed), weight + self.weights[place]
+                    if share(seed) * weight <= self.weights[place]:
+                        record(pick, 0, distance(spread, self.metric), self.order[place])
+        return 0
+
+    cdef inline Visit priced(self, const double* point, Index box, double widest) noexcept nogil:
+        cdef double spread = self.to_box(point, box)
+        if spread > widest:
+            return Visit(box, INFINITY)
+        return Visit(box, distance(spread, self.metric) - self.boxes[box].top)
+
+    cdef int undercut(
+        self, const double* point, double price, double widest, Pick* picks, Py_ssize_t slots
+    ) except -1 nogil:
+        cdef Visit stack[MOST_DEPTH]
+        cdef Index depth = 1, place
+        cdef Py_ssize_t worst = 0, slot
+        cdef double spread, time
+        cdef Box* box
+        stack[0] = Visit(0, -INFINITY)
+        while depth:
+            depth -= 1
+            box = self.boxes + stack[depth].box
+            if stack[depth].bound >= min(price, picks[worst].score):
+                continue
+            spend(self.watch, 16 * self.axes)
+            if box.children != NONE:
+                stack[depth] = self.priced(point, box.children, widest)
+                stack[depth + 1] = self.priced(point, box.children + 1, widest)
+                depth = best_on_top(stack, depth)
+                continue
+            for place in range(box.start, box.end):
+                spread = self.to_point(point, place)
+                time = distance(spread, self.metric) if spread <= widest else INFINITY
+                if time - self.weights[place] < min(price, picks[worst].score):
+                    record(picks + worst, time - self.weights[place], time, self.order[place])
+                    for slot in range(slots):
+                        if picks[slot].score > picks[worst].score:
+                            worst = slot
+        return 0
+
+    cdef int list_near(self, const double* point, Index query, double widest, Plan found) except -1 nogil:
+        cdef Index stack[MOST_DEPTH]
+        cdef Index depth = 1, place
+        cdef FloatBits time
+        cdef Box* box
+        stack[0] = 0
+        while depth:
+            depth -= 1
+            box = self.boxes + stack[depth]
+            spend(self.watch, 8 * self.axes)
+            if self.to_box(point, stack[depth]) > widest:
+                continue
+            if box.children != NONE:
+                stack[depth], stack[depth + 1] = box.children + 1, box.children
+                depth += 2
+                continue
+            for place in range(box.start, box.end):
+                time.value = self.to_point(point, place)
+                if time.value <= widest:
+                    time.value = distance(time.value, self.metric)
+                    found.add(query, self.order[place], NONE, time.bits)
+        return 0
+
+
+cdef inline Index best_on_top(Visit* stack, Index depth) noexcept nogil:
+    """Order the two visits just written at `depth`, and return the new depth."""
+    if stack[depth].bound < stack[depth + 1].bound:
+        stack[depth], stack[depth + 1] = stack[depth + 1], stack[depth]
+    return depth + 2
+
+
+cdef inline double share(Word bits) noexcept nogil:
+    """Random bits as a number from 0 to below 1."""
+    return <int64_t>(bits >> 11) / 9007199254740992.0
