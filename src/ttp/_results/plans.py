@@ -1,5 +1,6 @@
 """Plans as callers get them."""
 
+import copy
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -88,6 +89,12 @@ class Plan:
     def __copy__(self) -> "Plan":
         twin = object.__new__(type(self))
         twin.__dict__.update(self.__dict__)
+        return twin
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Plan":
+        twin = self.__copy__()
+        twin.__dict__.update(copy.deepcopy({**self.__dict__, "_matrices": None}, memo))
+        twin._matrices = self._matrices
         return twin
 
     def __getstate__(self) -> dict[str, Any]:

@@ -1,0 +1,51 @@
+from itertools import permutations
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from problems import as_sparse, small
+
+import ttp
+
+
+@given(small(), st.booleans(), st.sampled_from(["float", "float32", "sparse", "masked"]))
+def test_assignment_agrees_with_all_permutations(problem, maximize, form):
+    cost = problem[0] - 2
+    wide = cost if cost.shape[0] <= cost.shape[1] else cost.T
+    rows = np.arange(len(wide))
+    best = min(wide[rows, list(p)].max() for p in permutations(range(wide.shape[1]), len(wide)))
+    signed = -cost if maximize else cost
+    given = {
+        "float": signed,
+        "float32": signed.astype(np.float32),
+        "sparse": as_sparse(signed),
+        "masked": np.ma.array(np.nan_to_num(signed, posinf=0, neginf=0).astype(np.int8), mask=np.isinf(cost)),
+    }[form]
+    if best == np.inf:
+        with pytest.raises(ttp.InfeasibleError):
+            ttp.bottleneck_assignment(given, maximize)
+        return
+    rows, cols = ttp.bottleneck_assignment(given, maximize)
+    assert len(set(rows)) == len(set(cols)) == len(rows) == min(cost.shape)
+    assert (np.diff(rows) > 0).all()
+    assert cost[rows, cols].max() == best
+
+
+@pytest.mark.parametrize("dtype", ["int32", "int64", "uint8", "uint64"])
+def test_the_ends_of_an_integer_type(dtype):
+    low, high = np.iinfo(dtype).min, np.iinfo(dtype).max
+    cost = np.array([[high, low], [low, high]], dtype)
+    assert ttp.bottleneck_assignment(cost)[1].tolist() == [1, 0]
+    assert ttp.bottleneck_assignment(cost, maximize=True)[1].tolist() == [0, 1]
+
+
+def test_negative_costs_in_a_larger_matrix():
+    cost = np.random.default_rng(0).normal(size=(200, 220))
+    assert cost[ttp.bottleneck_assignment(cost)].max() + 9 == ttp.solve(cost.T + 9).time
+
+
+def test_nothing_to_assign_and_nan():
+    assert [len(side) for side in ttp.bottleneck_assignment(np.empty((0, 3)))] == [0, 0]
+    with pytest.raises(ttp.InputError, match=r"cost\[0, 1\] is NaN"):
+        ttp.bottleneck_assignment([[-1, np.nan]])

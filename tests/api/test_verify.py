@@ -1,0 +1,113 @@
+import copy
+import dataclasses
+import pickle
+
+import numpy as np
+import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
+from oracles import PAPER
+from problems import scattered, small, solved
+
+import ttp
+
+
+def changed(plan, **fields):
+    return dataclasses.replace(plan, **fields)
+
+
+def with_proof(plan, **fields):
+    return changed(plan, certificate=dataclasses.replace(plan.certificate, **fields))
+
+
+def first_plus(values, change):
+    return np.r_[values[0] + change, values[1:]]
+
+
+SPOILERS = {
+    "more": lambda s: changed(s, amounts=first_plus(s.amounts, 1)),
+    "less": lambda s: changed(s, amounts=s.amounts * 0.999),
+    "negative": lambda s: changed(s, amounts=-s.amounts),
+    "nan": lambda s: changed(s, amounts=first_plus(s.amounts, np.nan)),
+    "vast": lambda s: changed(s, amounts=np.full(len(s.rows), 2**62)),
+    "dropped": lambda s: changed(s, rows=s.rows[1:], cols=s.cols[1:], amounts=s.amounts[1:]),
+    "outside": lambda s: changed(s, rows=s.rows - 99),
+    "ragged": lambda s: changed(s, cols=s.cols[1:]),
+    "sooner": lambda s: changed(s, time=s.time - 0.5),
+    "later": lambda s: changed(s, time=s.time + 0.5),
+    "unused": lambda s: changed(s, unused_supply=s.unused_supply + 1),
+    "no sinks": lambda s: with_proof(s, sinks=[], sources=[]),
+    "stray sink": lambda s: with_proof(s, sinks=[99]),
+    "other sources": lambda s: with_proof(s, sources=np.setxor1d(s.certificate.sources, [0])),
+}
+
+
+@pytest.mark.parametrize("name", SPOILERS)
+@given(problem=small(), unit=st.sampled_from([1, 0.1]))
+def test_spoiled_solutions_are_rejected(name, problem, unit):
+    problem = problem[0], problem[1] * unit, problem[2] * unit
+    solution = solved(*problem)
+    assume(solution is not None and len(solution.rows))
+    with pytest.raises(ttp.VerificationError):
+        ttp.verify(*problem, SPOILERS[name](solution))
+
+
+@given(small(balanced=True, missing=False), st.data())
+def test_no_certificate_proves_a_slower_plan(problem, data):
+    times, supply, demand = problem
+    slow = ttp.solve(times.max() - times, supply, demand)
+    taken = times[slow.rows, slow.cols]
+    assume(len(taken) and taken.max() > ttp.solve(*problem).time)
+    sinks = sorted(data.draw(st.sets(st.integers(0, len(demand) - 1))))
+    sources = np.flatnonzero((times[:, sinks] < taken.max()).any(1))
+    forged = with_proof(changed(slow, time=taken.max(), times=taken), sinks=sinks, sources=sources)
+    with pytest.raises(ttp.VerificationError, match="proves nothing"):
+        ttp.verify(*problem, forged)
+
+
+def test_a_missing_route_and_a_capacity_are_noticed():
+    solution, times = ttp.solve(*PAPER), np.array(PAPER[0], float)
+    with pytest.raises(ttp.VerificationError, match="capacity"):
+        ttp.verify(*PAPER, solution, capacity=2)
+    times[solution.rows[0], solution.cols[0]] = np.inf
+    with pytest.raises(ttp.VerificationError, match="no route"):
+        ttp.verify(times, *PAPER[1:], solution)
+
+
+@pytest.mark.parametrize("whole", [False, True])
+@pytest.mark.parametrize("surplus", [0, 2])
+def test_prices_must_prove_the_cost(whole, surplus):
+    times, supply, demand = scattered(0, 20, 20)
+    problem = (times * 1000).astype(int) if whole else times, supply + surplus, demand
+    best, plain = solved(*problem, tiebreak="total_time"), ttp.solve(*problem)
+    total = (plain.amounts * plain.times).sum().item()
+    assert total > best.cost
+    forged = changed(plain, cost=total, _terms=best._terms)
+    zeros = ttp.Prices(np.zeros(20), np.zeros(20))
+    for spoiled in (
+        changed(best, cost=best.cost + 1),
+        changed(best, prices=None),
+        changed(best, prices=zeros),
+        changed(best, prices=ttp.Prices(best.prices.sources + 1, best.prices.sinks)),
+        changed(forged, prices=best.prices),
+        changed(forged, prices=ttp.Prices(zeros.sources + 1e30, zeros.sinks - 1e30)),
+    ):
+        with pytest.raises(ttp.VerificationError):
+            ttp.verify(*problem, spoiled)
+
+
+def test_a_delivery_must_be_the_most():
+    early = ttp.max_delivery(*PAPER, 8)
+    for spoiled in (changed(early, deadline=9), changed(early, deadline=6), changed(early, delivered=99)):
+        with pytest.raises(ttp.VerificationError):
+            ttp.verify(*PAPER, spoiled)
+
+
+def test_a_pickled_plan_asks_for_its_matrices():
+    solution = ttp.solve(*PAPER, cost=PAPER[0], capacity=5)
+    ttp.verify(*PAPER, copy.copy(solution))
+    ttp.verify(*PAPER, copy.deepcopy(solution))
+    restored = pickle.loads(pickle.dumps(solution))
+    with pytest.raises(ttp.InputError, match="cost="):
+        ttp.verify(*PAPER, restored)
+    ttp.verify(*PAPER, restored, cost=PAPER[0], capacity=5)

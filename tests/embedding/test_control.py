@@ -1,0 +1,166 @@
+"""Time limits, progress, interrupts, threads, forks and memory. Nothing here is timed."""
+
+import gc
+import os
+import signal
+import subprocess
+import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from oracles import PAPER
+from problems import as_sparse, scattered
+
+import ttp
+from ttp import _core
+
+STEPS = np.arange(1.0, 1501)
+ENDLESS = np.outer(STEPS, STEPS)  # a great many pivots for the paper's method
+IS_SANITIZED = "ASAN_OPTIONS" in os.environ
+
+
+def run_python(code):
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stderr
+    return done.stdout.strip()
+
+
+@pytest.mark.parametrize("method", ["cut", "szwarc", "reference"])
+def test_no_time_at_all(method):
+    with pytest.raises(ttp.TimeLimitError) as caught:
+        ttp.solve(*PAPER, method=method, time_limit=0)
+    assert isinstance(caught.value, TimeoutError)
+    assert caught.value.lower <= 13
+
+
+@pytest.mark.parametrize("form", ["dense", "sparse", "points", "szwarc", "tiebreak"])
+def test_running_out_of_time_keeps_the_bounds_and_the_best_plan(form, never_held):
+    x, y = np.random.default_rng(0).random((2, 300, 1)) ** [[[1]], [[2]]]
+    matrix = abs(x - y.T) if form != "szwarc" else ENDLESS
+    times = {"sparse": as_sparse(matrix), "points": ttp.Points(x, y)}.get(form, matrix)
+    options = {"szwarc": {"method": "szwarc"}, "tiebreak": {"tiebreak": "total_time"}}.get(form, {})
+
+    def expire_once_there_is_a_plan(progress):
+        if progress.upper is not None:
+            raise _core.OutOfTime
+
+    with pytest.raises(ttp.TimeLimitError) as caught:
+        ttp.solve(times, progress=expire_once_there_is_a_plan, **options)
+    error = caught.value
+    assert error.lower <= ttp.solve(matrix).time <= error.upper == error.plan.time
+    ttp.verify(times, None, None, error.plan)
+
+
+def test_progress_narrows_to_the_optimum():
+    reports = []
+    solution = ttp.solve(*scattered(0, 400, 400, dimension=1), progress=reports.append)
+    lowers, uppers = [r.lower for r in reports], [r.upper for r in reports if r.upper is not None]
+    assert len(reports) > 3
+    assert lowers == sorted(lowers)
+    assert uppers == sorted(uppers, reverse=True)
+    assert lowers[-1] == uppers[-1] == solution.time
+
+
+def test_ctrl_c_interrupts_a_kernel():
+    main = threading.main_thread().ident
+
+    def press():
+        while not any(
+            frame.f_code.co_name == "solve_by_pivots" for frame in [sys._current_frames()[main]]
+        ):
+            threading.Event().wait(0.01)
+        signal.raise_signal(signal.SIGINT)
+
+    presser = threading.Thread(target=press)  # it can only run if the kernel releases the GIL
+    presser.start()
+    with pytest.raises(KeyboardInterrupt) as caught:
+        ttp.solve(ENDLESS, method="szwarc")
+    presser.join()
+    assert any("poll" in entry.name for entry in caught.traceback)
+
+
+def test_concurrent_solves_in_threads():
+    problems = [scattered(seed, 250, 300) for seed in range(12)]
+
+    def plan(problem):
+        return ttp.solve(*problem, tiebreak="total_time", threads=2).to_dense().tolist()
+
+    with ThreadPoolExecutor(6) as pool:
+        assert list(pool.map(plan, problems)) == list(map(plan, problems))
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="no fork")
+def test_a_solve_after_a_fork():
+    code = """
+import os, numpy as np, ttp
+times = np.random.default_rng(0).random((1500, 1500))
+before = ttp.solve(times, threads=2).time
+if os.fork() == 0:
+    os._exit(int(ttp.solve(times, threads=2).time != before))
+print(os.wait()[1])
+"""
+    assert run_python(code) == "0"
+
+
+def test_a_path_through_every_place_needs_no_recursion():
+    code = """
+import threading, numpy as np, scipy.sparse as sp, ttp
+n = 100_000
+k = np.arange(n)
+times = sp.coo_array((np.r_[np.ones(n - 1), np.full(n, 2.0)], (np.r_[k[:-1], k], np.r_[k[1:], k])))
+threading.stack_size(1 << 18)
+threading.Thread(target=lambda: print(ttp.solve(times, tiebreak="total_time").cost)).start()
+"""
+    assert run_python(code) == "200000.0"
+
+
+@pytest.mark.skipif(sys.platform != "linux" or IS_SANITIZED, reason="needs RLIMIT_AS")
+def test_a_memory_cap_gives_memory_error():
+    code = """
+import resource, numpy as np, ttp
+times = np.random.default_rng(0).random((2000, 2000))
+expected, refusals = ttp.solve(times).time, 0
+soft, hard = resource.getrlimit(resource.RLIMIT_AS)
+for options in ({}, {"tiebreak": "total_time"}, {"method": "szwarc"}, {"capacity": 1}):
+    for megabytes in (0, 1, 2, 4, 8, 16, 32, 64):
+        used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+        resource.setrlimit(resource.RLIMIT_AS, (used + (megabytes << 20), hard))
+        try:
+            assert ttp.solve(times, **options).time == expected
+        except MemoryError:
+            refusals += 1
+        resource.setrlimit(resource.RLIMIT_AS, (soft, hard))
+print(refusals >= 16, ttp.solve(times).time == expected)
+"""
+    assert run_python(code) == "True True"
+
+
+@pytest.mark.parametrize("outcome", ["solved", "late", "infeasible"])
+def test_kernels_are_freed_without_the_cycle_collector(outcome):
+    times, supply, demand = scattered(0, 50, 50)
+    times[:, demand.argmax()] += np.inf if outcome == "infeasible" else 0
+    limit = 0 if outcome == "late" else None
+    gc.collect()
+    gc.disable()
+    try:
+        try:
+            ttp.solve(times, supply, demand, tiebreak="total_time", progress=id, time_limit=limit)
+        except (ttp.TimeLimitError, ttp.InfeasibleError):
+            assert outcome != "solved"
+        alive = [type(o) for o in gc.get_objects() if str(type(o).__module__).startswith("ttp._kernels")]
+    finally:
+        gc.enable()
+    assert alive == []
+
+
+def test_importing_needs_numpy_alone():
+    code = """
+import sys, numpy
+before = set(sys.modules)
+import ttp
+new = {name.partition(".")[0] for name in set(sys.modules) - before}
+print(sorted(n for n in new - set(sys.stdlib_module_names) if "cython" not in n and n != "numpy"))
+"""
+    assert run_python(code) == "['ttp']"

@@ -1,0 +1,104 @@
+"""Memory-mapped files and Dask arrays."""
+
+import tracemalloc
+
+import dask.array as da
+import numpy as np
+import pytest
+from distributed import Client, LocalCluster
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from oracles import by_subsets, check_proof
+from problems import optimum, scattered, small, solved
+
+import ttp
+
+
+def mapped(folder, times):
+    path = folder / f"{len(list(folder.iterdir()))}.npy"
+    np.save(path, times)
+    return np.load(path, mmap_mode="r")
+
+
+@given(problem=small(), dtype=st.sampled_from(["f8", ">f8", "f2"]))
+def test_a_mapped_file_gives_the_optimum(problem, dtype, tmp_path, never_held):
+    times = mapped(tmp_path, problem[0].astype(dtype))
+    assert optimum(times, *problem[1:], allow_shortage=True) == by_subsets(*problem)
+
+
+@pytest.mark.parametrize("dtype", ["f4", "u2", "u8", "m8[s]"])
+@pytest.mark.parametrize("step", [1, -1])
+def test_larger_mapped_files(dtype, step, tmp_path, never_held):
+    times, supply, demand = scattered(0, 150, 170, dimension=1)
+    times = (times * 50_000).astype(int).astype(dtype)
+    solution = solved(mapped(tmp_path, times)[::step], supply, demand, tiebreak="total_time")
+    expected = ttp.solve(times[::step], supply, demand, tiebreak="total_time")
+    assert (solution.time, solution.cost) == (expected.time, expected.cost)
+
+
+@pytest.mark.parametrize("dtype", ["f4", "u2"])
+def test_a_mapped_file_is_never_copied(dtype, tmp_path, monkeypatch):
+    monkeypatch.setattr("ttp._sources.base.SCAN_CELLS", 1 << 19)
+    times = mapped(tmp_path, np.random.default_rng(0).integers(0, 60_000, (5000, 5000), "u2").astype(dtype))
+    tracemalloc.start()
+    solved(times)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 2 * times.size  # half of what a converted copy would take
+
+
+@settings(max_examples=40)
+@given(problem=small(), chunks=st.tuples(st.integers(2, 5), st.integers(2, 5)))
+def test_a_dask_array_gives_the_optimum(problem, chunks, never_held):
+    times = da.from_array(problem[0], chunks)
+    assert optimum(times, *problem[1:], allow_shortage=True) == by_subsets(*problem)
+
+
+def test_only_findings_come_back_from_dask():
+    times, supply, demand = scattered(0, 2500, 2500)
+    solution = ttp.solve(da.from_array(times, 1250), supply, demand)
+    check_proof(times, supply, demand, solution)
+    assert solution.stats.passes <= 20
+    assert 0 < solution.stats.bytes_returned < times.nbytes / 5
+
+
+def test_dask_with_a_tiebreak_masks_and_bad_cells(never_held):
+    times, supply, demand = scattered(1, 60, 70)
+    masked = np.ma.array(times, mask=times < 0.05)
+    found = solved(da.from_array(masked, 40, asarray=False), supply, demand, tiebreak="total_time")
+    assert found.cost == pytest.approx(ttp.solve(masked, supply, demand, tiebreak="total_time").cost)
+    times[45, 66] = np.nan
+    with pytest.raises(ttp.InputError, match=r"times\[45, 66\] is NaN"):
+        ttp.solve(da.from_array(times, 40), supply, demand)
+    assert solved(da.from_array(times, 40), supply, demand, missing="forbid")
+    with pytest.raises(ttp.InputError, match="unknown chunk sizes"):
+        ttp.solve(da.ones((4, 4))[da.arange(4) > 1])
+
+
+def test_a_cluster_survives_the_loss_of_a_worker(tmp_path):
+    times, supply, demand = scattered(2, 600, 600, dimension=1)
+    matrix, lost = times.copy(), tmp_path / "lost"
+
+    def chunk(block_info=None):
+        """Kills its worker once, in the middle of a later pass."""
+        import os
+
+        with (tmp_path / "calls").open("ab") as calls:
+            calls.write(b".")
+            count = calls.tell()
+        if count > 14 and not lost.exists():
+            lost.touch()
+            os._exit(1)
+        return matrix[tuple(slice(*ends) for ends in block_info[None]["array-location"])]
+
+    array = da.map_blocks(chunk, chunks=((200,) * 3,) * 2, dtype=float, meta=np.empty((0, 0)))
+    options = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": str(tmp_path)}
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, silence_logs=50, **options) as cluster,
+        Client(cluster) as client,
+    ):
+        solution = ttp.solve(array, supply, demand)
+        many = list(ttp.solve_many([[[1]], [[-1]], [[3]]], client.get_executor()))
+    assert lost.exists()
+    check_proof(times, supply, demand, solution)
+    assert [many[0].time, type(many[1]), many[2].time] == [1, ttp.InputError, 3]
