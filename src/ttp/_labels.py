@@ -5,6 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ttp._types import Ints
+
+PLACES = ("source", "destination")
+
 
 class Labels(NamedTuple):
     rows: Sequence[Any] | None = None
@@ -18,7 +22,7 @@ class Labels(NamedTuple):
     def place(self, side: int, node: Any) -> str:
         """A place in running text: `Opole`, or `destination 3`."""
         if self[side] is None:
-            return f"{('source', 'destination')[side]} {node}"
+            return f"{PLACES[side]} {node}"
         return printable(str(self.label(side, node)))
 
     def entry(self, name: str, side: int, node: Any) -> str:
@@ -27,6 +31,12 @@ class Labels(NamedTuple):
 
     def cell(self, name: str, row: Any, col: Any) -> str:
         return f"{name}[{self.label(0, row)!r}, {self.label(1, col)!r}]"
+
+
+def positions_in(known: Sequence[Any], labels: Sequence[Any]) -> Ints:
+    """Where each label stands among the known ones, or -1."""
+    position = {label: node for node, label in enumerate(known)}
+    return np.array([position.get(label, -1) for label in labels], np.int64)
 
 
 def printable(text: str) -> str:

@@ -13,6 +13,7 @@ from ttp._methods.answer import Answer
 from ttp._methods.cut import Start
 from ttp._results.build import certificate_for
 from ttp._results.plans import Plan, Solution
+from ttp._results.reorder import renumbered
 from ttp._types import BELOW_ALL, Shipments
 
 METHODS = ("auto", "cut", "szwarc", "reference")
@@ -117,6 +118,8 @@ def _read_start(problem: Problem, start: Plan | None) -> Start:
     amounts = np.asarray(start.amounts)
     if not rows.shape == cols.shape == amounts.shape == (rows.size,):
         raise InputError("start's rows, cols and amounts differ in length")
+    rows = renumbered(rows, start.row_labels, problem.labels.rows)
+    cols = renumbered(cols, start.col_labels, problem.labels.cols)
     fits = (rows >= 0) & (rows < problem.shape[0]) & (cols >= 0) & (cols < problem.shape[1])
     fits &= amounts > 0
     try:

@@ -8,6 +8,7 @@ from ttp._errors import InputError, VerificationError
 from ttp._input.objective import Objective
 from ttp._input.problem import Problem, read_problem
 from ttp._results.plans import Delivery, Plan
+from ttp._results.reorder import in_order_of
 from ttp._results.words import contrasted, figure
 from ttp._sources.base import Block
 from ttp._sources.scale import keys_of
@@ -37,6 +38,7 @@ def verify(
     problem = read_problem(times, supply, demand, cost=cost, capacity=capacity, **options)
     problem.source.validate()
 
+    solution = in_order_of(solution, problem.labels)
     shipments = _read_shipments(problem, solution)
     key = _check_routes(problem, solution, shipments)
     left = _check_amounts(problem, solution, shipments)

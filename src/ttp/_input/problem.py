@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ttp._errors import InputError
+from ttp._input.align import align
 from ttp._input.amounts import Amounts, read_vector, to_units
 from ttp._input.arrays import is_number
 from ttp._input.cell_values import CellValues
@@ -83,7 +84,7 @@ def read_problem(
 
     matrices = {"cost": cost, "capacity": capacity}
 
-    labels = Labels()
+    labels, times, supply, demand, cost, capacity = align(times, supply, demand, cost, capacity)
     source = read_source(times, Rules(labels, nan_is_missing=missing == "forbid"))
     supply = read_vector(1 if supply is None else supply, ROWS, source.shape[ROWS], labels)
     demand = read_vector(1 if demand is None else demand, COLS, source.shape[COLS], labels)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ttp._labels import Labels
 from ttp._optional import require
-from ttp._results import explain
+from ttp._results import explain, notebook
 from ttp._results.proofs import Certificate, Prices, Stats
 from ttp._results.words import counted, figure
 from ttp._types import Array, Ints, exported
@@ -84,6 +84,9 @@ class Plan:
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {', '.join(self._facts())}>"
+
+    def _repr_html_(self) -> str:
+        return notebook.as_html(self)
 
     def __copy__(self) -> "Plan":
         twin = object.__new__(type(self))

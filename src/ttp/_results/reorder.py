@@ -1,0 +1,68 @@
+"""Renumber a plan for a problem that lists the same places in another order."""
+
+import copy
+from dataclasses import replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ttp._errors import VerificationError
+from ttp._labels import PLACES, Labels, positions_in
+from ttp._results.proofs import Prices
+from ttp._results.words import listed
+from ttp._types import COLS, ROWS, Array, Ints
+
+AnyPlan = TypeVar("AnyPlan")
+
+
+def renumbered(nodes: Array, own: Any, wanted: Any) -> Array:
+    """Nodes by their position among other labels; -1 for those that are not there."""
+    if own is None or wanted is None or own is wanted:
+        return nodes
+    inside = (nodes >= 0) & (nodes < len(own))
+    return np.append(positions_in(wanted, own), -1)[np.where(inside, nodes, -1)]
+
+
+def in_order_of(plan: AnyPlan, labels: Labels) -> AnyPlan:
+    """The plan itself, unless both it and the problem have labels and these differ."""
+    own = Labels(getattr(plan, "row_labels", None), getattr(plan, "col_labels", None))
+    places = [_places(own[side], labels[side], side) for side in (ROWS, COLS)]
+    if all(each is None for each in places):
+        return plan
+
+    def nodes(given: Any, side: int) -> Array:
+        return renumbered(np.asarray(given, np.int64), own[side], labels[side])
+
+    def vector(given: Any, side: int) -> Any:
+        order = places[side]
+        if order is None or np.shape(given) != order.shape:
+            return given
+        return np.asarray(given)[np.argsort(order)]
+
+    twin: Any = copy.copy(plan)
+    rows, cols = nodes(twin.rows, ROWS), nodes(twin.cols, COLS)
+    if not rows.shape == cols.shape == np.shape(twin.amounts) == np.shape(twin.times):
+        raise VerificationError("rows, cols, amounts and times differ in length")
+    order = np.lexsort((cols, rows))
+    twin.rows, twin.cols = rows[order], cols[order]
+    twin.amounts, twin.times = np.asarray(twin.amounts)[order], np.asarray(twin.times)[order]
+    twin.unused_supply = vector(twin.unused_supply, ROWS)
+    twin.unmet_demand = vector(twin.unmet_demand, COLS)
+    twin.row_labels, twin.col_labels = (labels[side] or own[side] for side in (ROWS, COLS))
+    twin.__dict__.pop("basis", None)
+    if twin.prices is not None:
+        twin.prices = Prices(vector(twin.prices.sources, ROWS), vector(twin.prices.sinks, COLS))
+    if (proof := getattr(twin, "certificate", None)) is not None:
+        sinks, sources = nodes(proof.sinks, COLS), nodes(proof.sources, ROWS)
+        twin.certificate = replace(proof, sinks=sinks, sources=sources)
+    return twin  # type: ignore[no-any-return]
+
+
+def _places(own: Any, wanted: Any, side: int) -> Ints | None:
+    if own is None or wanted is None or tuple(own) == tuple(wanted):
+        return None
+    for some, others, complaint in ((own, wanted, "the problem"), (wanted, own, "the plan")):
+        strangers = [some[k] for k in np.flatnonzero(positions_in(others, some) < 0)]
+        if strangers:
+            raise VerificationError(f"{complaint} has no {PLACES[side]} {listed(strangers, repr)}")
+    return positions_in(wanted, own)
