@@ -8,6 +8,8 @@
 from ttp._api.assignment import bottleneck_assignment
 from ttp._api.paper import allowed_routes, trace
 from ttp._api.planning import frontier, max_delivery
+from ttp._api.plots import plot_frontier, plot_map, plot_matrix
+from ttp._api.read import read_times
 from ttp._api.solve import solve
 from ttp._api.verify import verify
 from ttp._errors import InfeasibleError, InputError, TimeLimitError, VerificationError
@@ -34,6 +36,10 @@ __all__ = [
     "bottleneck_assignment",
     "frontier",
     "max_delivery",
+    "plot_frontier",
+    "plot_map",
+    "plot_matrix",
+    "read_times",
     "solve",
     "trace",
     "verify",

@@ -1,0 +1,144 @@
+"""The commands and their options. This needs none of the extras, so --help always works."""
+
+import argparse
+from typing import Any, NoReturn
+
+from ttp import __version__
+from ttp._api.solve import METHODS
+from ttp._errors import InputError
+
+METRICS = ("euclidean", "sqeuclidean", "cityblock", "chebyshev", "haversine")
+COLUMN_ROLES = {
+    "source": "a table of routes: its sources",
+    "destination": "a table of routes: its destinations",
+    "time": "a table of routes: its times",
+    "name": "the files of amounts: the names of the places",
+    "supply": "the supply",
+    "demand": "the demand",
+}
+EXAMPLES = """examples:
+  ttp solve tableau.csv
+  ttp solve times.csv --supply depots.csv --demand shops.csv -o plan.json
+  ttp verify plan.json times.csv --supply depots.csv --demand shops.csv
+
+exit codes:
+  0 done, 1 could not run, 2 bad input, 3 no plan exists, 4 the check failed, 5 out of time"""
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # An abbreviation would stop working once a later release adds a like-named option.
+        super().__init__(allow_abbrev=False, **options)
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see {self.prog} --help)")
+
+
+def parse_arguments(arguments: list[str]) -> argparse.Namespace:
+    parser = Parser(
+        prog="ttp",
+        description="Find the transport plan whose slowest route is as fast as possible.",
+        epilog=EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=f"time-transport {__version__}")
+    subparsers = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    commands = {}
+    for name, summary, add_options in (
+        ("solve", "find the fastest plan, and say why none is faster", _solve),
+        ("verify", "check a saved JSON plan against its inputs", _verify),
+        ("trace", "print the paper's tableaux step by step", _trace),
+        ("frontier", "print the trade-off between time and cost", _frontier),
+    ):
+        commands[name] = subparsers.add_parser(name, help=summary, description=summary)
+        commands[name].set_defaults(command=name)
+        add_options(commands[name])
+        _reading(commands[name])
+    if arguments and arguments[0] in commands:  # this way files may also follow options
+        return commands[arguments[0]].parse_intermixed_args(arguments[1:])
+    return parser.parse_args(arguments or ["--help"])
+
+
+def _problem(parser: argparse.ArgumentParser, matrices: bool = True) -> None:
+    parser.add_argument(
+        "times",
+        metavar="TIMES",
+        nargs="?",
+        help="a tableau, a matrix, a table of routes or a routing service's reply: CSV, TSV, "
+        "xlsx, Parquet, npy, npz or JSON. Leave it out to compute times from coordinates.",
+    )
+    add = parser.add_argument_group(
+        "the problem",
+        "Each WHAT is a file, a column of the table of routes, or one number for all.",
+    ).add_argument
+    add("--supply", metavar="WHAT", help="what each source has")
+    add("--demand", metavar="WHAT", help="what each destination needs")
+    if matrices:
+        add("--cost", metavar="WHAT", help="the cost of one unit on each route")
+        add("--capacity", metavar="WHAT", help="the most that each route can carry")
+    add("--metric", choices=METRICS, help="without TIMES (default: haversine or euclidean)")
+
+
+def _reading(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("reading files", "Seldom needed.").add_argument
+    for role, meaning in COLUMN_ROLES.items():
+        add(f"--{role}-column", metavar="NAME", help=meaning)
+    add("--labels", choices=("both", "rows", "columns", "none"), help="what a matrix has names for")
+    add("--sheet", metavar="NAME", help="the workbook's sheet with the times")
+    add("--decimal", choices=("point", "comma"), help="the decimal mark of text files")
+    add("--encoding", metavar="NAME", help="of text files that are not Unicode, such as cp1250")
+
+
+def _rules(parser: argparse.ArgumentParser, limits: bool = True) -> Any:
+    add = parser.add_argument_group("solving").add_argument
+    add("--allow-shortage", action="store_true", help="if demand exceeds supply, ship all there is")
+    add("--tolerance", type=float, metavar="SHARE", help="of the total, that may stay undelivered")
+    add(
+        "--missing",
+        choices=("raise", "forbid"),
+        default="raise",
+        help="NaN in a NumPy file is an error, or no route",
+    )
+    if limits:
+        add("--threads", type=int, metavar="N", help="for scanning the times")
+        add("--time-limit", type=float, metavar="SECONDS", help="give up after this long")
+    return add
+
+
+def _results(parser: argparse.ArgumentParser) -> Any:
+    add = parser.add_argument_group("results").add_argument
+    add("--json", action="store_true", help="print one JSON object instead of text")
+    add("-o", "--output", metavar="FILE", help="also write a .csv, .tsv, .xlsx or .json file")
+    add("--plot", metavar="FILE", help="also draw a .png, .svg or .pdf picture")
+    return add
+
+
+def _solve(parser: argparse.ArgumentParser) -> None:
+    _problem(parser)
+    add = _rules(parser)
+    add(
+        "--tiebreak",
+        type=lambda name: name.replace("_", "-"),
+        choices=("total-time", "bottleneck-load", "none"),
+        help="what to minimize among the fastest plans (default: total-time, or the --cost)",
+    )
+    add("--method", choices=METHODS, default="auto", help="szwarc and reference are the paper's")
+    add("--start", metavar="PLAN", help="an earlier JSON plan to re-plan from")
+    add = _results(parser)
+    add("--plot-kind", choices=("map", "matrix"), help="default: map, if there are coordinates")
+
+
+def _verify(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("plan", metavar="PLAN", help="a JSON plan saved by ttp solve")
+    _problem(parser)
+
+
+def _trace(parser: argparse.ArgumentParser) -> None:
+    _problem(parser, matrices=False)
+    _rules(parser, limits=False)
+
+
+def _frontier(parser: argparse.ArgumentParser) -> None:
+    _problem(parser)
+    _rules(parser)("--max-points", type=int, metavar="N", help="find at most so many plans")
+    _results(parser)

@@ -1,0 +1,81 @@
+"""Run a command, and turn each way in which it can end into a message and an exit code."""
+
+import io
+import json
+import os
+import re
+import sys
+from collections.abc import Sequence
+
+from ttp._cli.arguments import parse_arguments
+from ttp._errors import InfeasibleError, InputError, TimeLimitError, VerificationError
+from ttp._labels import printable
+from ttp._optional import require
+
+FAILURES: dict[type[BaseException], tuple[int, str]] = {
+    ImportError: (1, "missing_extra"),
+    MemoryError: (1, "out_of_memory"),
+    InputError: (2, "bad_input"),
+    InfeasibleError: (3, "infeasible"),
+    VerificationError: (4, "check_failed"),
+    TimeLimitError: (5, "time_limit"),
+    KeyboardInterrupt: (130, "interrupted"),
+}
+CLOSED_PIPE = 141  # as if ended by SIGPIPE
+
+# The library's messages name Python's options.
+FLAGS = {
+    r"allow_shortage=True": "--allow-shortage",
+    r'missing="forbid"': "--missing forbid",
+    r'method="cut"': "--method cut",
+    r"made with (cost|capacity)=": r"made with --\1",
+    r"^tiebreak and cost": "--tiebreak and --cost",
+    r"has no (capacity|start);": r"has no --\1;",
+    r"^time_limit\b": "--time-limit",
+    r"^max_points\b": "--max-points",
+    r"^(threads|tolerance)\b(?= must| is a)": r"--\1",
+}
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        options = parse_arguments(arguments)
+        for package in ("pyarrow", "rich"):
+            require(package, "the command line", "cli")
+        from ttp._cli.commands import COMMANDS
+
+        COMMANDS[options.command](options)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes at exit
+        return CLOSED_PIPE
+    except tuple(FAILURES) as error:
+        return _report(error, as_json="--json" in arguments)
+    except OSError as error:
+        print(f"ttp: {printable(str(error))}", file=sys.stderr)
+        return 1
+    return 0
+
+
+def _report(error: BaseException, as_json: bool) -> int:
+    code, kind = next(found for cls, found in FAILURES.items() if isinstance(error, cls))
+    message = (
+        kind.replace("_", " ")
+        if isinstance(error, (MemoryError, KeyboardInterrupt))
+        else str(error)
+    )
+    for option, flag in FLAGS.items():
+        message = re.sub(option, flag, message)
+    prefix = "the check failed: " if isinstance(error, VerificationError) else ""
+    print(f"ttp: {prefix}{printable(message)}", file=sys.stderr)
+    if as_json:
+        print(
+            json.dumps(
+                {"format": "ttp-error", "format_version": 1, "error": kind, "message": message}
+            )
+        )
+    return code

@@ -1,0 +1,1 @@
+"""Reads problems from the files that people have, and writes plans back."""

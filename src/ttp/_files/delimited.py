@@ -1,0 +1,129 @@
+"""CSV, TSV and their like."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+
+from ttp._errors import InputError
+from ttp._files.limits import MOST_TABLE_CELLS, check_size
+from ttp._files.sheet import Dialect, Sheet, make_sheet, sheet_of_rows
+
+SEPARATORS = "\t;|,"  # a tie goes to the first: a comma may also stand inside a number
+SAMPLE_CHARACTERS = 1 << 18
+LARGE_TEXT = 1 << 20  # from here on Arrow's parser pays
+MOST_ODD_ROWS = 100  # titles and notes, which Arrow's parser hands back
+COMMENT = re.compile(r"#(?:[ \t#][^\r\n]*)?(?:\r\n?|\n)")
+
+
+def read_delimited(text: str, where: str, dialect: Dialect) -> Sheet:
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"{where}, line {line}: there is a NUL character, so this is not a table")
+    text, first_row, declared = _without_preamble(text)
+    dialect.separator = separator = declared or _find_separator(text)
+    if separator == " ":
+        text = re.sub(r"(?m)^ +| +(?=\r?$)", "", text)
+    sheet = _read_large(text, where, first_row, dialect) if len(text) >= LARGE_TEXT else None
+    if sheet is not None:
+        return sheet
+    check_size(where, text.count(separator), MOST_TABLE_CELLS, "cells")
+    rows, numbers, number = [], [], first_row - 1
+    try:
+        for number, row in enumerate(_records(text, separator), first_row):
+            if row:
+                rows.append(row)
+                numbers.append(number)
+    except csv.Error as error:
+        raise InputError(f"{where}, row {number + 1}: {error}; check its quotes") from None
+    return sheet_of_rows(where, rows, numbers, dialect)
+
+
+def _records(text: str, separator: str) -> Iterator[list[str]]:
+    return csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+
+
+def _without_preamble(text: str) -> tuple[str, int, str | None]:
+    """Drop leading comments, and the line that tells Excel the separator."""
+    declared = re.match(r'(?i)"?sep=([^\w\r\n"])"?[ \t]*(?:\r\n?|\n)', text)
+    start, first_row = (declared.end(), 2) if declared else (0, 1)
+    while comment := COMMENT.match(text, start):
+        start, first_row = comment.end(), first_row + 1
+    return text[start:], first_row, declared[1] if declared else None
+
+
+def _find_separator(text: str) -> str:
+    """The one that splits the most lines into the same number of cells."""
+    sample = text[:SAMPLE_CHARACTERS]
+
+    def regular_lines(separator: str) -> int:
+        try:
+            widths = Counter(map(len, islice(_records(sample, separator), 200)))
+        except csv.Error:
+            return 0
+        return max((count for width, count in widths.items() if width > 1), default=0)
+
+    scores = {separator: regular_lines(separator) for separator in SEPARATORS}
+    best = max(scores, key=scores.__getitem__)
+    # Commas are common inside the cells of other separators, and can outvote them by a title.
+    best = next(each for each in SEPARATORS if scores[each] >= 0.75 * scores[best])
+    lines = sample.strip().splitlines()[-200:]
+    has_spaced_numbers = bool(lines) and re.search(r"\d +[-\dM]", lines[-1]) is not None
+    if scores[best] <= 1 and has_spaced_numbers and best not in lines[-1]:
+        return " "
+    return best if scores[best] else ","
+
+
+def _read_large(text: str, where: str, first_row: int, dialect: Dialect) -> Sheet | None:
+    """The same cells as the `csv` module gives, or None if the text is too irregular."""
+    separator = dialect.separator or ","
+    if separator == " " or not separator.isascii() or ('"' in text and ' "' in text):
+        return None
+    try:
+        widths = [len(row) for row in islice(_records(text[: 8 * LARGE_TEXT], separator), 20)]
+    except csv.Error:
+        return None
+    width, data = max(widths), text.encode()
+    if width < 2:
+        return None
+    check_size(where, width * (data.count(b"\n") or data.count(b"\r")), MOST_TABLE_CELLS, "cells")
+    odd: dict[int, str] = {}
+
+    def set_aside(row: Any) -> str:
+        odd[row.number] = row.text
+        return "skip" if row.actual_columns < width and len(odd) <= MOST_ODD_ROWS else "error"
+
+    names = list(map(str, range(width)))
+    try:
+        table = pyarrow.csv.read_csv(
+            pa.BufferReader(data),
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=1 << 26),
+            pyarrow.csv.ParseOptions(
+                delimiter=separator,
+                newlines_in_values='"' in text,
+                ignore_empty_lines=False,
+                invalid_row_handler=set_aside,
+            ),
+            pyarrow.csv.ConvertOptions(
+                column_types=dict.fromkeys(names, pa.large_string()), check_utf8=False
+            ),
+        )
+        short = [next(_records(line, separator), []) for line in odd.values()]
+    except (pa.ArrowInvalid, csv.Error):
+        return None
+    pieces = []
+    for col, column in enumerate(table.columns):
+        rest = [row[col] if col < len(row) else None for row in short]
+        pieces += [*column.chunks, *([pa.array(rest, pa.large_string())] if rest else [])]
+    height = table.num_rows + len(odd)
+    regular = np.setdiff1d(np.arange(1, height + 1), list(odd), assume_unique=True)
+    rows = np.argsort(np.concatenate([regular, list(odd)]), kind="stable")
+    cols, numbers = np.arange(width) * height, first_row + np.arange(height)
+    return make_sheet(where, pa.concat_arrays(pieces), rows, cols, numbers, dialect)

@@ -1,0 +1,99 @@
+"""One number or duration, as people write it."""
+
+import datetime
+import math
+import re
+import unicodedata
+from decimal import Decimal
+from typing import NamedTuple
+
+_WORDS = ("m", "inf", "+inf", "infinity", "na", "n/a", "nan", "nat", "null", "none")
+NO_ROUTE = frozenset(
+    {"", "-", "--", "\u2013", "\u2014", "\u2212", "\u221e", "NaN", "NaT"}
+    | {spell(word) for word in _WORDS for spell in (str.lower, str.upper, str.title)}
+)
+FLOAT_DIGITS = 15  # a number with this many is a float in print, rounding error included
+
+SECONDS = {
+    **dict.fromkeys(("d", "day", "days"), Decimal(86400)),
+    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), Decimal(3600)),
+    **dict.fromkeys(("min", "mins", "minute", "minutes"), Decimal(60)),
+    **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), Decimal(1)),
+    **{"ms": Decimal("1e-3"), "us": Decimal("1e-6"), "ns": Decimal("1e-9")},
+}
+CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?", re.ASCII)
+QUANTITY = r"(\d[\d.,]*) ?([a-z]+)\.? ?"
+
+
+def _number_pattern(decimal: str, grouping: str) -> re.Pattern[str]:
+    # Thousands come in threes or, as in India, in twos before the last three.
+    groups = r"(?:\d\d(?P=mark))*\d{3}(?:(?P=mark)\d{3})*"
+    whole = rf"\d+|[1-9]\d{{0,2}}(?P<mark>[{grouping} '\u2019]){groups}"
+    return re.compile(
+        rf"[+-]?(?:(?:{whole})(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:e[+-]?\d{{1,3}})?", re.ASCII
+    )
+
+
+NUMBER = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
+
+
+class Duration(NamedTuple):
+    seconds: Decimal
+    form: str  # "h:mm", "h:mm:ss" or "units"
+
+
+def _plain(text: str) -> str:
+    if not text.isascii():
+        # Full-width digits and no-break spaces are plain ones, but a raised 2 is not a digit.
+        text = "".join(
+            c if unicodedata.category(c) == "No" else unicodedata.normalize("NFKC", c)
+            for c in text[:101]
+        )
+    return text.replace("\u2212", "-").lower()
+
+
+def parse(text: str, decimal: str) -> Decimal | Duration | None:
+    """The value of the text with this decimal mark, or None if it has none."""
+    if len(text) > 100:
+        return None
+    text = _plain(text)
+    if NUMBER[decimal].fullmatch(text):
+        number = Decimal(re.sub(rf"[^\de+\-{decimal}]", "", text).replace(",", "."))
+        return number if math.isfinite(number) else None
+    if clock := CLOCK.fullmatch(text):
+        days, hours, minutes, seconds = (Decimal(p.replace(",", ".")) for p in clock.groups("0"))
+        total = ((days * 24 + hours) * 60 + minutes) * 60 + seconds
+        return Duration(total, "h:mm:ss" if clock[4] else "h:mm")
+    if not re.fullmatch(f"(?:{QUANTITY}){{1,4}}", text, re.ASCII):
+        return None
+    total = Decimal(0)
+    for count, unit in re.findall(QUANTITY, text):
+        amount = parse(count, decimal)
+        if unit not in SECONDS or not isinstance(amount, Decimal):
+            return None
+        total += amount * SECONDS[unit]
+    return Duration(total, "units")
+
+
+def is_value(text: str) -> bool:
+    """Whether this is a number or a duration, with either decimal mark."""
+    return parse(text, ".") is not None or parse(text, ",") is not None
+
+
+def is_entry(text: str) -> bool:
+    """Whether this could stand in a matrix of times."""
+    return text in NO_ROUTE or is_value(text)
+
+
+def is_printed_float(number: Decimal) -> bool:
+    digits = "".join(map(str, number.as_tuple().digits)).rstrip("0")
+    return len(digits) >= FLOAT_DIGITS and number != number.to_integral_value()
+
+
+def clock_text(span: datetime.timedelta) -> str:
+    """`26:05:00`, which spreadsheets read as a duration."""
+    if span < datetime.timedelta(0):
+        return f"-{clock_text(-span)}"
+    minutes, seconds = divmod(span.days * 86400 + span.seconds, 60)
+    fraction = f".{span.microseconds:06}".rstrip("0").rstrip(".")
+    return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}{fraction}"

@@ -1,0 +1,194 @@
+"""A block of cells as an array of times, costs or exact amounts."""
+
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ttp._files.documents import brief
+from ttp._files.numbers import NO_ROUTE, Duration, is_printed_float, parse
+from ttp._files.sheet import Sheet, row_batches
+from ttp._types import INT64_MAX, Array, Flags
+
+MARK_NAMES = {".": "point", ",": "comma"}
+MICROSECONDS = 10**6
+
+
+class Kind(NamedTuple):
+    """What a block may hold."""
+
+    noun: str
+    gaps: bool = False
+    signed: bool = False
+    exact: bool = False
+    durations: bool = False
+
+
+TIME = Kind("a time", gaps=True, durations=True)
+COST = Kind("a cost", gaps=True, signed=True)
+CAPACITY = Kind("a capacity", gaps=True, exact=True)
+AMOUNT = Kind("an amount", exact=True)
+COORDINATE = Kind("a coordinate", signed=True)
+
+
+def read_values(block: Sheet, kind: Kind) -> tuple[Array, Flags]:
+    """The values in the block's shape, and where there is none."""
+    reader = _Reader(block, kind)
+    parts = [reader.read(block[rows, :]) for rows in row_batches(block.height, block.width)]
+    values = np.concatenate([values for values, _ in parts] or [np.zeros(0, np.int64)])
+    absent = np.concatenate([absent for _, absent in parts] or [np.zeros(0, bool)])
+    shape = block.height, block.width
+    return reader.finish(values).reshape(shape), absent.reshape(shape)
+
+
+class _Reader:
+    """Reads a batch with Arrow if it is plain, and else each of its distinct texts in Python."""
+
+    def __init__(self, block: Sheet, kind: Kind) -> None:
+        self.block, self.kind = block, kind
+        self.forms: dict[str, str] = {}  # an example of each way in which values are written
+        self.has_floats = False
+        self.mark: str | None = block.dialect.decimal
+
+    def read(self, batch: Sheet) -> tuple[Array, Flags]:
+        cells = batch.cells()
+        if cells.null_count:
+            end = pc.index(cells.is_null(), True).as_py()
+            batch.refuse(end, f"the line ends too soon; {self.kind.noun} should follow")
+        gaps = pc.is_in(cells, pa.array(list(NO_ROUTE), cells.type))
+        absent = np.asarray(gaps)
+        if absent.any():
+            if not self.kind.gaps:
+                self._refuse_text(batch, int(absent.argmax()))
+            cells = pc.if_else(gaps, pa.scalar("0", cells.type), cells)
+        values = self._at_once(cells)
+        if values is None:
+            return self._one_by_one(batch, cells), absent
+        if not self.kind.signed and (values < 0).any():
+            self._refuse_negative(batch, int((values < 0).argmax()))
+        if values.any():
+            first = int((values != 0).argmax())
+            self._record(batch, first, "number", cells[first].as_py())
+        return values, absent
+
+    def _at_once(self, cells: Any) -> Array | None:
+        whole = _cast(cells, pa.int64())
+        if whole is not None or self.kind.exact:
+            return whole
+        if self._decimal_mark() == ",":
+            if pc.any(pc.match_substring(cells, ".")).as_py():
+                return None
+            cells = pc.replace_substring(cells, ",", ".")
+        floats = _cast(cells, pa.float64())
+        return floats if floats is not None and (abs(floats) < 2**53).all() else None
+
+    def _one_by_one(self, batch: Sheet, cells: Any) -> Array:
+        encoded, mark = cells.dictionary_encode(), self._decimal_mark()
+        codes = np.asarray(encoded.indices)
+        firsts = np.unique(codes, return_index=True)[1].tolist()
+        numbers: list[Any] = []
+        for text, cell in zip(encoded.dictionary.to_pylist(), firsts, strict=True):
+            value = parse(text, mark)
+            if value is None or (isinstance(value, Duration) and not self.kind.durations):
+                self._refuse_text(batch, cell)
+            elif isinstance(value, Duration):
+                self._record(batch, cell, value.form, text)
+                numbers.append(round(value.seconds * MICROSECONDS))
+                if numbers[-1] >= INT64_MAX:
+                    batch.refuse(cell, f"{brief(text)} is too long a time")
+            else:
+                if value < 0 and not self.kind.signed:
+                    self._refuse_negative(batch, cell)
+                if value:
+                    self._record(batch, cell, "number", text)
+                self.has_floats = self.has_floats or is_printed_float(value)
+                numbers.append(int(value) if value == value.to_integral_value() else value)
+        return np.asarray(self._as_array(numbers)[codes])
+
+    def _as_array(self, numbers: list[Any]) -> Array:
+        if all(isinstance(number, int) and abs(number) < INT64_MAX for number in numbers):
+            return np.array(numbers, np.int64)
+        return np.array(numbers, object if self.kind.exact else np.float64)
+
+    def _record(self, batch: Sheet, cell: int, form: str, text: str) -> None:
+        if form in self.forms:
+            return
+        for other, example in self.forms.items():
+            if "number" in (form, other):
+                batch.refuse(cell, f"{text!r} and {example!r} have no unit in common")
+            if {form, other} == {"h:mm", "h:mm:ss"}:
+                batch.refuse(cell, f"{text!r} beside {example!r} is unclear; write all as h:mm:ss")
+        self.forms[form] = text
+
+    def finish(self, values: Array) -> Array:
+        if "h:mm" in self.forms:
+            self.block.dialect.note(f"{self.forms['h:mm']} is read as hours and minutes")
+        if set(self.forms) - {"number"}:
+            values = values.astype(np.int64, copy=False)
+            if (values % MICROSECONDS).any():
+                return values.view("m8[us]")
+            return (values // MICROSECONDS).view("m8[s]")
+        return values.astype(np.float64) if self.kind.exact and self.has_floats else values
+
+    def _refuse_text(self, batch: Sheet, cell: int) -> None:
+        text = batch.cells()[cell].as_py()
+        if not text:
+            batch.refuse(cell, f"the cell is empty, but {self.kind.noun} is needed")
+        other = "," if self.mark == "." else "."
+        hint = ""
+        if self.mark and isinstance(parse(text, other), Decimal):
+            hint = f" where the decimal mark is a {MARK_NAMES[self.mark]}"
+        batch.refuse(cell, f"{brief(text)} is not {self.kind.noun}{hint}")
+
+    def _refuse_negative(self, batch: Sheet, cell: int) -> None:
+        hint = ". Leave the cell empty if there is no route." if self.kind.durations else ""
+        text = batch.cells()[cell].as_py()
+        batch.refuse(cell, f"{self.kind.noun} cannot be negative, but this is {text}{hint}")
+
+    def _decimal_mark(self) -> str:
+        if self.mark is None:
+            self.mark = _find_decimal_mark(self.block)
+        return self.mark
+
+
+def _cast(cells: Any, dtype: Any) -> Array | None:
+    try:
+        cells[:64].cast(dtype)  # a failure costs Arrow as much as a success, so try a few first
+        return np.asarray(cells.cast(dtype))
+    except pa.ArrowInvalid:
+        return None
+
+
+def _find_decimal_mark(block: Sheet) -> str:
+    """By the first cell that can be read in one way only, or else by the file's separator."""
+    doubt: tuple[Sheet, int, str] | None = None
+    has_bare = False
+    for rows in row_batches(block.height, block.width, 1 << 14):
+        cells = block[rows, :].cells()
+        has_bare = has_bare or bool(pc.any(pc.match_substring_regex(cells, r"^[1-9]\d*$")).as_py())
+        marked = cells.filter(pc.match_substring_regex(cells, r"^[^:]*[.,][^:]*$"))
+        for text in marked.unique().to_pylist():
+            with_point, with_comma = parse(text, "."), parse(text, ",")
+            if (with_point is None) != (with_comma is None):
+                block.dialect.decimal = "," if with_point is None else "."
+                return block.dialect.decimal
+            if doubt is None and with_point != with_comma:
+                doubt = block[rows, :], pc.index(cells, text).as_py(), text
+    return "." if doubt is None else _settle(*doubt, has_bare)
+
+
+def _settle(batch: Sheet, cell: int, text: str, has_bare: bool) -> str:
+    """Choose for a cell such as 1.080, which is either a little over 1 or over a thousand."""
+    separator = batch.dialect.separator
+    usual = "," if separator == ";" else "."
+    if separator in (None, ",") and "." in text:
+        return "."
+    if separator != "," and (usual not in text or has_bare):
+        remedy = "pass --decimal point or --decimal comma"
+        batch.refuse(cell, f"{text} can be read in two ways; {remedy}")
+    if "," in text:
+        role = "a decimal mark" if usual == "," else "a separator of thousands"
+        batch.dialect.note(f"the comma in {text} is read as {role}; see --decimal")
+    return usual

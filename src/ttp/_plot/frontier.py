@@ -1,0 +1,33 @@
+"""The trade-off between time and cost."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ttp._plot import style
+from ttp._results.plans import Plan
+from ttp._results.words import figure
+
+SIZE = (7.5, 4.5)
+
+
+def draw_frontier(plans: Sequence[Plan], ax: Any) -> Any:
+    ax = style.axes_for(ax, SIZE)
+    times = np.array([style.as_floats(plan.time) for plan in plans])
+    costs = np.array([style.as_floats(plan.cost) for plan in plans])
+    # Steps, since more time buys nothing until the next plan becomes possible.
+    ax.step(times, costs, "o-", where="post", color=style.SHIPMENT, markersize=5)
+    ends = [(0, "fastest", style.BOTTLENECK), (-1, "cheapest", style.INK)]
+    for end, word, colour in ends if len(plans) > 1 else [(0, "fastest and cheapest", style.INK)]:
+        label = f"{word}: time {figure(plans[end].time)}, cost {figure(plans[end].cost)}"
+        ax.plot(times[end], costs[end], "o", color=colour, markersize=8, label=label)
+    is_total_time = plans[0]._terms.get("objective") == "total_time"
+    ax.set(xlabel="time of the slowest route", ylabel="total time" if is_total_time else "cost")
+    ax.set_title("What a faster plan costs", loc="left", color=style.INK)
+    ax.xaxis.set_major_formatter(style.formatter_for(plans[0].time))
+    ax.yaxis.set_major_formatter(style.formatter_for(plans[0].cost))
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.grid(color=style.FAINT)
+    ax.legend(frameon=False, loc="upper right")
+    return ax

@@ -1,0 +1,97 @@
+"""What the pictures have in common: colours, words and the legend."""
+
+import datetime
+from typing import Any
+
+import numpy as np
+from matplotlib.ticker import FuncFormatter
+from matplotlib.transforms import offset_copy
+
+from ttp._labels import printable
+from ttp._results.plans import Plan, Solution
+from ttp._results.words import figure
+from ttp._types import Array, Flags, Floats, flags_for
+
+# These stay apart for colour-blind readers.
+SHIPMENT, BOTTLENECK, CERTIFICATE, INK, FAINT = (
+    "#2b6cb0",
+    "#c1121f",
+    "#f0a202",
+    "#222222",
+    "#e6e6e6",
+)
+LONGEST_NAME = 24
+
+
+def axes_for(ax: Any, size: tuple[float, float]) -> Any:
+    if ax is not None:
+        return ax
+    from matplotlib import pyplot
+
+    return pyplot.subplots(figsize=size, layout="constrained")[1]
+
+
+def name_of(plan: Plan, side: int, node: Any) -> str:
+    """A label, cut short. Draw it with `**LITERAL`."""
+    text = printable(str(plan._labels.label(side, node)))
+    return text if len(text) <= LONGEST_NAME else f"{text[: LONGEST_NAME - 1]}…"
+
+
+LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
+
+
+def as_floats(times: Any) -> Floats:
+    """Durations become seconds."""
+    values = np.asarray(times)
+    seconds = values / np.timedelta64(1, "s") if values.dtype.kind == "m" else values
+    return np.asarray(seconds, np.float64)
+
+
+def formatter_for(example: Any) -> FuncFormatter:
+    if isinstance(example, np.timedelta64):
+        return FuncFormatter(lambda seconds, _: str(datetime.timedelta(seconds=round(seconds))))
+    return FuncFormatter(lambda value, _: figure(float(value)))
+
+
+def slowest(plan: Plan) -> Flags:
+    return np.asarray(plan.times == plan.time, bool)
+
+
+def certified(plan: Plan) -> tuple[Flags, Flags]:
+    """Which sources and which destinations the certificate names."""
+    proof, none = getattr(plan, "certificate", None), np.empty(0, np.int64)
+    sources, sinks = (none, none) if proof is None else (proof.sources, proof.sinks)
+    return flags_for(sources, plan.shape[0]), flags_for(sinks, plan.shape[1])
+
+
+def certificate_caption(plan: Any) -> str:
+    proof = plan.certificate
+    when = "in time" if hasattr(plan, "deadline") else "sooner"
+    needed, available = figure(proof.needed), figure(proof.available)
+    if proof.mirrored:
+        return f"certificate: must ship {needed}, only {available} can arrive {when}"
+    return f"certificate: need {needed}, only {available} can arrive {when}"
+
+
+def scaled(amounts: Array, least: float, most: float) -> Floats:
+    sizes = np.asarray(amounts, np.float64)
+    return least + (most - least) * sizes / (sizes.max(initial=0) or 1)
+
+
+def finish(ax: Any, plan: Plan, handles: list[Any]) -> Any:
+    kind = "Fastest plan" if isinstance(plan, Solution) else "Plan"
+    ax.set_title(f"{kind}: the slowest route takes {figure(plan.time)}", loc="left", color=INK)
+    # Anchored below all that the axis draws, however long its labels are.
+    below = ax.xaxis.get_tightbbox()
+    drop = 0 if below is None or ax.xaxis.get_ticks_position() == "top" else below.height
+    ax.legend(
+        handles=handles,
+        loc="upper left",
+        bbox_to_anchor=(0, 0),
+        bbox_transform=offset_copy(ax.transAxes, ax.figure, y=-drop / ax.figure.dpi - 0.08),
+        borderaxespad=0,
+        ncols=2,
+        frameon=False,
+        fontsize=9,
+    )
+    return ax
