@@ -129,4 +129,5 @@ def _is_one_language(words: set[str]) -> bool:
     is_mixed = any(c.isascii() for word in words for c in word)
     is_miscased = any(word not in (word.upper(), word.lower(), word.title()) for word in words)
     is_japanese = scripts <= {"CJK", "HIRAGANA", "KATAKANA", "KATAKANA-HIRAGANA"}
-    return (len(scripts) == 1 or is_japanese) and not is_mixed and not is_miscased
+    is_one_script = len(scripts) == 1 and "HALFWIDTH" not in scripts
+    return (is_one_script or is_japanese) and not is_mixed and not is_miscased

@@ -5,6 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
+from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -13,12 +14,13 @@ import pyarrow as pa
 import pyarrow.csv
 
 from ttp._errors import InputError
-from ttp._files.limits import MOST_TABLE_CELLS, check_size
+from ttp._files.limits import MOST_FILE_BYTES, MOST_TABLE_CELLS, check_size
 from ttp._files.sheet import Dialect, Sheet, make_sheet, sheet_of_rows
 
 SEPARATORS = "\t;|,"  # a tie goes to the first: a comma may also stand inside a number
 SAMPLE_CHARACTERS = 1 << 18
 LARGE_TEXT = 1 << 20  # from here on Arrow's parser pays
+LINES_PER_BLOCK = 400  # fewer make too many pieces, and more fall out of the cache
 MOST_ODD_ROWS = 100  # titles and notes, which Arrow's parser hands back
 COMMENT = re.compile(r"#(?:[ \t#][^\r\n]*)?(?:\r\n?|\n)")
 
@@ -93,37 +95,55 @@ def _read_large(text: str, where: str, first_row: int, dialect: Dialect) -> Shee
     width, data = max(widths), text.encode()
     if width < 2:
         return None
-    check_size(where, width * (data.count(b"\n") or data.count(b"\r")), MOST_TABLE_CELLS, "cells")
+    check_size(where, len(data), MOST_FILE_BYTES, "bytes as UTF-8")
+    lines = data.count(b"\n") or data.count(b"\r") or 1
+    check_size(where, width * lines, MOST_TABLE_CELLS, "cells")
+    parse = partial(_parse_with_arrow, data, separator, width, lines)
     odd: dict[int, str] = {}
-
-    def set_aside(row: Any) -> str:
-        odd[row.number] = row.text
-        return "skip" if row.actual_columns < width and len(odd) <= MOST_ODD_ROWS else "error"
-
-    names = list(map(str, range(width)))
+    table = parse(None) if set(widths) <= {0, width} else None
+    if table is None and (table := parse(odd)) is None:
+        return None
     try:
-        table = pyarrow.csv.read_csv(
-            pa.BufferReader(data),
-            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=1 << 26),
-            pyarrow.csv.ParseOptions(
-                delimiter=separator,
-                newlines_in_values='"' in text,
-                ignore_empty_lines=False,
-                invalid_row_handler=set_aside,
-            ),
-            pyarrow.csv.ConvertOptions(
-                column_types=dict.fromkeys(names, pa.large_string()), check_utf8=False
-            ),
-        )
         short = [next(_records(line, separator), []) for line in odd.values()]
-    except (pa.ArrowInvalid, csv.Error):
+    except csv.Error:
         return None
     pieces = []
     for col, column in enumerate(table.columns):
         rest = [row[col] if col < len(row) else None for row in short]
-        pieces += [*column.chunks, *([pa.array(rest, pa.large_string())] if rest else [])]
+        pieces += [*column.chunks, *([pa.array(rest, pa.string())] if rest else [])]
     height = table.num_rows + len(odd)
     regular = np.setdiff1d(np.arange(1, height + 1), list(odd), assume_unique=True)
     rows = np.argsort(np.concatenate([regular, list(odd)]), kind="stable")
     cols, numbers = np.arange(width) * height, first_row + np.arange(height)
     return make_sheet(where, pa.concat_arrays(pieces), rows, cols, numbers, dialect)
+
+
+def _parse_with_arrow(
+    data: bytes, separator: str, width: int, lines: int, odd: dict[int, str] | None
+) -> Any:
+    """A table of text, or None. Short rows go to `odd`, by numbers that only one thread knows."""
+
+    def set_aside(row: Any) -> str:
+        if odd is None or row.actual_columns > width or len(odd) >= MOST_ODD_ROWS:
+            return "error"
+        odd[row.number] = row.text
+        return "skip"
+
+    names = list(map(str, range(width)))
+    block = min(max(LINES_PER_BLOCK * len(data) // lines, LARGE_TEXT), 1 << 28)
+    try:
+        return pyarrow.csv.read_csv(
+            pa.BufferReader(data),
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=odd is None, block_size=block),
+            pyarrow.csv.ParseOptions(
+                delimiter=separator,
+                newlines_in_values=b'"' in data,
+                ignore_empty_lines=False,
+                invalid_row_handler=None if odd is None else set_aside,
+            ),
+            pyarrow.csv.ConvertOptions(
+                column_types=dict.fromkeys(names, pa.string()), check_utf8=False
+            ),
+        )
+    except pa.ArrowInvalid:
+        return None

@@ -43,6 +43,8 @@ def brief(value: Any) -> str:
 
 
 def expect(value: Any, kind: type, place: str) -> Any:
+    if kind is int and isinstance(value, float) and value.is_integer():
+        return int(value)
     if not isinstance(value, kind) or (kind is int and isinstance(value, bool)):
         raise InputError(f"{place} must be {KINDS[kind]}, not {brief(value)}")
     return value

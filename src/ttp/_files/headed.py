@@ -14,6 +14,7 @@ from ttp._input.columns import Header
 from ttp._types import Array, Flags
 
 MOST_TITLE_ROWS = 20
+MOST_COLUMNS = 200  # that are searched for a usual name
 
 
 class Headed(NamedTuple):
@@ -44,7 +45,7 @@ class Headed(NamedTuple):
 def find_header(sheet: Sheet, is_header: Callable[[Header], bool]) -> Headed | None:
     """The table below the first row that passes the test; what stands above it is a title."""
     for row in range(min(sheet.height, MOST_TITLE_ROWS)):
-        header = Header(sheet[row, :1000].texts(), sheet.where)
+        header = Header(sheet[row, :MOST_COLUMNS].texts(), sheet.where)
         if is_header(header):
             return headed_at(sheet, row)
     return None

@@ -5,7 +5,7 @@ import os
 import re
 import zipfile
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -82,7 +82,7 @@ class Inputs:
         if data.startswith(ZIP):
             return _arrays_in(data, path) or self._sheet_in(Workbook(data, path), role)
         if data.startswith(PARQUET) and b"\0" in data:
-            return read_parquet(data, path, self._dialect(path))
+            return read_parquet(data, path, replace(self._dialect(path), decimal=None))
         text, guess = decode(data, path, self.encoding, lambda: self._companions(path))
         if guess is not None:
             self.note(path, f"not UTF-8, so read as {guess}; if names look wrong, pass --encoding")
@@ -103,8 +103,7 @@ class Inputs:
         """The sheet that was asked for, or is named after the role, or alone holds numbers."""
 
         def load(name: str) -> Sheet:
-            # A workbook's numbers come with a point, whatever the option says of text files.
-            return book.sheet(name, Dialect(None, lambda text: self.note(book.path, text)))
+            return book.sheet(name, self._dialect(book.path))
 
         if self.sheet is not None and role == "time":
             chosen = [name for name in book.names if name == self.sheet] or [

@@ -52,7 +52,10 @@ class Grid(NamedTuple):
 
 def read_matrix(sheet: Sheet, kind: Kind, labels: str | None, needs_margins: bool) -> Matrix:
     """`labels` is "both", "rows", "columns" or "none"; None finds it out."""
-    grid = _without_spacers(_split_labels(_without_titles(sheet), labels))
+    grid = _split_labels(_without_titles(sheet), labels)
+    if 0 in _shape(grid):
+        raise InputError(f"{sheet.where} has names, but no numbers")
+    grid = _without_extras(grid)
     margins = None
     corner = _named_margins(grid) or (_unnamed_margins(grid) if needs_margins else None)
     if corner is not None:
@@ -61,7 +64,7 @@ def read_matrix(sheet: Sheet, kind: Kind, labels: str | None, needs_margins: boo
         margins = grid.body[rows, col], grid.body[row, cols]
         grid = grid.pick(rows, cols)
     if 0 in _shape(grid):
-        raise InputError(f"{sheet.where} has no numbers below its header")
+        raise InputError(f"{sheet.where} has names or amounts, but no times")
     values, absent = read_values(grid.body, kind)
     names = Labels(*(None if line is None else names_in(line) for line in (grid.left, grid.top)))
     table = Labelled(np.ma.array(values, mask=absent) if absent.any() else values, names)
@@ -81,7 +84,7 @@ def _without_titles(sheet: Sheet) -> Sheet:
     filled = [[text for text in row if text] for row in rows]
     top = 0
     while top + 1 < len(rows) and not all(map(is_entry, filled[top])):
-        is_text_below = sum(not is_entry(text) for text in rows[top + 1]) > 1
+        is_text_below = _is_text(rows[top + 1][1:]) and len(filled[top + 1]) > 2
         is_lone = len(filled[top]) == 1 and _is_title(sheet, top, filled[top + 1])
         if not is_lone and not (is_text_below and len(filled[top]) < len(filled[top + 1])):
             break
@@ -182,14 +185,17 @@ def _ask(sheet: Sheet) -> None:
     )
 
 
-def _without_spacers(grid: Grid) -> Grid:
-    """Drop blank columns that have no name, and the sums that a spreadsheet adds."""
-    names = grid.names()
-    cols = [
-        col
-        for col, name in enumerate(names[1])
-        if name or grid.top is None or any(grid.body.column(col))
-    ]
+def _without_extras(grid: Grid) -> Grid:
+    """Drop what a spreadsheet adds: blank columns with no name, remarks and sums."""
+
+    def is_extra(col: int, name: str) -> bool:
+        if grid.top is None or (name and not has_role(name, "remarks")):
+            return False
+        return not any(map(is_value if name else bool, grid.body.column(col)))
+
+    cols = [col for col, name in enumerate(grid.names()[1]) if not is_extra(col, name)]
+    if not cols:
+        raise InputError(f"{grid.body.where} has no numbers")
     grid = grid.pick(np.arange(grid.body.height), np.array(cols, np.int64))
     for _ in range(2):
         if grid.left is not None and grid.body.height > 2 and _ends_in_total(grid.body, grid.left):

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from ttp._errors import InputError
 from ttp._files.limits import MOST_TABLE_CELLS, check_size
-from ttp._types import Array, Ints
+from ttp._types import Array, Flags, Ints
 
 
 @dataclass
@@ -33,7 +33,7 @@ class Axis(NamedTuple):
 
 @dataclass(frozen=True)
 class Sheet:
-    """A view of trimmed cells. A cell is null if its line ends before it, and else text."""
+    """A view of cells. A cell is null if its line ends before it, and else text."""
 
     where: str
     flat: Any
@@ -56,9 +56,19 @@ class Sheet:
     def transposed(self) -> "Sheet":
         return replace(self, rows=self.cols, cols=self.rows)
 
+    @property
+    def is_stored_by_column(self) -> bool:
+        return min(self.height, self.width) > 1 and bool(
+            np.ptp(self.rows.starts[:2]) < np.ptp(self.cols.starts[:2])
+        )
+
+    def untrimmed(self) -> Any:
+        places = (self.rows.starts[:, None] + self.cols.starts).ravel()
+        return self.flat.take(places)
+
     def cells(self) -> Any:
-        """All cells as one Arrow array, row by row."""
-        return self.flat.take((self.rows.starts[:, None] + self.cols.starts).ravel())
+        """All cells as one Arrow array, row by row, without the spaces around them."""
+        return pc.utf8_trim_whitespace(self.untrimmed())
 
     def texts(self) -> list[str]:
         return [text or "" for text in self.cells().to_pylist()]
@@ -91,20 +101,26 @@ def sheet_of_rows(
 def make_sheet(
     where: str, flat: Any, rows: Array, cols: Array, numbers: Any, dialect: Dialect
 ) -> Sheet:
-    """Trim the cells, and leave out the rows and columns that are blank."""
-    flat = pc.utf8_trim_whitespace(flat)
-    filled = np.asarray(pc.fill_null(pc.not_equal(flat, ""), False))
-    rows, cols = rows.astype(np.int64), cols.astype(np.int64)
-    used_rows, used_cols = np.zeros(len(rows), bool), np.zeros(len(cols), bool)
-    for part in row_batches(len(rows), len(cols)):
-        block = filled[rows[part, None] + cols]
-        used_rows[part] = block.any(axis=1)
-        used_cols |= block.any(axis=0)
-    down = Axis(rows, np.asarray(numbers, np.int64), "row").pick(used_rows)
-    across = Axis(cols, np.arange(1, len(cols) + 1), "column")
-    # A blank column between others may be a place without routes, so only the margins go.
-    inside = np.maximum.accumulate(used_cols) & np.maximum.accumulate(used_cols[::-1])[::-1]
-    return Sheet(where, flat, down, across.pick(inside), dialect)
+    """Leave out the rows that are blank, and the blank columns at either side."""
+    down = Axis(rows.astype(np.int64), np.asarray(numbers, np.int64), "row")
+    across = Axis(cols.astype(np.int64), np.arange(1, len(cols) + 1), "column")
+    sheet = Sheet(where, flat, down, across, dialect)
+    used = _filled_rows(sheet.transposed())
+    # A blank column between others may be a place without routes.
+    inside = np.maximum.accumulate(used) & np.maximum.accumulate(used[::-1])[::-1]
+    return sheet[_filled_rows(sheet), inside]
+
+
+def _filled_rows(sheet: Sheet) -> Flags:
+    """Looks at ever more columns, but only in the rows that are blank so far."""
+    filled, left = np.zeros(sheet.height, bool), 0
+    while left < sheet.width and not filled.all():
+        blank = np.flatnonzero(~filled)
+        part = sheet[blank, left : 2 * left + 1]
+        has_text = np.asarray(pc.not_equal(part.cells(), "").fill_null(False))
+        filled[blank] = has_text.reshape(len(blank), -1).any(axis=1)
+        left += part.width
+    return filled
 
 
 def row_batches(height: int, width: int, cells: int = 1 << 18) -> list[slice]:

@@ -14,6 +14,7 @@ from ttp._types import INT64_MAX, Array, Flags
 
 MARK_NAMES = {".": "point", ",": "comma"}
 MICROSECONDS = 10**6
+SWAP_MARKS = bytes.maketrans(b".,", b",.")
 
 
 class Kind(NamedTuple):
@@ -35,6 +36,9 @@ COORDINATE = Kind("a coordinate", signed=True)
 
 def read_values(block: Sheet, kind: Kind) -> tuple[Array, Flags]:
     """The values in the block's shape, and where there is none."""
+    if block.is_stored_by_column:  # reading across the grain is several times slower
+        values, absent = read_values(block.transposed(), kind)
+        return values.T, absent.T
     reader = _Reader(block, kind)
     parts = [reader.read(block[rows, :]) for rows in row_batches(block.height, block.width)]
     values = np.concatenate([values for values, _ in parts] or [np.zeros(0, np.int64)])
@@ -53,17 +57,17 @@ class _Reader:
         self.mark: str | None = block.dialect.decimal
 
     def read(self, batch: Sheet) -> tuple[Array, Flags]:
-        cells = batch.cells()
+        cells = batch.untrimmed()
         if cells.null_count:
             end = pc.index(cells.is_null(), True).as_py()
             batch.refuse(end, f"the line ends too soon; {self.kind.noun} should follow")
-        gaps = pc.is_in(cells, pa.array(list(NO_ROUTE), cells.type))
-        absent = np.asarray(gaps)
-        if absent.any():
-            if not self.kind.gaps:
-                self._refuse_text(batch, int(absent.argmax()))
-            cells = pc.if_else(gaps, pa.scalar("0", cells.type), cells)
+        cells, absent = self._without_gaps(batch, cells, pc.equal(cells, ""))
         values = self._at_once(cells)
+        if values is None:
+            cells = batch.cells()
+            gaps = pc.is_in(cells, pa.array(list(NO_ROUTE), cells.type))
+            cells, absent = self._without_gaps(batch, cells, gaps)
+            values = self._at_once(cells)
         if values is None:
             return self._one_by_one(batch, cells), absent
         if not self.kind.signed and (values < 0).any():
@@ -73,14 +77,24 @@ class _Reader:
             self._record(batch, first, "number", cells[first].as_py())
         return values, absent
 
+    def _without_gaps(self, batch: Sheet, cells: Any, gaps: Any) -> tuple[Any, Flags]:
+        absent = np.asarray(gaps)
+        if not absent.any():
+            return cells, absent
+        if not self.kind.gaps:
+            self._refuse_text(batch, int(absent.argmax()))
+        return pc.if_else(gaps, pa.scalar("0", cells.type), cells), absent
+
     def _at_once(self, cells: Any) -> Array | None:
         whole = _cast(cells, pa.int64())
         if whole is not None or self.kind.exact:
             return whole
         if self._decimal_mark() == ",":
-            if pc.any(pc.match_substring(cells, ".")).as_py():
-                return None
-            cells = pc.replace_substring(cells, ",", ".")
+            *layout, text = cells.buffers()
+            swapped = pa.py_buffer(text.to_pybytes().translate(SWAP_MARKS))
+            cells = pa.Array.from_buffers(
+                cells.type, len(cells), [*layout, swapped], offset=cells.offset
+            )
         floats = _cast(cells, pa.float64())
         return floats if floats is not None and (abs(floats) < 2**53).all() else None
 
@@ -155,7 +169,8 @@ class _Reader:
 
 def _cast(cells: Any, dtype: Any) -> Array | None:
     try:
-        cells[:64].cast(dtype)  # a failure costs Arrow as much as a success, so try a few first
+        # Arrow goes on after a failure, and each one is slow, so try a few cells first.
+        cells.take(np.arange(0, len(cells), len(cells) // 200 + 1)).cast(dtype)
         return np.asarray(cells.cast(dtype))
     except pa.ArrowInvalid:
         return None

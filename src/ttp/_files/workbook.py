@@ -37,14 +37,19 @@ class Workbook:
     def sheet(self, name: str, dialect: Dialect) -> Sheet:
         where = self.path if len(self.names) == 1 else f"{self.path}, sheet {name!r}"
         with damage_as_input_error(where, "a workbook"), warnings.catch_warnings(action="ignore"):
-            rows, uncertain = {}, []
+            rows, uncertain, has_fractions = {}, [], False
             for number, cells in _lines(self.book[name], where):
                 # A formula that was never calculated is a cell that is stored without a value.
                 uncertain += [(c.row, c.column) for c in cells if _is_stored_empty(c)]
+                has_fractions |= any(isinstance(cell.value, float) for cell in cells)
                 if any(cell.value is not None for cell in cells):
                     rows[number] = [_text(cell.value) for cell in cells]
             if uncertain:
                 self._refuse_formulas(name, where, set(uncertain))
+        # Stored numbers come with a point. Without them, 1.080 is typed text and as doubtful as any.
+        dialect.separator, dialect.decimal = (
+            (None, ".") if has_fractions else ("\t", dialect.decimal)
+        )
         width = max(map(len, rows.values()), default=0)
         check_size(where, width * len(rows), MOST_WORKBOOK_CELLS, "cells")
         padded = [row + [""] * (width - len(row)) for row in rows.values()]

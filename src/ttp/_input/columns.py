@@ -28,6 +28,7 @@ USUAL_NAMES = {
     "demand": ("demands?", "needs?|required|requirements?"),
     "amount": (_AMOUNT,),
     "name": ("names?|labels?", "id", "place|location|site"),
+    "remarks": ("remarks?|notes?|comments?",),
     "latitude": ("lat|latitude",),
     "longitude": ("lon|lng|long|longitude",),
     "x": ("x",),

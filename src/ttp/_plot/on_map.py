@@ -16,7 +16,7 @@ from ttp._plot import style
 from ttp._results.plans import Plan
 from ttp._types import COLS, ROWS, Floats
 
-SIZE = (8.0, 7.5)
+SIZE = (8.0, 7.0)
 MOST_NAMED = 80
 NAMES = ("sources", "destinations")
 # Where a name may stand: its offset in points, and its alignment.
@@ -44,7 +44,7 @@ def draw_map(sources: Any, sinks: Any, plan: Plan, geographic: bool, ax: Any) ->
         ax.set_aspect("equal", adjustable="datalim")
     _draw_routes(ax, plan, points)
     amounts = _draw_places(ax, plan, points)
-    ax.margins(0.09)
+    ax.margins(0.12)
     ax.spines[:].set_color(style.FAINT)
     ax.tick_params(length=0, labelsize=8, labelcolor="#777777")
     dot: dict[str, Any] = {"linestyle": "", "markeredgecolor": style.INK, "markersize": 7}
@@ -151,6 +151,8 @@ def _name_places(ax: Any, plan: Plan, points: list[Floats], amounts: list[Floats
     ax.figure.draw_without_rendering()
     radius = 3 * ax.figure.dpi / 72
     taken = [Bbox([p - radius, p + radius]) for p in ax.transData.transform(np.concatenate(points))]
+    along = np.linspace(points[ROWS][plan.rows], points[COLS][plan.cols], 100)
+    trails = ax.transData.transform(along.reshape(-1, 2))
     for side in (ROWS, COLS):
         for node in np.argsort(-amounts[side], kind="stable"):
             text = ax.annotate(
@@ -166,10 +168,20 @@ def _name_places(ax: Any, plan: Plan, points: list[Floats], amounts: list[Floats
                 in_layout=False,
                 **style.LITERAL,
             )
-            for offset, across, down in SPOTS:
-                text.set(position=offset, ha=across, va=down)
-                if not (box := text.get_window_extent()).count_overlaps(taken):
-                    taken.append(box)
-                    break
-            else:
-                text.remove()
+            _move_to_best_spot(text, taken, trails)
+
+
+def _move_to_best_spot(text: Any, taken: list[Bbox], trails: Floats) -> None:
+    """Inside the frame, clear of places and other names, and over as few routes as can be."""
+    frame, free = text.axes.bbox, []
+    for offset, across, down in SPOTS:
+        text.set(position=offset, ha=across, va=down)
+        box = text.get_window_extent()
+        if frame.count_contains(box.corners()) == 4 and not box.count_overlaps(taken):
+            free.append((box.count_contains(trails), offset, across, down, box))
+    if not free:
+        text.remove()
+        return
+    _, offset, across, down, box = min(free, key=lambda spot: spot[0])
+    text.set(position=offset, ha=across, va=down)
+    taken.append(box)

@@ -40,13 +40,15 @@ def draw_matrix(times: Any, plan: Plan, ax: Any) -> Any:
     extent = (-0.5, width - 0.5, height - 0.5, -0.5)
     image = ax.imshow(shades, cmap=SHADES, aspect="auto", extent=extent, interpolation="nearest")
     ax.figure.colorbar(image, ax=ax, label="time", format=style.formatter_for(plan.time), pad=0.02)
-    if max(plan.shape) <= MOST_WRITTEN:
+    if is_small := max(plan.shape) <= MOST_WRITTEN:
         _write_cells(ax, plan, source, shades)
     else:
         _dot_shipments(ax, plan)
     _name_places(ax, plan)
     handles: list[Any] = [
-        Patch(color=style.SHIPMENT, label="shipment"),
+        Patch(
+            color=style.SHIPMENT, label="shipment, its amount in bold" if is_small else "shipment"
+        ),
         Patch(color=style.BOTTLENECK, label="bottleneck"),
     ]
     if _mark_certificate(ax, plan):
@@ -95,7 +97,7 @@ def _write_cells(ax: Any, plan: Plan, source: Source, shades: Floats) -> None:
 
 
 def _dot_shipments(ax: Any, plan: Plan) -> None:
-    largest = float(np.clip((450 / max(plan.shape)) ** 2, 5, 90))
+    largest = float(np.clip((900 / max(plan.shape)) ** 2, 10, 90))
     sizes, slow = style.scaled(plan.amounts, largest / 4, largest), style.slowest(plan)
     ax.scatter(plan.cols, plan.rows, sizes, style.SHIPMENT, linewidths=0)
     ring = 70 if slow.sum() <= MOST_NAMED else sizes[slow]
@@ -120,7 +122,7 @@ def _name_places(ax: Any, plan: Plan) -> None:
 def _mark_certificate(ax: Any, plan: Plan) -> bool:
     """A bar beside each of its rows and below each of its columns."""
     sources, sinks = style.certified(plan)
-    bars = {"color": style.CERTIFICATE, "linewidth": 5, "clip_on": False}
+    bars = {"color": style.CERTIFICATE, "linewidth": 5, "clip_on": False, "antialiased": False}
     rows, cols = np.flatnonzero(sources), np.flatnonzero(sinks)
     ax.vlines(np.full(len(rows), -0.5), rows - 0.5, rows + 0.5, **bars)
     ax.hlines(np.full(len(cols), plan.shape[ROWS] - 0.5), cols - 0.5, cols + 0.5, **bars)

@@ -8,9 +8,10 @@ from matplotlib.ticker import FuncFormatter
 from matplotlib.transforms import offset_copy
 
 from ttp._labels import printable
-from ttp._results.plans import Plan, Solution
-from ttp._results.words import figure
-from ttp._types import Array, Flags, Floats, flags_for
+from ttp._results.explain import squeeze_of
+from ttp._results.plans import Delivery, Plan, Solution
+from ttp._results.words import contrasted, figure
+from ttp._types import Array, Flags, Floats
 
 # These stay apart for colour-blind readers.
 SHIPMENT, BOTTLENECK, CERTIFICATE, INK, FAINT = (
@@ -57,20 +58,21 @@ def slowest(plan: Plan) -> Flags:
     return np.asarray(plan.times == plan.time, bool)
 
 
-def certified(plan: Plan) -> tuple[Flags, Flags]:
-    """Which sources and which destinations the certificate names."""
-    proof, none = getattr(plan, "certificate", None), np.empty(0, np.int64)
-    sources, sinks = (none, none) if proof is None else (proof.sources, proof.sinks)
-    return flags_for(sources, plan.shape[0]), flags_for(sinks, plan.shape[1])
+def certified(plan: Plan) -> list[Flags]:
+    """The sources and the destinations that `explain()` names as the reason."""
+    flags = [np.zeros(size, bool) for size in plan.shape]
+    if isinstance(plan, (Solution, Delivery)):
+        squeeze = squeeze_of(plan)
+        flags[squeeze.side][squeeze.nodes] = flags[1 - squeeze.side][squeeze.near] = True
+    return flags
 
 
 def certificate_caption(plan: Any) -> str:
-    proof = plan.certificate
-    when = "in time" if hasattr(plan, "deadline") else "sooner"
-    needed, available = figure(proof.needed), figure(proof.available)
-    if proof.mirrored:
-        return f"certificate: must ship {needed}, only {available} can arrive {when}"
-    return f"certificate: need {needed}, only {available} can arrive {when}"
+    squeeze, when = squeeze_of(plan), "in time" if isinstance(plan, Delivery) else "sooner"
+    needed, available = contrasted(squeeze.needed, squeeze.available)
+    verb = ("must leave", "must arrive")[squeeze.side]
+    some = f"only {available}" if squeeze.available else "none"
+    return f"certificate: {needed} {verb}, {some} can do so {when}"
 
 
 def scaled(amounts: Array, least: float, most: float) -> Floats:
@@ -88,7 +90,7 @@ def finish(ax: Any, plan: Plan, handles: list[Any]) -> Any:
         handles=handles,
         loc="upper left",
         bbox_to_anchor=(0, 0),
-        bbox_transform=offset_copy(ax.transAxes, ax.figure, y=-drop / ax.figure.dpi - 0.08),
+        bbox_transform=offset_copy(ax.transAxes, ax.figure, y=-drop / ax.figure.dpi - 0.18),
         borderaxespad=0,
         ncols=2,
         frameon=False,

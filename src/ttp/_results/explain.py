@@ -97,6 +97,12 @@ def why_short(supplied: Any, demanded: Any) -> str:
     )
 
 
+def squeeze_of(plan: "Solution | Delivery") -> Squeeze:
+    """The view of its certificate that the plan's explanation tells."""
+    proof = plan.certificate
+    return _own_view(proof) if hasattr(plan, "deadline") else _smaller_view(proof, _places_of(plan))
+
+
 def _places_of(plan: "Plan") -> Places:
     amounts = plan.unused_supply.copy(), plan.unmet_demand.copy()
     for side, nodes in enumerate((plan.rows, plan.cols)):

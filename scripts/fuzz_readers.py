@@ -1,0 +1,314 @@
+"""Feed damaged files to the readers: every outcome must be a result or a reported error.
+
+    python scripts/fuzz_readers.py --cases 20000 --seed 1
+
+A case is fixed by the seed and its number, and `--first N --cases 1` repeats case N.
+"""
+
+import argparse
+import contextlib
+import copy
+import csv
+import io
+import json
+import random
+import sys
+import tempfile
+import traceback
+import warnings
+import zipfile
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import openpyxl
+import pyarrow as pa
+import pyarrow.parquet
+
+from ttp._cli.main import main as run_ttp
+
+TIMES = [[4, 9, None], [7, 5, 6]]
+MATRIX = [["", "X", "Y", "Żory"], ["A", 4, 9, ""], ["B", 7, 5.5, 6]]
+TABLEAU = [[*MATRIX[0], "supply"], [*MATRIX[1], 2], [*MATRIX[2], 3], ["demand", 1, 2, 2, ""]]
+ROUTES = [["from", "to", "time", "demand"]] + [
+    [row[0], sink, time, 1]
+    for row in MATRIX[1:]
+    for sink, time in zip(MATRIX[0][1:], row[1:], strict=True)
+]
+PLACES = [["name", "supply", "lat", "lon"], ["A", 2, 50.1, 19.9], ["B", 3.5, 52.2, 21.0]]
+CELLS = [(i, j, time) for i, row in enumerate(TIMES) for j, time in enumerate(row)]
+REPLIES = [
+    {"code": "Ok", "durations": TIMES, "sources": [{}, {}]},
+    {"status": "finished", "solution": {"times": TIMES}},
+    {"sources_to_targets": {"durations": TIMES}},
+    {"sources_to_targets": [[{"from_index": i, "to_index": j, "time": t} for i, j, t in CELLS]]},
+    [
+        {"originIndex": i, "destinationIndex": j, "status": {}, "duration": "9s"}
+        for i, j, _ in CELLS
+    ],
+    {
+        "status": "OK",
+        "origin_addresses": ["A", "B"],
+        "rows": [{"elements": [{"status": "OK", "duration": {"value": 3}}] * 3}] * 2,
+    },
+]
+ODD_TEXT = (
+    *(
+        "",
+        " ",
+        "-",
+        "M",
+        "inf",
+        "-inf",
+        "nan",
+        "-1",
+        "0",
+        "1",
+        "1e308",
+        "1e999",
+        "1e-320",
+        "9" * 19,
+    ),
+    *(
+        "9" * 400,
+        "1,080",
+        "1.080",
+        "1 2",
+        "1:30",
+        "99999999999999:00",
+        "1:30:00.5",
+        "2 h",
+        "²",
+        "٣",
+    ),
+    *(
+        "supply",
+        "demand",
+        "Total",
+        "name",
+        "from",
+        "to",
+        "time",
+        "x",
+        "lat",
+        "notes",
+        "A",
+        "a",
+        "X",
+    ),
+    *('"', "\n", ";", "\t", "=A1", "\x1b[2J", "0.3333333333333333", "0x1f", "# c", "sep=;"),
+)
+ODD_JSON = (
+    None,
+    True,
+    -1,
+    0,
+    10**9,
+    10**30,
+    10**400,
+    0.5,
+    1e300,
+    float("nan"),
+    "",
+    "9s",
+    "\ud800",
+    [],
+    {},
+    [[]],
+    [{}],
+)
+OPTIONS = (
+    *([[]] * 30),
+    *(["--labels", labels] for labels in ("both", "rows", "columns", "none")),
+    *(
+        ["--decimal", "comma"],
+        ["--encoding", "cp1250"],
+        ["--allow-shortage"],
+        ["--time-column", "time"],
+    ),
+)
+EXIT_NAMES = {0: "result", 2: "bad input", 3: "infeasible", 4: "failed check"}
+
+
+def damaged_table(rng: random.Random, table: list[list[Any]]) -> list[list[Any]]:
+    rows = copy.deepcopy(table)
+    for _ in range(rng.randrange(4)):
+        if not rows:
+            break
+        row, col = rng.choice(rows), rng.randrange(5)
+        match rng.randrange(9):
+            case 0:
+                rows.remove(row)
+            case 1:
+                rows.insert(rng.randrange(len(rows) + 1), rng.choice([list(row), [], ["A title"]]))
+            case 2:
+                del row[col:]
+            case 3:
+                rows = [each[:col] + each[col + 1 :] for each in rows]
+            case 4:
+                rows = [list(column) for column in zip(*rows, strict=False)]
+            case 5:
+                rows = [each[:col] for each in rows[: rng.randrange(1, 4)]]
+            case _:
+                row[col : col + 1] = [rng.choice(ODD_TEXT)]
+    return rows
+
+
+def damaged_json(rng: random.Random, value: Any) -> Any:
+    if not isinstance(value, (dict, list)) or not value or rng.random() < 0.1:
+        return rng.choice(ODD_JSON)
+    value = copy.copy(value)
+    key = rng.choice(list(value) if isinstance(value, dict) else range(len(value)))
+    if rng.random() < 0.15:
+        del value[key]
+    else:
+        value[key] = damaged_json(rng, value[key])
+    return value
+
+
+def damaged_bytes(rng: random.Random, data: bytes) -> bytes:
+    at = rng.randrange(len(data) + 1)
+    match rng.randrange(4):
+        case 0:
+            return data[:at]
+        case 1:
+            return data[:at] + data[at + rng.randrange(1, 9) :]
+        case 2:
+            return data[:at] + rng.choice(ODD_TEXT).encode() + data[at:]
+    return data[:at] + rng.randbytes(1) + data[at + 1 :]
+
+
+def damaged_archive(rng: random.Random, data: bytes) -> bytes:
+    """Damage inside a part, where the archive's checksum does not give it away."""
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(buffer, "w") as new:
+        victim = rng.choice(old.namelist())
+        for name in old.namelist():
+            part = old.read(name)
+            new.writestr(name, damaged_bytes(rng, part) if name == victim else part)
+    return buffer.getvalue()
+
+
+def table_bytes(rng: random.Random, rows: list[list[Any]]) -> bytes:
+    buffer, form = io.BytesIO(), rng.random()
+    if form < 0.1:
+        book = openpyxl.Workbook()
+        for row in rows:
+            book.active.append(
+                [cell.replace("\x1b", "") if isinstance(cell, str) else cell for cell in row]
+            )
+        book.save(buffer)
+    elif form < 0.2:
+        columns = list(zip(*rows, strict=False))
+        arrays = [pa.array([str(cell) for cell in column[1:]], pa.string()) for column in columns]
+        pyarrow.parquet.write_table(pa.table(arrays, [str(c[0]) for c in columns]), buffer)
+    else:
+        text = io.StringIO()
+        csv.writer(text, delimiter=rng.choice(",,;\t| ")).writerows(rows)
+        return text.getvalue().encode(rng.choice(["utf-8", "utf-8", "utf-16", "cp1250"]), "replace")
+    return buffer.getvalue()
+
+
+def array_bytes(rng: random.Random) -> bytes:
+    shape = rng.choice([(2, 3), (2, 3), (2, 3), (2,), (), (0, 3), (2, 3, 1)])
+    dtype = rng.choice(
+        ["f8", ">f4", "f2", "i2", "u8", "?", "m8[s]", "M8[s]", "c8", "U2", "O", "i4,i4"]
+    )
+    array, buffer = np.ones(shape, dtype), io.BytesIO()
+    if rng.random() < 0.5:
+        np.save(buffer, array)
+    else:
+        np.savez(buffer, times=array, supply=np.array([2, 3]), demand=np.ones(3))
+    return buffer.getvalue()
+
+
+def make_case(rng: random.Random, plan: Any) -> tuple[bytes, list[str]]:
+    """A file's content, and the command that reads it under the name "case"."""
+    amounts = ["--supply", "3", "--demand", "1"]
+    as_supply = ["matrix.csv", "--supply", "case", "--demand", "1"]
+    as_matrix = ["tableau.csv", rng.choice(["--cost", "--capacity"]), "case"]
+    match rng.randrange(10):
+        case 0:
+            data, command = json.dumps(damaged_json(rng, plan)).encode(), ["tableau.csv"]
+            is_start = rng.random() < 0.3
+            return data, ["solve", *command, "--start", "case"] if is_start else [
+                "verify",
+                "case",
+                *command,
+            ]
+        case 1 | 2:
+            reply = damaged_json(rng, rng.choice([*REPLIES, {"A": 2, "B": 3}]))
+            data, command = (
+                json.dumps(reply).encode(),
+                rng.choice([["case", *amounts]] * 4 + [as_supply]),
+            )
+        case 3:
+            data = array_bytes(rng)
+            command = rng.choice([["case"], ["case", *amounts], as_supply, as_matrix])
+        case _:
+            table, command = rng.choice(
+                [
+                    (TABLEAU, ["case"]),
+                    ([row[1:] for row in TABLEAU[1:]], ["case"]),
+                    (MATRIX, ["case", *amounts]),
+                    (MATRIX, as_matrix),
+                    (ROUTES, ["case", "--supply", "3"]),
+                    (ROUTES, as_matrix),
+                    (PLACES, as_supply),
+                    ([row[:2] for row in PLACES[1:]], as_supply),
+                ]
+            )
+            data = table_bytes(rng, damaged_table(rng, table))
+    if rng.random() < 0.3:
+        data = damaged_archive(rng, data) if data.startswith(b"PK") else damaged_bytes(rng, data)
+    elif rng.random() < 0.1:
+        data = damaged_bytes(rng, data)
+    return data, ["solve", *command, *rng.choice(OPTIONS), *rng.choice([[], ["--json"]])]
+
+
+def quietly(command: list[str]) -> int:
+    with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
+        return run_ttp(command)
+
+
+def fuzz(seed: int, cases: range) -> tuple[Counter[str], list[str]]:
+    """The count of each outcome, and a report of each that is a fault."""
+    outcomes: Counter[str] = Counter()
+    faults = []
+    with (
+        tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder,
+        contextlib.chdir(folder),
+    ):
+        for name, rows in (("matrix.csv", MATRIX), ("tableau.csv", TABLEAU)):
+            Path(name).write_text("\n".join(",".join(map(str, row)) for row in rows), "utf-8")
+        quietly(["solve", "tableau.csv", "-o", "plan.json"])
+        plan = json.loads(Path("plan.json").read_text())
+        for number in cases:
+            data, command = make_case(random.Random(f"{seed}/{number}"), plan)
+            name = f"case{number}"  # Windows cannot replace a file that is still mapped
+            Path(name).write_bytes(data)
+            try:
+                with warnings.catch_warnings(action="error", category=RuntimeWarning):
+                    outcome = EXIT_NAMES[quietly([name if w == "case" else w for w in command])]
+            except Exception:
+                outcome = "fault"
+                faults.append(
+                    f"case {number}: {command} {data[:300]!r}\n{traceback.format_exc(-3)}"
+                )
+            outcomes[outcome] += 1
+    return outcomes, faults
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description="Feed damaged files to the readers.")
+    for option, default in (("--seed", 0), ("--first", 0), ("--cases", 5000)):
+        parser.add_argument(option, type=int, default=default)
+    options = parser.parse_args()
+    outcomes, faults = fuzz(options.seed, range(options.first, options.first + options.cases))
+    print(*faults, dict(outcomes), sep="\n")
+    return 1 if faults else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
