@@ -89,7 +89,9 @@ def _read_large(text: str, where: str, first_row: int, dialect: Dialect) -> Shee
     if separator == " " or not separator.isascii() or ('"' in text and ' "' in text):
         return None
     try:
-        widths = [len(row) for row in islice(_records(text[: 8 * LARGE_TEXT], separator), 20)]
+        widths = [
+            len(row) for row in islice(_records(text[: 32 * SAMPLE_CHARACTERS], separator), 20)
+        ]
     except csv.Error:
         return None
     width, data = max(widths), text.encode()
@@ -130,7 +132,7 @@ def _parse_with_arrow(
         return "skip"
 
     names = list(map(str, range(width)))
-    block = min(max(LINES_PER_BLOCK * len(data) // lines, LARGE_TEXT), 1 << 28)
+    block = min(max(LINES_PER_BLOCK * len(data) // lines, 1 << 20), 1 << 28)
     try:
         return pyarrow.csv.read_csv(
             pa.BufferReader(data),
