@@ -56,7 +56,8 @@ def compare(path: Path, kind: str, repeats: int) -> str:
     # By default pandas rounds the last digit of a long number loosely.
     np.testing.assert_allclose(np.ma.filled(matrix.astype(float), np.nan), frame, rtol=1e-11)
     megabytes = path.stat().st_size / 1e6
-    return f"{kind:12} {megabytes:4.0f} MB  ttp {ours:5.2f} s  pandas {theirs:5.2f} s  {ours / theirs:.2f}x"
+    seconds = f"ttp {ours:5.2f} s  pandas {theirs:5.2f} s"
+    return f"{kind:12} {megabytes:4.0f} MB  {seconds}  {ours / theirs:.2f}x"
 
 
 def main() -> None:

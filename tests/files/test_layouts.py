@@ -76,6 +76,7 @@ def test_lists_of_amounts(text):
         ("name,supply\nB,\nŁeba,2\n", "row 2, column 2: the cell is empty"),
         ("name,demand\nB,4\nŁeba,2\n", "has the demand, but is given as supply"),
         ("name,a,b\nB,4,1\nŁeba,2,1\n", "--supply-column"),
+        ("2,5\n4,5\n", "an amount with a decimal comma"),
         ("1\n2\n3\n", "has 3 amounts, but matrix.csv has 2 sources"),
     ],
 )
@@ -115,3 +116,17 @@ def test_a_reply_takes_its_names_from_the_amounts():
     write("reply.json", json.dumps({"code": "Ok", "durations": [[6, 7, 5], [None, 4, 9]]}))
     assert shipped(solved(f"reply.json {AMOUNTS}")) == PLAN
     assert "in the order of their files" in run(f"solve reply.json {AMOUNTS}").err
+
+
+def test_addresses_set_or_check_the_order():
+    def write_reply(origins):
+        rows = [
+            [{"status": "OK", "duration": {"value": t}} for t in r] for r in ([99, 4, 9], [6, 7, 5])
+        ]
+        reply = {"origin_addresses": origins, "rows": [{"elements": row} for row in rows]}
+        write("reply.json", json.dumps(reply))
+
+    write_reply(["Łeba", "B"])
+    assert shipped(solved(f"reply.json {AMOUNTS}")) == PLAN
+    write_reply(["Łeba, Poland", "B, Poland"])
+    assert "in the order of the request" in refusal(f"reply.json {AMOUNTS}")

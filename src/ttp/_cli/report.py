@@ -90,10 +90,8 @@ def say_frontier(plans: list[Plan], unit: str | None) -> None:
 
 def say_verified(solution: Solution, unit: str | None) -> None:
     say()
-    say(
-        f"Verified: the plan is feasible, and none is faster than {_with_unit(solution.time, unit)}.",
-        "bold",
-    )
+    time = _with_unit(solution.time, unit)
+    say(f"Verified: the plan is feasible, and none is faster than {time}.", "bold")
     if (objective := solution._terms.get("objective")) is not None:
         say(f"Its prices prove that no plan as fast has less {OBJECTIVES[objective]}.")
     if solution.unmet_demand.any():

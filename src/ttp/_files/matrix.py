@@ -143,6 +143,9 @@ def _find_labels(sheet: Sheet) -> str:
             return "both"
         if has_left and _could_be_ids(across) and len(across) > 2 and _counts_up(across):
             _ask(sheet)
+        if _could_be_ids(across if has_left else down):
+            line = "row" if has_left else "column"
+            sheet.dialect.note(f"the first {line} is read as numbers, not names; see --labels")
         return "rows" if has_left else "columns"
     if sheet.rows.numbers[0] == 0:  # the names of a Parquet file's columns
         return "both" if _is_corner(corner) else "columns"

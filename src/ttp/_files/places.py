@@ -165,5 +165,8 @@ def _from_bare_list(sheet: Sheet) -> Places:
             sheet = sheet[:, 0 if is_value(last[0]) else 1 :].transposed()
     if sheet.width > 2:
         raise InputError(f"{sheet.where} has {sheet.width} columns, but no header that names them")
+    is_split = sheet.width == 2 and sheet.dialect.separator == "," and sheet.cols.word == "column"
+    if is_split and all(text.isdecimal() for text in sheet.texts() if text):
+        sheet.refuse(0, "this could be a name, or an amount with a decimal comma; add a header")
     names = names_in(sheet[:, 0]) if sheet.width == 2 else None
     return Places(sheet.where, read_values(sheet[:, -1], AMOUNT)[0].ravel(), names)

@@ -9,7 +9,7 @@ import numpy as np
 from ttp._errors import InputError
 from ttp._files.inputs import Arrays, Document, Inputs
 from ttp._files.matrix import read_matrix
-from ttp._files.names import respelled
+from ttp._files.names import loose, respelled
 from ttp._files.places import Places, one_array, read_places
 from ttp._files.request import Request, as_number, is_file
 from ttp._files.routes import find_routes
@@ -138,14 +138,29 @@ def _match_places(times: Times, side: int, listed: Places, inputs: Inputs) -> tu
         )
     if listed.names is None:
         return wanted, None
-    check_distinct(listed.names, listed.where, side)
-    for known in (times.addresses[side], tuple(map(str, range(size)))):
-        places = positions_in(known or (), respelled(listed.names, known or ()))
-        if sorted(places) == list(range(size)):
-            order = np.argsort(places)
-            return tuple(listed.names[k] for k in order), order
-    inputs.note(times.where, "it has no names, so the places are taken in the order of their files")
-    return listed.names, None
+    order = _order_without_names(times, side, listed.names, listed.where)
+    if order is None:
+        inputs.note(times.where, "its places are taken in the order of their files")
+        return listed.names, None
+    return tuple(listed.names[k] for k in order), order
+
+
+def _order_without_names(times: Times, side: int, names: Sequence[str], where: str) -> Array | None:
+    """The order that a reply's addresses give these names, or that they give as positions."""
+    check_distinct(names, where, side)
+    nodes, addresses = list(range(len(names))), times.addresses[side] or ()
+    for known in (addresses, tuple(map(str, nodes))):
+        places = positions_in(known, respelled(names, known))
+        if sorted(places) == nodes:
+            return np.argsort(places)
+    towns = [loose(address.partition(",")[0]) for address in addresses]
+    for node, name in enumerate(names):
+        if loose(name) in towns and loose(name) != towns[node]:
+            raise InputError(
+                f"{where} has {name!r} where {times.where} has {addresses[node]!r}; "
+                "list the places in the order of the request"
+            )
+    return None
 
 
 def _cell_values(

@@ -46,7 +46,7 @@ class Workbook:
                     rows[number] = [_text(cell.value) for cell in cells]
             if uncertain:
                 self._refuse_formulas(name, where, set(uncertain))
-        # Stored numbers come with a point. Without them, 1.080 is typed text and as doubtful as any.
+        # Stored numbers come with a point. Without them, 1.080 is typed text, and in doubt.
         dialect.separator, dialect.decimal = (
             (None, ".") if has_fractions else ("\t", dialect.decimal)
         )

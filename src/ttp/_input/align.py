@@ -37,10 +37,9 @@ def align(times: Any, supply: Any, demand: Any, cost: Any, capacity: Any) -> Ali
     (supply, rows), (demand, cols) = (
         _align_amounts(amounts, side, table) for side, amounts in enumerate((supply, demand))
     )
-    labels, shape = Labels(rows, cols), _shape_of(table.matrix)
-    cost = _align_matrix(cost, "cost", labels, shape, table.is_long)
-    capacity = _align_matrix(capacity, "capacity", labels, shape, table.is_long)
-    return Aligned(labels, table.matrix, supply, demand, cost, capacity)
+    table = table._replace(labels=Labels(rows, cols))
+    cost, capacity = _align_matrix(cost, "cost", table), _align_matrix(capacity, "capacity", table)
+    return Aligned(table.labels, table.matrix, supply, demand, cost, capacity)
 
 
 def as_labelled(given: Any, name: str) -> Labelled:
@@ -144,17 +143,15 @@ def _refuse_unlabelled(given: Any, name: str, remedy: str) -> None:
         )
 
 
-def _align_matrix(
-    given: Any, name: str, labels: Labels, shape: tuple[int, ...], needs_labels: bool
-) -> Any:
+def _align_matrix(given: Any, name: str, times: Labelled) -> Any:
     matrix, own, is_long = as_labelled(given, name)
-    if needs_labels and None in own:
+    if times.is_long and None in own:
         _refuse_unlabelled(matrix, name, "a table")
-    if own == Labels() or len(shape) != 2:
+    if own == Labels() or len(shape := _shape_of(times.matrix)) != 2:
         return matrix
     places = []
     for side, size in enumerate(shape):
-        mine, wanted = own[side], labels[side]
+        mine, wanted = own[side], times.labels[side]
         if mine is None:
             places.append(np.arange(matrix.shape[side]))
         elif wanted is None and not is_long and set(mine) != set(range(size)):
