@@ -1,5 +1,6 @@
 """A block of cells as an array of times, costs or exact amounts."""
 
+from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -14,6 +15,7 @@ from ttp._types import INT64_MAX, Array, Flags
 
 MARK_NAMES = {".": "point", ",": "comma"}
 MICROSECONDS = 10**6
+MOST_THREADS = 4
 SWAP_MARKS = bytes.maketrans(b".,", b",.")
 
 
@@ -40,9 +42,18 @@ def read_values(block: Sheet, kind: Kind) -> tuple[Array, Flags]:
         values, absent = read_values(block.transposed(), kind)
         return values.T, absent.T
     reader = _Reader(block, kind)
-    parts = [reader.read(block[rows, :]) for rows in row_batches(block.height, block.width)]
-    values = np.concatenate([values for values, _ in parts] or [np.zeros(0, np.int64)])
-    absent = np.concatenate([absent for _, absent in parts] or [np.zeros(0, bool)])
+    batches = [block[rows, :] for rows in row_batches(block.height, block.width)]
+    parts: list[Array] = [np.zeros(0, np.int64)]
+    gaps: list[Flags] = [np.zeros(0, bool)]
+    pool = ThreadPoolExecutor(MOST_THREADS)
+    try:
+        plain = (pool.map if len(batches) > 1 else map)(reader.read_plain, batches)
+        for batch, (found, absent) in zip(batches, plain, strict=True):
+            parts.append(reader.complete(batch, found, absent))
+            gaps.append(absent)
+    finally:
+        pool.shutdown(cancel_futures=True)
+    values, absent = np.concatenate(parts), np.concatenate(gaps)
     shape = block.height, block.width
     return reader.finish(values).reshape(shape), absent.reshape(shape)
 
@@ -56,26 +67,30 @@ class _Reader:
         self.has_floats = False
         self.mark: str | None = block.dialect.decimal
 
-    def read(self, batch: Sheet) -> tuple[Array, Flags]:
+    def read_plain(self, batch: Sheet) -> tuple[Array | None, Flags]:
+        """The values, if Arrow can read them. Batches may take this step side by side."""
         cells = batch.untrimmed()
         if cells.null_count:
             end = pc.index(cells.is_null(), True).as_py()
             batch.refuse(end, f"the line ends too soon; {self.kind.noun} should follow")
         cells, absent = self._without_gaps(batch, cells, pc.equal(cells, ""))
-        values = self._at_once(cells)
+        if (values := self._at_once(cells)) is not None:
+            return values, absent
+        cells = batch.cells()
+        gaps = pc.is_in(cells, pa.array(list(NO_ROUTE), cells.type))
+        cells, absent = self._without_gaps(batch, cells, gaps)
+        return self._at_once(cells), absent
+
+    def complete(self, batch: Sheet, values: Array | None, absent: Flags) -> Array:
         if values is None:
-            cells = batch.cells()
-            gaps = pc.is_in(cells, pa.array(list(NO_ROUTE), cells.type))
-            cells, absent = self._without_gaps(batch, cells, gaps)
-            values = self._at_once(cells)
-        if values is None:
-            return self._one_by_one(batch, cells), absent
+            cells, _ = self._without_gaps(batch, batch.cells(), pa.array(absent))
+            return self._one_by_one(batch, cells)
         if not self.kind.signed and (values < 0).any():
             self._refuse_negative(batch, int((values < 0).argmax()))
-        if values.any():
+        if "number" not in self.forms and values.any():
             first = int((values != 0).argmax())
-            self._record(batch, first, "number", cells[first].as_py())
-        return values, absent
+            self._record(batch, first, "number", batch[divmod(first, batch.width)].texts()[0])
+        return values
 
     def _without_gaps(self, batch: Sheet, cells: Any, gaps: Any) -> tuple[Any, Flags]:
         absent = np.asarray(gaps)
