@@ -106,14 +106,14 @@ def _flattened(ax: Any, points: list[Floats]) -> list[Floats]:
     return [np.column_stack([(p[:, 1] % 360 - west) % 360 + west, p[:, 0]]) for p in points]
 
 
-def _crowding(plan: Plan) -> float:
+def _crowding(count: int) -> float:
     """The factor by which marks shrink when there are many."""
-    return float(np.clip(np.sqrt(MOST_NAMED / max(sum(plan.shape), 1)), 0.12, 1))
+    return float(np.clip(np.sqrt(MOST_NAMED / max(count, 1)), 0.12, 1))
 
 
 def _draw_routes(ax: Any, plan: Plan, points: list[Floats]) -> None:
     segments = np.stack([points[ROWS][plan.rows], points[COLS][plan.cols]], axis=1)
-    widths, slow = style.scaled(plan.amounts, 1, 5) * _crowding(plan), style.slowest(plan)
+    widths, slow = style.scaled(plan.amounts, 1, 5) * _crowding(len(plan.rows)), style.slowest(plan)
     for which, colour, least, order in (
         (~slow, style.SHIPMENT, 0, 1),
         (slow, style.BOTTLENECK, 2.5, 2),
@@ -123,21 +123,24 @@ def _draw_routes(ax: Any, plan: Plan, points: list[Floats]) -> None:
             linewidths=np.maximum(widths[which], least).tolist(),
             colors=colour,
             capstyle="round",
-            zorder=order if sum(plan.shape) <= MOST_NAMED else order**3,
+            zorder=order if sum(plan.shape) <= MOST_NAMED else 10 * order - 9,
         )
         ax.add_collection(lines)
 
 
 def _draw_places(ax: Any, plan: Plan, points: list[Floats]) -> list[Floats]:
     """Draw each place by the size of its amount, and return the amounts."""
-    amounts, shrink = [], _crowding(plan)
+    amounts, certified = [], style.certified(plan)
     for side, left in enumerate((plan.unused_supply, plan.unmet_demand)):
         moved = np.bincount((plan.rows, plan.cols)[side], plan.amounts, plan.shape[side])
         amounts.append(left + moved)
+        # The few places of a certificate must not be lost among thousands of others.
+        marked = certified[side]
+        shrink = np.where(marked, _crowding(marked.sum()), _crowding(len(marked)))
         ax.scatter(
             *points[side].T,
             s=style.scaled(amounts[side], *((60, 130), (22, 110))[side]) * shrink**2,
-            c=np.where(style.certified(plan)[side], style.CERTIFICATE, "white"),
+            c=np.where(marked, style.CERTIFICATE, "white"),
             marker="so"[side],
             edgecolors=style.INK,
             linewidths=0.9 * shrink,
