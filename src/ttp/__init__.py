@@ -9,6 +9,8 @@ from ttp._api.assignment import bottleneck_assignment
 from ttp._api.many import solve_many
 from ttp._api.paper import allowed_routes, trace
 from ttp._api.planning import frontier, max_delivery
+from ttp._api.plots import plot_frontier, plot_map, plot_matrix
+from ttp._api.read import read_times
 from ttp._api.solve import solve
 from ttp._api.verify import verify
 from ttp._api.wasserstein import wasserstein_inf
@@ -38,6 +40,10 @@ __all__ = [
     "bottleneck_assignment",
     "frontier",
     "max_delivery",
+    "plot_frontier",
+    "plot_map",
+    "plot_matrix",
+    "read_times",
     "solve",
     "solve_many",
     "trace",
