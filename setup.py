@@ -1,7 +1,8 @@
-"""Compile the kernels. TTP_CHECKED=1 builds them with bounds checks and C assertions."""
+"""Compile the kernels. TTP_CHECKED=1 builds them with bounds checks."""
 
 import os
 import sys
+import sysconfig
 from pathlib import Path
 
 from Cython.Build import cythonize
@@ -10,6 +11,8 @@ from setuptools import Extension, setup
 SOURCE = Path("src")
 KERNELS = SOURCE / "ttp" / "_kernels"
 CHECKED = os.environ.get("TTP_CHECKED") == "1"
+# One wheel for each platform serves Python 3.11 and later. TTP_ABI3=0 uses the full C API.
+ABI3 = os.environ.get("TTP_ABI3") != "0" and not sysconfig.get_config_var("Py_GIL_DISABLED")
 
 # Fused multiply-adds would make a distance depend on the processor and on where it is computed.
 FLAGS = [] if sys.platform == "win32" else ["-ffp-contract=off"]
@@ -24,6 +27,8 @@ def extension(path: Path) -> Extension:
         include_dirs=[KERNELS.as_posix()],
         depends=[header.as_posix() for header in sorted(KERNELS.glob("*.h"))],
         extra_compile_args=FLAGS,
+        define_macros=[("Py_LIMITED_API", "0x030B0000")] if ABI3 else [],
+        py_limited_api=ABI3,
     )
 
 
@@ -41,5 +46,8 @@ setup(
             "auto_pickle": False,
         },
     ),
-    options={"build_ext": {"parallel": os.cpu_count()}},
+    options={
+        "build_ext": {"parallel": os.cpu_count()},
+        "bdist_wheel": {"py_limited_api": "cp311"} if ABI3 else {},
+    },
 )

@@ -5,9 +5,10 @@ for its whole run. The parts they are built from are in `_kernels/`.
 """
 
 cimport cython
+from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
 from libc.stdint cimport int64_t
 
-from ttp._kernels.basis cimport Edge, edge_between, gains, leeway
+from ttp._kernels.basis cimport Edge, edge_between, gains
 from ttp._kernels.common cimport BELOW_ALL, NONE, UNLIMITED, Amount, Cell, Index, Key, has_bit
 from ttp._kernels.flow cimport Flow
 from ttp._kernels.forest cimport Forester
@@ -176,7 +177,7 @@ cdef class CutSolver:
         if solver.flipped:
             times, supply, demand = times.T, demand, supply
         cdef Matrix matrix = Matrix(
-            times.ctypes.data, times.shape, KINDS.index(times.dtype), limit, path, threads, vet,
+            address_of(times), times.shape, KINDS.index(times.dtype), limit, path, threads, vet,
             watch,
         )
         solver.routes = RouteBits(matrix, choose_sender(supply, demand))
@@ -227,14 +228,18 @@ cdef class CutSolver:
         with nogil:
             self.search.run(hint)
         members = index_array(self.search.cuts.members, self.search.cuts.member_count)
-        return self.search.cuts.side ^ self.flipped, members
+        return self.search.cuts.side ^ <int>self.flipped, members
 
     def probe(self, Key threshold):
-        """Maximize the flow within the threshold, for `reach` to read."""
+        """Maximize the flow within the threshold, going on from the last that fell short.
+
+        Returns the shipments, and leaves the flow for `reach` to read.
+        """
+        cdef Plan plan = Plan()
         with nogil:
-            self.routes.open_up_to(threshold)
-            self.search.flow.restore(self.search.fallback)
-            self.search.flow.maximize()
+            self.search.probe(threshold)
+            self.search.flow.save(plan)
+        return plan_arrays(plan, self.flipped)
 
     def deliver(self, Key threshold):
         """The basic plan that delivers the most within the threshold."""
@@ -283,7 +288,7 @@ cdef class CutSolver:
                 near[count] = node
                 count += 1
         members = index_array(self.search.cuts.members, self.search.cuts.member_count)
-        return self.search.cuts.side ^ self.flipped, members, index_array(near, count)
+        return self.search.cuts.side ^ <int>self.flipped, members, index_array(near, count)
 
 
 @cython.final
@@ -360,6 +365,17 @@ cdef class CostSolver:
         return array
 
 
+def exact_total(const Amount[:] amounts):
+    """The sum, or -1 if an amount is negative or the sum passes int64."""
+    cdef Amount total = 0
+    cdef Py_ssize_t node
+    for node in range(amounts.shape[0]):
+        if not 0 <= amounts[node] <= UNLIMITED - total:
+            return -1
+        total += amounts[node]
+    return total
+
+
 def basic_plan(shipments, shape, Watch watch):
     """The same deliveries on a subset of the routes that has no cycle, sorted."""
     cdef Plan plan = plan_from(shipments, False)
@@ -372,7 +388,6 @@ def basic_plan(shipments, shape, Watch watch):
     return plan_arrays(plan, False)
 
 
-import os
 cdef int choose_sender(const Amount[::1] supply, const Amount[::1] demand):
     """Push from the side that must be emptied: a surplus would wander about in vain."""
     cdef Amount supplied = 0, demanded = 0
@@ -383,11 +398,16 @@ cdef int choose_sender(const Amount[::1] supply, const Amount[::1] demand):
         demanded += demand[node]
     if abs(supplied - demanded) > supplied >> 20:
         return demanded < supplied
-    return (demand.shape[0] > supply.shape[0]) ^ int(os.environ.get("FLIP", 0))
+    return demand.shape[0] > supply.shape[0]
 
 
-cdef size_t address_of(const Amount[::1] amounts):
-    return <size_t>&amounts[0] if amounts.shape[0] else 0
+cdef size_t address_of(array) except? 0:
+    """Of a C-contiguous array, which the caller must keep alive."""
+    cdef Py_buffer view
+    PyObject_GetBuffer(array, &view, PyBUF_SIMPLE)
+    cdef size_t address = <size_t>view.buf
+    PyBuffer_Release(&view)
+    return address
 
 
 cdef RouteLists listed_routes(cells, capacity, shape, int sender, Key limit, Watch watch):

@@ -3,8 +3,8 @@
 There is no pool and no OpenMP, so nothing is left behind to break after a fork.
 """
 
+import _thread
 import os
-import threading
 from collections.abc import Callable, Iterable
 from typing import TypeVar
 
@@ -29,37 +29,47 @@ def share_out(
     After an error or an interrupt, `abandon` tells running tasks to stop, and no new one starts.
     """
     pending = list(items)[::-1]
-    errors: list[BaseException] = []
+    failure: list[BaseException | None] = [None]
 
-    def work(on_calling_thread: bool) -> None:
-        try:
-            while not errors:
+    def fail(error: BaseException) -> None:
+        failure[0] = failure[0] or error
+        pending.clear()
+        abandon()
+
+    def work(busy: _thread.LockType, on_calling_thread: bool) -> None:
+        with busy:
+            while True:
                 try:
                     item = pending.pop()
                 except IndexError:
                     return
-                task(item, on_calling_thread)
-        except BaseException as error:
-            errors.append(error)
-            abandon()
+                try:
+                    task(item, on_calling_thread)
+                except BaseException as error:
+                    fail(error)
 
-    helpers = []
+    locks = [_thread.allocate_lock() for _ in range(max(1, min(threads, len(pending))))]
     try:
-        for _ in range(min(threads, len(pending)) - 1):
-            helper = threading.Thread(target=work, args=(False,), name="ttp-scan")
+        for busy in locks[1:]:
+            # Thread.start() waits for the thread to run, for ever if it dies for lack of memory.
+            # Here a helper that never runs is not waited for, and the others do its share.
             try:
-                helper.start()
-            except RuntimeError:  # the system has no thread to spare; the others do its share
+                _thread.start_new_thread(work, (busy, False))
+            except RuntimeError:
                 break
-            helpers.append(helper)
-        work(True)
-        for helper in helpers:
-            helper.join()
+        work(locks[0], True)
+        _wait_for(locks)
     except BaseException as error:
-        errors.append(error)
-        abandon()
-        for helper in helpers:
-            helper.join()
-    if errors:
-        del errors[1:]
-        raise errors.pop()  # popped, so that the traceback and this frame form no cycle
+        fail(error)
+        _wait_for(locks)
+    if failure[0] is not None:
+        try:
+            raise failure[0]
+        finally:
+            failure[0] = None  # or the traceback and this frame would keep each other alive
+
+
+def _wait_for(locks: list[_thread.LockType]) -> None:
+    for busy in locks:
+        with busy:
+            pass

@@ -44,7 +44,7 @@ def test_explain_tells_the_smaller_side():
 
 
 def test_long_lists_are_cut_short():
-    times = np.where(np.arange(600)[:, None] // 299 == np.arange(600) // 300, 1, 5)
+    times = np.where((np.arange(600)[:, None] < 250) == (np.arange(600) < 300), 1, 5)
     text = ttp.solve(times).explain()
     assert " more" in text
     assert len(text) < 600
@@ -62,7 +62,7 @@ def test_a_shortage_mirrors_the_certificate():
     proof = solution.certificate
     assert (solution.time, solution.unmet_demand.sum(), proof.mirrored) == (5, 8, True)
     assert (proof.sources.tolist(), proof.sinks.tolist()) == ([0, 1], [0])
-    assert "must ship 4" in solution.explain()
+    assert "Destination 1 must get 1, even with the shortage of 8." in solution.explain()
 
 
 def test_results_and_errors_survive_pickling():

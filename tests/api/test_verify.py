@@ -36,6 +36,9 @@ SPOILERS = {
     "sooner": lambda s: changed(s, time=s.time - 0.5),
     "later": lambda s: changed(s, time=s.time + 0.5),
     "unused": lambda s: changed(s, unused_supply=s.unused_supply + 1),
+    "needed": lambda s: with_proof(s, needed=999),
+    "available": lambda s: with_proof(s, available=-1),
+    "mirrored": lambda s: with_proof(s, mirrored=True),
     "no sinks": lambda s: with_proof(s, sinks=[], sources=[]),
     "stray sink": lambda s: with_proof(s, sinks=[99]),
     "other sources": lambda s: with_proof(s, sources=np.setxor1d(s.certificate.sources, [0])),
@@ -60,7 +63,8 @@ def test_no_certificate_proves_a_slower_plan(problem, data):
     assume(len(taken) and taken.max() > ttp.solve(*problem).time)
     sinks = sorted(data.draw(st.sets(st.integers(0, len(demand) - 1))))
     sources = np.flatnonzero((times[:, sinks] < taken.max()).any(1))
-    forged = with_proof(changed(slow, time=taken.max(), times=taken), sinks=sinks, sources=sources)
+    proof = ttp.Certificate(sinks, sources, demand[sinks].sum(), supply[sources].sum())
+    forged = changed(slow, time=taken.max(), times=taken, certificate=proof)
     with pytest.raises(ttp.VerificationError, match="proves nothing"):
         ttp.verify(*problem, forged)
 

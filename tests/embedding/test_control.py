@@ -15,6 +15,7 @@ from problems import as_sparse, scattered
 
 import ttp
 from ttp import _core
+from ttp._kernels.owner import Owner
 
 STEPS = np.arange(1.0, 1501)
 ENDLESS = np.outer(STEPS, STEPS)  # a great many pivots for the paper's method
@@ -149,7 +150,7 @@ def test_kernels_are_freed_without_the_cycle_collector(outcome):
             ttp.solve(times, supply, demand, tiebreak="total_time", progress=id, time_limit=limit)
         except (ttp.TimeLimitError, ttp.InfeasibleError):
             assert outcome != "solved"
-        alive = [type(o) for o in gc.get_objects() if str(type(o).__module__).startswith("ttp._kernels")]
+        alive = [o for o in gc.get_objects() if isinstance(o, (Owner, _core.CutSolver))]
     finally:
         gc.enable()
     assert alive == []

@@ -182,7 +182,20 @@ def _cut_bound(problem: Problem, certificate: Any, side: int, key: int) -> int:
     offered = (
         units[1 - side][near] if problem.limits is None else problem.room_towards(side, nodes, key)
     )
+    _check_stated_sums(problem, certificate, side, nodes, int(offered.sum()))
     return problem.amounts.totals[side] - int(units[side][nodes].sum()) + int(offered.sum())
+
+
+def _check_stated_sums(problem: Problem, certificate: Any, side: int, nodes: Ints, offered: int) -> None:
+    """The proof rests on the two sets alone, but `explain` and readers rely on the rest."""
+    amounts = problem.amounts
+    sums = {"needed": amounts.given[side][nodes].sum(), "available": amounts.express(offered)}
+    for name, true in sums.items():
+        stated = getattr(certificate, name, true)
+        allowed = 0 if amounts.is_whole else 2**-18 * true + amounts.express(amounts.dust)
+        _require(abs(stated - true) <= allowed, f"certificate.{name} is {stated}, not {true}")
+    mirrored = side == ROWS
+    _require(getattr(certificate, "mirrored", mirrored) == mirrored, "certificate.mirrored is wrong")
 
 
 def _check_fastest(problem: Problem, certificate: Any, key: int) -> None:
@@ -237,7 +250,7 @@ def _check_cheapest(
             "a place with some of its amount left is priced below another",
         )
     _require(
-        (used - prices[ROWS][rows] - prices[COLS][cols] <= margin).all(),
+        (used - (prices[ROWS][rows] + prices[COLS][cols]) <= margin).all(),
         "a used route is overpriced",
     )
     is_full = units + problem.amounts.dust + _rounding(problem, units) >= problem.capacity_at(

@@ -6,12 +6,13 @@ counts as feasible when at most `tolerance` of the total stays undelivered. Ever
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
+from ttp import _core
 from ttp._errors import InputError
 from ttp._input.arrays import as_array, as_python, is_number
 from ttp._labels import Labels
@@ -20,9 +21,10 @@ from ttp._types import COLS, INT64_MAX, ROWS, Array, Ints
 NAMES = ("supply", "demand")
 DEFAULT_EPSILONS = 4  # covers rounding each weight, and the sum that it was divided by
 FIXED_POINT_BITS = 62
+_INT64, _ONE = np.dtype(np.int64), Fraction(1)
 
 
-@dataclass(frozen=True)
+@dataclass
 class Amounts:
     given: tuple[Array, Array]  # int64 if the plan is in integers, else float64
     units: tuple[Ints, Ints]
@@ -32,10 +34,10 @@ class Amounts:
     slack: int  # units that may stay undelivered
     dust: int = 0  # units that are no more than rounding
     rounded: bool = False
+    target: int = field(init=False)  # units that must arrive
 
-    @property
-    def target(self) -> int:
-        return min(self.totals[self.needy] - self.slack, *self.totals)
+    def __post_init__(self) -> None:
+        self.target = min(self.totals[self.needy] - self.slack, *self.totals)
 
     @property
     def is_balanced(self) -> bool:
@@ -77,6 +79,18 @@ def _exponent(power_of_two: Fraction) -> int:
     return power_of_two.numerator.bit_length() - power_of_two.denominator.bit_length()
 
 
+def plain_amounts(supply: Any, demand: Any, shape: tuple[int, int]) -> Amounts | None:
+    """The commonest case, two good int64 arrays, at a fraction of the general path's latency."""
+    for given, size in ((supply, shape[ROWS]), (demand, shape[COLS])):
+        if type(given) is not np.ndarray or given.dtype != _INT64 or given.shape != (size,):
+            return None
+    units = supply.copy(), demand.copy()
+    totals = _core.exact_total(units[ROWS]), _core.exact_total(units[COLS])
+    if min(totals) < 0:
+        return None
+    return Amounts(units, units, _ONE, totals, ROWS if totals[COLS] > totals[ROWS] else COLS, 0)
+
+
 def read_vector(given: Any, side: int, size: int, labels: Labels, name: str = "") -> Array:
     """One side's amounts, checked, in their own type. One number stands for every place."""
     name = name or NAMES[side]
@@ -102,6 +116,8 @@ def read_vector(given: Any, side: int, size: int, labels: Labels, name: str = ""
         refuse(np.array([not is_number(value) for value in values], bool), "it must be a number")
     elif values.dtype.kind not in "biuf":
         raise InputError(f"{name} must hold real numbers, not {values.dtype}")
+    if values.dtype.kind != "O" and size and values.min() >= 0 and values.max() < math.inf:
+        return values
     if values.dtype.kind in "fO":
         refuse((values != values) | (values == math.inf), "an amount must be finite")
     refuse(values < 0, "an amount cannot be negative")
@@ -217,6 +233,8 @@ def _as_even_shares(given: tuple[Array, Array], noise: float) -> Amounts | None:
 
     Their smallest real gap is 1 / (m n), which a tolerance for float32 would swallow.
     """
+    if any(len(v) > 1 and 0 < v[0] != v[1] > 0 for v in given):  # a quick no
+        return None
     shares = [values[values > 0] for values in given]
     if any(len(share) == 0 or share.min() != share.max() for share in shares):
         return None
@@ -242,7 +260,8 @@ def _in_fixed_point(given: tuple[Array, Array], tolerance: float, noise: float) 
     needed = np.floor(np.ldexp(given[needy], exponent)).astype(np.int64)
     offered = np.ceil(np.ldexp(offers, exponent)).astype(np.int64)
     units = (offered, needed) if needy == COLS else (needed, offered)
-    totals = int(units[ROWS].sum()), int(units[COLS].sum())
+    totals = _core.exact_total(units[ROWS]), _core.exact_total(units[COLS])
+    unit = Fraction(1, 1 << exponent) if exponent > 0 else Fraction(1 << -exponent)
     dust = int(noise * totals[needy]) + len(needed) + len(offered)
     slack = int(tolerance * totals[needy])
-    return Amounts(given, units, Fraction(2) ** -exponent, totals, needy, slack, dust, True)
+    return Amounts(given, units, unit, totals, needy, slack, dust, True)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ttp._errors import InputError
 from ttp._input.align import align
-from ttp._input.amounts import Amounts, read_vector, to_units
+from ttp._input.amounts import Amounts, plain_amounts, read_vector, to_units
 from ttp._input.arrays import is_number
 from ttp._input.cell_values import CellValues
 from ttp._input.times import read_source
@@ -25,7 +25,7 @@ class Limits:
     given: CellValues
 
 
-@dataclass(frozen=True)
+@dataclass
 class Problem:
     source: Source
     amounts: Amounts
@@ -86,9 +86,13 @@ def read_problem(
 
     labels, times, supply, demand, cost, capacity = align(times, supply, demand, cost, capacity)
     source = read_source(times, Rules(labels, nan_is_missing=missing == "forbid"))
-    supply = read_vector(1 if supply is None else supply, ROWS, source.shape[ROWS], labels)
-    demand = read_vector(1 if demand is None else demand, COLS, source.shape[COLS], labels)
     costs = None if cost is None else CellValues(cost, "cost", source.shape, labels)
+    if supply is None:
+        supply, demand = (np.ones(size, np.int64) for size in source.shape)
+    if capacity is None and not tolerance and (plain := plain_amounts(supply, demand, source.shape)):
+        return Problem(source, plain, None, costs, tolerance, matrices)
+    supply = read_vector(supply, ROWS, source.shape[ROWS], labels)
+    demand = read_vector(demand, COLS, source.shape[COLS], labels)
     if capacity is None:
         return Problem(
             source, to_units(supply, demand, tolerance), None, costs, tolerance, matrices

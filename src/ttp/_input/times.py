@@ -3,7 +3,6 @@
 import datetime
 import math
 import mmap
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -93,7 +92,7 @@ def _to_working(block: Block, missing: Flags | None, rules: Rules) -> tuple[Arra
         return _to_ranks(block._replace(times=values), given, missing, rules)
     values, scale = values.astype(working, copy=False), Scale.of(working, given)
     if missing is not None:
-        scale = scale if working.kind == "f" else replace(scale, limit=scale.limit - 1)
+        scale = scale if working.kind == "f" else scale._replace(limit=scale.limit - 1)
         if missing.any():
             values = np.where(missing, working.type(scale.working_of(scale.limit + 1)), values)
     return values, scale

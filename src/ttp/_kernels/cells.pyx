@@ -31,8 +31,6 @@ cdef void insertion_sort(Cell* items, Py_ssize_t count) noexcept nogil:
 cdef class Cells(Owner):
     def __init__(self, Watch watch):
         self.watch = watch
-        self.ends = <Py_ssize_t*>self.take(MOST_PENDING, sizeof(Py_ssize_t))
-        self.tally = <Py_ssize_t*>self.take(MOST_DIGITS + 1, sizeof(Py_ssize_t))
 
     cdef int restart(self, Py_ssize_t count) except -1 nogil:
         """Make room for `count` unsorted cells, which the caller then writes to `items`."""
@@ -41,6 +39,8 @@ cdef class Cells(Owner):
             self.items = NULL
             self.items = <Cell*>self.take(count, sizeof(Cell))
             self.room = count
+        self.ends = <Py_ssize_t*>self.resized(self.ends, min(count + 1, MOST_PENDING), sizeof(Py_ssize_t))
+        self.tally = <Py_ssize_t*>self.resized(self.tally, min(count, MOST_DIGITS) + 1, sizeof(Py_ssize_t))
         self.count = self.ends[0] = count
         self.settled = 0
         self.depth = 1

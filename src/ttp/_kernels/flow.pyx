@@ -26,11 +26,8 @@ from ttp._kernels.routes cimport Routes, Step
 from ttp._kernels.twins cimport Twins
 from ttp._kernels.watch cimport spend
 
-import os
-cdef double TUNE_EFFORT = float(os.environ.get("EFFORT", 0.25))
-cdef int TUNE_ORDER = int(os.environ.get("ORDER", 1))
-
 cdef enum:
+    NODES_PER_RELABEL = 4  # a search costs about as much as pushes with this many relabels
     LOPSIDED = 16  # a side so many times longer than the other may well have twins
 
 
@@ -118,13 +115,12 @@ cdef class Flow(Owner):
         """Push until nothing more can arrive. If some is left, `reached` is the receivers' cut."""
         cdef Amount goal = min(self.total[0], self.total[1])
         cdef Py_ssize_t allowance
-        self.is_fresh = self.routes.opened > 0 or self.routes.floor > BELOW_ALL
+        self.is_fresh = self.routes.threshold > BELOW_ALL
         while self.delivered < goal:
             self.assign_levels()
             if self.waiting_count == 0:
                 break
-            # Pushing on stale levels is worth about as much effort as renewing them.
-            allowance = <Py_ssize_t>(TUNE_EFFORT * (self.reached_count[0] + self.reached_count[1]))
+            allowance = (self.reached_count[0] + self.reached_count[1]) // NODES_PER_RELABEL
             self.relabels = 0
             while self.waiting_count and self.relabels <= allowance and self.delivered < goal:
                 self.discharge(self.dequeue())
@@ -219,9 +215,8 @@ cdef class Flow(Owner):
             if self.routes.level[self.receiver][place] != FAR:
                 self.population[self.routes.level[self.receiver][place]] += 1
         self.waiting_first = self.waiting_count = 0
-        count = self.reached_count[self.sender]
-        for place in range(count):
-            if TUNE_ORDER: place = count - 1 - place
+        # The farthest go first, so that small amounts merge on their way down.
+        for place in range(self.reached_count[self.sender] - 1, -1, -1):
             if self.nodes[self.sender][senders[place]].left:
                 self.enqueue(senders[place])
         return 0

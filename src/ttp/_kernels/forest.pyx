@@ -12,6 +12,7 @@ from ttp._kernels.watch cimport Watch, spend
 
 cdef enum:
     LONG_CYCLE = 400  # once cycles are longer than this on average, splay trees are quicker
+    CACHED_NODES = 1 << 15
     MOST_CREDIT = 1 << 20
 
 
@@ -31,6 +32,9 @@ cdef class Forester(Owner):
             return 0
         cdef char* in_tree = <char*>self.take(self.edge_count, sizeof(char))
         self.basis.plant(self.edges, self.edge_count, in_tree)
+        if self.basis.root > CACHED_NODES:
+            self.follow_tree_order()
+            self.basis.plant(self.edges, self.edge_count, in_tree)
         for place in range(self.edge_count):
             if not in_tree[place] and credit > 0:
                 self.cancel_cycle(self.edges + place)
@@ -91,6 +95,33 @@ cdef class Forester(Owner):
             if edge.tail != NONE and edge.head != NONE and edge.amount < edge.limit:
                 self.edges[self.edge_count], self.origin[self.edge_count] = edge, place
                 self.edge_count += 1
+        return 0
+
+    cdef int follow_tree_order(self) except -1 nogil:
+        """Renumber nodes and edges in the tree's preorder, so that neighbours share the cache."""
+        cdef Index nodes = self.basis.root, node = nodes, place, spot
+        cdef Index* position = self.indices(nodes, 0)
+        cdef Index* start = self.indices(nodes + 1, 0)
+        cdef Index* origin = <Index*>self.take(self.edge_count, sizeof(Index))
+        cdef Edge* edges = <Edge*>self.take(self.edge_count, sizeof(Edge))
+        cdef Edge edge
+        for place in range(nodes):
+            spend(self.watch, 16)
+            node = self.basis.following[node]
+            position[node] = place
+        for place in range(self.edge_count):
+            start[position[self.edges[place].tail] + 1] += 1
+        for node in range(nodes):
+            start[node + 1] += start[node]
+        for place in range(self.edge_count):
+            spend(self.watch, 16)
+            edge = self.edges[place]
+            edge.tail, edge.head = position[edge.tail], position[edge.head]
+            spot = edge.cell = start[edge.tail]
+            edges[spot], origin[spot] = edge, self.origin[place]
+            start[edge.tail] += 1
+        self.release(self.edges)
+        self.edges, self.origin = edges, origin
         return 0
 
     cdef int cancel_cycle(self, Edge* edge) except -1 nogil:

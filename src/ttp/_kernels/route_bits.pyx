@@ -68,7 +68,7 @@ cdef class RouteBits(Routes):
             (min(self.size[0], self.size[1]) + 2) * self.words[sender], sizeof(Word)
         )
         matrix.reserve_band(self.band_budget, self.band)
-        matrix.sample(self.sample, samples)
+        self.sample_size = samples
 
     cdef int load_band(self, Key floor, Key ceiling) except -1 nogil:
         self.floor = floor
@@ -76,11 +76,16 @@ cdef class RouteBits(Routes):
         self.opened = 0
         return 0
 
+    cdef int take_sample(self) except -1 nogil:
+        return 0 if self.sample.count else self.matrix.sample(self.sample, self.sample_size)
+
     cdef Py_ssize_t estimate_up_to(self, Key key) except -1 nogil:
+        self.take_sample()
         return <Py_ssize_t>(self.sample.count_up_to(key) * self.cells_per_sample)
 
     cdef Key estimate_key(self, Py_ssize_t rank) except? -1 nogil:
         cdef Py_ssize_t place = <Py_ssize_t>(rank / self.cells_per_sample)
+        self.take_sample()
         if place >= self.sample.count:
             return self.limit
         return min(cell_at(self.sample, place).key, self.limit)
@@ -150,7 +155,7 @@ cdef class RouteBits(Routes):
         return self.limit
 
     cdef Index discover(self, int side, Index node, bint full_too, Index* found) noexcept nogil:
-        if self.floor == BELOW_ALL and self.opened == 0:
+        if self.threshold == BELOW_ALL:
             return 0
         cdef Py_ssize_t words = self.words[side]
         cdef const Word* near = self.bits[side] + node * words
@@ -170,7 +175,7 @@ cdef class RouteBits(Routes):
 
     cdef void anticipate(self, int side, const Index* nodes, Index count) noexcept nogil:
         cdef Py_ssize_t line
-        if count > 2 and (self.floor > BELOW_ALL or self.opened):
+        if count > 2 and self.threshold > BELOW_ALL:
             for line in range(min((self.words[side] + 7) // 8, 16)):
                 prefetch(self.bits[side] + nodes[2] * self.words[side] + 8 * line)
 

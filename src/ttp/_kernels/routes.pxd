@@ -28,6 +28,8 @@ cdef class Routes(Owner):
     cdef Cells band
     cdef Key floor, ceiling
     cdef Py_ssize_t opened  # how many cells of the band are open
+    cdef Key threshold
+    cdef bint has_closed  # the threshold has fallen since a flow last took note
     cdef Py_ssize_t band_budget  # about how many cells a band should hold
 
     cdef const Amount* capacity  # by place in the band, or NULL

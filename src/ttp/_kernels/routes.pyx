@@ -22,7 +22,7 @@ cdef class Routes(Owner):
         self.limit = limit
         self.watch = watch
         self.band = Cells(watch)
-        self.floor = self.ceiling = BELOW_ALL
+        self.floor = self.ceiling = self.threshold = BELOW_ALL
         for side in range(2):
             self.unseen[side] = <Word*>self.take(words_for(self.size[side]), sizeof(Word))
             self.level[side] = <Index*>self.take(self.size[side], sizeof(Index))
@@ -38,7 +38,8 @@ cdef class Routes(Owner):
             self.toggle(self.opened, opened, 1)
         else:
             self.toggle(opened, self.opened, -1)
-        self.opened = opened
+        self.has_closed |= threshold < self.threshold
+        self.opened, self.threshold = opened, threshold
         return 0
 
     cdef void forget_seen(self, int side) noexcept nogil:

@@ -77,7 +77,9 @@ cdef class Simplex(Owner):
 
     cdef Index find_entering(self) except -2 nogil:
         """The lane that saves most in the next stretch of lanes that has any saving."""
-        cdef Index stretch = 16 + <Index>sqrt(self.active), left = self.active, best = NONE
+        # Pivots are far cheaper with a long side, so a longer search for a good one does not pay.
+        cdef Index stretch = 16 + <Index>sqrt(self.active) // (1 if self.long_side == NONE else 32)
+        cdef Index left = self.active, best = NONE
         cdef Index lane, end, node
         cdef int64_t least = 0, change
         while left and best == NONE:

@@ -1,7 +1,6 @@
 """Find, among all allowed cells, the few that would make a plan cheaper at its prices."""
 
 import math
-import os
 from functools import partial
 
 import numpy as np
@@ -14,7 +13,7 @@ from ttp._sources.clouds import Cloud
 from ttp._sources.shortlist import Found, Shortlist, distinct, no_picks
 from ttp._types import COLS, ROWS, Cells, Floats
 
-SLOTS = int(os.environ.get("SLOTS", 4))
+SLOTS = 4  # cells kept for each line of a square problem, in each pass
 
 
 def undercutting_cells(

@@ -3,7 +3,7 @@
 The kernels solve the problem on a *working set* of routes, which gives an upper bound and some
 cuts. A survey of each cut's Ψ then returns its fastest cells, which give a true lower bound, and
 random cells under its threshold, which join the working set. The search ends when the bounds
-meet. Every round adds a route that crosses the working set's last cut, or ends; so it ends.
+meet. While they stand still, each round adds a route across the working set's last cut; so it ends.
 """
 
 from typing import NamedTuple
@@ -20,13 +20,14 @@ from ttp._sources.shortlist import distinct, places_of
 from ttp._sources.streamed import Probe, Request, Streamed, Survey
 from ttp._types import BELOW_ALL, COLS, ROWS, Cells, Flags, Ints, Shipments, flags_for
 
-import os,time
-FIRST_SLOTS = int(os.environ.get("WS", 5))  # a line's fastest cell, and four at random
+FIRST_SLOTS = 5  # a line's fastest cell, and four at random
 MOST_SLOTS = 257
-ROUNDS_PER_DOUBLING = 12  # of the slots, so that a search that crawls widens its view
+ROUNDS_PER_DOUBLING = 32  # of the slots, so that a search that crawls widens its view
 ROUTES_PER_PLACE = 36  # the size of the working set
-DEBUG=os.environ.get("WDEBUG")
-MODE=os.environ.get("MODE","lmu")
+PARTS = 3  # each round splits the routes in question into so many
+NARROW = 0.003  # the share of the routes in question at which exact solves become cheap
+PATIENCE = 2  # rounds that move no bound before an exact solve
+
 
 class Refutation(NamedTuple):
     """Nodes of one side that cannot be satisfied within the key."""
@@ -46,30 +47,28 @@ class WorkingSet:
         self.rounds = 0
         self.plan: Shipments | None = None
         self.top = source.scale.limit  # the highest key that is still in question
-        self.thinned_at = self.top
+        self.thinned_at = BELOW_ALL, self.top
+        self.stalls = 0
+        self.partial: Shipments | None = None  # the flow that the next round starts from
+        self.sample = np.empty(0, np.int64)  # keys of random routes, in order
         self.refutation = Refutation(BELOW_ALL, ROWS, np.empty(0, np.int64))
 
     def solve(self, start: Start) -> Answer:
         self.run.best_plan = lambda: self.plan
-        whole = self._probe_between(~self.served[ROWS], ~self.served[COLS], self.top)
         self.source.validate(self.run)
-        complete_up_to = self._add_fastest_routes(self._look([whole])[0])
-        shipments, hint = start
-        if shipments is not None:
-            self._add_routes_of(shipments)
-        while True:
-            solver, cut = self._solve_within(shipments, hint)
-            if self.top <= complete_up_to:
-                self.refutation = cut
-            if self.refutation.key >= self.top:
-                break
-            probes = self._probes(solver, cut)
-            del solver
-            self._thin_out()
+        whole = self._probe_between(~self.served[ROWS], ~self.served[COLS], self.top)
+        drawn = Cells.joined([shortlist.cells(1) for shortlist in self._look([whole])[0]])
+        self.sample = np.sort(self.source.sample(drawn))
+        complete_up_to = self._add_fastest_routes()
+        if start.shipments is not None:
+            self._add_routes_of(start.shipments)
+        self.partial = start.shipments
+        probes = self._settle(start.key, complete_up_to)
+        while self.refutation.key < self.top:
+            refuted = self.refutation.key
             self._look(probes)
-            if self.refutation.key >= self.top:
-                break
-            shipments, hint = self.plan, self.top + 1 if self.plan is not None else BELOW_ALL
+            if self.refutation.key < self.top:
+                probes = self._next_probes(refuted == self.refutation.key)
         return Answer(self._basic_plan(), self._final_cut(), None)
 
     def deliver(self, key: int) -> tuple[Shipments, Ints]:
@@ -93,36 +92,63 @@ class WorkingSet:
         solver.begin(target, shipments)
         return solver
 
-    def _solve_within(
-        self, shipments: Shipments | None, hint: int
-    ) -> tuple["_core.CutSolver", Refutation]:
-        """Lower the upper bound. The cut that comes back holds for the working set alone."""
-        solver = self._solver(self.target, shipments)
-        side, nodes = solver.explore(hint)
-        self.run.watch.steps += solver.watch.steps
+    def _next_probes(self, is_stalled: bool) -> list[Probe]:
+        solver = self._solver(self.target, self.partial)
+        probes, used, top = [], [], self.top
+        for key in self._thresholds():
+            shipments = Shipments(*solver.probe(key))
+            self.run.watch.steps += 1
+            if solver.watch.has_plan:
+                self._accept(solver)
+                break
+            probes += self._cuts_of(solver, key)
+            used.append(shipments)
+        self.partial = used[0] if used else None
+        self.stalls = self.stalls + 1 if is_stalled and top == self.top else 0
+        if self.refutation.key < self.top and self._is_worth_settling():
+            probes += self._settle_on(solver, BELOW_ALL, BELOW_ALL)
+        self._thin_out(used)
+        return list({(p.key, p.rows.tobytes(), p.cols.tobytes()): p for p in probes}.values())
+
+    def _is_worth_settling(self) -> bool:
+        """An exact solve saves rounds, but costs more than one unless each is a whole pass."""
+        if self.plan is None or self.stalls >= PATIENCE or not self.source.has_index:
+            return True
+        first, last = np.searchsorted(self.sample, [self.refutation.key, self.top], "right")
+        return bool(last - first < NARROW * len(self.sample))
+
+    def _thresholds(self) -> list[int]:
+        """The lower bound, and keys that split what is in question evenly."""
+        first, last = np.searchsorted(self.sample, [self.refutation.key, self.top], "right")
+        places = first + (last - first) * np.arange(1, PARTS) // PARTS
+        return sorted({self.refutation.key + 1, *self.sample[places[places < last]].tolist()})
+
+    def _accept(self, solver: "_core.CutSolver") -> None:
         if solver.watch.has_plan:
             self.plan, self.top = as_shipments(solver.best_plan()), solver.watch.achieved - 1
             self.run.watch.has_plan, self.run.watch.achieved = True, self.top + 1
             self.source.remember(self.cells)
-        if DEBUG: print(f"{self.run.watch.elapsed:.1f}s round {self.rounds} cells {len(self.cells.keys)} steps {solver.watch.steps} L {self.source.scale.working_of(self.refutation.key+1)} U {self.source.scale.working_of(self.top)}",flush=True)
         self.run.watch.announce()
-        return solver, Refutation(self.top, side, nodes)
 
-    def _probes(self, solver: "_core.CutSolver", cut: Refutation) -> list[Probe]:
-        """The last cut, and both cuts at the top, the middle and the bottom of what is in question."""
-        inside = flags_for(cut.nodes, self.problem.shape[cut.side])
-        crossing = self.cells.pick(inside[self.cells[cut.side]] & (self.cells.keys <= self.top))
-        near = flags_for(crossing[1 - cut.side], self.problem.shape[1 - cut.side])
-        left_out = (~inside, near) if cut.side == ROWS else (near, ~inside)
-        probes = [self._probe_between(*left_out, self.top)]
-        low, keys = self.refutation.key + 1, self.cells.keys
-        between = keys[(keys >= low) & (keys <= self.top)]
-        middle = int(np.partition(between, len(between) // 2)[len(between) // 2]) if len(between) else low
-        for key in sorted({dict(u=self.top, m=middle, l=low)[c] for c in MODE}, reverse=True):
-            solver.probe(key)
-            probes += self._cuts_of(solver, key)
-        if DEBUG: print(f"{self.run.watch.elapsed:.1f}s probes", [(len(p.rows),len(p.cols)) for p in probes])
-        return list({(p.key, p.rows.tobytes(), p.cols.tobytes()): p for p in probes}.values())
+    def _settle(self, hint: int, complete_up_to: int) -> list[Probe]:
+        return self._settle_on(self._solver(self.target, self.partial), hint, complete_up_to)
+
+    def _settle_on(self, solver: "_core.CutSolver", hint: int, complete_up_to: int) -> list[Probe]:
+        """Solve the working set exactly. Its cut is a true one if the set lacks no faster route."""
+        steps = solver.watch.steps
+        side, nodes = solver.explore(hint)
+        self.run.watch.steps += solver.watch.steps - steps
+        self._accept(solver)
+        if self.top <= complete_up_to:
+            self.refutation = Refutation(self.top, side, nodes)
+        if self.refutation.key >= self.top:
+            return []
+        inside = flags_for(nodes, self.problem.shape[side])
+        crossing = self.cells.pick(inside[self.cells[side]] & (self.cells.keys <= self.top))
+        near = flags_for(crossing[1 - side], self.problem.shape[1 - side])
+        left_out = (~inside, near) if side == ROWS else (near, ~inside)
+        solver.probe(self.top)
+        return [self._probe_between(*left_out, self.top), *self._cuts_of(solver, self.top)]
 
     def _cuts_of(self, solver: "_core.CutSolver", key: int) -> list[Probe]:
         probes = []
@@ -143,7 +169,6 @@ class WorkingSet:
                 self._raise_bound(probe, side, survey[side].unreached_up_to())
         self.run.watch.refuted = self.refutation.key
         self._add(surveys)
-        if DEBUG: print(f"{self.run.watch.elapsed:.1f}s looked")
         return surveys
 
     def _survey(self, probes: list[Probe]) -> list[Survey]:
@@ -189,11 +214,10 @@ class WorkingSet:
         block = Block(plan.rows, plan.cols, working)
         self._join(block.cells(self.source.within(working, self.top)))
 
-    def _add_fastest_routes(self, survey: Survey) -> int:
+    def _add_fastest_routes(self) -> int:
         """Add all routes up to a key, as many as the set can hold. Returns that key."""
-        sample = self.source.sample(Cells.joined([shortlist.cells(1) for shortlist in survey]))
-        place = self.budget * len(sample) // max(self.source.route_count or 0, 1)
-        key = int(np.partition(sample, place)[place]) - 1 if place < len(sample) else self.top
+        place = self.budget * len(self.sample) // max(self.source.route_count or 0, 1)
+        key = int(self.sample[place]) - 1 if place < len(self.sample) else self.top
         if key <= self.refutation.key:
             return BELOW_ALL
         try:
@@ -202,14 +226,15 @@ class WorkingSet:
             return BELOW_ALL
         return key
 
-    def _thin_out(self) -> None:
+    def _thin_out(self, flows: list[Shipments]) -> None:
         """Drop what is too slow to help; and, if the set is large and has just improved, a share."""
         keep = self.cells.keys <= self.top
-        if self.plan is not None:
-            if keep.sum() > self.budget // 2 and self.top < self.thinned_at:
-                self.thinned_at = self.top
-                keep &= np.random.default_rng(self.rounds).random(len(keep)) < self.budget / 8 / keep.sum()
-            keep[places_of(self.plan, self.cells, self.problem.shape[COLS])] = True
+        bounds, count = (self.refutation.key, self.top), int(keep.sum())
+        if count > self.budget // 3 and bounds != self.thinned_at:
+            self.thinned_at = bounds
+            keep &= np.random.default_rng(self.rounds).random(len(keep)) < self.budget / 6 / count
+        for flow in flows if self.plan is None else [*flows, self.plan]:
+            keep[places_of(flow, self.cells, self.problem.shape[COLS])] = True
         self.cells = self.cells.pick(keep)
 
     # The answer

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from ttp import _core
 from ttp._errors import InfeasibleError
 from ttp._input.amounts import Amounts
 from ttp._input.objective import Objective
@@ -66,7 +67,8 @@ def _without_dust(amounts: Amounts, shipments: Shipments) -> Shipments:
 
 def _left_over(amounts: Amounts, shipments: Shipments, side: int) -> Array:
     units, given = amounts.units[side], amounts.given[side]
-    if amounts.totals[side] == amounts.target == shipments.units.sum() and not amounts.rounded:
+    # Within a unit for each place, what is left of rounded amounts is the rounding itself.
+    if amounts.totals[side] - _core.exact_total(shipments.units) <= amounts.rounded * len(units):
         return np.zeros(len(units), given.dtype)
     moved = shipments.totals(side, len(units))
     if not amounts.rounded:
@@ -79,14 +81,10 @@ def _left_over(amounts: Amounts, shipments: Shipments, side: int) -> Array:
 def certificate_for(problem: Problem, side: int, nodes: Ints, near: Ints, key: int) -> Certificate:
     """The proof that these nodes of one side cannot be satisfied within the key."""
     amounts = problem.amounts
-    if problem.limits is None:
-        offered = amounts.units[1 - side][near]
-    else:
-        offered = problem.room_towards(side, nodes, key)
-    needed, available = (
-        np.asarray(amounts.express(units.sum())).item()
-        for units in (amounts.units[side][nodes], offered)
-    )
+    offered = amounts.units[1 - side][near] if problem.limits is None else problem.room_towards(side, nodes, key)
+    needed, available = _core.exact_total(amounts.units[side][nodes]), _core.exact_total(offered)
+    if not amounts.is_whole:
+        needed, available = amounts.express([needed, available]).tolist()
     if amounts.rounded:  # units leave out what no plan could move
         needed = amounts.given[side][nodes].sum().item()
     if side == COLS:

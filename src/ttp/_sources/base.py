@@ -37,7 +37,9 @@ class Block(NamedTuple):
         """The rows and columns of the chosen cells."""
         if self.times.ndim == 1:
             return self.rows[chosen], self.cols[chosen]
-        down, across = np.divmod(np.flatnonzero(chosen), self.times.shape[1])
+        flat, width = np.flatnonzero(chosen), self.times.shape[1]
+        down = flat // width
+        across = flat - down * width  # several times quicker than divmod
         return self.rows.ravel()[down], self.cols.ravel()[across]
 
     def cells(self, chosen: Flags) -> Cells:

@@ -51,6 +51,8 @@ class Computed(Streamed):
 class Cloud(Streamed):
     """Distances under a known metric, which k-d trees can search."""
 
+    has_index = True
+
     def __init__(self, points: tuple[Floats, Floats], metric: int, rules: Rules) -> None:
         shape = len(points[ROWS]), len(points[COLS])
         super().__init__(shape, Scale.of(np.dtype(np.float64)), rules)

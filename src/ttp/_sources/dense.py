@@ -16,10 +16,11 @@ class Dense(Source):
         self.matrix = matrix
 
     def at(self, rows: Array, cols: Array) -> Array:
+        if rows.size < 1000:
+            return self.matrix[rows, cols]
         # A flat take overlaps its cache misses far better than indexing on two axes.
         down, across = (stride // self.matrix.itemsize for stride in self.matrix.strides)
-        offsets = rows.astype(np.int64, copy=False) * down + cols.astype(np.int64, copy=False) * across
-        return self.matrix.ravel("K").take(offsets)
+        return self.matrix.ravel("K").take(rows.astype(np.int64) * down + cols.astype(np.int64) * across)
 
     def blocks(
         self, rows: Ints | None = None, cols: Ints | None = None, size: int = BLOCK_CELLS

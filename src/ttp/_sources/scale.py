@@ -6,9 +6,8 @@ exactly, such as Decimals or integers beyond int64, are replaced by their ranks.
 
 import math
 from bisect import bisect_right
-from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -40,8 +39,7 @@ def keys_of(working: Array) -> Ints:
     return np.negative(keys, out=keys, where=working < 0)
 
 
-@dataclass(frozen=True)
-class Scale:
+class Scale(NamedTuple):
     working: np.dtype[Any]
     given: np.dtype[Any]
     limit: int  # the highest key that is a route

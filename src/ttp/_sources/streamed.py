@@ -39,6 +39,7 @@ Survey = tuple[Shortlist, Shortlist]
 
 class Streamed(Source):
     most_listed = 1 << 26
+    has_index = False  # whether a survey costs less than a pass over all cells
 
     def __init__(self, shape: tuple[int, int], scale: Scale, rules: Rules) -> None:
         super().__init__(shape, scale, rules)
