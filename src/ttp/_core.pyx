@@ -59,14 +59,10 @@ cdef class Szwarc:
         self.table, self.psi = Tableau(self.routes), Psi(self.routes)
 
     def run(self):
-        """Pivot to the optimum. Returns whether its plan uses real routes only."""
+        """Pivot until Ψ lies in Π. The watch then tells whether the plan uses real routes only."""
         cdef Index bottleneck, entering
         with nogil:
-            self.routes.open_up_to(self.routes.limit)
-            self.psi.summarize(0)
-            self.psi.summarize(1)
-            self.table.start_by_minimum_rows(&self.supply[0], &self.demand[0])
-            self.slowest = self.table.route_count + self.table.start_count - 1
+            self.start()
             while True:
                 bottleneck = self.find_bottleneck()
                 self.psi.label(self.table.basis, bottleneck)
@@ -74,7 +70,6 @@ cdef class Szwarc:
                 if entering == NONE:
                     break
                 self.pivot(bottleneck, entering)
-        return self.slowest < self.table.route_count
 
     def basis(self):
         """Rows, columns and amounts of the basic cells."""
@@ -89,6 +84,18 @@ cdef class Szwarc:
             np.array([not has_bit(self.psi.lines[0], i) for i in range(self.routes.size[0])]),
             np.array([has_bit(self.psi.lines[1], j) for j in range(self.routes.size[1])]),
         )
+
+    cdef int start(self) except -1 nogil:
+        """Step 1."""
+        cdef Index node
+        self.routes.open_up_to(self.routes.limit)
+        self.psi.summarize(0)
+        self.psi.summarize(1)
+        self.table.start_by_minimum_rows(&self.supply[0], &self.demand[0])
+        for node in range(self.table.basis.root):
+            self.psi.refile(self.table.basis, node)
+        self.slowest = self.table.route_count + self.table.start_count - 1
+        return 0
 
     cdef Index find_bottleneck(self) except -1 nogil:
         """Step 2: the node that stands for the slowest loaded cell."""
@@ -119,12 +126,14 @@ cdef class Szwarc:
         cdef Cell* cell = self.routes.band.items + entering
         cdef Edge edge = Edge(cell.end[0], self.table.rows + cell.end[1], entering, 0, UNLIMITED)
         self.table.basis.find_cycle(edge.tail, edge.head)
-        cdef Index leaving = self.choose_leaving(bottleneck)
+        cdef Index leaving = self.choose_leaving(bottleneck), position
         edge.amount = self.allowance(leaving)
         if self.log is not None:
             self.record(&edge, self.table.basis.cycle[leaving])
         self.table.basis.push(edge.amount)
         self.table.basis.exchange(leaving, &edge)
+        for position in range(self.table.basis.cycle_length):
+            self.psi.refile(self.table.basis, self.table.basis.cycle[position])
         self.watch.pivots += 1
         return 0
 
@@ -293,13 +302,15 @@ cdef class CutSolver:
 
 @cython.final
 cdef class CostSolver:
-    """The network simplex on a growing list of cells, numbered in the order they were given."""
+    """The network simplex on a growing list of cells, numbered in the order they were given.
+
+    `lanes` are their rows, columns and costs. The first plan puts `amounts` on the `loaded` ones.
+    """
 
     cdef Simplex simplex
     cdef object limits
 
     def __init__(self, shape, lanes, limits, loaded, amounts, Watch watch):
-        """`lanes` are rows, columns and costs. The plan puts `amounts` on the `loaded` ones."""
         cdef const Index[::1] rows = lanes[0], cols = lanes[1]
         cdef const int64_t[::1] costs = lanes[2], cells = loaded, units = amounts
         cdef Forester forester = Forester(watch)

@@ -37,6 +37,8 @@ class Cells(NamedTuple):
 
     @staticmethod
     def joined(parts: "list[Cells]") -> "Cells":
+        if len(parts) == 1:
+            return parts[0]
         empty = Cells(np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0, np.int64))
         return Cells(*map(np.concatenate, zip(empty, *parts, strict=True)))
 

@@ -85,11 +85,17 @@ def test_large_integer_costs_are_exact():
     assert solved(np.ones((3, 3)), 8, 8, cost=cost).cost == 8 * (3 * 2**60 + 2)
 
 
-@given(small(), small(), st.booleans())
-def test_no_start_changes_the_optimum(problem, other, sparse):
+def test_a_start_with_capacities_keeps_the_cut_of_a_single_source():
+    times = [[1, 1, 1], [1, 1, 1], [4, 5, 6]]
+    assert optimum(times, 2, 2, capacity=2, start=ttp.solve([[9]])) == 4
+
+
+@given(small(), small(), st.booleans(), st.sampled_from([None, 2]))
+def test_no_start_changes_the_optimum(problem, other, sparse, capacity):
     start = solved(*other, allow_shortage=True)
     times = as_sparse(problem[0]) if sparse else problem[0]
-    assert optimum(times, *problem[1:], start=start, allow_shortage=True) == by_lp(*problem)
+    found = optimum(times, *problem[1:], start=start, capacity=capacity, allow_shortage=True)
+    assert found == by_lp(*problem, capacity)
 
 
 @pytest.mark.parametrize("factor", [0, 0.3, 0.99, 1, 1.01, 3, 1e9])

@@ -255,7 +255,7 @@ def _in_fixed_point(given: tuple[Array, Array], tolerance: float, noise: float) 
     needy = ROWS if demanded - supplied > max(tolerance, noise) * demanded else COLS
     need = (supplied, demanded)[needy]
     # No place can pass on more than all that is needed; a vast surplus would waste the bits.
-    offers = np.minimum(given[1 - needy], 2 * need)
+    offers = np.minimum(given[1 - needy], 2 * need or math.inf)
     exponent = FIXED_POINT_BITS - math.frexp(max(need, float(offers.sum())))[1]
     needed = np.floor(np.ldexp(given[needy], exponent)).astype(np.int64)
     offered = np.ceil(np.ldexp(offers, exponent)).astype(np.int64)

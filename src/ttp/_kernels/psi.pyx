@@ -13,9 +13,13 @@ from ttp._kernels.owner cimport Owner
 from ttp._kernels.route_lists cimport Arc, RouteLists, Span
 from ttp._kernels.watch cimport spend
 
+cdef enum:
+    LOPSIDED = 16
+    MOST_FAMILIES = 128
 
-cdef inline Index stretch_start(Span span, Py_ssize_t stretch) noexcept nogil:
-    return span.start + span.open * stretch // STRETCHES
+
+cdef inline Index stretch_start(Span span, Py_ssize_t stretch, Py_ssize_t stretches) noexcept nogil:
+    return span.start + span.open * stretch // stretches if stretch else span.start
 
 
 cdef inline bint meet(const Word* these, const Word* those, Py_ssize_t words) noexcept nogil:
@@ -33,28 +37,36 @@ cdef class Psi(Owner):
         self.routes = routes
         for side in range(2):
             self.lines[side] = <Word*>self.take(words_for(routes.size[side]), sizeof(Word))
+        side = routes.size[1] > routes.size[0]
+        self.long_side = NONE
+        if routes.size[1 - side] <= min(MOST_FAMILIES, routes.size[side] // LOPSIDED):
+            self.long_side = side
+            self.children = <Word*>self.zeros(routes.size[1 - side] * words_for(routes.size[side]), sizeof(Word))
+            self.filed_under = self.indices(routes.size[side], NONE)
 
     cdef int summarize(self, int side) except -1 nogil:
         cdef Py_ssize_t words = words_for(self.routes.size[1 - side]), size = self.routes.size[side]
-        if self.routes.opened // size < STRETCHES * max(words, 4):
+        cdef Py_ssize_t stretches = 16 if self.routes.opened // size < 4096 else 64
+        self.stretches[side] = stretches
+        if self.routes.opened // size < stretches * max(words, 4):
             return 0
-        cdef Word* crossed = <Word*>self.take(size * STRETCHES * words, sizeof(Word))
+        cdef Word* crossed = <Word*>self.take(size * stretches * words, sizeof(Word))
         cdef Arc* arcs = self.routes.arcs[side]
         cdef Py_ssize_t line, stretch
         cdef Index place
         cdef Span span
-        self.so_far[side], self.first_cell[side] = crossed, self.indices(size * STRETCHES, FAR)
+        self.so_far[side], self.first_cell[side] = crossed, self.indices(size * stretches, FAR)
         for line in range(size):
             span = self.routes.spans[side][line]
             spend(self.routes.watch, span.open)
             memset(crossed, 0, words * sizeof(Word))
-            for stretch in range(STRETCHES):
+            for stretch in range(stretches):
                 if stretch:
                     memcpy(crossed, crossed - words, words * sizeof(Word))
                 if span.open:
-                    place = stretch_start(span, stretch)
-                    self.first_cell[side][line * STRETCHES + stretch] = arcs[place].cell
-                for place in range(stretch_start(span, stretch), stretch_start(span, stretch + 1)):
+                    place = stretch_start(span, stretch, stretches)
+                    self.first_cell[side][line * stretches + stretch] = arcs[place].cell
+                for place in range(stretch_start(span, stretch, stretches), stretch_start(span, stretch + 1, stretches)):
                     flip_bit(crossed, arcs[place].node)
                 crossed += words
         return 0
@@ -66,6 +78,8 @@ cdef class Psi(Owner):
         cdef int visited_side = bottleneck >= rows, side  # 0 for the part with row k
         cdef Index* following = basis.following
         cdef Word* lines[2]
+        if self.long_side != NONE:
+            return self.label_families(basis, bottleneck)
         if count > basis.root // 2:
             node, count = following[basis.last[bottleneck]], basis.root - count
             visited_side = 1 - visited_side
@@ -84,13 +98,55 @@ cdef class Psi(Owner):
         self.line_count[side] = self.routes.size[side] - self.line_count[side]
         return spend(self.routes.watch, count + basis.root // 64)
 
+    cdef int label_families(self, Basis basis, Index bottleneck) except -1 nogil:
+        """The same labels: each node of the long side follows its parent, unless it was cut off."""
+        cdef int side = self.long_side, short_side = 1 - side
+        cdef Py_ssize_t words = words_for(self.routes.size[side]), word
+        cdef Index rows = self.routes.size[0], size = basis.branches[bottleneck].size, line, node
+        cdef bint cuts_long_node = (bottleneck >= rows) == side
+        cdef Word* below = self.lines[side]
+        cdef const Word* family
+        memset(below, 0, words * sizeof(Word))
+        memset(self.lines[short_side], 0, words_for(self.routes.size[short_side]) * sizeof(Word))
+        for line in range(self.routes.size[short_side]):
+            node = line + short_side * rows
+            while basis.branches[node].size < size:
+                node = basis.branches[node].parent
+            if (node == bottleneck) != cuts_long_node:
+                flip_bit(self.lines[short_side], line)
+            if node == bottleneck:
+                family = self.children + line * words
+                for word in range(words):
+                    below[word] |= family[word]
+        if cuts_long_node:
+            flip_bit(below, bottleneck - side * rows)
+        else:
+            for word in range(words):
+                below[word] = ~below[word]
+        self.line_count[short_side], self.line_count[side] = 0, 1  # search the short side's lines
+        return spend(self.routes.watch, words * self.routes.size[short_side])
+
+    cdef void refile(self, Basis basis, Index node) noexcept nogil:
+        """Take note that the node may have a new parent."""
+        cdef int side = node >= self.routes.size[0]
+        if side != self.long_side:
+            return
+        cdef Index line = node - side * self.routes.size[0], parent = basis.branches[node].parent
+        cdef Py_ssize_t words = words_for(self.routes.size[side])
+        if self.filed_under[line] != NONE:
+            flip_bit(self.children + self.filed_under[line] * words, line)
+        self.filed_under[line] = NONE
+        if parent != basis.root:
+            self.filed_under[line] = parent - (1 - side) * self.routes.size[0]
+            flip_bit(self.children + self.filed_under[line] * words, line)
+
     cdef Index fastest(self, Index slow_from) except -2 nogil:
         """Step 4: the number of Ψ's fastest cell, or NONE if Ψ lies in Π."""
         cdef int side = self.line_count[1] < self.line_count[0]
         cdef Index size = self.routes.size[side], best = slow_from, line, place, stretch
         cdef const Word* wanted = self.lines[1 - side]
         cdef Arc* arcs = self.routes.arcs[side]
-        cdef Py_ssize_t word
+        cdef Py_ssize_t word, stretches = self.stretches[side]
         cdef Word left
         cdef Span span
         for word in range(words_for(size)):
@@ -104,21 +160,22 @@ cdef class Psi(Owner):
                 if stretch == NONE:
                     continue
                 span = self.routes.spans[side][line]
-                place = stretch_start(span, stretch)
+                place = stretch_start(span, stretch, stretches)
                 while place < span.start + span.open and arcs[place].cell < best:
                     if has_bit(wanted, arcs[place].node):
                         best = arcs[place].cell
                     place += 1
-                spend(self.routes.watch, 8 + place - stretch_start(span, stretch))
+                spend(self.routes.watch, 8 + place - stretch_start(span, stretch, stretches))
         return best if best < slow_from else NONE
 
     cdef Index first_stretch(self, int side, Index line, Index best) noexcept nogil:
         """The first stretch that holds a cell of Ψ, if it starts below `best`; else NONE."""
         cdef Py_ssize_t words = words_for(self.routes.size[1 - side])
-        cdef const Index* first_cell = self.first_cell[side] + <Py_ssize_t>line * STRETCHES
-        cdef const Word* so_far = self.so_far[side] + <Py_ssize_t>line * STRETCHES * words
+        cdef Py_ssize_t stretches = self.stretches[side]
+        cdef const Index* first_cell = self.first_cell[side] + <Py_ssize_t>line * stretches
+        cdef const Word* so_far = self.so_far[side] + <Py_ssize_t>line * stretches * words
         cdef Index low = 0, high = -1, middle
-        for middle in range(STRETCHES):
+        for middle in range(stretches):
             high += first_cell[middle] < best
         if high < 0 or not meet(so_far + high * words, self.lines[1 - side], words):
             return NONE

@@ -30,6 +30,7 @@ cdef class Search:
             self.probe(BELOW_ALL)  # with no route open, each node is a cut of its own
         while self.cuts.side == NONE or self.cuts.refuted < self.pace.top:
             self.probe(self.pace.next_threshold())
+        self.watch.refuted = self.cuts.refuted
         return 0
 
     cdef int descend_from(self, Key hint) except -1 nogil:

@@ -39,8 +39,9 @@ def balanced_table(problem: Problem, run: Run) -> Table:
         parts.append(spare_cells(np.full(cols, rows), np.arange(cols)))
         supply = np.append(supply, unmet)
     cells = Cells.joined(parts)
-    offsets = cells.rows.astype(np.int64) * len(demand) + cells.cols
-    if (offsets[1:] < offsets[:-1]).any():
+    rows_rise, cols_rise = (np.diff(ends) for ends in cells[:2])
+    if ((rows_rise < 0) | ((rows_rise == 0) & (cols_rise < 0))).any():
+        offsets = cells.rows.astype(np.int64) * len(demand) + cells.cols
         cells = cells.pick(np.argsort(offsets, kind="stable"))
     return Table(cells, supply, demand, has_missing)
 

@@ -67,8 +67,7 @@ def _without_dust(amounts: Amounts, shipments: Shipments) -> Shipments:
 
 def _left_over(amounts: Amounts, shipments: Shipments, side: int) -> Array:
     units, given = amounts.units[side], amounts.given[side]
-    # Within a unit for each place, what is left of rounded amounts is the rounding itself.
-    if amounts.totals[side] - _core.exact_total(shipments.units) <= amounts.rounded * len(units):
+    if not amounts.rounded and amounts.totals[side] == _core.exact_total(shipments.units):
         return np.zeros(len(units), given.dtype)
     moved = shipments.totals(side, len(units))
     if not amounts.rounded:

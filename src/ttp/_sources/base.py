@@ -43,6 +43,9 @@ class Block(NamedTuple):
         return self.rows.ravel()[down], self.cols.ravel()[across]
 
     def cells(self, chosen: Flags) -> Cells:
+        if self.times.ndim == 2 and chosen.all():
+            ends = (np.broadcast_to(each.astype(np.int32), chosen.shape).flatten() for each in self[:2])
+            return Cells(next(ends), next(ends), keys_of(self.times.ravel()))
         rows, cols = self.where(chosen)
         return Cells(rows.astype(np.int32), cols.astype(np.int32), keys_of(self.times[chosen]))
 

@@ -1,0 +1,145 @@
+"""Solve seeded random problems across methods, options and input kinds; check each by its proof.
+
+python scripts/stress.py [--count 1000000] [--first 0]
+
+A failure prints its seed, and `--first` a little before it repeats it (a problem may start from the
+plan of the one before).
+"""
+
+import argparse
+import random
+import tempfile
+import time
+import traceback
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+import scipy.sparse as sp
+
+import ttp
+from ttp import _core
+from ttp._input import times as reader
+from ttp._methods import cheapest, working_set
+
+KINDS = {"dense": 60, "masked": 10, "list": 10, "sparse": 14, "points": 2, "mapped": 1}
+SHAPES = {(6, 6): 900, (14, 14): 85, (70, 70): 10, (4, 400): 2, (400, 4): 2, (200, 200): 1}
+
+
+def choose(dice, weights):
+    return dice.choices(list(weights), list(weights.values()))[0]
+
+
+def draw_times(dice, rng, shape, folder):
+    """The times as given to ttp, and which of their cells are routes."""
+    kind, everywhere = choose(dice, KINDS), np.ones(shape, bool)
+    if kind == "points":
+        metric = dice.choice(_core.METRICS)
+        x, y = (rng.uniform(-9, 9, (size, 2)).round(dice.choice([0, 9])) for size in shape)
+        return ttp.Points(x, y, metric), everywhere
+    values = rng.random(shape) if dice.random() < 0.5 else abs(rng.random((shape[0], 1)) - rng.random(shape[1]))
+    values = (values * dice.choice([2, 5, 100, 60_000])).astype(dice.choice(["f8", "f4", "i8", "i4", "u2"]))
+    routes = rng.random(shape) < dice.choice([1, 1, 0.9, 0.5])
+    if kind == "masked":
+        return np.ma.array(values, mask=~routes), routes
+    if kind == "sparse":
+        return sp.coo_array((values[routes], np.nonzero(routes)), shape=shape), routes
+    if values.dtype.kind == "f":
+        values[~routes] = np.inf
+    else:
+        routes = everywhere
+    if kind == "mapped":
+        path = Path(folder, "times.npy")
+        path.unlink(missing_ok=True)
+        np.save(path, values)
+        return np.load(path, mmap_mode="r"), routes
+    return values.tolist() if kind == "list" else np.array(values, order=dice.choice("CF")), routes
+
+
+def draw_amounts(dice, rng, shape):
+    total = dice.choice([1, 3, 50]) * max(shape)
+    extra = dice.choice([0, 0, 0, 2, -2, total])
+    totals = total + max(extra, 0), total + max(-extra, 0)
+    unit = dice.choice([1, 1, 1, 2**40, 0.1, np.float32(0.7)])
+    sides = [np.bincount(rng.integers(0, n, t), minlength=n) for n, t in zip(shape, totals, strict=True)]
+    return [side.astype(type(unit)) * unit for side in sides], unit
+
+
+def draw_options(dice, rng, shape, unit, last):
+    small = shape[0] * shape[1] < 200
+    options = {"method": choose(dice, {"auto": 6, "szwarc": 3, "reference": small})}
+    extras = [
+        ("tolerance", lambda: dice.choice([0.01, 0.3])),
+        ("threads", lambda: 2),
+        dice.choice(
+            [
+                ("tiebreak", lambda: dice.choice(["total_time", "bottleneck_load"])),
+                ("cost", lambda: rng.integers(-5, 9, shape) * dice.choice([1, 0.1])),
+            ]
+        ),
+    ]
+    if options["method"] == "auto":
+        extras.append(("capacity", lambda: rng.integers(0, dice.choice([4, 60]), shape) * unit))
+        extras.append(("start", lambda: last))
+    options |= {name: draw() for name, draw in extras if dice.random() < 0.15}
+    return options
+
+
+def check_infeasible(routes, amounts, capacity, proof):
+    room = np.where(routes, np.inf if capacity is None else capacity, 0)
+    supply, demand = (side.astype(float) for side in amounts)
+    if proof.mirrored:
+        needed, offered = supply[proof.sources], np.minimum(demand, room[proof.sources].sum(0))
+    else:
+        needed, offered = demand[proof.sinks], np.minimum(supply, room[:, proof.sinks].sum(1))
+    assert needed.sum() > offered.sum(), "the certificate of infeasibility proves nothing"
+
+
+def run_one(seed, folder, last=None):
+    """Returns what was tried, and a plan for a later problem to start from."""
+    dice, rng = random.Random(seed), np.random.default_rng(seed)
+    shape = tuple(dice.randint(1, most) for most in choose(dice, SHAPES))
+    times, routes = draw_times(dice, rng, shape, folder)
+    amounts, unit = draw_amounts(dice, rng, shape)
+    options = draw_options(dice, rng, shape, unit, last)
+    task = choose(dice, {"solve": 94, "max_delivery": 5, "frontier": routes.size < 200})
+    shared = {name: options[name] for name in ("cost", "capacity") if name in options}
+    try:
+        if task == "solve":
+            plans = [ttp.solve(times, *amounts, allow_shortage=True, **options)]
+        elif task == "max_delivery":
+            plans = [ttp.max_delivery(times, *amounts, dice.choice([0, 1, 4, 40, 9000]), **shared)]
+        else:
+            most = dice.choice([None, 3])
+            plans = ttp.frontier(times, *amounts, allow_shortage=True, max_points=most, **shared)
+    except ttp.InfeasibleError as error:
+        check_infeasible(routes, amounts, shared.get("capacity"), error.certificate)
+        return "infeasible", last
+    for plan in plans:
+        ttp.verify(times, *amounts, plan)
+        assert "capacity" in shared or len(plan.rows) < sum(shape), "the plan is not basic"
+    return options["method"] if task == "solve" else task, plans[0]
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--count", type=int, default=1_000_000)
+    parser.add_argument("--first", type=int, default=0)
+    options = parser.parse_args()
+    # Small problems must take the paths that are meant for large ones.
+    reader.MOST_HELD_CELLS, working_set.ROUTES_PER_PLACE, cheapest.FEW_CELLS = 0, 2, 20
+    tally, last, started = Counter(), None, time.perf_counter()
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        for seed in range(options.first, options.first + options.count):
+            try:
+                outcome, last = run_one(seed, folder, last)
+            except Exception:
+                outcome = "FAILED"
+                print(f"seed {seed}\n{traceback.format_exc(-2)}", flush=True)
+            tally[outcome] += 1
+    print(f"{dict(tally)} in {time.perf_counter() - started:.0f} s")
+    return int("FAILED" in tally)
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())
