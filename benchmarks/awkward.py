@@ -45,7 +45,12 @@ def instances(n, seed=0):
     yield "chain", chain, ones, ones
     yield "shuffled chain", chain[shuffled], ones, ones
     ramp = np.abs(np.subtract.outer(steps, steps))
-    yield "long haul", ramp, 1000 + np.linspace(n, 0, n).astype(int), 1000 + np.linspace(0, n, n).astype(int)
+    yield (
+        "long haul",
+        ramp,
+        1000 + np.linspace(n, 0, n).astype(int),
+        1000 + np.linspace(0, n, n).astype(int),
+    )
     yield "large surplus", plane, amounts[0] * 1000, amounts[1]
     yield "small surplus", plane, amounts[0] + 20, amounts[1]
     thin = rng.random((1, n * n // 16))

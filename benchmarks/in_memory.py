@@ -134,7 +134,9 @@ def tiebreak(seed):
             return max(least, ours)  # it may use any route, so it can only be cheaper
 
         patience = min(100, max(15 / seconds, 1.2))
-        yield {"family": family, "s": seconds} | race({"POT": emd}, solution.cost, seconds, patience)
+        yield {"family": family, "s": seconds} | race(
+            {"POT": emd}, solution.cost, seconds, patience
+        )
 
 
 def replan(seed):

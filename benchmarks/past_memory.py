@@ -81,7 +81,9 @@ def cluster(seed):
         for name, shift in (("uniform", 0), ("shifted by a third", 1 / 3)):
             x, y = rng.random((2, size, 2)) + np.array([[[0, 0]], [[shift, 0]]])
             here, there = (da.from_array(side, (2000, 2)) for side in (x, y))
-            times = da.blockwise(cdist, "ij", here, "ik", there, "jk", dtype=float, concatenate=True)
+            times = da.blockwise(
+                cdist, "ij", here, "ik", there, "jk", dtype=float, concatenate=True
+            )
             solution, seconds = timed(partial(ttp.solve, times))
             assert np.isclose(_check_points(x, y, ones, ones, solution), solution.time)
             yield {

@@ -37,8 +37,14 @@ def draw_times(dice, rng, shape, folder):
         metric = dice.choice(_core.METRICS)
         x, y = (rng.uniform(-9, 9, (size, 2)).round(dice.choice([0, 9])) for size in shape)
         return ttp.Points(x, y, metric), everywhere
-    values = rng.random(shape) if dice.random() < 0.5 else abs(rng.random((shape[0], 1)) - rng.random(shape[1]))
-    values = (values * dice.choice([2, 5, 100, 60_000])).astype(dice.choice(["f8", "f4", "i8", "i4", "u2"]))
+    values = (
+        rng.random(shape)
+        if dice.random() < 0.5
+        else abs(rng.random((shape[0], 1)) - rng.random(shape[1]))
+    )
+    values = (values * dice.choice([2, 5, 100, 60_000])).astype(
+        dice.choice(["f8", "f4", "i8", "i4", "u2"])
+    )
     routes = rng.random(shape) < dice.choice([1, 1, 0.9, 0.5])
     if kind == "masked":
         return np.ma.array(values, mask=~routes), routes
@@ -61,7 +67,9 @@ def draw_amounts(dice, rng, shape):
     extra = dice.choice([0, 0, 0, 2, -2, total])
     totals = total + max(extra, 0), total + max(-extra, 0)
     unit = dice.choice([1, 1, 1, 2**40, 0.1, np.float32(0.7)])
-    sides = [np.bincount(rng.integers(0, n, t), minlength=n) for n, t in zip(shape, totals, strict=True)]
+    sides = [
+        np.bincount(rng.integers(0, n, t), minlength=n) for n, t in zip(shape, totals, strict=True)
+    ]
     return [side.astype(type(unit)) * unit for side in sides], unit
 
 

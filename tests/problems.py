@@ -12,10 +12,14 @@ import ttp
 @st.composite
 def small(draw, balanced=None, missing=True, most=5):
     shape = draw(st.integers(1, most)), draw(st.integers(1, most))
-    values = [*range(draw(st.sampled_from([2, 4, 12]))), *[np.inf] * (missing * draw(st.booleans()))]
+    values = [
+        *range(draw(st.sampled_from([2, 4, 12]))),
+        *[np.inf] * (missing * draw(st.booleans())),
+    ]
     times = draw(arrays(float, shape, elements=st.sampled_from(values), fill=st.nothing()))
     supply, demand = (
-        draw(arrays(np.int64, size, elements=st.integers(0, 5), fill=st.nothing())) for size in shape
+        draw(arrays(np.int64, size, elements=st.integers(0, 5), fill=st.nothing()))
+        for size in shape
     )
     if draw(st.booleans()) if balanced is None else balanced:
         gap = supply.sum() - demand.sum()

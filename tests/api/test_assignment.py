@@ -20,7 +20,9 @@ def test_assignment_agrees_with_all_permutations(problem, maximize, form):
         "float": signed,
         "float32": signed.astype(np.float32),
         "sparse": as_sparse(signed),
-        "masked": np.ma.array(np.nan_to_num(signed, posinf=0, neginf=0).astype(np.int8), mask=np.isinf(cost)),
+        "masked": np.ma.array(
+            np.nan_to_num(signed, posinf=0, neginf=0).astype(np.int8), mask=np.isinf(cost)
+        ),
     }[form]
     if best == np.inf:
         with pytest.raises(ttp.InfeasibleError):

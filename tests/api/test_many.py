@@ -19,7 +19,11 @@ def test_results_come_in_order_and_match_single_solves():
 def test_each_form_of_problem_and_shared_options():
     named = dict(zip(("times", "supply", "demand"), PAPER, strict=True))
     problems = [PAPER, list(PAPER), named, [[1, 5], [5, 2]], np.eye(2), (ttp.Points([0], [4]),)]
-    assert [s.cost for s in ttp.solve_many(problems, tiebreak="total_time")] == [261] * 3 + [3, 0, 4]
+    assert [s.cost for s in ttp.solve_many(problems, tiebreak="total_time")] == [261] * 3 + [
+        3,
+        0,
+        4,
+    ]
 
 
 def test_a_bad_problem_loses_no_other_result_even_across_processes():
@@ -27,7 +31,13 @@ def test_a_bad_problem_loses_no_other_result_even_across_processes():
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         for executor in (None, pool):
             kinds = [type(result) for result in ttp.solve_many(problems, executor)]
-            assert kinds == [ttp.Solution, ttp.InputError, ttp.InfeasibleError, ttp.InputError, ttp.Solution]
+            assert kinds == [
+                ttp.Solution,
+                ttp.InputError,
+                ttp.InfeasibleError,
+                ttp.InputError,
+                ttp.Solution,
+            ]
 
 
 def test_an_endless_input_is_drawn_lazily():

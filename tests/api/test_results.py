@@ -53,7 +53,9 @@ def test_long_lists_are_cut_short():
 def test_infeasibility_is_explained():
     with pytest.raises(ttp.InfeasibleError, match="demand is 7 in all, but the supply is only 5"):
         ttp.solve([[1, 2]], [5], [3, 4])
-    with pytest.raises(ttp.InfeasibleError, match=r"Destination 1 needs 4\. Only source 0 .* has 3"):
+    with pytest.raises(
+        ttp.InfeasibleError, match=r"Destination 1 needs 4\. Only source 0 .* has 3"
+    ):
         ttp.solve([[1, 2], [1, np.inf]], [3, 9], [3, 4])
 
 
@@ -68,7 +70,10 @@ def test_a_shortage_mirrors_the_certificate():
 def test_results_and_errors_survive_pickling():
     solution = ttp.solve(*PAPER, tiebreak="total_time")
     errors = [ttp.InputError("a"), ttp.VerificationError("b")]
-    errors += [ttp.InfeasibleError("c", solution.certificate), ttp.TimeLimitError("d", 1, 2, solution)]
+    errors += [
+        ttp.InfeasibleError("c", solution.certificate),
+        ttp.TimeLimitError("d", 1, 2, solution),
+    ]
     stored = pickle.dumps([solution, next(ttp.trace(*PAPER)), *errors])
     assert b"ttp._" not in stored  # private modules may move
     restored, step, *copies = pickle.loads(stored)

@@ -53,7 +53,9 @@ def test_capacities_prove_infeasibility_too(problem, data):
         ttp.solve(*problem, capacity=capacity)
     sinks = caught.value.certificate.sinks
     room = np.where(np.isfinite(times), capacity, 0)[:, sinks].sum(1)
-    assert demand[sinks].sum() > np.minimum(supply, room).sum() == caught.value.certificate.available
+    assert (
+        demand[sinks].sum() > np.minimum(supply, room).sum() == caught.value.certificate.available
+    )
 
 
 @pytest.mark.parametrize("shape", [(140, 150), (6, 3000), (3000, 6)])
@@ -67,7 +69,9 @@ def test_pricing_finds_the_cheapest(shape, kind):
     options = {"cost": {"cost": cost}, "load": {"tiebreak": "bottleneck_load"}}
     solution = solved(times, supply, demand, **options.get(kind, {"tiebreak": "total_time"}))
     cost = {"cost": cost, "load": 1.0 * (times == solution.time)}.get(kind, times)
-    assert solution.cost == pytest.approx(cheapest_by_lp(times, supply, demand, solution.time, cost))
+    assert solution.cost == pytest.approx(
+        cheapest_by_lp(times, supply, demand, solution.time, cost)
+    )
 
 
 @pytest.mark.parametrize("size", [12, 140])

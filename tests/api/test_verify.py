@@ -102,7 +102,11 @@ def test_prices_must_prove_the_cost(whole, surplus):
 
 def test_a_delivery_must_be_the_most():
     early = ttp.max_delivery(*PAPER, 8)
-    for spoiled in (changed(early, deadline=9), changed(early, deadline=6), changed(early, delivered=99)):
+    for spoiled in (
+        changed(early, deadline=9),
+        changed(early, deadline=6),
+        changed(early, delivered=99),
+    ):
         with pytest.raises(ttp.VerificationError):
             ttp.verify(*PAPER, spoiled)
 

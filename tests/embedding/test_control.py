@@ -12,10 +12,10 @@ import numpy as np
 import pytest
 from oracles import PAPER
 from problems import as_sparse, scattered
+from ttp._kernels.owner import Owner
 
 import ttp
 from ttp import _core
-from ttp._kernels.owner import Owner
 
 STEPS = np.arange(1.0, 1501)
 ENDLESS = np.outer(STEPS, STEPS)  # a great many pivots for the paper's method

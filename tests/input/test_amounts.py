@@ -74,7 +74,9 @@ def test_integers_are_exact_up_to_int64(method):
     top = 2**63 - 1
     solution = solved([[1, 9], [9, 1]], [top - 5, 5], [top - 6, 6], method=method)
     assert (solution.time, solution.amounts.tolist()) == (9, [top - 6, 1, 5])
-    assert solved([[1, 9], [9, 1]], [top - 5, 5], [top - 6, 6], tiebreak="total_time").cost == top + 8
+    assert (
+        solved([[1, 9], [9, 1]], [top - 5, 5], [top - 6, 6], tiebreak="total_time").cost == top + 8
+    )
     for supply in ([top, 1], np.array([2**63, 0], np.uint64), [1e19, 0], [10**30, 0]):
         with pytest.raises(ttp.InputError, match="supply adds up to"):
             ttp.solve([[1], [1]], supply, [1], method=method)

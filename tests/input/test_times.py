@@ -96,7 +96,11 @@ def test_each_way_to_say_no_route(method):
 @pytest.mark.parametrize("layout", ["csr", "csc", "coo", "lil", "dok", "dia", "bsr"])
 def test_every_sparse_format_and_its_stored_zeros(layout):
     times = sp.coo_array(([0.0, 0.0, 3.0], ([0, 1, 0], [0, 1, 1])), shape=(2, 2))
-    given = sp.dia_array(([[0.0, 0.0]], [0]), shape=(2, 2)) if layout == "dia" else times.asformat(layout)
+    given = (
+        sp.dia_array(([[0.0, 0.0]], [0]), shape=(2, 2))
+        if layout == "dia"
+        else times.asformat(layout)
+    )
     assert optimum(given) == 0
 
 
@@ -124,7 +128,10 @@ def test_negative_zero_is_zero():
         ([[1, 1], [1, -np.inf]], r"times\[1, 1\] is -inf"),
         ([[1, 1], [-(10**30), 1]], r"times\[1, 0\] is -1000"),
         (sp.csr_array([[1, 0], [1, -2]]), r"times\[1, 1\] is -2"),
-        (sp.coo_array(([1, 2], ([1, 1], [0, 0])), (2, 2)), r"times\[1, 0\] is stored more than once"),
+        (
+            sp.coo_array(([1, 2], ([1, 1], [0, 0])), (2, 2)),
+            r"times\[1, 0\] is stored more than once",
+        ),
         ([[1, "far"], [1, 1]], r"times\[0, 1\] is 'far'"),
         ([[1, None], [1, 1]], r"times\[0, 1\] is None"),
         (np.array([[1, "NaT"], [1, 1]], "m8[s]"), r"times\[0, 1\] is NaT"),

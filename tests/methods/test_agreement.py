@@ -124,7 +124,6 @@ def test_long_cycles_are_cancelled(capacity):
 
 def sparse_ones(ends, size):
 
-
     return sp.coo_array((np.ones(len(ends[0])), ends), shape=(size, size))
 
 

@@ -96,7 +96,9 @@ def test_both_renditions_make_the_same_pivots(problem):
     assert compiled_pivots(*problem) == traced_pivots(*problem)
 
 
-@pytest.mark.parametrize(("rows", "cols", "levels"), [(70, 80, 10**6), (80, 70, 9), (5, 200, 30), (200, 5, 30)])
+@pytest.mark.parametrize(
+    ("rows", "cols", "levels"), [(70, 80, 10**6), (80, 70, 9), (5, 200, 30), (200, 5, 30)]
+)
 def test_the_same_pivots_where_bit_sets_skip_parts_of_psi(rows, cols, levels):
     times, supply, demand = scattered(rows, rows, cols)
     solutions = [

@@ -15,7 +15,10 @@ NAMED = ["euclidean", "sqeuclidean", "cityblock", "chebyshev"]
 
 def haversine(x, y):
     (lat1, lon1), (lat2, lon2) = np.radians(x).T[:, :, None], np.radians(y).T[:, None, :]
-    h = np.sin((lat2 - lat1) / 2) ** 2 + np.cos(lat1) * np.cos(lat2) * np.sin((lon2 - lon1) / 2) ** 2
+    h = (
+        np.sin((lat2 - lat1) / 2) ** 2
+        + np.cos(lat1) * np.cos(lat2) * np.sin((lon2 - lon1) / 2) ** 2
+    )
     return 2 * 6371 * np.arcsin(np.sqrt(np.minimum(h, 1)))
 
 
@@ -33,12 +36,19 @@ def clouds(draw):
     shape = rng.integers(1, 60, 2)
     centres = rng.uniform(-60, 60, (3, 2 if metric == "haversine" else rng.integers(1, 5)))
     x, y = (
-        np.round(rng.choice(centres, size) + rng.normal(0, 3, (size, len(centres.T))), rng.choice([-1, 0, 9]))
+        np.round(
+            rng.choice(centres, size) + rng.normal(0, 3, (size, len(centres.T))),
+            rng.choice([-1, 0, 9]),
+        )
         for size in shape
     )
     supply, demand = balanced_amounts(rng, shape)
     unit, extra = draw(st.sampled_from([1, 0.1])), draw(st.sampled_from([0, 0, 1, -1]))
-    matrix = cdist(x, y, metric) if metric in NAMED else (one_way if callable(metric) else haversine)(x, y)
+    matrix = (
+        cdist(x, y, metric)
+        if metric in NAMED
+        else (one_way if callable(metric) else haversine)(x, y)
+    )
     amounts = (supply + (extra > 0)) * unit, (demand + (extra < 0)) * unit
     return ttp.Points(x, y, metric), matrix, amounts
 
@@ -115,7 +125,9 @@ def test_bad_points_are_refused(arguments, message):
 WEIGHTS = st.lists(st.integers(0, 4), min_size=1, max_size=5).filter(any)
 
 
-@given(WEIGHTS, WEIGHTS, st.integers(1, 2), st.sampled_from(NAMED), st.sampled_from("ldf"), st.data())
+@given(
+    WEIGHTS, WEIGHTS, st.integers(1, 2), st.sampled_from(NAMED), st.sampled_from("ldf"), st.data()
+)
 def test_wasserstein_agrees_with_subsets(a, b, dimension, metric, dtype, data):
     rng = np.random.default_rng(data.draw(st.integers(0, 999)))
     x, y = (rng.integers(-4, 5, (len(w), dimension)) for w in (a, b))

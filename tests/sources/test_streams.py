@@ -39,7 +39,9 @@ def test_larger_mapped_files(dtype, step, tmp_path, never_held):
 @pytest.mark.parametrize("dtype", ["f4", "u2"])
 def test_a_mapped_file_is_never_copied(dtype, tmp_path, monkeypatch):
     monkeypatch.setattr("ttp._sources.base.SCAN_CELLS", 1 << 19)
-    times = mapped(tmp_path, np.random.default_rng(0).integers(0, 60_000, (5000, 5000), "u2").astype(dtype))
+    times = mapped(
+        tmp_path, np.random.default_rng(0).integers(0, 60_000, (5000, 5000), "u2").astype(dtype)
+    )
     tracemalloc.start()
     solved(times)
     peak = tracemalloc.get_traced_memory()[1]
@@ -66,7 +68,9 @@ def test_dask_with_a_tiebreak_masks_and_bad_cells(never_held):
     times, supply, demand = scattered(1, 60, 70)
     masked = np.ma.array(times, mask=times < 0.05)
     found = solved(da.from_array(masked, 40, asarray=False), supply, demand, tiebreak="total_time")
-    assert found.cost == pytest.approx(ttp.solve(masked, supply, demand, tiebreak="total_time").cost)
+    assert found.cost == pytest.approx(
+        ttp.solve(masked, supply, demand, tiebreak="total_time").cost
+    )
     times[45, 66] = np.nan
     with pytest.raises(ttp.InputError, match=r"times\[45, 66\] is NaN"):
         ttp.solve(da.from_array(times, 40), supply, demand)

@@ -186,7 +186,9 @@ def _cut_bound(problem: Problem, certificate: Any, side: int, key: int) -> int:
     return problem.amounts.totals[side] - int(units[side][nodes].sum()) + int(offered.sum())
 
 
-def _check_stated_sums(problem: Problem, certificate: Any, side: int, nodes: Ints, offered: int) -> None:
+def _check_stated_sums(
+    problem: Problem, certificate: Any, side: int, nodes: Ints, offered: int
+) -> None:
     """The proof rests on the two sets alone, but `explain` and readers rely on the rest."""
     amounts = problem.amounts
     sums = {"needed": amounts.given[side][nodes].sum(), "available": amounts.express(offered)}
@@ -195,7 +197,9 @@ def _check_stated_sums(problem: Problem, certificate: Any, side: int, nodes: Int
         allowed = 0 if amounts.is_whole else 2**-18 * true + amounts.express(amounts.dust)
         _require(abs(stated - true) <= allowed, f"certificate.{name} is {stated}, not {true}")
     mirrored = side == ROWS
-    _require(getattr(certificate, "mirrored", mirrored) == mirrored, "certificate.mirrored is wrong")
+    _require(
+        getattr(certificate, "mirrored", mirrored) == mirrored, "certificate.mirrored is wrong"
+    )
 
 
 def _check_fastest(problem: Problem, certificate: Any, key: int) -> None:

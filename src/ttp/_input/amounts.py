@@ -152,7 +152,9 @@ def normalized(first: Array, second: Array) -> Amounts:
         totals = [int(weights.sum()) for weights in whole]
         common = math.lcm(*totals)
         if common <= INT64_MAX:
-            scaled = (w.astype(np.int64) * (common // t) for w, t in zip(whole, totals, strict=True))
+            scaled = (
+                w.astype(np.int64) * (common // t) for w, t in zip(whole, totals, strict=True)
+            )
             return to_units(next(scaled), next(scaled), None)
     noise = DEFAULT_EPSILONS * max(epsilon, float(np.finfo(np.float64).eps))
     floats = [weights.astype(np.float64) for weights in sides]

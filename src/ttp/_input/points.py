@@ -26,7 +26,9 @@ class Points:
     times. A function must give a pair the same time in whichever block it is asked for.
     """
 
-    def __init__(self, x: Any, y: Any, metric: str | Callable[[Any, Any], Any] = "euclidean") -> None:
+    def __init__(
+        self, x: Any, y: Any, metric: str | Callable[[Any, Any], Any] = "euclidean"
+    ) -> None:
         self.metric = metric
         if callable(metric):
             self.x, self.y = _items(x, "x"), _items(y, "y")
@@ -64,7 +66,9 @@ def _items(given: Any, name: str) -> Array:
     if values.ndim == 0:
         raise InputError(f"{name} must have a row for each point")
     if mask is not None:
-        raise InputError(f"{name}[{np.argwhere(mask)[0, 0]}] is masked, but each point needs a place")
+        raise InputError(
+            f"{name}[{np.argwhere(mask)[0, 0]}] is masked, but each point needs a place"
+        )
     return values
 
 
@@ -83,10 +87,14 @@ def _coordinates(given: Any, name: str, metric: str) -> Floats:
     complaint = f"coordinates must be finite and at most {LARGEST_COORDINATE:g} in size"
     if metric == "haversine" and not bad.any():
         if points.shape[1] != 2:
-            raise InputError(f"haversine takes latitude and longitude, but {name} is {points.shape}")
+            raise InputError(
+                f"haversine takes latitude and longitude, but {name} is {points.shape}"
+            )
         bad, complaint = abs(points[:, 0]) > 90, "the latitude comes first, from -90 to 90"
     if bad.any():
-        raise InputError(f"{name}[{bad.argmax()}] is {points[bad.argmax()].tolist()}, but {complaint}")
+        raise InputError(
+            f"{name}[{bad.argmax()}] is {points[bad.argmax()].tolist()}, but {complaint}"
+        )
     return points
 
 

@@ -89,7 +89,11 @@ def read_problem(
     costs = None if cost is None else CellValues(cost, "cost", source.shape, labels)
     if supply is None:
         supply, demand = (np.ones(size, np.int64) for size in source.shape)
-    if capacity is None and not tolerance and (plain := plain_amounts(supply, demand, source.shape)):
+    if (
+        capacity is None
+        and not tolerance
+        and (plain := plain_amounts(supply, demand, source.shape))
+    ):
         return Problem(source, plain, None, costs, tolerance, matrices)
     supply = read_vector(supply, ROWS, source.shape[ROWS], labels)
     demand = read_vector(demand, COLS, source.shape[COLS], labels)

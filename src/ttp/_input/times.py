@@ -9,13 +9,13 @@ import numpy as np
 
 from ttp._errors import InputError
 from ttp._input.arrays import as_array, as_entries, as_python, check_shape, is_number, is_sparse
-from ttp._sources.base import Block, Rules, Source
 from ttp._input.points import Points, source_of
+from ttp._sources.base import Block, Rules, Source
 from ttp._sources.chunked import Chunked
-from ttp._sources.streamed import Mapped, Streamed
 from ttp._sources.dense import Dense
 from ttp._sources.scale import WORKING_TYPES, Scale, working_type
 from ttp._sources.sparse import Entries, Sparse
+from ttp._sources.streamed import Mapped, Streamed
 from ttp._types import Array, Flags
 
 MOST_HELD_CELLS = 1 << 22  # the distances of fewer pairs are quicker to hold than to search
@@ -51,7 +51,11 @@ def _held_if_small(source: Streamed) -> Source:
 
 
 def _is_dask(times: Any) -> bool:
-    return hasattr(times, "__dask_graph__") and hasattr(times, "to_delayed") and hasattr(times, "chunks")
+    return (
+        hasattr(times, "__dask_graph__")
+        and hasattr(times, "to_delayed")
+        and hasattr(times, "chunks")
+    )
 
 
 def _must_be_streamed(values: Array) -> bool:

@@ -10,8 +10,8 @@ from ttp import _core
 from ttp._input.objective import Objective
 from ttp._input.problem import Problem
 from ttp._methods.cheapest import Cheapest, all_routes
-from ttp._sources.shortlist import places_of
 from ttp._run import Run
+from ttp._sources.shortlist import places_of
 from ttp._types import BELOW_ALL, COLS, INT64_MAX, ROWS, Array, Ints, Shipments
 
 SAME_COST = 1e-12  # float totals this close, relative to their terms, differ by rounding alone

@@ -180,7 +180,9 @@ class WorkingSet:
     def _raise_bound(self, probe: Probe, side: int, unreached: Ints) -> None:
         """As the threshold rises, this side's nodes leave the cut, until it lacks nothing."""
         totals, ends = self.problem.amounts.totals, (probe.rows, probe.cols)
-        lack = self.target - sum(totals[s] - int(self.units[s][ends[s]].sum()) for s in (ROWS, COLS))
+        lack = self.target - sum(
+            totals[s] - int(self.units[s][ends[s]].sum()) for s in (ROWS, COLS)
+        )
         nodes = ends[side][np.argsort(unreached[ends[side]], kind="stable")]
         keys = np.minimum(unreached[nodes], self.top)
         if lack <= 0:

@@ -80,7 +80,11 @@ def _left_over(amounts: Amounts, shipments: Shipments, side: int) -> Array:
 def certificate_for(problem: Problem, side: int, nodes: Ints, near: Ints, key: int) -> Certificate:
     """The proof that these nodes of one side cannot be satisfied within the key."""
     amounts = problem.amounts
-    offered = amounts.units[1 - side][near] if problem.limits is None else problem.room_towards(side, nodes, key)
+    offered = (
+        amounts.units[1 - side][near]
+        if problem.limits is None
+        else problem.room_towards(side, nodes, key)
+    )
     needed, available = _core.exact_total(amounts.units[side][nodes]), _core.exact_total(offered)
     if not amounts.is_whole:
         needed, available = amounts.express([needed, available]).tolist()

@@ -44,7 +44,9 @@ class Block(NamedTuple):
 
     def cells(self, chosen: Flags) -> Cells:
         if self.times.ndim == 2 and chosen.all():
-            ends = (np.broadcast_to(each.astype(np.int32), chosen.shape).flatten() for each in self[:2])
+            ends = (
+                np.broadcast_to(each.astype(np.int32), chosen.shape).flatten() for each in self[:2]
+            )
             return Cells(next(ends), next(ends), keys_of(self.times.ravel()))
         rows, cols = self.where(chosen)
         return Cells(rows.astype(np.int32), cols.astype(np.int32), keys_of(self.times[chosen]))
@@ -148,7 +150,9 @@ class Source(ABC):
         """The nodes of the other side that have a route within this key to any of these."""
         return self.sweep_for_neighbours(side, nodes, key, run)
 
-    def sweep_for_neighbours(self, side: int, nodes: Ints, key: int, run: Run | None = None) -> Ints:
+    def sweep_for_neighbours(
+        self, side: int, nodes: Ints, key: int, run: Run | None = None
+    ) -> Ints:
         """The same by looking at every cell, with no index to trust."""
         reached = np.zeros(self.shape[1 - side], bool)
         wanted = (nodes, None) if side == ROWS else (None, nodes)
@@ -180,7 +184,11 @@ def _near_ends(scale: Scale, key: int, side: int, block: Block) -> Array:
 
 
 def rectangles(
-    shape: tuple[int, int], rows: Ints | None, cols: Ints | None, cells: int, widest: int | None = None
+    shape: tuple[int, int],
+    rows: Ints | None,
+    cols: Ints | None,
+    cells: int,
+    widest: int | None = None,
 ) -> Iterator[tuple[Ints, Ints]]:
     """Cut the given rows and columns into rectangles of about so many cells, row by row."""
     rows = np.arange(shape[0]) if rows is None else rows

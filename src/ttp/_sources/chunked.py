@@ -82,9 +82,13 @@ def _block_of(
     if not isinstance(values, np.ndarray) or not np.can_cast(values.dtype, scale.given):
         found = f"{type(values).__name__} of {getattr(values, 'dtype', 'unknown type')}"
         raise InputError(f"the chunk at {corner} is a {found}, not a NumPy array of {scale.given}")
-    down, across = (start + np.arange(size) for start, size in zip(corner, values.shape, strict=True))
+    down, across = (
+        start + np.arange(size) for start, size in zip(corner, values.shape, strict=True)
+    )
     working = to_working(scale, rules, down[:, None], across[None, :], values)
-    return Block(rows[:, None], cols[None, :], submatrix(working, rows - corner[0], cols - corner[1]))
+    return Block(
+        rows[:, None], cols[None, :], submatrix(working, rows - corner[0], cols - corner[1])
+    )
 
 
 def _bytes_in(finding: Any) -> int:

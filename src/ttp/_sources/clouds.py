@@ -28,7 +28,9 @@ PAIRS_PER_CALL = 64  # single cells come from the diagonals of blocks this wide
 class Computed(Streamed):
     """Times from the caller's function. Nothing is known of its shape, so passes ask for all."""
 
-    def __init__(self, x: Array, y: Array, function: Callable[[Any, Any], Any], rules: Rules) -> None:
+    def __init__(
+        self, x: Array, y: Array, function: Callable[[Any, Any], Any], rules: Rules
+    ) -> None:
         self.x, self.y, self.function = x, y, function
         is_float = len(x) == 0 or len(y) == 0
         dtype = np.dtype(np.float64) if is_float else np.asarray(function(x[:1], y[:1])).dtype
@@ -36,7 +38,9 @@ class Computed(Streamed):
 
     def rectangle(self, rows: Ints, cols: Ints) -> Array:
         values = np.asanyarray(self.function(self.x[rows], self.y[cols]))
-        if values.shape != (len(rows), len(cols)) or not np.can_cast(values.dtype, self.scale.given):
+        if values.shape != (len(rows), len(cols)) or not np.can_cast(
+            values.dtype, self.scale.given
+        ):
             raise InputError(
                 f"the metric gave {values.dtype} of shape {values.shape} for {len(rows)} and "
                 f"{len(cols)} points; it must give a {self.scale.given} time for each pair"

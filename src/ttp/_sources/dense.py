@@ -20,7 +20,9 @@ class Dense(Source):
             return self.matrix[rows, cols]
         # A flat take overlaps its cache misses far better than indexing on two axes.
         down, across = (stride // self.matrix.itemsize for stride in self.matrix.strides)
-        return self.matrix.ravel("K").take(rows.astype(np.int64) * down + cols.astype(np.int64) * across)
+        return self.matrix.ravel("K").take(
+            rows.astype(np.int64) * down + cols.astype(np.int64) * across
+        )
 
     def blocks(
         self, rows: Ints | None = None, cols: Ints | None = None, size: int = BLOCK_CELLS
