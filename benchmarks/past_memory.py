@@ -74,7 +74,7 @@ def cluster(seed):
     import dask.array as da
     from distributed import Client, LocalCluster
 
-    size, limit = 14_000, 600e6
+    size, limit = 12_000, 500e6
     rng, ones = np.random.default_rng(seed), np.ones(size, np.int64)
     options = {"host": "127.0.0.1", "dashboard_address": None, "memory_limit": limit}
     with LocalCluster(n_workers=2, threads_per_worker=1, **options) as workers, Client(workers):

@@ -107,7 +107,7 @@ def bisect_points(x, y, supply, demand):
 
 
 def highs_model(times, supply, demand):
-    """The textbook mixed-integer model: a switch for each route, and the time above each used one."""
+    """The textbook model: a binary switch for each route, and the time above each used one."""
     (m, n), cells = times.shape, times.size
     each = sp.eye_array(cells)
     most = sp.diags_array(np.minimum.outer(supply, demand).ravel().astype(float))

@@ -22,8 +22,8 @@ from ttp import _core
 from ttp._input import times as reader
 from ttp._methods import cheapest, working_set
 
-KINDS = {"dense": 60, "masked": 10, "list": 10, "sparse": 14, "points": 2, "mapped": 1}
-SHAPES = {(6, 6): 900, (14, 14): 85, (70, 70): 10, (4, 400): 2, (400, 4): 2, (200, 200): 1}
+KINDS = {"dense": 140, "masked": 16, "list": 20, "sparse": 20, "points": 2, "mapped": 1}
+SHAPES = {(6, 6): 1900, (14, 14): 85, (70, 70): 10, (4, 400): 2, (400, 4): 2, (200, 200): 1}
 
 
 def choose(dice, weights):
@@ -75,7 +75,7 @@ def draw_amounts(dice, rng, shape):
 
 def draw_options(dice, rng, shape, unit, last):
     small = shape[0] * shape[1] < 200
-    options = {"method": choose(dice, {"auto": 6, "szwarc": 3, "reference": small})}
+    options = {"method": choose(dice, {"auto": 14, "szwarc": 5, "reference": small})}
     extras = [
         ("tolerance", lambda: dice.choice([0.01, 0.3])),
         ("threads", lambda: 2),
@@ -89,7 +89,7 @@ def draw_options(dice, rng, shape, unit, last):
     if options["method"] == "auto":
         extras.append(("capacity", lambda: rng.integers(0, dice.choice([4, 60]), shape) * unit))
         extras.append(("start", lambda: last))
-    options |= {name: draw() for name, draw in extras if dice.random() < 0.15}
+    options |= {name: draw() for name, draw in extras if dice.random() < 0.1}
     return options
 
 

@@ -260,7 +260,7 @@ cdef class CutSolver:
         return plan_arrays(self.search.best, self.flipped)
 
     def reach(self, int side):
-        """After `probe` or `deliver`: the rows and columns reached from those of `side` with some left."""
+        """The rows and columns that the last flow reaches from those of `side` with some left."""
         cdef Flow flow = self.search.flow
         with nogil:
             flow.search_from(side ^ self.flipped)

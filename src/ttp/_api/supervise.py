@@ -14,9 +14,9 @@ from ttp._input.problem import Problem
 from ttp._results.build import plan_fields
 from ttp._results.plans import Plan
 from ttp._results.proofs import Progress, Stats
-from ttp._results.words import figure
 from ttp._run import Run
 from ttp._threads import usable_cores
+from ttp._words import figure
 
 CELLS_PER_THREAD = 1 << 20  # fewer are scanned before a thread has started
 MOST_DEFAULT_THREADS = 8  # scans are bound by memory, which a few cores saturate

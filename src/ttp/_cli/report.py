@@ -11,8 +11,8 @@ from ttp._files.problem import Loaded
 from ttp._input.problem import read_problem
 from ttp._results.plans import Plan, Solution
 from ttp._results.shipments import HEADINGS, shipment_cells, shown_shipments
-from ttp._results.words import counted, figure, listed
 from ttp._types import COLS, ROWS
+from ttp._words import counted, figure, listed
 
 WIDTH = 88
 OBJECTIVES = {

@@ -12,7 +12,7 @@ from rich.text import Text
 
 from ttp._labels import printable
 from ttp._results.proofs import Progress
-from ttp._results.words import figure
+from ttp._words import figure
 
 
 def say(line: str = "", style: str = "") -> None:

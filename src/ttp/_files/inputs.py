@@ -21,8 +21,8 @@ from ttp._files.parquet import read_parquet
 from ttp._files.sheet import Dialect, Sheet
 from ttp._files.workbook import Workbook
 from ttp._input.columns import column_key, has_role
-from ttp._results.words import listed
 from ttp._types import Array
+from ttp._words import listed
 
 NPY, ZIP, PARQUET = b"\x93NUMPY", b"PK\x03\x04", b"PAR1"
 UNREADABLE = {

@@ -12,9 +12,9 @@ from ttp._input.amounts import NAMES
 from ttp._input.arrays import as_array, is_number
 from ttp._input.frames import Labelled
 from ttp._labels import PLACES, Labels, positions_in
-from ttp._results.words import listed
 from ttp._sources.sparse import Entries
 from ttp._types import COLS, ROWS, Ints
+from ttp._words import listed
 
 PLAIN_TYPES = frozenset({np.ndarray, list, tuple, int, float, type(None)})
 

@@ -93,9 +93,8 @@ def as_entries(matrix: Any, name: str, labels: Labels) -> Entries:
         rows, cols, values = listed.row, listed.col, listed.data
     if len(values) > MOST_LISTED_CELLS:
         raise InputError(f"{name} stores {len(values):,} cells; the limit is {MOST_LISTED_CELLS:,}")
-    entries = Entries(
-        shape, *(np.ascontiguousarray(ends, np.int32) for ends in (rows, cols)), values
-    )
+    rows, cols = (np.ascontiguousarray(ends, np.int32) for ends in (rows, cols))
+    entries = Entries(shape, rows, cols, values)
     if (entries.offsets[1:] > entries.offsets[:-1]).all():
         return entries
     order = np.argsort(entries.offsets, kind="stable")

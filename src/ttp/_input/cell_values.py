@@ -22,7 +22,7 @@ class CellValues:
             self.stored, self.mask, found = self.entries.values, None, self.entries.shape
         else:
             self.stored, self.mask = as_array(given, name)
-            found = self.stored.shape or shape  # type: ignore[assignment]
+            found = self.stored.shape or shape
         if found != shape:
             raise InputError(f"{name} has shape {found}, but times has shape {shape}")
         if self.stored.dtype.kind not in "biufO":

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ttp._errors import InputError
-from ttp._results.words import listed
+from ttp._words import listed
 
 _FROM, _TO = "(from|origin|orig|source|src)", "(to|destination|dest|dst|target|sink)"
 _UNIT = "(in)?(s|secs?|seconds|mins?|minutes|h|hrs?|hours|days)?"

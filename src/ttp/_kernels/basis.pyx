@@ -33,13 +33,13 @@ cdef class Basis(Owner):
     cdef int plant(self, const Edge* edges, Index count, char* in_tree) except -1 nogil:
         """Grow a tree over the nodes below `root`, breadth first, and flag the edges it uses."""
         cdef Index nodes = self.root + 1, node, other, edge, done = 1, grown = 1, seed
-        cdef Py_ssize_t slot
+        cdef Py_ssize_t slot, slots = 2 * <Py_ssize_t>count
         self.branches = <Branch*>self.resized(self.branches, nodes, sizeof(Branch))
         self.following = <Index*>self.resized(self.following, nodes, sizeof(Index))
         self.preceding = <Index*>self.resized(self.preceding, nodes, sizeof(Index))
         self.last = <Index*>self.resized(self.last, nodes, sizeof(Index))
         self.cycle = <Index*>self.resized(self.cycle, nodes, sizeof(Index))
-        self.climb = <Index*>self.resized(self.climb, max(nodes, 2 * <Py_ssize_t>count), sizeof(Index))
+        self.climb = <Index*>self.resized(self.climb, max(nodes, slots), sizeof(Index))
 
         # Until the tree stands, three of its arrays hold the edges at each node and the queue.
         cdef Index* first_slot = self.last
@@ -50,7 +50,8 @@ cdef class Basis(Owner):
             self.branches[node] = Branch(NONE, 1, NONE, True, 0, UNLIMITED)
         for edge in range(count - 1, -1, -1):
             in_tree[edge] = False
-            next_slot[2 * edge], first_slot[edges[edge].tail] = first_slot[edges[edge].tail], 2 * edge
+            next_slot[2 * edge] = first_slot[edges[edge].tail]
+            first_slot[edges[edge].tail] = 2 * edge
             next_slot[2 * edge + 1] = first_slot[edges[edge].head]
             first_slot[edges[edge].head] = 2 * edge + 1
         order[0] = self.root
@@ -113,8 +114,10 @@ cdef class Basis(Owner):
 
     cdef void push(self, Amount amount) noexcept nogil:
         cdef Index position
+        cdef Amount change
         for position in range(self.cycle_length if amount else 0):
-            self.branches[self.cycle[position]].amount += amount if gains(self, position) else -amount
+            change = amount if gains(self, position) else -amount
+            self.branches[self.cycle[position]].amount += change
 
     cdef Index exchange(self, Index position, const Edge* entering) noexcept nogil:
         """Swap the cycle's edge at `position` for the entering one.

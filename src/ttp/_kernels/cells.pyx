@@ -39,8 +39,9 @@ cdef class Cells(Owner):
             self.items = NULL
             self.items = <Cell*>self.take(count, sizeof(Cell))
             self.room = count
-        self.ends = <Py_ssize_t*>self.resized(self.ends, min(count + 1, MOST_PENDING), sizeof(Py_ssize_t))
-        self.tally = <Py_ssize_t*>self.resized(self.tally, min(count, MOST_DIGITS) + 1, sizeof(Py_ssize_t))
+        cdef Py_ssize_t pending = min(count + 1, MOST_PENDING), digits = min(count, MOST_DIGITS)
+        self.ends = <Py_ssize_t*>self.resized(self.ends, pending, sizeof(Py_ssize_t))
+        self.tally = <Py_ssize_t*>self.resized(self.tally, digits + 1, sizeof(Py_ssize_t))
         self.count = self.ends[0] = count
         self.settled = 0
         self.depth = 1

@@ -66,3 +66,8 @@ cdef inline Index leader(Index* part, Index node) noexcept nogil:
         part[node] = part[part[node]]
         node = part[node]
     return node
+
+
+cdef inline double share(Word bits) noexcept nogil:
+    """Random bits as a number from 0 to below 1."""
+    return <int64_t>(bits >> 11) / 9007199254740992.0

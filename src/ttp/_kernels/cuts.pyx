@@ -27,6 +27,17 @@ cdef int ascending(const void* one, const void* another) noexcept nogil:
     return (<const Index*>one)[0] - (<const Index*>another)[0]
 
 
+cdef inline void expect_cells_after(Cuts cuts, const Cell* cell, int side) noexcept nogil:
+    """Ask, in three stages, for the memory that the walk will need for the next 24 cells."""
+    cdef Index neighbour = cell[6].end[1 - side]
+    prefetch(cuts.group[side] + cell[24].end[side])
+    prefetch(cuts.lack + max(cuts.group[side][cell[12].end[side]], 0))
+    if cuts.lack[max(cuts.group[side][cell[6].end[side]], 0)] > 0:
+        prefetch(cuts.group[1 - side] + neighbour)
+        prefetch(cuts.counted_for + neighbour)
+        prefetch(cuts.flow.amounts[1 - side] + neighbour)
+
+
 @cython.final
 cdef class Cuts(Owner):
     def __init__(self, Flow flow, Amount target):
@@ -48,7 +59,8 @@ cdef class Cuts(Owner):
         self.examine_side(self.flow.receiver, reach)  # maximize() has just searched from there
         if self.refuted == reach < top:
             self.read_beyond_band(self.flow.receiver, top)
-        if self.refuted < top and (self.refuted < reach or self.routes.opened == self.routes.band.count):
+        # Once the band is used up, the other side can gain only by reading beyond it.
+        if self.refuted < (top if self.routes.opened == self.routes.band.count else reach):
             self.flow.search_from(self.flow.sender)
             self.examine_side(self.flow.sender, reach)
             if reach <= self.refuted < top:
@@ -202,13 +214,7 @@ cdef class Cuts(Owner):
             if cell.key > top:
                 break
             if place + 24 < self.routes.band.settled:
-                prefetch(self.group[side] + cell[24].end[side])
-                group = max(self.group[side][cell[12].end[side]], 0)
-                prefetch(self.lack + group)
-                if self.lack[max(self.group[side][cell[6].end[side]], 0)] > 0:
-                    prefetch(self.group[other] + cell[6].end[other])
-                    prefetch(self.counted_for + cell[6].end[other])
-                    prefetch(self.flow.amounts[other] + cell[6].end[other])
+                expect_cells_after(self, cell, side)
             group, neighbour = self.group[side][cell.end[side]], cell.end[other]
             if group == NONE or self.lack[group] <= 0:
                 continue

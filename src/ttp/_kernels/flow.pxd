@@ -65,6 +65,7 @@ cdef class Flow(Owner):
     cdef Index dequeue(self) noexcept nogil
     cdef Index in_line(self, Index place) noexcept nogil
     cdef int level_with_all(self) except -1 nogil
+    cdef void expect_next_senders(self) noexcept nogil
     cdef void enqueue(self, Index sender) noexcept nogil
     cdef Amount most_over(self, Index sender, Step step) noexcept nogil
     cdef int ship(self, Index sender, Step step, Amount amount) except -1 nogil

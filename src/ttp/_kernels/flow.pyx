@@ -240,21 +240,9 @@ cdef class Flow(Owner):
         return self.waiting_first + place if place < after_first else place - after_first
 
     cdef Index dequeue(self) noexcept nogil:
-        """The next sender. Asks for the memory that those behind it will need."""
-        cdef Index sender = self.waiting[self.waiting_first], receiver, link
+        cdef Index sender = self.waiting[self.waiting_first]
         if self.waiting_count > 16:
-            self.routes.expect_sender(self.waiting[self.in_line(16)], 0)
-            self.routes.expect_sender(self.waiting[self.in_line(12)], 1)
-            self.routes.expect_sender(self.waiting[self.in_line(8)], 2)
-            prefetch(self.nodes[self.sender] + self.waiting[self.in_line(8)])
-            prefetch(self.links + max(self.nodes[self.sender][self.waiting[self.in_line(4)]].first, 0))
-            receiver = self.routes.likely_receiver(self.waiting[self.in_line(4)])
-            if receiver != NONE:
-                prefetch(self.nodes[self.receiver] + receiver)
-                prefetch(self.next_to_evict + receiver)
-            receiver = self.routes.likely_receiver(self.waiting[self.in_line(2)])
-            if receiver != NONE:
-                prefetch(self.links + max(self.next_to_evict[receiver], 0))
+            self.expect_next_senders()
         self.waiting_first = self.in_line(1)
         self.waiting_count -= 1
         return sender
@@ -262,6 +250,24 @@ cdef class Flow(Owner):
     cdef void enqueue(self, Index sender) noexcept nogil:
         self.waiting[self.in_line(self.waiting_count)] = sender
         self.waiting_count += 1
+
+    cdef void expect_next_senders(self) noexcept nogil:
+        """A push is a chain of cache misses, so each link of it is asked for some turns ahead."""
+        cdef Node* senders = self.nodes[self.sender]
+        cdef Index sender = self.waiting[self.in_line(8)], receiver
+        self.routes.expect_sender(self.waiting[self.in_line(16)], 0)
+        self.routes.expect_sender(self.waiting[self.in_line(12)], 1)
+        self.routes.expect_sender(sender, 2)
+        prefetch(senders + sender)
+        sender = self.waiting[self.in_line(4)]
+        prefetch(self.links + max(senders[sender].first, 0))
+        receiver = self.routes.likely_receiver(sender)
+        if receiver != NONE:
+            prefetch(self.nodes[self.receiver] + receiver)
+            prefetch(self.next_to_evict + receiver)
+        receiver = self.routes.likely_receiver(self.waiting[self.in_line(2)])
+        if receiver != NONE:
+            prefetch(self.links + max(self.next_to_evict[receiver], 0))
 
     cdef int discharge(self, Index sender) except -1 nogil:
         """Push all that the sender has left, unless its level reaches the horizon first."""
@@ -291,7 +297,8 @@ cdef class Flow(Owner):
         cdef Amount amount, most = self.most_over(sender, step), moved = 0
         cdef Index following
         while link != NONE:
-            other, following = self.links[link].end[self.sender], self.links[link].next[self.receiver]
+            other = self.links[link].end[self.sender]
+            following = self.links[link].next[self.receiver]
             if levels[other] == wanted:
                 amount = min(most - moved, self.links[link].amount)
                 if amount < self.links[link].amount:
@@ -388,7 +395,8 @@ cdef class Flow(Owner):
                 room = <Py_ssize_t>self.link_room + self.routes.size[0] + self.routes.size[1]
                 room += room // 4
                 # More links than an Index can count is as fatal as no memory, and reported so.
-                self.links = <Link*>self.resized(self.links, room if room < FAR else -1, sizeof(Link))
+                room = room if room < FAR else -1
+                self.links = <Link*>self.resized(self.links, room, sizeof(Link))
                 self.link_room = room
             link = self.link_count
             self.link_count += 1

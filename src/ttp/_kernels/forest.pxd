@@ -15,6 +15,8 @@ cdef class Forester(Owner):
     cdef Index edge_count
 
     cdef int make_basic(self, Plan plan, const Index* size, const Amount* capacity) except -1 nogil
-    cdef int collect_core(self, Plan plan, const Index* size, const Amount* capacity) except -1 nogil
+    cdef int collect_core(
+        self, Plan plan, const Index* size, const Amount* capacity
+    ) except -1 nogil
     cdef int follow_tree_order(self) except -1 nogil
     cdef int cancel_cycle(self, Edge* edge) except -1 nogil

@@ -52,7 +52,9 @@ cdef class Forester(Owner):
         plan.drop_empty()
         return 0
 
-    cdef int collect_core(self, Plan plan, const Index* size, const Amount* capacity) except -1 nogil:
+    cdef int collect_core(
+        self, Plan plan, const Index* size, const Amount* capacity
+    ) except -1 nogil:
         """List the edges that remain when leaves are plucked over and over: usually few."""
         cdef Index nodes = size[0] + size[1], node, leaf, place, side
         cdef Index* degree = self.indices(nodes, 0)

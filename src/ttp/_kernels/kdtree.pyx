@@ -8,7 +8,7 @@ cimport cython
 from libc.math cimport INFINITY, asin, fabs, sqrt
 from libc.stdint cimport int64_t
 
-from ttp._kernels.common cimport NONE, Index, Word, scramble
+from ttp._kernels.common cimport NONE, Index, Word, scramble, share
 from ttp._kernels.owner cimport Owner
 from ttp._kernels.plan cimport Plan
 from ttp._kernels.shortlist cimport FloatBits, Pick
@@ -111,7 +111,9 @@ cdef class KdTree(Owner):
     cdef int metric
     cdef Watch watch
 
-    def __init__(self, const double[:, ::1] points, const double[::1] weights, int metric, Watch watch):
+    def __init__(
+        self, const double[:, ::1] points, const double[::1] weights, int metric, Watch watch
+    ):
         cdef Index count = points.shape[0], place, box = 0, box_count = 1
         cdef Py_ssize_t axis, most_boxes = 4 * (count // LEAF_POINTS) + 2
         self.axes, self.metric, self.watch = points.shape[1], metric, watch
@@ -188,12 +190,11 @@ cdef class KdTree(Owner):
 
     cdef inline double to_box(self, const double* point, Index box) noexcept nogil:
         cdef const double* low = self.corners + 2 * box * self.axes
-        cdef double spread = 0
+        cdef double spread = 0, gap
         cdef Py_ssize_t axis
         for axis in range(self.axes):
-            spread = widen(
-                spread, max(low[axis] - point[axis], point[axis] - low[self.axes + axis], 0.0), self.metric
-            )
+            gap = max(low[axis] - point[axis], point[axis] - low[self.axes + axis], 0.0)
+            spread = widen(spread, gap, self.metric)
         return spread
 
     cdef inline double to_point(self, const double* point, Index place) noexcept nogil:
@@ -211,14 +212,20 @@ cdef class KdTree(Owner):
                         self.draw(&queries[query, 0], widest, seed, &picks[query, slot])
 
     def price(
-        self, const double[:, ::1] queries, const double[::1] prices, double reach, Pick[:, ::1] picks
+        self,
+        const double[:, ::1] queries,
+        const double[::1] prices,
+        double reach,
+        Pick[:, ::1] picks,
     ):
         """For each query: the points within reach whose distance undercuts both prices the most."""
         cdef double widest = widest_spread(reach, self.metric)
         cdef Py_ssize_t query
         with nogil:
             for query in range(queries.shape[0]):
-                self.undercut(&queries[query, 0], prices[query], widest, &picks[query, 0], picks.shape[1])
+                self.undercut(
+                    &queries[query, 0], prices[query], widest, &picks[query, 0], picks.shape[1]
+                )
 
     def pairs(self, const double[:, ::1] queries, double reach, Py_ssize_t most):
         """Queries, points and the bits of their distances, within reach. None if over `most`."""
@@ -327,7 +334,9 @@ cdef class KdTree(Owner):
                             worst = slot
         return 0
 
-    cdef int list_near(self, const double* point, Index query, double widest, Plan found) except -1 nogil:
+    cdef int list_near(
+        self, const double* point, Index query, double widest, Plan found
+    ) except -1 nogil:
         cdef Index stack[MOST_DEPTH]
         cdef Index depth = 1, place
         cdef FloatBits time
@@ -356,8 +365,3 @@ cdef inline Index best_on_top(Visit* stack, Index depth) noexcept nogil:
     if stack[depth].bound < stack[depth + 1].bound:
         stack[depth], stack[depth + 1] = stack[depth + 1], stack[depth]
     return depth + 2
-
-
-cdef inline double share(Word bits) noexcept nogil:
-    """Random bits as a number from 0 to below 1."""
-    return <int64_t>(bits >> 11) / 9007199254740992.0

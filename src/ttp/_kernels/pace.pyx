@@ -119,7 +119,8 @@ cdef class Pace:
 
     cdef Key just_under(self, Key hint) except? -1 nogil:
         """Load a narrow band around the hint. The old cut most likely still holds below it."""
-        cdef Py_ssize_t rank = self.routes.estimate_up_to(hint), reach = self.routes.band_budget // 8
+        cdef Py_ssize_t rank = self.routes.estimate_up_to(hint)
+        cdef Py_ssize_t reach = self.routes.band_budget // 8
         cdef Key floor = self.routes.estimate_key(rank - reach) if rank > reach else BELOW_ALL
         self.load_from(min(floor, hint - 1), 2 * reach)
         return hint - 1

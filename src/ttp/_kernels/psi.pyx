@@ -41,7 +41,9 @@ cdef class Psi(Owner):
         self.long_side = NONE
         if routes.size[1 - side] <= min(MOST_FAMILIES, routes.size[side] // LOPSIDED):
             self.long_side = side
-            self.children = <Word*>self.zeros(routes.size[1 - side] * words_for(routes.size[side]), sizeof(Word))
+            self.children = <Word*>self.zeros(
+                routes.size[1 - side] * words_for(routes.size[side]), sizeof(Word)
+            )
             self.filed_under = self.indices(routes.size[side], NONE)
 
     cdef int summarize(self, int side) except -1 nogil:
@@ -53,7 +55,7 @@ cdef class Psi(Owner):
         cdef Word* crossed = <Word*>self.take(size * stretches * words, sizeof(Word))
         cdef Arc* arcs = self.routes.arcs[side]
         cdef Py_ssize_t line, stretch
-        cdef Index place
+        cdef Index place, end
         cdef Span span
         self.so_far[side], self.first_cell[side] = crossed, self.indices(size * stretches, FAR)
         for line in range(size):
@@ -66,7 +68,8 @@ cdef class Psi(Owner):
                 if span.open:
                     place = stretch_start(span, stretch, stretches)
                     self.first_cell[side][line * stretches + stretch] = arcs[place].cell
-                for place in range(stretch_start(span, stretch, stretches), stretch_start(span, stretch + 1, stretches)):
+                end = stretch_start(span, stretch + 1, stretches)
+                for place in range(stretch_start(span, stretch, stretches), end):
                     flip_bit(crossed, arcs[place].node)
                 crossed += words
         return 0
@@ -78,6 +81,7 @@ cdef class Psi(Owner):
         cdef int visited_side = bottleneck >= rows, side  # 0 for the part with row k
         cdef Index* following = basis.following
         cdef Word* lines[2]
+        cdef size_t size
         if self.long_side != NONE:
             return self.label_families(basis, bottleneck)
         if count > basis.root // 2:
@@ -85,7 +89,8 @@ cdef class Psi(Owner):
             visited_side = 1 - visited_side
         for side in range(2):
             lines[side] = self.lines[side]
-            memset(lines[side], 0 if side == visited_side else 0xFF, 8 * words_for(self.routes.size[side]))
+            size = words_for(self.routes.size[side]) * sizeof(Word)
+            memset(lines[side], 0 if side == visited_side else 0xFF, size)
         for _ in range(count):
             if node == basis.root:
                 node = following[node]

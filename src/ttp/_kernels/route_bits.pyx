@@ -53,7 +53,11 @@ cdef class RouteBits(Routes):
     def __init__(self, Matrix matrix, int sender):
         cdef Py_ssize_t cells = <Py_ssize_t>matrix.size[0] * matrix.size[1]
         cdef Py_ssize_t budget = min(max(cells // CELLS_PER_BAND_CELL, SMALLEST_BAND), LARGEST_BAND)
-        cdef Py_ssize_t samples = min(cells // 8 + 1, max(cells // 64, SMALLEST_SAMPLE), SAMPLES_PER_BAND * cells // budget + 1)
+        cdef Py_ssize_t samples = min(
+            max(cells // 64, SMALLEST_SAMPLE),
+            cells // 8 + 1,
+            SAMPLES_PER_BAND * cells // budget + 1,
+        )
         cdef int side
         self.prepare(matrix.size[0], matrix.size[1], sender, matrix.limit, matrix.watch)
         self.floor += 1  # an empty range: no band is loaded yet

@@ -40,17 +40,21 @@ cdef class RouteLists(Routes):
             memcpy(self.room, capacity, count * sizeof(Amount))
         return 0
 
-    cdef Key fastest_bound(self, int side, const Amount* amounts, Amount spare, Index* node) except? -1 nogil:
+    cdef Key fastest_bound(
+        self, int side, const Amount* amounts, Amount spare, Index* node
+    ) except? -1 nogil:
         cdef Key* fastest = <Key*>self.take(self.size[side], sizeof(Key))
         cdef Py_ssize_t count = self.band.count, place
         cdef Cell* cells = self.band.items
         cdef Key bound = BELOW_ALL
+        cdef Index end
         for place in range(self.size[side]):
             fastest[place] = self.limit
         for place in range(count):
             spend(self.watch, 1)
             prefetch(fastest + cells[min(place + AHEAD, count - 1)].end[side])
-            fastest[cells[place].end[side]] = min(fastest[cells[place].end[side]], cells[place].key - 1)
+            end = cells[place].end[side]
+            fastest[end] = min(fastest[end], cells[place].key - 1)
         for place in range(self.size[side]):
             if amounts[place] > spare and fastest[place] > bound:
                 bound, node[0] = fastest[place], place

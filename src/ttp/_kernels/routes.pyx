@@ -63,7 +63,9 @@ cdef class Routes(Owner):
         """A key with about `rank` cells below it."""
         return self.limit
 
-    cdef Key fastest_bound(self, int side, const Amount* amounts, Amount spare, Index* node) except? -1 nogil:
+    cdef Key fastest_bound(
+        self, int side, const Amount* amounts, Amount spare, Index* node
+    ) except? -1 nogil:
         """The highest key at which a node with more than `spare` has no route, and that node."""
         return BELOW_ALL
 

@@ -84,4 +84,5 @@ cdef class Search:
         self.flow.save(self.fallback)
         self.cuts.examine(self.pace.top)
         self.watch.refuted = self.cuts.refuted
-        return self.pace.note_shortfall(self.target - self.flow.delivered, self.cuts.refuted > known)
+        cdef Amount shortfall = self.target - self.flow.delivered
+        return self.pace.note_shortfall(shortfall, self.cuts.refuted > known)

@@ -2,7 +2,7 @@
 
 from libc.stdint cimport int32_t, int64_t
 
-from ttp._kernels.common cimport Index, Word, scramble
+from ttp._kernels.common cimport NONE, Index, Word, scramble, share
 
 import numpy as np
 
@@ -13,7 +13,7 @@ ctypedef fused Time:
     int32_t
 
 cdef enum:
-    TRIES = 6
+    TRIES = 16
 
 
 cdef inline bint is_nan(Time time) noexcept nogil:
@@ -78,10 +78,10 @@ def survey_block(
                     least[col], col_picks[col, 0].partner = times[row, col], row
             row_picks[row, 0].partner = best
             if fastest <= threshold:
-                seed = draw(&times[row, 0], 1, cols, threshold, col_draws, seed, &row_picks[row, 0], row_picks.shape[1])
+                seed = draw(&times[row, 0], 1, cols, threshold, col_draws, seed, row_picks[row])
         for col in range(cols):
             if least[col] <= threshold:
-                seed = draw(&times[0, col], cols, rows, threshold, row_draws, seed, &col_picks[col, 0], col_picks.shape[1])
+                seed = draw(&times[0, col], cols, rows, threshold, row_draws, seed, col_picks[col])
 
 
 cdef Word draw(
@@ -91,26 +91,45 @@ cdef Word draw(
     Time threshold,
     const Index[::1] draws,
     Word seed,
-    Pick* picks,
-    Py_ssize_t slots,
+    Pick[::1] picks,
 ) noexcept nogil:
-    """Try a few cells at random for each slot. If none is fast enough, search a part of the line."""
-    cdef Py_ssize_t slot, place = 0, first, count, _
+    """For each slot, try some cells at random; if none is fast enough, search a stretch.
+
+    Every other slot keeps the slowest that it sees, as such routes carry things furthest.
+    """
+    cdef Py_ssize_t slots = picks.shape[0], slot, place, best, _
     for slot in range(1, slots):
-        first = length * (slot - 1) // (slots - 1)
-        count = length * slot // (slots - 1) - first
+        best = NONE
         for _ in range(TRIES):
             seed = scramble(seed)
             place = draws[(seed >> 32) * draws.shape[0] >> 32]
             if line[place * stride] <= threshold:
-                break
-        else:
-            place = first + ((seed & 0xFFFFFFFFULL) * count >> 32)
-            for _ in range(count):
-                if line[place * stride] <= threshold:
+                if best == NONE or line[place * stride] > line[best * stride]:
+                    best = place
+                if slot % 2:
                     break
-                place = place + 1 if place + 1 < first + count else first
-            else:
-                continue
-        picks[slot].partner, picks[slot].score = place, <double>(scramble(seed) >> 11)
+        if best == NONE:
+            best = search_stretch(line, stride, length, threshold, slot - 1, slots - 1, seed)
+        if best != NONE:
+            picks[slot].partner = best
+            picks[slot].score = share(scramble(seed)) if slot % 2 else -<double>line[best * stride]
     return seed
+
+
+cdef Py_ssize_t search_stretch(
+    const Time* line,
+    Py_ssize_t stride,
+    Py_ssize_t length,
+    Time threshold,
+    Py_ssize_t stretch,
+    Py_ssize_t stretches,
+    Word seed,
+) noexcept nogil:
+    """The first cell within the threshold from a random place on, going round; or NONE."""
+    cdef Py_ssize_t first = length * stretch // stretches, end = length * (stretch + 1) // stretches
+    cdef Py_ssize_t place = first + ((seed & 0xFFFFFFFFULL) * (end - first) >> 32), _
+    for _ in range(end - first):
+        if line[place * stride] <= threshold:
+            return place
+        place = place + 1 if place + 1 < end else first
+    return NONE

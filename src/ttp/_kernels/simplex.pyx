@@ -20,6 +20,11 @@ cdef enum:
     LOPSIDED = 16  # from here up, a subtree holds more nodes than the whole short side
 
 
+cdef inline void refresh(Simplex simplex, Index node) noexcept nogil:
+    cdef Anchor anchor = simplex.anchors[node]
+    simplex.potential[node] = simplex.potential[anchor.parent] + anchor.offset
+
+
 @cython.final
 cdef class Simplex(Owner):
     def __init__(self, Index rows, Index cols, Watch watch):
@@ -89,7 +94,7 @@ cdef class Simplex(Owner):
             for lane in range(self.cursor, end):
                 if self.long_side != NONE:
                     node = self.lanes[lane].head if self.long_side else self.lanes[lane].tail
-                    self.potential[node] = self.potential[self.anchors[node].parent] + self.anchors[node].offset
+                    refresh(self, node)
                 change = self.state[lane] * reduced_cost(self, self.lanes + lane)
                 if change < least:
                     least, best = change, lane
@@ -120,7 +125,8 @@ cdef class Simplex(Owner):
             return 0
 
         cdef Branch* left = self.basis.branches + self.basis.cycle[leaving]
-        cdef Edge edge = Edge(lane.tail, lane.head, entering, amount if loads else limit - amount, limit)
+        cdef Amount load = amount if loads else limit - amount
+        cdef Edge edge = Edge(lane.tail, lane.head, entering, load, limit)
         cdef Word change = reduced_cost(self, lane)
         if left.cell != NONE:
             self.state[left.cell] = FULL if left.amount else EMPTY
@@ -138,7 +144,8 @@ cdef class Simplex(Owner):
         cdef Index* following = self.basis.following
         cdef Word* potential = self.potential
         if count > self.basis.root // 2:
-            node, count, change = following[self.basis.last[top]], self.basis.root + 1 - count, -change
+            node, count = following[self.basis.last[top]], self.basis.root + 1 - count
+            change = -change
         for _ in range(count):
             potential[node] += change
             node = following[node]
@@ -151,7 +158,8 @@ cdef class Simplex(Owner):
 
     cdef int refresh_short_side(self) except -1 nogil:
         """Work out each potential of the short side from the nearest fresh one above it."""
-        cdef Index first = 0 if self.long_side else self.size[0], count = self.size[1 - self.long_side]
+        cdef Index first = 0 if self.long_side else self.size[0]
+        cdef Index count = self.size[1 - self.long_side]
         cdef Index* path = self.basis.climb
         cdef Py_ssize_t now = self.fresh_at[self.basis.root] + 1
         cdef Index start, node, depth
@@ -163,14 +171,13 @@ cdef class Simplex(Owner):
                 node, depth = self.anchors[node].parent, depth + 1
             while depth:
                 depth -= 1
-                self.potential[path[depth]] = self.potential[node] + self.anchors[path[depth]].offset
-                node = path[depth]
+                refresh(self, path[depth])
         return spend(self.watch, 4 * count)
 
     cdef void refresh_all(self) noexcept nogil:
         cdef Index node = self.basis.following[self.basis.root]
         while node != self.basis.root:
-            self.potential[node] = self.potential[self.anchors[node].parent] + self.anchors[node].offset
+            refresh(self, node)
             node = self.basis.following[node]
 
     cdef int save(self, Plan plan) except -1 nogil:

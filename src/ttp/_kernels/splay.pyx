@@ -72,7 +72,9 @@ cdef inline void rotate(Joint* joints, Index item) noexcept nogil:
     sum_up(joints, parent)
 
 
-cdef inline void start_joint(Joint* joint, Amount forward, Amount backward, bint is_edge) noexcept nogil:
+cdef inline void start_joint(
+    Joint* joint, Amount forward, Amount backward, bint is_edge
+) noexcept nogil:
     joint.child[0] = joint.child[1] = joint.parent = NONE
     joint.reverses = joint.pushed = 0
     joint.along, joint.is_edge = True, is_edge

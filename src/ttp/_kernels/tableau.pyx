@@ -28,7 +28,9 @@ cdef class Tableau(Owner):
         for node in range(nodes):
             self.part[node] = node
 
-    cdef int start_by_minimum_rows(self, const Amount* supply, const Amount* demand) except -1 nogil:
+    cdef int start_by_minimum_rows(
+        self, const Amount* supply, const Amount* demand
+    ) except -1 nogil:
         """Step 1: each row in turn fills its fastest columns, then any that are still open."""
         cdef Index cols = self.routes.size[1], row, col, cell, place, first_open = 0
         cdef Amount* wanted = <Amount*>self.take(cols, sizeof(Amount))

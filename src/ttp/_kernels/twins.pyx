@@ -87,8 +87,10 @@ cdef class Twins(Owner):
         self.shares.reserve(plan.count + size)
         for node in range(size):
             left, place = self.amounts[node], self.first_share[self.leader[node]]
-            while left and place < plan.count and plan.items[place].end[self.side] == self.leader[node]:
+            while left and place < plan.count:
                 share = plan.items + place
+                if share.end[self.side] != self.leader[node]:
+                    break
                 amount = min(left, share.amount)
                 end[self.side], end[1 - self.side] = node, share.end[1 - self.side]
                 self.shares.add(end[0], end[1], NONE, amount)

@@ -5,6 +5,7 @@ the sources or goes unmet. Sparse problems list all their lanes at once. Others 
 plan's own and add those that undercut the prices, until none does.
 """
 
+import math
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,10 @@ FEW_CELLS = 1 << 14  # up to here, listing all lanes is quicker than pricing
 
 
 class Cheapest:
+    loaded: Ints  # the lanes that the plan uses, and its units on them
+    units: Ints
+    solver: "_core.CostSolver"
+
     def __init__(
         self,
         problem: Problem,
@@ -96,7 +101,7 @@ class Cheapest:
             return True
         # Pricing is in float64, which must hold whole prices exactly.
         largest = max(abs(self.lowest), plan_costs.max().item()) * HEADROOM * sum(self.shape)
-        return (self.is_whole and largest >= 2**52) or np.prod(self.shape, dtype=float) <= FEW_CELLS
+        return (self.is_whole and largest >= 2**52) or math.prod(self.shape) <= FEW_CELLS
 
     def _lay_lanes(self, plan: Shipments, plan_costs: Array, routes: Cells | None) -> None:
         problem, (rows, cols) = self.problem, self.problem.shape

@@ -39,9 +39,9 @@ class CostGrid(NamedTuple):
     def integers(self, costs: Array) -> Ints:
         shifted = self.shifted(costs)
         if self.is_exact:
-            return np.minimum(shifted, shifted.dtype.type(self.span)).astype(np.int64)
+            return np.asarray(np.minimum(shifted, shifted.dtype.type(self.span)), np.int64)
         clipped = np.minimum(shifted.astype(np.float64, copy=False), self.span)
-        return np.floor(np.ldexp(clipped, self.exponent)).astype(np.int64)
+        return np.asarray(np.floor(np.ldexp(clipped, self.exponent)), np.int64)
 
     def prices(self, potentials: Ints, rows: int) -> tuple[Array, Array]:
         """The prices of the rows and the columns, from the simplex's potentials."""

@@ -42,7 +42,7 @@ class Frontier:
         scale = self.problem.source.scale
         ends = scale.numbers_of(scale.working_of([walked[0].key, last.key])).astype(np.float64)
         times = scale.numbers_of(scale.working_of(self.routes.keys))
-        places = np.searchsorted(times, np.linspace(*ends, most)[1:-1], "right") - 1
+        places = np.searchsorted(times, np.linspace(ends[0], ends[1], most)[1:-1], "right") - 1
         keys = np.maximum(self.routes.keys[places], walked[0].key).tolist()
         chosen = {point.key: point for point in [*self._jump(keys), last, walked[0]]}
         for point in walked:  # several times may have led to one point

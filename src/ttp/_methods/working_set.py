@@ -20,9 +20,10 @@ from ttp._sources.shortlist import distinct, places_of
 from ttp._sources.streamed import Probe, Request, Streamed, Survey
 from ttp._types import BELOW_ALL, COLS, ROWS, Cells, Flags, Ints, Shipments, flags_for
 
-FIRST_SLOTS = 5  # a line's fastest cell, and four at random
-MOST_SLOTS = 257
-ROUNDS_PER_DOUBLING = 32  # of the slots, so that a search that crawls widens its view
+FIRST_DRAWS = 4  # random cells for each line, besides its fastest
+DRAWS_PER_PASS = 12  # where a survey costs a pass, it had better bring back more
+MOST_DRAWS = 256
+ROUNDS_PER_DOUBLING = 32  # of the draws, so that a search that crawls widens its view
 ROUTES_PER_PLACE = 36  # the size of the working set
 PARTS = 3  # each round splits the routes in question into so many
 NARROW = 0.003  # the share of the routes in question at which exact solves become cheap
@@ -172,7 +173,8 @@ class WorkingSet:
         return surveys
 
     def _survey(self, probes: list[Probe]) -> list[Survey]:
-        slots = min(1 + ((FIRST_SLOTS - 1) << self.rounds // ROUNDS_PER_DOUBLING), MOST_SLOTS)
+        drawn = FIRST_DRAWS if self.source.has_index or self.rounds == 0 else DRAWS_PER_PASS
+        slots = 1 + min(drawn << self.rounds // ROUNDS_PER_DOUBLING, MOST_DRAWS)
         weights = self.units[ROWS].astype(np.float64), self.units[COLS].astype(np.float64)
         self.rounds += 1
         return self.source.survey(Request(probes, weights, slots, self.rounds), self.run)
@@ -229,12 +231,12 @@ class WorkingSet:
         return key
 
     def _thin_out(self, flows: list[Shipments]) -> None:
-        """Drop what is too slow to help; and, if the set is large and has just improved, a share."""
+        """Drop what is too slow to help; and a share of a large set, if the bounds have moved."""
         keep = self.cells.keys <= self.top
         bounds, count = (self.refutation.key, self.top), int(keep.sum())
-        if count > self.budget // 3 and bounds != self.thinned_at:
+        if count > self.budget and bounds != self.thinned_at:
             self.thinned_at = bounds
-            keep &= np.random.default_rng(self.rounds).random(len(keep)) < self.budget / 6 / count
+            keep &= np.random.default_rng(self.rounds).random(len(keep)) < self.budget / 2 / count
         for flow in flows if self.plan is None else [*flows, self.plan]:
             keep[places_of(flow, self.cells, self.problem.shape[COLS])] = True
         self.cells = self.cells.pick(keep)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ttp._plot import style
 from ttp._results.plans import Plan
-from ttp._results.words import figure
+from ttp._words import figure
 
 SIZE = (7.5, 4.5)
 

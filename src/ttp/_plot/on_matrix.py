@@ -13,9 +13,9 @@ from ttp._input.problem import read_problem
 from ttp._plot import style
 from ttp._results.plans import Plan
 from ttp._results.reorder import in_order_of
-from ttp._results.words import figure
 from ttp._sources.base import Source
 from ttp._types import COLS, ROWS, Floats
+from ttp._words import figure
 
 MOST_DRAWN = 600  # rows or columns; of more, an even sample gives the shades
 MOST_NAMED = 40

@@ -10,8 +10,8 @@ from matplotlib.transforms import offset_copy
 from ttp._labels import printable
 from ttp._results.explain import squeeze_of
 from ttp._results.plans import Delivery, Plan, Solution
-from ttp._results.words import contrasted, figure
 from ttp._types import Array, Flags, Floats
+from ttp._words import contrasted, figure
 
 # These stay apart for colour-blind readers.
 SHIPMENT, BOTTLENECK, CERTIFICATE, INK, FAINT = (

@@ -6,8 +6,8 @@ import numpy as np
 
 from ttp._labels import Labels
 from ttp._results.proofs import Certificate
-from ttp._results.words import contrasted, figure, listed
 from ttp._types import COLS, ROWS, Array, Ints, flags_for, other_nodes
+from ttp._words import contrasted, figure, listed
 
 if TYPE_CHECKING:
     from ttp._results.plans import Delivery, Plan, Solution

@@ -11,8 +11,8 @@ from ttp._input.problem import Problem
 from ttp._labels import printable
 from ttp._methods.paper import Cell, Step
 from ttp._methods.table import Table
-from ttp._results.words import figure
 from ttp._types import BELOW_ALL, COLS, ROWS, Array, exported
+from ttp._words import figure
 
 LEGEND = "[x] basic, with its amount   * bottleneck   x in Π   ? in Ψ   > enters"
 
@@ -79,7 +79,7 @@ class Iteration:
 def iteration_of(problem: Problem, table: Table, step: Step, number: int) -> Iteration:
     scale, express = problem.source.scale, problem.amounts.express
     sizes = len(table.supply), len(table.demand)
-    cells = list(product(*map(range, sizes)))
+    cells = list(product(range(sizes[ROWS]), range(sizes[COLS])))
     keys = table.keys_by_cell()
     slowest = keys.get(step.bottleneck, math.inf)
     units = np.zeros(sizes, np.int64)

@@ -12,8 +12,8 @@ from ttp._labels import Labels
 from ttp._optional import require
 from ttp._results import explain, notebook
 from ttp._results.proofs import Certificate, Prices, Stats
-from ttp._results.words import counted, figure
 from ttp._types import Array, Ints, exported
+from ttp._words import counted, figure
 
 PICKLE_FORMAT = 1
 

@@ -9,8 +9,8 @@ import numpy as np
 from ttp._errors import VerificationError
 from ttp._labels import PLACES, Labels, positions_in
 from ttp._results.proofs import Prices
-from ttp._results.words import listed
 from ttp._types import COLS, ROWS, Array, Ints
+from ttp._words import listed
 
 AnyPlan = TypeVar("AnyPlan")
 

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ttp._labels import printable
-from ttp._results.words import figure
 from ttp._types import COLS, ROWS, Ints
+from ttp._words import figure
 
 if TYPE_CHECKING:
     from ttp._results.plans import Plan

@@ -208,6 +208,8 @@ def as_slice(nodes: Ints) -> Ints | slice:
 
 def submatrix(matrix: Any, rows: Ints, cols: Ints) -> Array:
     down, across = as_slice(rows), as_slice(cols)
-    if isinstance(down, slice) or isinstance(across, slice):
+    if isinstance(across, slice):
         return np.asarray(matrix[down, across])
+    if cols[-1] - cols[0] < 8 * len(cols):  # copying the gaps too is quicker than skipping them
+        return np.asarray(matrix[down, cols[0] : cols[-1] + 1].take(cols - cols[0], axis=1))
     return np.asarray(matrix[np.ix_(rows, cols)])

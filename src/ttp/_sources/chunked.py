@@ -33,8 +33,8 @@ class Chunked(Streamed):
     def blocks(
         self, rows: Ints | None = None, cols: Ints | None = None, size: int = BLOCK_CELLS
     ) -> Iterator[Block]:
-        for values, *place in self._chunks(rows, cols):
-            yield _block_of(self.scale, self.rules, values.compute(), *place)
+        for values, corner, down, across in self._chunks(rows, cols):
+            yield _block_of(self.scale, self.rules, values.compute(), corner, down, across)
 
     def scan(
         self,

@@ -21,7 +21,7 @@ class Entries:
     def offsets(self) -> Ints:
         return self.rows.astype(np.int64) * self.shape[1] + self.cols
 
-    def find(self, rows: Array, cols: Array) -> tuple[Array, Cells, Flags]:
+    def find(self, rows: Array, cols: Array) -> tuple[Array, Flags]:
         """The values at these cells, and whether each is stored at all."""
         wanted = rows.astype(np.int64) * self.shape[1] + cols
         if len(self.values) == 0:

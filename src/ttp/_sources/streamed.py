@@ -107,7 +107,8 @@ def _survey_part(request: Request, scale: Scale, block: Block, number: int) -> t
     picks = [no_picks(len(each), request.slots) for each in nodes]
     draws = [_draws(request.weights[side][nodes[side]]) for side in (ROWS, COLS)]
     seed = hash((request.seed, number, int(nodes[ROWS][0]), int(nodes[COLS][0]))) & INT64_MAX
-    _core.survey_block(times, scale.working_of(max(probe.key, -1)), *draws, seed, *picks)
+    threshold = scale.working_of(max(probe.key, -1))
+    _core.survey_block(times, threshold, draws[ROWS], draws[COLS], seed, picks[ROWS], picks[COLS])
     for side, each in enumerate(picks):
         values = np.take_along_axis(times.T if side else times, np.maximum(each["partner"], 0), 1)
         each["partner"][~(values <= scale.working_of(scale.limit))] = -1

@@ -1,0 +1,90 @@
+"""Do the prices rule out a cheaper plan?"""
+
+import numpy as np
+
+from ttp._checks.shipments import FLOAT_BITS, require, rounding
+from ttp._errors import VerificationError
+from ttp._input.objective import Objective
+from ttp._input.problem import Problem
+from ttp._results.plans import Plan
+from ttp._sources.base import Block
+from ttp._types import COLS, ROWS, Array, Ints, Shipments
+from ttp._words import figure
+
+PRICE_TOLERANCE = 1e-9  # for float costs, relative to the largest that the plan uses
+
+
+def check_cheapest(
+    problem: Problem, objective: Objective, plan: Plan, shipments: Shipments, left: list[Ints]
+) -> None:
+    """Complementary slackness: no allowed change of the plan can pay at these prices."""
+    rows, cols, units = shipments
+    used = objective.at(rows, cols, problem.source.at(rows, cols))
+    total = objective.total(used, np.asarray(plan.amounts))
+    is_near = (
+        isinstance(total, float)
+        and plan.cost is not None
+        and np.isclose(plan.cost, total, 1e-12, 0)
+    )
+    require(is_near or plan.cost == total, f"cost is {figure(plan.cost)}, not {figure(total)}")
+    if len(units) == 0:
+        return
+    if plan.prices is None:
+        raise VerificationError("the plan has no prices to prove its cost")
+    prices = np.asarray(plan.prices.sources), np.asarray(plan.prices.sinks)
+    require(
+        all(
+            p.shape == (n,) and np.isfinite(p).all()
+            for p, n in zip(prices, problem.shape, strict=True)
+        ),
+        "there is not one finite price for each place",
+    )
+    margin = _price_margin(problem, objective, used, prices)
+    for side in (ROWS, COLS):
+        idle = left[side] > problem.amounts.dust + rounding(problem, problem.amounts.units[side])
+        require(
+            (prices[side][idle] >= prices[side].max() - margin).all(),
+            "a place with some of its amount left is priced below another",
+        )
+    require(
+        (used - (prices[ROWS][rows] + prices[COLS][cols]) <= margin).all(),
+        "a used route is overpriced",
+    )
+    is_full = units + problem.amounts.dust + rounding(problem, units) >= problem.capacity_at(
+        rows, cols
+    )
+    full = (rows * problem.shape[COLS] + cols)[is_full]
+    for block in problem.source.blocks():
+        _check_no_saving(problem, objective, block, prices, margin, full)
+
+
+def _price_margin(
+    problem: Problem, objective: Objective, used: Array, prices: tuple[Array, Array]
+) -> float:
+    if used.dtype.kind == prices[ROWS].dtype.kind == prices[COLS].dtype.kind == "i":
+        return 0
+    size = float(np.abs(used.astype(np.float64)).max())
+    for block in problem.source.blocks() if objective.cost is not None else ():
+        allowed = objective.allows(block)
+        size = max(size, -float(objective.over(block, allowed)[allowed].min(initial=0)))
+    largest = min(max(float(np.abs(p).max()) for p in prices), 1024 * sum(problem.shape) * size)
+    return PRICE_TOLERANCE * size + largest / (1 << FLOAT_BITS)
+
+
+def _check_no_saving(
+    problem: Problem,
+    objective: Objective,
+    block: Block,
+    prices: tuple[Array, Array],
+    margin: float,
+    full: Ints,
+) -> None:
+    allowed = objective.allows(block)
+    with np.errstate(invalid="ignore"):
+        charged = prices[ROWS][block.rows] + prices[COLS][block.cols] - margin
+        rows, cols = block.where(allowed & (objective.over(block, allowed) < charged))
+    has_room = problem.capacity_at(rows, cols) > problem.amounts.dust
+    has_room &= ~np.isin(rows.astype(np.int64) * problem.shape[COLS] + cols, full)
+    if has_room.any():
+        cell = problem.labels.cell("times", rows[has_room][0], cols[has_room][0])
+        raise VerificationError(f"the prices prove nothing: the route {cell} undercuts them")
