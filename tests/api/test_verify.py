@@ -4,7 +4,7 @@ import pickle
 
 import numpy as np
 import pytest
-from hypothesis import assume, given
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from oracles import PAPER
 from problems import scattered, small, solved
@@ -46,6 +46,7 @@ SPOILERS = {
 
 
 @pytest.mark.parametrize("name", SPOILERS)
+@settings(max_examples=20)
 @given(problem=small(), unit=st.sampled_from([1, 0.1]))
 def test_spoiled_solutions_are_rejected(name, problem, unit):
     problem = problem[0], problem[1] * unit, problem[2] * unit

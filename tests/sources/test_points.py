@@ -97,6 +97,18 @@ def test_memory_grows_with_the_points_on_clustered_data():
     assert peak < matrix.nbytes / 3
 
 
+def test_times_that_change_between_passes_are_refused(never_held):
+    x, y = np.random.default_rng(0).random((2, 2, 2))
+    factor = [1.0]
+
+    def shrink_once_there_is_a_plan(progress):
+        factor[0] = 1.0 if progress.upper is None else 1 - 1e-15
+
+    points = ttp.Points(x, y[:1], lambda a, b: factor[0] * cdist(a, b))
+    with pytest.raises(ttp.InputError, match="changed between two passes"):
+        ttp.solve(points, 1, 1, progress=shrink_once_there_is_a_plan)
+
+
 def test_the_plan_does_not_depend_on_threads(never_held):
     points = ttp.Points(*np.random.default_rng(0).random((2, 300, 2)))
     one, three = (ttp.solve(points, threads=threads).cols.tolist() for threads in (1, 3))

@@ -59,7 +59,7 @@ cdef class Cuts(Owner):
         self.examine_side(self.flow.receiver, reach)  # maximize() has just searched from there
         if self.refuted == reach < top:
             self.read_beyond_band(self.flow.receiver, top)
-        # Once the band is used up, the other side can gain only by reading beyond it.
+        # If this side has outrun a band, a second walk of it could not gain anything.
         if self.refuted < (top if self.routes.opened == self.routes.band.count else reach):
             self.flow.search_from(self.flow.sender)
             self.examine_side(self.flow.sender, reach)

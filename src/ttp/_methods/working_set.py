@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ttp import _core
+from ttp._errors import InputError
 from ttp._input.problem import Problem
 from ttp._methods.answer import Answer, Cut
 from ttp._methods.cut import Start, as_shipments
@@ -253,4 +254,11 @@ class WorkingSet:
         if side != needy:
             near = self.source.neighbours(side, nodes, self.top, self.run)
             nodes = np.flatnonzero(self.served[needy] & ~flags_for(near, self.problem.shape[needy]))
-        return Cut(nodes, self.source.neighbours(needy, nodes, self.top, self.run))
+        near = self.source.neighbours(needy, nodes, self.top, self.run)
+        lack = int(self.units[needy][nodes].sum()) - int(self.units[1 - needy][near].sum())
+        if lack <= self.problem.amounts.totals[needy] - self.target:
+            raise InputError(
+                "the times changed between two passes, so no proof holds. A metric or a Dask "
+                "array must give each pair the same time, to the last bit, whenever it is asked."
+            )
+        return Cut(nodes, near)

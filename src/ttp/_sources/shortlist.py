@@ -71,13 +71,17 @@ class Shortlist:
 
 
 def distinct(cells: Cells, width: int) -> Cells:
-    """Each cell once, in order of row and then column."""
+    """Each cell once, with the lowest key found for it, in order of row and then column."""
     offsets = cells.rows.astype(np.int64) * width + cells.cols
     order = np.argsort(offsets)
     offsets = offsets[order]
     first = np.ones(len(order), bool)
     first[1:] = offsets[1:] != offsets[:-1]
-    return cells.pick(order[first])
+    kept = order[first]
+    keys = (
+        np.minimum.reduceat(cells.keys[order], np.flatnonzero(first)) if len(kept) else cells.keys
+    )
+    return Cells(cells.rows[kept], cells.cols[kept], keys)
 
 
 def places_of(plan: Shipments, routes: Cells, width: int) -> Ints:
