@@ -60,6 +60,9 @@ cdef class Pace:
 
     cdef Key first_threshold(self) except? -1 nogil:
         """Load the fastest cells; or, if a band could not serve every node, start at a bound."""
+        cdef Key fastest = self.routes.estimate_key(0)
+        if self.routes.estimate_up_to(fastest) > self.routes.band_budget // 2:
+            return fastest  # a tie that would fill the band is quicker opened than listed
         if self.routes.band_budget < 4 * <Py_ssize_t>max(self.routes.size[0], self.routes.size[1]):
             self.cuts.read_single_nodes(self.top)
         if self.cuts.side != NONE and self.cuts.refuted < self.top:

@@ -75,9 +75,15 @@ cdef class RouteBits(Routes):
         self.sample_size = samples
 
     cdef int load_band(self, Key floor, Key ceiling) except -1 nogil:
-        self.floor = floor
-        self.ceiling = self.matrix.scan(floor, ceiling, self.bits, self.band)
-        self.opened = 0
+        cdef int side
+        self.floor, self.opened = floor, 0
+        if ceiling >= self.matrix.least:
+            self.ceiling = self.matrix.scan(floor, ceiling, self.bits, self.band)
+            return 0
+        self.ceiling = ceiling  # no cell is this fast, so there is nothing to read
+        self.band.restart(0)
+        for side in range(2):
+            memset(self.bits[side], 0, self.size[side] * self.words[side] * sizeof(Word))
         return 0
 
     cdef int take_sample(self) except -1 nogil:

@@ -12,6 +12,7 @@ cdef struct Stripe:
     Py_ssize_t count
     Key ceiling
     int findings
+    Word under_floor
 
 
 cdef class Matrix(Owner):
@@ -23,9 +24,11 @@ cdef class Matrix(Owner):
     cdef object vet  # called once if the first pass meets a negative time or NaN
     cdef bint checked
     cdef readonly bint has_missing
+    cdef Key least  # no cell has a lower key, as far as is known
 
     # The pass under way
     cdef Key floor
+    cdef bint tests_floor  # with no band to list, find out whether any cell is under the floor
     cdef Word* bits[2]
     cdef Stripe stripes[MOST_STRIPES]
     cdef int stripe_count

@@ -8,7 +8,7 @@ from libc.string cimport memcpy, memset
 
 from ttp._kernels.cells cimport Cells
 from ttp._kernels.common cimport (
-    ABOVE_ALL, Cell, Index, Key, Word, lowest_bit, prefetch, scramble, words_for,
+    ABOVE_ALL, BELOW_ALL, Cell, Index, Key, Word, lowest_bit, prefetch, scramble, words_for,
 )
 from ttp._kernels.keys cimport (
     TTP_CHECK, TTP_FLOAT64, TTP_INT64, TTP_READ_ON, TTP_SAW_INVALID, TTP_SAW_MISSING, key_in,
@@ -77,7 +77,7 @@ cdef class Matrix(Owner):
         self.size[0], self.size[1] = shape
         self.kind, self.limit, self.path, self.threads = kind, limit, path, threads
         self.width = 8 if kind in (TTP_FLOAT64, TTP_INT64) else 4
-        self.vet, self.watch = vet, watch
+        self.vet, self.watch, self.least = vet, watch, BELOW_ALL
         cdef Py_ssize_t tiles = words_for(self.size[0]) * (self.size[1] // TILE_COLS + 1)
         self.stripe_count = min(
             MOST_STRIPES, tiles, 1 + <Py_ssize_t>self.size[0] * self.size[1] // CELLS_PER_STRIPE
@@ -111,11 +111,13 @@ cdef class Matrix(Owner):
     cdef Key scan(self, Key floor, Key ceiling, Word** bits, Cells band) except? -1 nogil:
         """Fill `bits` by row and by column, and `band`. Returns the ceiling that was kept."""
         cdef int number, findings = 0
+        cdef Word under_floor = 0
         self.floor = floor
+        self.tests_floor = not self.checked and floor == ceiling and floor > lowest_key(self.kind)
         self.bits[0], self.bits[1] = bits[0], bits[1]
         for number in range(self.stripe_count):
             self.stripes[number].count = self.stripes[number].findings = 0
-            self.stripes[number].ceiling = ceiling
+            self.stripes[number].ceiling, self.stripes[number].under_floor = ceiling, 0
         self.share(False, self.stripe_count)
         if floor >= lowest_key(self.kind):
             self.share(True, self.stripe_count)
@@ -126,6 +128,9 @@ cdef class Matrix(Owner):
             self.checked = True
             for number in range(self.stripe_count):
                 findings |= self.stripes[number].findings
+                under_floor |= self.stripes[number].under_floor
+            if self.tests_floor and not under_floor:
+                self.least = floor
             self.has_missing = findings & TTP_SAW_MISSING
             if findings & TTP_SAW_INVALID:
                 self.report_invalid()
@@ -183,6 +188,7 @@ cdef class Matrix(Owner):
         cdef bint opens = self.floor >= lowest_key(kind), lists
         cdef Word high[TILE_WORDS]
         cdef Word* low
+        cdef Word* second
         cdef Word between
         cdef ttp_time bounds[3]
         cdef const char* cells
@@ -194,14 +200,15 @@ cdef class Matrix(Owner):
             start = row * cols + left
             cells = self.data + start * self.width
             low = self.bits[0] + row * words_for(cols) + left // 64
-            bounds[1] = time_of(stripe.ceiling, kind)
+            bounds[1] = time_of(stripe.ceiling - self.tests_floor, kind)
             lists = stripe.ceiling > self.floor and stripe.ceiling >= lowest_key(kind)
             flags = 0 if self.checked else TTP_CHECK
             if start + count + 63 <= self.size[0] * cols:
                 flags |= TTP_READ_ON
-            stripe.findings |= compare(
-                cells, count, bounds, flags, low if opens else NULL, &high[0] if lists else NULL
-            )
+            second = &high[0] if lists or self.tests_floor else NULL
+            stripe.findings |= compare(cells, count, bounds, flags, low if opens else NULL, second)
+            for word in range(words_for(count) if self.tests_floor else 0):
+                stripe.under_floor |= high[word]
             if not opens:
                 memset(low, 0, words_for(count) * sizeof(Word))
             for word in range(words_for(count) if lists else 0):
