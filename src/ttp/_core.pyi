@@ -1,14 +1,11 @@
 from collections.abc import Callable
 from typing import Any, final
 
-import numpy as np
-
 from ttp._types import Array, Cells, Flags, Floats, Ints, Shipments
 
 _Arrays = tuple[Ints, Ints, Ints]
 
 VECTOR_PATHS: tuple[str, ...]
-KINDS: tuple[np.dtype[Any], ...]
 METRICS: tuple[str, ...]
 
 class OutOfTime(Exception): ...

@@ -27,6 +27,7 @@ cdef extern from "system.h" nogil:
 
 cdef enum:
     NONE = -1
+    LOPSIDED = 16  # from this ratio up, kernels do their work on the short side
 
 
 cdef struct Cell:
@@ -38,6 +39,12 @@ cdef struct Shipment:
     Index end[2]
     Index cell  # its place in a list of cells, where there is one
     Amount amount
+
+
+cdef inline int long_side_of(const Index* size) noexcept nogil:
+    """The side that is far longer than the other, or NONE."""
+    cdef int side = size[1] > size[0]
+    return side if size[side] // LOPSIDED >= size[1 - side] else NONE
 
 
 cdef inline Py_ssize_t words_for(Py_ssize_t bits) noexcept nogil:

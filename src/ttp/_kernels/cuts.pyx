@@ -56,7 +56,7 @@ cdef class Cuts(Owner):
     cdef int examine(self, Key top) except -1 nogil:
         """Raise `refuted`, up to `top`, by the best cut of either side of the current flow."""
         cdef Key reach = min(top, self.routes.ceiling)
-        self.examine_side(self.flow.receiver, reach)  # maximize() has just searched from there
+        self.examine_side(self.flow.receiver, reach)  # the pusher has just searched from there
         if self.refuted == reach < top:
             self.read_beyond_band(self.flow.receiver, top)
         # If this side has outrun a band, a second walk of it could not gain anything.

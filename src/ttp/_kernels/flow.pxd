@@ -1,4 +1,4 @@
-from ttp._kernels.common cimport Amount, Index, Key, Shipment
+from ttp._kernels.common cimport Amount, Index
 from ttp._kernels.owner cimport Owner
 from ttp._kernels.plan cimport Plan
 from ttp._kernels.routes cimport Routes, Step
@@ -40,35 +40,20 @@ cdef class Flow(Owner):
     cdef Index roots
     cdef Index* trail  # the next link of each list that the search is walking
 
-    # Pushing
-    cdef Index* waiting  # a ring of the senders with an amount left
-    cdef Index waiting_first, waiting_count
-    cdef Index* next_to_evict
-    cdef Index* population  # receivers at each level
-    cdef Index horizon  # nodes from this level up wait for the next search
-    cdef Py_ssize_t relabels
-    cdef bint is_fresh  # no levels have been assigned at this threshold yet
-
     cdef bint is_merged(self) noexcept nogil
     cdef bint is_matching(self) noexcept nogil
     cdef int restore(self, Plan plan) except -1 nogil
     cdef int save(self, Plan plan) except -1 nogil
-    cdef int maximize(self) except -1 nogil
     cdef int search_from(self, int side) except -1 nogil
     cdef Index follow_shipments(
         self, int side, const Index* far, Index far_count, Index level, Index near_count
     ) except -1 nogil
-    cdef int assign_levels(self) except -1 nogil
-    cdef int discharge(self, Index sender) except -1 nogil
-    cdef int displace(self, Index sender, Step step) except -1 nogil
-    cdef void lift_receiver(self, Index receiver) noexcept nogil
-    cdef Index dequeue(self) noexcept nogil
-    cdef Index in_line(self, Index place) noexcept nogil
-    cdef int level_with_all(self) except -1 nogil
-    cdef void expect_next_senders(self) noexcept nogil
-    cdef void enqueue(self, Index sender) noexcept nogil
-    cdef Amount most_over(self, Index sender, Step step) noexcept nogil
     cdef int ship(self, Index sender, Step step, Amount amount) except -1 nogil
     cdef void withdraw(self, Index link, Amount amount) noexcept nogil
     cdef Index find_link(self, const Index* end) noexcept nogil
     cdef Index new_link(self, const Index* end, Index cell) except -1 nogil
+
+
+cdef inline Amount most_over(Flow flow, Index sender, Step step) noexcept nogil:
+    cdef Amount left = flow.nodes[flow.sender][sender].left
+    return left if flow.room == NULL else min(left, flow.room[step.cell])

@@ -1,34 +1,20 @@
-"""A maximum flow over the open routes, by push-relabel, kept from one threshold to the next.
+"""A partial plan over the open routes, kept from one threshold to the next.
 
-One side *sends* and the other *receives*. A sender with an amount left pushes it to a receiver.
-If that receiver is full, the push *displaces* as much of another sender's shipment, and that
-sender pushes next. So the state is a valid partial plan at every moment, and only the
-shipments are stored: the routes themselves stay in `Routes`.
-
-A *level* is a lower bound on the displacements between a node and a receiver with room:
-
-    receiver with room:  0
-    sender:              at most the level of each receiver it has an open route to
-    full receiver:       at most 1 + the level of each sender that ships to it
-
-Pushes follow equalities, and levels only rise, which bounds the work by a polynomial. A search
-backwards from the receivers with room makes the levels exact whenever they have grown stale.
+Only the shipments are stored: the routes themselves stay in `Routes`. Each shipment is a *link* in
+a list at both of its ends, and each node knows the amount that it has *left*. `Pusher` makes the
+flow a maximum one, and `Cuts` reads bounds from its searches.
 """
 
 cimport cython
-from libc.string cimport memcpy, memset
+from libc.string cimport memcpy
 
-from ttp._kernels.common cimport BELOW_ALL, FAR, NONE, Amount, Index, Shipment, prefetch
+from ttp._kernels.common cimport FAR, NONE, Amount, Index, Shipment, long_side_of, prefetch
 from ttp._kernels.owner cimport Owner
 from ttp._kernels.plan cimport Plan
 from ttp._kernels.route_bits cimport RouteBits
 from ttp._kernels.routes cimport Routes, Step
 from ttp._kernels.twins cimport Twins
 from ttp._kernels.watch cimport spend
-
-cdef enum:
-    NODES_PER_RELABEL = 4  # a search costs about as much as pushes with this many relabels
-    LOPSIDED = 16  # a side so many times longer than the other may well have twins
 
 
 @cython.final
@@ -46,12 +32,9 @@ cdef class Flow(Owner):
             for node in range(routes.size[side]):
                 self.total[side] += self.amounts[side][node]
         self.trail = <Index*>self.take(max(routes.size[0], routes.size[1]), sizeof(Index))
-        side = routes.size[1] > routes.size[0]
-        if isinstance(routes, RouteBits) and routes.size[side] // LOPSIDED >= routes.size[1 - side]:
+        side = long_side_of(routes.size)
+        if side != NONE and isinstance(routes, RouteBits):
             self.twins = Twins(routes, side, <size_t>self.amounts[side])
-        self.waiting = <Index*>self.take(routes.size[self.sender], sizeof(Index))
-        self.next_to_evict = <Index*>self.take(routes.size[self.receiver], sizeof(Index))
-        self.population = <Index*>self.take(min(routes.size[0], routes.size[1]) + 2, sizeof(Index))
 
     cdef bint is_merged(self) noexcept nogil:
         return self.twins is not None and self.twins.merged
@@ -93,7 +76,7 @@ cdef class Flow(Owner):
             node, step = shipment.end[self.sender], Step(shipment.end[self.receiver], shipment.cell)
             amount = min(
                 shipment.amount,
-                self.most_over(node, step),
+                most_over(self, node, step),
                 self.nodes[self.receiver][step.receiver].left,
             )
             if amount > 0:
@@ -109,21 +92,6 @@ cdef class Flow(Owner):
             link = self.links + place
             if link.amount:
                 plan.add(link.end[0], link.end[1], link.cell, link.amount)
-        return 0
-
-    cdef int maximize(self) except -1 nogil:
-        """Push until nothing more can arrive. If some is left, `reached` is the receivers' cut."""
-        cdef Amount goal = min(self.total[0], self.total[1])
-        cdef Py_ssize_t allowance
-        self.is_fresh = self.routes.threshold > BELOW_ALL
-        while self.delivered < goal:
-            self.assign_levels()
-            if self.waiting_count == 0:
-                break
-            allowance = (self.reached_count[0] + self.reached_count[1]) // NODES_PER_RELABEL
-            self.relabels = 0
-            while self.waiting_count and self.relabels <= allowance and self.delivered < goal:
-                self.discharge(self.dequeue())
         return 0
 
     cdef int search_from(self, int side) except -1 nogil:
@@ -194,150 +162,6 @@ cdef class Flow(Owner):
                 near_count += is_new
             count = kept
         return near_count
-
-    cdef int assign_levels(self) except -1 nogil:
-        """Make all levels exact, and queue the senders that can still deliver."""
-        cdef Index* receivers = self.reached[self.receiver]
-        cdef Index* senders = self.reached[self.sender]
-        cdef Index place, count
-        if self.delivered == 0 and self.is_fresh:
-            self.level_with_all()
-        else:
-            self.search_from(self.receiver)
-        self.is_fresh = False
-        count = self.reached_count[self.receiver]
-        self.routes.levels_assigned(receivers, count)
-        self.horizon = min(self.routes.size[0], self.routes.size[1]) + 1
-        memset(self.population, 0, (self.horizon + 1) * sizeof(Index))
-        memset(self.routes.cursor, 0, self.routes.size[self.sender] * sizeof(Index))
-        for place in range(self.routes.size[self.receiver]):
-            self.next_to_evict[place] = self.nodes[self.receiver][place].first
-            if self.routes.level[self.receiver][place] != FAR:
-                self.population[self.routes.level[self.receiver][place]] += 1
-        self.waiting_first = self.waiting_count = 0
-        # The farthest go first, so that small amounts merge on their way down.
-        for place in range(self.reached_count[self.sender] - 1, -1, -1):
-            if self.nodes[self.sender][senders[place]].left:
-                self.enqueue(senders[place])
-        return 0
-
-    cdef int level_with_all(self) except -1 nogil:
-        """With nothing shipped, every level is 0, and senders can go in the order of memory."""
-        cdef Index node, count
-        cdef int side
-        for side in range(2):
-            count = 0
-            for node in range(self.routes.size[side] - 1, -1, -1):
-                self.routes.level[side][node] = 0 if self.nodes[side][node].left else FAR
-                self.reached[side][count] = node
-                count += self.nodes[side][node].left > 0
-            self.reached_count[side] = count
-        return 0
-
-    cdef Index in_line(self, Index place) noexcept nogil:
-        """The place in the ring of the sender that is so far down the queue."""
-        cdef Index after_first = self.routes.size[self.sender] - self.waiting_first
-        return self.waiting_first + place if place < after_first else place - after_first
-
-    cdef Index dequeue(self) noexcept nogil:
-        cdef Index sender = self.waiting[self.waiting_first]
-        if self.waiting_count > 16:
-            self.expect_next_senders()
-        self.waiting_first = self.in_line(1)
-        self.waiting_count -= 1
-        return sender
-
-    cdef void enqueue(self, Index sender) noexcept nogil:
-        self.waiting[self.in_line(self.waiting_count)] = sender
-        self.waiting_count += 1
-
-    cdef void expect_next_senders(self) noexcept nogil:
-        """A push is a chain of cache misses, so each link of it is asked for some turns ahead."""
-        cdef Node* senders = self.nodes[self.sender]
-        cdef Index sender = self.waiting[self.in_line(8)], receiver
-        self.routes.expect_sender(self.waiting[self.in_line(16)], 0)
-        self.routes.expect_sender(self.waiting[self.in_line(12)], 1)
-        self.routes.expect_sender(sender, 2)
-        prefetch(senders + sender)
-        sender = self.waiting[self.in_line(4)]
-        prefetch(self.links + max(senders[sender].first, 0))
-        receiver = self.routes.likely_receiver(sender)
-        if receiver != NONE:
-            prefetch(self.nodes[self.receiver] + receiver)
-            prefetch(self.next_to_evict + receiver)
-        receiver = self.routes.likely_receiver(self.waiting[self.in_line(2)])
-        if receiver != NONE:
-            prefetch(self.links + max(self.next_to_evict[receiver], 0))
-
-    cdef int discharge(self, Index sender) except -1 nogil:
-        """Push all that the sender has left, unless its level reaches the horizon first."""
-        cdef Node* node = self.nodes[self.sender] + sender
-        cdef Index* level = self.routes.level[self.sender] + sender
-        cdef Amount wanted
-        cdef Step step
-        while node.left and level[0] < self.horizon:
-            spend(self.watch, 32)
-            step = self.routes.step_down(sender)
-            if step.receiver == NONE:
-                self.relabels += 1
-                continue
-            wanted = self.nodes[self.receiver][step.receiver].left
-            if wanted:
-                self.ship(sender, step, min(wanted, self.most_over(sender, step)))
-                if self.nodes[self.receiver][step.receiver].left == 0:
-                    self.lift_receiver(step.receiver)
-            else:
-                self.displace(sender, step)
-        return 0
-
-    cdef int displace(self, Index sender, Step step) except -1 nogil:
-        """Take the place of a sender one level down, and lift the receiver if none is left."""
-        cdef Index* levels = self.routes.level[self.sender]
-        cdef Index wanted = levels[sender] - 1, link = self.next_to_evict[step.receiver], other
-        cdef Amount amount, most = self.most_over(sender, step), moved = 0
-        cdef Index following
-        while link != NONE:
-            other = self.links[link].end[self.sender]
-            following = self.links[link].next[self.receiver]
-            if levels[other] == wanted:
-                amount = min(most - moved, self.links[link].amount)
-                if amount < self.links[link].amount:
-                    following = link
-                if amount and self.nodes[self.sender][other].left == 0:
-                    self.enqueue(other)
-                self.withdraw(link, amount)
-                moved += amount
-                if following == link:
-                    break
-            link = following
-        self.next_to_evict[step.receiver] = link
-        if moved:
-            self.ship(sender, step, moved)
-        if link == NONE:
-            self.lift_receiver(step.receiver)
-        return 0
-
-    cdef void lift_receiver(self, Index receiver) noexcept nogil:
-        cdef Index* levels = self.routes.level[self.sender]
-        cdef Index link = self.nodes[self.receiver][receiver].first, lowest = FAR
-        cdef Index old = self.routes.level[self.receiver][receiver]
-        while link != NONE:
-            if levels[self.links[link].end[self.sender]] < lowest:
-                lowest = levels[self.links[link].end[self.sender]]
-                self.next_to_evict[receiver] = link
-            link = self.links[link].next[self.receiver]
-        self.population[old] -= 1
-        if self.population[old] == 0:  # no path down crosses an empty level
-            self.horizon = min(self.horizon, old)
-        if lowest < self.horizon:
-            self.population[lowest + 1] += 1
-            self.routes.raise_receiver(receiver, lowest + 1)
-        else:
-            self.routes.raise_receiver(receiver, FAR)
-
-    cdef Amount most_over(self, Index sender, Step step) noexcept nogil:
-        cdef Amount left = self.nodes[self.sender][sender].left
-        return left if self.room == NULL else min(left, self.room[step.cell])
 
     cdef int ship(self, Index sender, Step step, Amount amount) except -1 nogil:
         cdef Index end[2]

@@ -1,14 +1,15 @@
-"""Distances between points, and a k-d tree that finds cells without listing all pairs.
+"""A k-d tree that finds cells between two sets of points without listing all pairs.
 
-The tree compares *spreads*: distances before the last square root or arcsine. A box's spread is
-worked out by the same monotone steps as a point's, so pruning is exact in floating point.
+The tree compares spreads (see metrics.pyx). A box's spread is worked out by the same monotone
+steps as a point's, so pruning is exact in floating point.
 """
 
 cimport cython
-from libc.math cimport INFINITY, asin, fabs, sqrt
+from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
 from ttp._kernels.common cimport NONE, Index, Word, scramble, share
+from ttp._kernels.metrics cimport distance, spread_between, widen, widest_spread
 from ttp._kernels.owner cimport Owner
 from ttp._kernels.plan cimport Plan
 from ttp._kernels.shortlist cimport FloatBits, Pick
@@ -16,73 +17,9 @@ from ttp._kernels.watch cimport Watch, spend
 
 import numpy as np
 
-METRICS = ("euclidean", "sqeuclidean", "haversine", "cityblock", "chebyshev")
-
-cdef enum:
-    EUCLIDEAN, SQEUCLIDEAN, HAVERSINE, CITYBLOCK, CHEBYSHEV
-
 cdef enum:
     LEAF_POINTS = 12
     MOST_DEPTH = 64
-
-cdef double EARTH_DIAMETER_KM = 2 * 6371.0
-
-
-cdef inline double widen(double spread, double gap, int metric) noexcept nogil:
-    if metric <= HAVERSINE:
-        return spread + gap * gap
-    return spread + gap if metric == CITYBLOCK else max(spread, gap)
-
-
-cdef inline double spread_between(
-    const double* one, const double* another, Py_ssize_t axes, int metric
-) noexcept nogil:
-    cdef double spread = 0
-    cdef Py_ssize_t axis
-    for axis in range(axes):
-        spread = widen(spread, fabs(one[axis] - another[axis]), metric)
-    return spread
-
-
-cdef inline double distance(double spread, int metric) noexcept nogil:
-    """Haversine's points lie on the unit sphere, so its spread is a squared chord."""
-    if metric == HAVERSINE:
-        return EARTH_DIAMETER_KM * asin(min(sqrt(spread) / 2, 1.0))
-    return sqrt(spread) if metric == EUCLIDEAN else spread
-
-
-cdef double widest_spread(double reach, int metric) noexcept nogil:
-    """The largest spread whose distance is within reach; negative if there is none."""
-    cdef FloatBits low, high, middle
-    low.bits, high.value = -1, INFINITY
-    while high.bits - low.bits > 1:
-        middle.bits = low.bits + (high.bits - low.bits) // 2
-        if distance(middle.value, metric) <= reach:
-            low = middle
-        else:
-            high = middle
-    return low.value if low.bits >= 0 else -1
-
-
-cdef inline void record(Pick* pick, double score, double time, Index partner) noexcept nogil:
-    cdef FloatBits value
-    value.value = time
-    pick.score, pick.value, pick.partner = score, value.bits, partner
-
-
-def distances(const double[:, ::1] these, const double[:, ::1] those, int metric, bint paired):
-    """Between all pairs, or only between the points at the same positions."""
-    cdef Py_ssize_t across = 1 if paired else those.shape[0], axes = these.shape[1], row, col
-    array = np.empty((these.shape[0], across))
-    cdef double[:, ::1] out = array
-    with nogil:
-        for row in range(these.shape[0]):
-            for col in range(across):
-                out[row, col] = distance(
-                    spread_between(&these[row, 0], &those[row if paired else col, 0], axes, metric),
-                    metric,
-                )
-    return array[:, 0] if paired else array
 
 
 cdef struct Box:
@@ -96,6 +33,19 @@ cdef struct Box:
 cdef struct Visit:
     Index box
     double bound
+
+
+cdef inline void record(Pick* pick, double score, double time, Index partner) noexcept nogil:
+    cdef FloatBits value
+    value.value = time
+    pick.score, pick.value, pick.partner = score, value.bits, partner
+
+
+cdef inline Index best_on_top(Visit* stack, Index depth) noexcept nogil:
+    """Order the two visits just written at `depth`, and return the new depth."""
+    if stack[depth].bound < stack[depth + 1].bound:
+        stack[depth], stack[depth + 1] = stack[depth + 1], stack[depth]
+    return depth + 2
 
 
 @cython.final
@@ -358,10 +308,3 @@ cdef class KdTree(Owner):
                     time.value = distance(time.value, self.metric)
                     found.add(query, self.order[place], NONE, time.bits)
         return 0
-
-
-cdef inline Index best_on_top(Visit* stack, Index depth) noexcept nogil:
-    """Order the two visits just written at `depth`, and return the new depth."""
-    if stack[depth].bound < stack[depth + 1].bound:
-        stack[depth], stack[depth + 1] = stack[depth + 1], stack[depth]
-    return depth + 2

@@ -8,14 +8,15 @@ cimport cython
 from libc.string cimport memcpy, memset
 
 from ttp._kernels.basis cimport Basis
-from ttp._kernels.common cimport FAR, NONE, Index, Word, flip_bit, has_bit, lowest_bit, words_for
+from ttp._kernels.common cimport (
+    FAR, NONE, Index, Word, flip_bit, has_bit, long_side_of, lowest_bit, words_for,
+)
 from ttp._kernels.owner cimport Owner
 from ttp._kernels.route_lists cimport Arc, RouteLists, Span
 from ttp._kernels.watch cimport spend
 
 cdef enum:
-    LOPSIDED = 16
-    MOST_FAMILIES = 128
+    MOST_FAMILIES = 128  # each node of a short side keeps a bit set of its children in the tree
 
 
 cdef inline Index stretch_start(Span span, Py_ssize_t stretch, Py_ssize_t stretches) noexcept nogil:
@@ -37,9 +38,9 @@ cdef class Psi(Owner):
         self.routes = routes
         for side in range(2):
             self.lines[side] = <Word*>self.take(words_for(routes.size[side]), sizeof(Word))
-        side = routes.size[1] > routes.size[0]
+        side = long_side_of(routes.size)
         self.long_side = NONE
-        if routes.size[1 - side] <= min(MOST_FAMILIES, routes.size[side] // LOPSIDED):
+        if side != NONE and routes.size[1 - side] <= MOST_FAMILIES:
             self.long_side = side
             self.children = <Word*>self.zeros(
                 routes.size[1 - side] * words_for(routes.size[side]), sizeof(Word)
@@ -47,6 +48,7 @@ cdef class Psi(Owner):
             self.filed_under = self.indices(routes.size[side], NONE)
 
     cdef int summarize(self, int side) except -1 nogil:
+        """For each stretch of each long line, note the lines that it has crossed so far."""
         cdef Py_ssize_t words = words_for(self.routes.size[1 - side]), size = self.routes.size[side]
         cdef Py_ssize_t stretches = 16 if self.routes.opened // size < 4096 else 64
         self.stretches[side] = stretches

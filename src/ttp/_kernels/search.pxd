@@ -3,6 +3,7 @@ from ttp._kernels.cuts cimport Cuts
 from ttp._kernels.flow cimport Flow
 from ttp._kernels.pace cimport Pace
 from ttp._kernels.plan cimport Plan
+from ttp._kernels.push cimport Pusher
 from ttp._kernels.routes cimport Routes
 from ttp._kernels.watch cimport Watch
 
@@ -10,6 +11,7 @@ from ttp._kernels.watch cimport Watch
 cdef class Search:
     cdef Routes routes
     cdef Flow flow
+    cdef Pusher pusher
     cdef Cuts cuts
     cdef Pace pace
     cdef Watch watch

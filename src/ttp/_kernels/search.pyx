@@ -12,13 +12,14 @@ from ttp._kernels.cuts cimport Cuts
 from ttp._kernels.flow cimport Flow
 from ttp._kernels.pace cimport Pace
 from ttp._kernels.plan cimport Plan
+from ttp._kernels.push cimport Pusher
 
 
 @cython.final
 cdef class Search:
     def __init__(self, Flow flow, Amount target, Plan start):
         self.flow, self.routes, self.watch, self.target = flow, flow.routes, flow.watch, target
-        self.cuts = Cuts(flow, target)
+        self.pusher, self.cuts = Pusher(flow), Cuts(flow, target)
         self.pace = Pace(self.cuts)
         self.best, self.fallback = Plan(), start
 
@@ -46,7 +47,7 @@ cdef class Search:
         self.watch.milestone()
         self.routes.open_up_to(threshold)
         self.ready_flow()
-        self.flow.maximize()
+        self.pusher.maximize()
         self.watch.steps += 1
         if self.flow.delivered >= self.target:
             self.accept_plan(threshold)

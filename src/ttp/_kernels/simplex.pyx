@@ -10,14 +10,10 @@ from libc.math cimport sqrt
 from libc.stdint cimport int8_t, int64_t
 
 from ttp._kernels.basis cimport Basis, Branch, Edge, leeway
-from ttp._kernels.common cimport NONE, UNLIMITED, Amount, Index, Shipment, Word
+from ttp._kernels.common cimport NONE, UNLIMITED, Amount, Index, Shipment, Word, long_side_of
 from ttp._kernels.owner cimport Owner
 from ttp._kernels.plan cimport Plan
 from ttp._kernels.watch cimport Watch, spend
-
-
-cdef enum:
-    LOPSIDED = 16  # from here up, a subtree holds more nodes than the whole short side
 
 
 cdef inline void refresh(Simplex simplex, Index node) noexcept nogil:
@@ -35,7 +31,7 @@ cdef class Simplex(Owner):
         self.potential = <Word*>self.zeros(rows + cols + 1, sizeof(Word))
         self.anchors = <Anchor*>self.take(rows + cols, sizeof(Anchor))
         self.fresh_at = <Py_ssize_t*>self.zeros(rows + cols + 1, sizeof(Py_ssize_t))
-        self.long_side = NONE if max(rows, cols) // LOPSIDED < min(rows, cols) else cols > rows
+        self.long_side = long_side_of(self.size)  # a subtree then outnumbers the short side
 
     cdef int add(self, Index row, Index col, int64_t cost) except -1 nogil:
         if self.count == self.room:

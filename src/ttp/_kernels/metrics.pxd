@@ -1,0 +1,33 @@
+from libc.math cimport asin, fabs, sqrt
+
+cdef enum:  # in the order of METRICS
+    EUCLIDEAN, SQEUCLIDEAN, HAVERSINE, CITYBLOCK, CHEBYSHEV
+
+cdef enum:
+    EARTH_RADIUS_KM = 6371
+
+
+cdef double widest_spread(double reach, int metric) noexcept nogil
+
+
+cdef inline double widen(double spread, double gap, int metric) noexcept nogil:
+    if metric <= HAVERSINE:
+        return spread + gap * gap
+    return spread + gap if metric == CITYBLOCK else max(spread, gap)
+
+
+cdef inline double spread_between(
+    const double* one, const double* another, Py_ssize_t axes, int metric
+) noexcept nogil:
+    cdef double spread = 0
+    cdef Py_ssize_t axis
+    for axis in range(axes):
+        spread = widen(spread, fabs(one[axis] - another[axis]), metric)
+    return spread
+
+
+cdef inline double distance(double spread, int metric) noexcept nogil:
+    """Haversine's points lie on the unit sphere, so its spread is a squared chord."""
+    if metric == HAVERSINE:
+        return 2.0 * EARTH_RADIUS_KM * asin(min(sqrt(spread) / 2, 1.0))
+    return sqrt(spread) if metric == EUCLIDEAN else spread
