@@ -1,40 +1,59 @@
 """Imports run one way, as docs/architecture.md says."""
 
 import ast
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import ttp
 
+PACKAGE = Path(ttp.__file__).parent
 LAYERS = [
-    {
-        "_types",
-        "_labels",
-        "_errors",
-        "_kernels",
-        "_optional",
-        "_threads",
-        "_core",
-        "_run",
-        "_words",
-    },
-    {"_sources"},
-    {"_input"},
-    {"_methods"},
-    {"_results"},
-    {"_files", "_plot", "_checks"},
-    {"_api"},
-    {"_cli"},
-    {"__init__", "__main__"},
+    "_types _labels _errors _optional _threads _words",
+    "_kernels",
+    "_core",
+    "_run",
+    "_sources",
+    "_input",
+    "_methods",
+    "_results",
+    "_files _plot _checks",
+    "_api",
+    "__init__",
+    "_cli",
+    "__main__",
 ]
-HEIGHT = {name: height for height, layer in enumerate(LAYERS) for name in layer}
+HEIGHT = {name: height for height, layer in enumerate(LAYERS) for name in layer.split()}
+MODULES = {
+    ".".join(path.relative_to(PACKAGE).with_suffix("").parts): path
+    for path in [*PACKAGE.rglob("*.py"), PACKAGE / "_core.pyi"]
+}
+
+
+def imports_in(node):
+    """The modules of ttp that are imported at run time, inside functions too."""
+    if isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING":
+        return
+    if isinstance(node, (ast.Import, ast.ImportFrom)):
+        prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+        for top, *parts in (f"{prefix}{alias.name}".split(".") for alias in node.names):
+            names = ".".join(parts), ".".join(parts[:-1]), "__init__"
+            if top == "ttp":
+                yield next(name for name in names if name in MODULES)
+    for child in ast.iter_child_nodes(node):
+        yield from imports_in(child)
+
+
+GRAPH = {name: set(imports_in(ast.parse(path.read_bytes()))) for name, path in MODULES.items()}
 
 
 def test_no_module_imports_from_a_layer_above_it():
-    package, upward = Path(ttp.__file__).parent, []
-    for path in package.rglob("*.py"):
-        own = HEIGHT[path.relative_to(package).parts[0].removesuffix(".py")]
-        for node in ast.parse(path.read_text(encoding="utf-8")).body:
-            is_ours = isinstance(node, ast.ImportFrom) and node.module.startswith("ttp.")
-            if is_ours and HEIGHT[node.module.split(".")[1]] > own:
-                upward.append((path.name, node.module))
+    def height(name):
+        return HEIGHT[name.partition(".")[0]]
+
+    upward = [(own, used) for own in GRAPH for used in GRAPH[own] if height(used) > height(own)]
     assert upward == []
+    assert "_files.replies" in GRAPH["_api.read"]  # an import inside a function is seen
+
+
+def test_no_modules_import_each_other():
+    assert set(TopologicalSorter(GRAPH).static_order()) == set(MODULES)  # a cycle would raise

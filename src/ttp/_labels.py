@@ -39,6 +39,13 @@ def positions_in(known: Sequence[Any], labels: Sequence[Any]) -> Ints:
     return np.array([position.get(label, -1) for label in labels], np.int64)
 
 
+def numbered(labels: Sequence[Any]) -> tuple[Ints, tuple[Any, ...]]:
+    """Each label's number among the distinct ones, and those in order of appearance."""
+    numbers: dict[Any, int] = {}
+    codes = np.array([numbers.setdefault(label, len(numbers)) for label in labels], np.int64)
+    return codes, tuple(numbers)
+
+
 def printable(text: str) -> str:
     """The text with control characters spelled out, so that it cannot steer a terminal."""
     if text.isprintable():

@@ -35,6 +35,27 @@ class Cells(NamedTuple):
     def pick(self, which: Array | slice) -> "Cells":
         return Cells(self.rows[which], self.cols[which], self.keys[which])
 
+    def distinct(self, width: int) -> "Cells":
+        """Each cell once, with the lowest key found for it, in order of row and then column."""
+        if len(self.keys) == 0:
+            return self
+        offsets = offsets_of(self.rows, self.cols, width)
+        order = np.argsort(offsets)
+        firsts = np.flatnonzero(np.diff(offsets[order], prepend=-1))
+        kept, keys = order[firsts], np.minimum.reduceat(self.keys[order], firsts)
+        return Cells(self.rows[kept], self.cols[kept], keys)
+
+    def places_of(self, plan: "Shipments", width: int) -> Ints:
+        """Where each shipment of a plan stands in this list."""
+        wanted, offsets = (offsets_of(each.rows, each.cols, width) for each in (plan, self))
+        if (offsets[1:] > offsets[:-1]).all():
+            return np.searchsorted(offsets, wanted)
+        order = np.argsort(offsets)
+        return order[np.searchsorted(offsets, wanted, sorter=order)]
+
+    def carrying(self, units: Ints) -> "Shipments":
+        return Shipments(self.rows.astype(np.int64), self.cols.astype(np.int64), units)
+
     @staticmethod
     def joined(parts: "list[Cells]") -> "Cells":
         if len(parts) == 1:
@@ -62,6 +83,11 @@ class Shipments(NamedTuple):
     @staticmethod
     def none() -> "Shipments":
         return Shipments(*np.empty((3, 0), np.int64))
+
+
+def offsets_of(rows: Array, cols: Array, width: int) -> Ints:
+    """One number for each cell, in order of row and then column."""
+    return np.asarray(rows.astype(np.int64, copy=False) * width + cols)
 
 
 def other_nodes(nodes: Array, size: int) -> Ints:

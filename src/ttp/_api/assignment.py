@@ -7,12 +7,12 @@ import numpy as np
 
 from ttp._api.steps import fastest
 from ttp._api.supervise import Supervisor
-from ttp._input.amounts import to_units
 from ttp._input.arrays import as_array, as_entries, as_python, is_sparse
 from ttp._input.problem import Problem
 from ttp._input.times import read_source
+from ttp._input.units import to_units
 from ttp._labels import Labels
-from ttp._sources.base import Rules
+from ttp._sources.blocks import Rules
 from ttp._sources.sparse import Entries
 from ttp._types import Array, Ints
 

@@ -14,7 +14,6 @@ from ttp._methods.table import balanced_table
 from ttp._results.build import infeasible
 from ttp._results.iteration import Iteration, iteration_of
 from ttp._results.plans import Plan
-from ttp._sources.shortlist import distinct
 from ttp._types import COLS, Ints
 
 MOST_TRACED_CELLS = 10**6  # each record lists Π and Ψ in full
@@ -63,5 +62,5 @@ def allowed_routes(times: Any, solution: Plan) -> tuple[Ints, Ints]:
     source = read_problem(times, None, None, missing=solution._terms.get("missing", "raise")).source
     if source.shape != solution.shape:
         raise InputError(f"times has shape {source.shape}, but the plan has {solution.shape}")
-    cells = distinct(source.cells(source.scale.key_within(solution.time)), source.shape[COLS])
+    cells = source.cells(source.scale.key_within(solution.time)).distinct(source.shape[COLS])
     return cells.rows.astype(np.int64), cells.cols.astype(np.int64)

@@ -9,8 +9,7 @@ from ttp._api.supervise import ProgressCallback, Supervisor
 from ttp._errors import InputError
 from ttp._input.objective import objective_name
 from ttp._input.problem import Problem, read_problem
-from ttp._methods.answer import Answer
-from ttp._methods.cut import Start
+from ttp._methods.answer import Answer, Start
 from ttp._results.build import certificate_for
 from ttp._results.plans import Plan, Solution
 from ttp._results.reorder import renumbered

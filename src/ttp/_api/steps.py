@@ -6,15 +6,13 @@ import numpy as np
 
 from ttp._input.objective import Objective
 from ttp._input.problem import Problem
-from ttp._methods.answer import Answer, Cut
+from ttp._methods.answer import Answer, Cut, Start
 from ttp._methods.cheapest import Cheapest
-from ttp._methods.cut import Start, deliver_most, solve_by_cuts
+from ttp._methods.cut import deliver_most, solve_by_cuts
 from ttp._methods.reference import solve_by_reference
 from ttp._methods.szwarc import solve_by_pivots
-from ttp._methods.working_set import WorkingSet
 from ttp._results.build import cost_fields, infeasible, plan_fields, short_of_supply
 from ttp._run import Run
-from ttp._sources.streamed import Streamed
 from ttp._types import COLS, ROWS, Ints, Shipments
 
 
@@ -31,8 +29,6 @@ def fastest(
     if problem.amounts.target == 0:
         problem.source.validate()
         answer = Answer(Shipments.none(), Cut(*np.empty((2, 0), np.int64)), None)
-    elif method == "cut" and isinstance(problem.source, Streamed) and problem.limits is None:
-        answer = WorkingSet(problem, problem.source, run).solve(start or Start())
     elif method == "cut":
         answer = solve_by_cuts(problem, run, start or Start())
     else:
@@ -50,8 +46,6 @@ def fullest(problem: Problem, run: Run, key: int) -> tuple[Shipments, Ints]:
     if min(problem.amounts.totals) == 0:
         problem.source.validate()
         return Shipments.none(), np.flatnonzero(problem.amounts.units[COLS])
-    if isinstance(problem.source, Streamed) and problem.limits is None:
-        return WorkingSet(problem, problem.source, run).deliver(key)
     return deliver_most(problem, run, key)
 
 
@@ -67,5 +61,5 @@ def best_fields(
     else:
         cheapest = Cheapest(problem, run, objective, shipments)
         cheapest.optimize()
-        shipments, prices = cheapest.shipments(), cheapest.prices()
+        shipments, prices = cheapest.shipments(cheapest.loaded, cheapest.units), cheapest.prices()
     return cost_fields(problem, plan_fields(problem, shipments), objective, prices)

@@ -4,12 +4,7 @@ from typing import Any
 
 from ttp._checks.certificate import check_delivery, check_fastest
 from ttp._checks.prices import check_cheapest
-from ttp._checks.shipments import (
-    check_amounts,
-    check_routes,
-    check_total,
-    read_shipments,
-)
+from ttp._checks.shipments import check_amounts, check_routes, check_total, read_shipments
 from ttp._errors import InputError
 from ttp._input.objective import Objective
 from ttp._input.problem import read_problem

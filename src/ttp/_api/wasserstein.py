@@ -9,12 +9,13 @@ import numpy as np
 from ttp._api.steps import fastest
 from ttp._api.supervise import Supervisor
 from ttp._errors import InputError
-from ttp._input.amounts import Amounts, normalized, read_vector
+from ttp._input.amounts import Amounts, read_vector
 from ttp._input.points import Points
 from ttp._input.problem import Problem
 from ttp._input.times import read_source
+from ttp._input.units import normalized
 from ttp._labels import Labels
-from ttp._sources.base import Rules
+from ttp._sources.blocks import Rules
 from ttp._types import COLS, ROWS, Array, Floats, Ints
 
 

@@ -4,11 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ttp._checks.shipments import (
-    delivered,
-    read_nodes,
-    require,
-)
+from ttp._checks.shipments import REPORT_ERROR, delivered, read_nodes, require
 from ttp._input.problem import Problem
 from ttp._results.plans import Delivery
 from ttp._types import COLS, ROWS, Ints, Shipments
@@ -48,7 +44,7 @@ def _check_stated_sums(
     sums = {"needed": amounts.given[side][nodes].sum(), "available": amounts.express(offered)}
     for name, true in sums.items():
         stated = getattr(certificate, name, true)
-        allowed = 0 if amounts.is_whole else 2**-18 * true + amounts.express(amounts.dust)
+        allowed = 0 if amounts.is_whole else REPORT_ERROR * true + amounts.express(amounts.dust)
         require(abs(stated - true) <= allowed, f"certificate.{name} is {stated}, not {true}")
     mirrored = side == ROWS
     require(getattr(certificate, "mirrored", mirrored) == mirrored, "certificate.mirrored is wrong")

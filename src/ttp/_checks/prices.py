@@ -1,5 +1,7 @@
 """Do the prices rule out a cheaper plan?"""
 
+from typing import Any
+
 import numpy as np
 
 from ttp._checks.shipments import FLOAT_BITS, require, rounding
@@ -7,8 +9,8 @@ from ttp._errors import VerificationError
 from ttp._input.objective import Objective
 from ttp._input.problem import Problem
 from ttp._results.plans import Plan
-from ttp._sources.base import Block
-from ttp._types import COLS, ROWS, Array, Ints, Shipments
+from ttp._sources.blocks import Block
+from ttp._types import COLS, ROWS, Array, Ints, Shipments, offsets_of
 from ttp._words import figure
 
 PRICE_TOLERANCE = 1e-9  # for float costs, relative to the largest that the plan uses
@@ -20,42 +22,45 @@ def check_cheapest(
     """Complementary slackness: no allowed change of the plan can pay at these prices."""
     rows, cols, units = shipments
     used = objective.at(rows, cols, problem.source.at(rows, cols))
-    total = objective.total(used, np.asarray(plan.amounts))
-    is_near = (
-        isinstance(total, float)
-        and plan.cost is not None
-        and np.isclose(plan.cost, total, 1e-12, 0)
-    )
-    require(is_near or plan.cost == total, f"cost is {figure(plan.cost)}, not {figure(total)}")
+    _check_stated_cost(plan, objective.total(used, np.asarray(plan.amounts)))
     if len(units) == 0:
         return
+    prices = _read_prices(problem, plan)
+    margin = _price_margin(problem, objective, used, prices)
+    _check_idle_places(problem, prices, margin, left)
+    charged = prices[ROWS][rows] + prices[COLS][cols]
+    require((used - charged <= margin).all(), "a used route is overpriced")
+    most = units + problem.amounts.dust + rounding(problem, units)
+    full = offsets_of(rows, cols, problem.shape[COLS])[most >= problem.capacity_at(rows, cols)]
+    for block in problem.source.blocks():
+        _check_no_saving(problem, objective, block, prices, margin, full)
+
+
+def _check_stated_cost(plan: Plan, total: Any) -> None:
+    is_float = isinstance(total, float) and plan.cost is not None
+    is_right = np.isclose(plan.cost, total, 1e-12, 0) if is_float else False
+    require(is_right or plan.cost == total, f"cost is {figure(plan.cost)}, not {figure(total)}")
+
+
+def _read_prices(problem: Problem, plan: Plan) -> tuple[Array, Array]:
     if plan.prices is None:
         raise VerificationError("the plan has no prices to prove its cost")
     prices = np.asarray(plan.prices.sources), np.asarray(plan.prices.sinks)
-    require(
-        all(
-            p.shape == (n,) and np.isfinite(p).all()
-            for p, n in zip(prices, problem.shape, strict=True)
-        ),
-        "there is not one finite price for each place",
-    )
-    margin = _price_margin(problem, objective, used, prices)
+    for each, size in zip(prices, problem.shape, strict=True):
+        is_complete = each.shape == (size,) and np.isfinite(each).all()
+        require(is_complete, "there is not one finite price for each place")
+    return prices
+
+
+def _check_idle_places(
+    problem: Problem, prices: tuple[Array, Array], margin: float, left: list[Ints]
+) -> None:
     for side in (ROWS, COLS):
         idle = left[side] > problem.amounts.dust + rounding(problem, problem.amounts.units[side])
         require(
             (prices[side][idle] >= prices[side].max() - margin).all(),
             "a place with some of its amount left is priced below another",
         )
-    require(
-        (used - (prices[ROWS][rows] + prices[COLS][cols]) <= margin).all(),
-        "a used route is overpriced",
-    )
-    is_full = units + problem.amounts.dust + rounding(problem, units) >= problem.capacity_at(
-        rows, cols
-    )
-    full = (rows * problem.shape[COLS] + cols)[is_full]
-    for block in problem.source.blocks():
-        _check_no_saving(problem, objective, block, prices, margin, full)
 
 
 def _price_margin(
@@ -84,7 +89,7 @@ def _check_no_saving(
         charged = prices[ROWS][block.rows] + prices[COLS][block.cols] - margin
         rows, cols = block.where(allowed & (objective.over(block, allowed) < charged))
     has_room = problem.capacity_at(rows, cols) > problem.amounts.dust
-    has_room &= ~np.isin(rows.astype(np.int64) * problem.shape[COLS] + cols, full)
+    has_room &= ~np.isin(offsets_of(rows, cols, problem.shape[COLS]), full)
     if has_room.any():
         cell = problem.labels.cell("times", rows[has_room][0], cols[has_room][0])
         raise VerificationError(f"the prices prove nothing: the route {cell} undercuts them")

@@ -8,10 +8,11 @@ from ttp._errors import VerificationError
 from ttp._input.problem import Problem
 from ttp._results.plans import Plan
 from ttp._sources.scale import keys_of
-from ttp._types import COLS, ROWS, Ints, Shipments
+from ttp._types import COLS, ROWS, Ints, Shipments, offsets_of
 from ttp._words import contrasted
 
 FLOAT_BITS = 50  # an amount written as a float and read back is right to this many bits
+REPORT_ERROR = 2**-18  # of a float sum or remainder that a plan reports; no proof rests on these
 
 
 def require(holds: Any, complaint: str) -> None:
@@ -34,7 +35,7 @@ def read_shipments(problem: Problem, plan: Plan) -> Shipments:
     amounts = np.asarray(plan.amounts)
     require(rows.shape == cols.shape == amounts.shape, "rows, cols and amounts differ in length")
     require(amounts.dtype.kind in "iuf" and (amounts > 0).all(), "an amount is not positive")
-    offsets = rows * problem.shape[COLS] + cols
+    offsets = offsets_of(rows, cols, problem.shape[COLS])
     require((offsets[1:] > offsets[:-1]).all(), "shipments repeat a route, or are out of order")
     units = problem.amounts.in_units(amounts)
     back = problem.amounts.express(units)
@@ -58,7 +59,7 @@ def check_routes(problem: Problem, plan: Plan, shipments: Shipments) -> int:
         return 0
     working = source.at(rows, cols)
     for bad, complaint in (
-        (~source.within(working, source.scale.limit), "which is no route"),
+        (~source.scale.within(working), "which is no route"),
         (
             units - rounding(problem, units) > problem.capacity_at(rows, cols),
             "beyond its capacity",
@@ -95,7 +96,7 @@ def check_amounts(problem: Problem, plan: Plan, shipments: Shipments) -> list[In
             verb = ("sends", "gets")[side]
             raise VerificationError(f"{problem.labels.place(side, over[0])} {verb} {gets} of {has}")
         expected = amounts.given[side] - amounts.express(moved)
-        allowed = 0 if amounts.is_whole else 2**-18 * amounts.given[side] + amounts.express(1)
+        allowed = 0 if amounts.is_whole else REPORT_ERROR * amounts.given[side] + amounts.express(1)
         require(
             np.shape(reported) == own.shape and (abs(reported - expected) <= allowed).all(),
             f"{name} is not what the plan leaves",

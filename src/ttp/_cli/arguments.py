@@ -5,9 +5,9 @@ from typing import Any, NoReturn
 
 from ttp import __version__
 from ttp._api.solve import METHODS
+from ttp._core import METRICS
 from ttp._errors import InputError
 
-METRICS = ("euclidean", "sqeuclidean", "cityblock", "chebyshev", "haversine")
 COLUMN_ROLES = {
     "source": "a table of routes: its sources",
     "destination": "a table of routes: its destinations",

@@ -30,10 +30,8 @@ def say_wrapped(text: str, style: str = "") -> None:
 def describe_input(loaded: Loaded, missing: str) -> list[str]:
     problem = read_problem(loaded.times, loaded.supply, loaded.demand, missing=missing)
     source, (supply, demand) = problem.source, problem.amounts.given
-    gaps = 0
-    if not loaded.is_computed:
-        routes = sum(int(source.within(b.times, source.scale.limit).sum()) for b in source.blocks())
-        gaps = math.prod(source.shape) - routes
+    source.validate()
+    gaps = math.prod(source.shape) - (source.route_count or 0)
     return [
         f"Read {loaded.origin}.",
         f"{counted(len(supply), 'source')} with supply {figure(supply.sum())}, "

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ttp._files.sheet import Sheet
+from ttp._labels import numbered
 from ttp._types import Ints
 
 TYPOGRAPHY = str.maketrans("\u2018\u2019\u201c\u201d\u2013\u2014", "''\"\"--", "\u200b\ufeff")
@@ -50,14 +51,8 @@ def names_in(line: Sheet) -> tuple[str, ...]:
 def numbered_names(line: Sheet) -> tuple[Ints, tuple[str, ...]]:
     """Each cell's number among the distinct names, and those in order of appearance."""
     encoded = line.cells().fill_null("").dictionary_encode()
-    codes, names = merged([tidy(name) for name in encoded.dictionary.to_pylist()])
+    codes, names = numbered([tidy(name) for name in encoded.dictionary.to_pylist()])
     codes = codes[np.asarray(encoded.indices)]
     if "" in names:
         line.refuse(int((codes == names.index("")).argmax()), "a place's name is missing")
     return codes, names
-
-
-def merged(names: Sequence[Any]) -> tuple[Ints, tuple[Any, ...]]:
-    numbers: dict[Any, int] = {}
-    codes = np.array([numbers.setdefault(name, len(numbers)) for name in names], np.int64)
-    return codes, tuple(numbers)

@@ -44,6 +44,19 @@ class Places(NamedTuple):
         return points, is_geographic
 
 
+def coordinates_of(
+    sources: Places | None, sinks: Places | None
+) -> tuple[Array, Array, bool] | None:
+    """Of the sources and of the destinations, and whether they are latitude and longitude."""
+    here, there = (None if places is None else places.coordinates() for places in (sources, sinks))
+    if here is None or there is None:
+        return None
+    (x, geographic), (y, also_geographic) = here, there
+    if geographic != also_geographic or x.shape[1] != y.shape[1]:
+        raise InputError("the files of supply and demand have different kinds of coordinates")
+    return x, y, geographic
+
+
 def read_places(
     inputs: Inputs, path: str, side: int, name_column: str | None, amount_column: str | None
 ) -> Places:

@@ -10,7 +10,7 @@ from ttp._errors import InputError
 from ttp._files.inputs import Arrays, Document, Inputs
 from ttp._files.matrix import read_matrix
 from ttp._files.names import loose, respelled
-from ttp._files.places import Places, one_array, read_places
+from ttp._files.places import Places, coordinates_of, one_array, read_places
 from ttp._files.request import Request, as_number, is_file
 from ttp._files.routes import find_routes
 from ttp._files.times import Times, read_times_file
@@ -18,6 +18,7 @@ from ttp._files.values import CAPACITY, COST
 from ttp._input.align import check_distinct, match
 from ttp._input.amounts import NAMES
 from ttp._input.frames import Labelled
+from ttp._input.points import Points
 from ttp._labels import PLACES, Labels, positions_in
 from ttp._types import COLS, ROWS, Array
 
@@ -37,7 +38,6 @@ class Loaded:
     unit: str | None
     places: list[Places | None]
     orders: list[Array | None]  # of each file of places, to put it in the order of the times
-    is_computed: bool = False  # from coordinates, so that every route exists
 
     @property
     def problem(self) -> tuple[Labelled, Any, Any]:
@@ -46,18 +46,16 @@ class Loaded:
     @property
     def has_durations(self) -> bool:
         matrix = self.times.matrix
-        return not self.is_computed and getattr(matrix, "values", matrix).dtype.kind == "m"
+        return (
+            not isinstance(matrix, Points) and getattr(matrix, "values", matrix).dtype.kind == "m"
+        )
 
     def coordinates(self) -> tuple[Array, Array, bool] | None:
-        """Of the sources and of the destinations, and whether they are latitude and longitude."""
-        found = [None if places is None else places.coordinates() for places in self.places]
-        if found[ROWS] is None or found[COLS] is None:
+        """Like `coordinates_of`, in the order of the times."""
+        if (found := coordinates_of(*self.places)) is None:
             return None
-        (sources, geographic), (sinks, also_geographic) = found[ROWS], found[COLS]
-        if geographic != also_geographic or sources.shape[1] != sinks.shape[1]:
-            raise InputError("the files of supply and demand have different kinds of coordinates")
         down, across = (slice(None) if order is None else order for order in self.orders)
-        return sources[down], sinks[across], geographic
+        return found[ROWS][down], found[COLS][across], found[2]
 
 
 def load_problem(request: Request, inputs: Inputs) -> Loaded:
@@ -213,8 +211,6 @@ def _as_positions(names: Sequence[str]) -> list[int]:
 
 
 def _load_points(request: Request, inputs: Inputs, places: list[Places | None]) -> Loaded:
-    import ttp
-
     sources, sinks = places
     if sources is None or sinks is None:
         for name, listed in zip(NAMES, places, strict=True):
@@ -222,9 +218,7 @@ def _load_points(request: Request, inputs: Inputs, places: list[Places | None]) 
             if listed is None and text is not None and as_number(text, name) is None:
                 raise _not_found(name, text, None)
         raise InputError("give a file of times, or --supply and --demand files with coordinates")
-    table = Labelled(None, Labels(sources.names, sinks.names))
-    loaded = Loaded(table, sources.amounts, sinks.amounts, None, None, "", None, places, [None] * 2)
-    found = loaded.coordinates()
+    found = coordinates_of(sources, sinks)
     if found is None:
         lacking = sources if sources.coordinates() is None else sinks
         raise InputError(
@@ -235,8 +229,9 @@ def _load_points(request: Request, inputs: Inputs, places: list[Places | None]) 
     metric = request.metric or ("haversine" if geographic else "euclidean")
     if metric == "haversine" and not geographic:
         raise InputError("haversine needs columns named 'latitude' and 'longitude'")
-    loaded.times = table._replace(matrix=ttp.Points(x, y, metric))
-    loaded.origin = f"{sources.where} and {sinks.where} ({metric} distances)"
-    loaded.unit, loaded.is_computed = "km" if metric == "haversine" else None, True
-    loaded.cost, loaded.capacity = (_cell_values(request, inputs, n, table, None) for n in KINDS)
-    return loaded
+    table = Labelled(Points(x, y, metric), Labels(sources.names, sinks.names))
+    cost, capacity = (_cell_values(request, inputs, name, table, None) for name in KINDS)
+    origin = f"{sources.where} and {sinks.where} ({metric} distances)"
+    unit = "km" if metric == "haversine" else None
+    amounts = sources.amounts, sinks.amounts
+    return Loaded(table, *amounts, cost, capacity, origin, unit, places, [None, None])

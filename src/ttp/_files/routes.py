@@ -8,12 +8,12 @@ import numpy as np
 
 from ttp._errors import InputError
 from ttp._files.headed import Headed, find_header
-from ttp._files.names import loose, merged, numbered_names, respelled
+from ttp._files.names import loose, numbered_names, respelled
 from ttp._files.sheet import Sheet
 from ttp._files.values import AMOUNT, Kind
 from ttp._input.columns import Header
 from ttp._input.frames import Labelled, long_matrix
-from ttp._labels import PLACES, Labels
+from ttp._labels import PLACES, Labels, numbered
 from ttp._types import COLS, ROWS, Array, Ints
 
 
@@ -26,12 +26,12 @@ class Routes:
 
     def respell(self, side: int, known: Sequence[Any]) -> None:
         """Spell names as another file does, which may show some of them to be one place."""
-        codes, self.names[side] = merged(respelled(self.names[side], known))
+        codes, self.names[side] = numbered(respelled(self.names[side], known))
         self.nodes[side] = codes[self.nodes[side]]
 
     def refuse_lookalikes(self, side: int) -> None:
         """With no list of the places, `Opole` and `OPOLE` could be one or two."""
-        codes, distinct = merged([loose(name) for name in self.names[side]])
+        codes, distinct = numbered([loose(name) for name in self.names[side]])
         if len(distinct) == len(codes):
             return
         offsets = codes[self.nodes[side]] * len(self.names[1 - side]) + self.nodes[1 - side]

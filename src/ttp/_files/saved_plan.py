@@ -9,13 +9,14 @@ from ttp._errors import InputError, VerificationError
 from ttp._files.documents import brief, expect, field, is_finite, load_json
 from ttp._files.names import respelled
 from ttp._input.align import check_distinct
+from ttp._input.objective import TIEBREAKS
 from ttp._labels import PLACES, Labels
 from ttp._results.plans import Plan, Solution
 from ttp._results.proofs import Certificate, Prices, Stats
 from ttp._types import COLS, INT64_MAX, ROWS, Array, Ints
 
 FORMAT_VERSION = 1
-OBJECTIVES = (None, "total_time", "bottleneck_load", "cost")
+OBJECTIVES = (None, *TIEBREAKS, "cost")
 SIDES = ("sources", "destinations")
 
 

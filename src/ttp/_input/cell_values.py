@@ -8,7 +8,7 @@ import numpy as np
 from ttp._errors import InputError
 from ttp._input.arrays import as_array, as_entries, as_python, is_number, is_sparse
 from ttp._labels import Labels
-from ttp._sources.base import Block, submatrix
+from ttp._sources.blocks import Block, submatrix
 from ttp._types import Array, Flags
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from ttp._errors import InputError
 from ttp._input.arrays import as_entries, check_shape
 from ttp._input.columns import Header
-from ttp._labels import Labels
+from ttp._labels import Labels, numbered
 from ttp._sources.sparse import Entries
 from ttp._types import Array, Flags
 
@@ -113,7 +113,7 @@ def read_table(table: Any, name: str) -> Labelled:
 
 
 def _read_long(ends: list[Any], column: Any, name: str) -> Labelled:
-    (rows, sources), (cols, sinks) = (_numbered(end, name) for end in ends)
+    (rows, sources), (cols, sinks) = (_places_in(end, name) for end in ends)
     return long_matrix(rows, cols, *values_of(column), Labels(sources, sinks), name)
 
 
@@ -128,16 +128,13 @@ def long_matrix(
     return Labelled(entries, labels, is_long=True)
 
 
-def _numbered(column: Any, name: str) -> tuple[Array, tuple[Any, ...]]:
-    """Each entry's number among the distinct ones, and those in order of appearance."""
+def _places_in(column: Any, name: str) -> tuple[Array, tuple[Any, ...]]:
+    """Like `numbered`, for a column in which each row must name a place."""
     if _library(column) == "pandas":
         codes, distinct = column.factorize()
         labels = distinct.tolist()
     else:
-        numbers: dict[Any, int] = {}
-        entries = labels_of(column)
-        codes = np.array([numbers.setdefault(entry, len(numbers)) for entry in entries], np.int64)
-        labels = list(numbers)
+        codes, labels = numbered(labels_of(column))
         codes[np.isin(codes, [k for k, label in enumerate(labels) if is_blank(label)])] = -1
     if (codes < 0).any():
         raise InputError(f"row {(codes < 0).argmax()} of {name} lacks its source or destination")

@@ -7,7 +7,7 @@ import numpy as np
 
 from ttp._errors import InputError
 from ttp._input.cell_values import CellValues
-from ttp._sources.base import Block
+from ttp._sources.blocks import Block
 from ttp._sources.scale import Scale
 from ttp._types import INT64_MAX, Array, Flags
 
@@ -30,7 +30,7 @@ class Objective:
     cost: CellValues | None = None
 
     def allows(self, block: Block) -> Flags:
-        return np.asarray(block.times <= self.scale.working_of(self.key))
+        return self.scale.within(block.times, self.key)
 
     def over(self, block: Block, allowed: Flags) -> Array:
         """Costs as int64 or float64. Those of cells that are not allowed mean nothing."""

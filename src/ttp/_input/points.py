@@ -8,9 +8,9 @@ import numpy as np
 from ttp import _core
 from ttp._errors import InputError
 from ttp._input.arrays import as_array, check_shape
-from ttp._sources.base import Rules
+from ttp._sources.blocks import Rules
 from ttp._sources.clouds import Cloud, Computed
-from ttp._sources.streamed import Streamed
+from ttp._sources.streamed import Tiled
 from ttp._types import Array, Floats, exported
 
 LARGEST_COORDINATE = 1e150  # its square must stay finite
@@ -51,7 +51,7 @@ class Points:
         return f"<Points: {len(self.x)} x {len(self.y)}, {name}>"
 
 
-def source_of(points: Points, rules: Rules) -> Streamed:
+def source_of(points: Points, rules: Rules) -> Tiled:
     check_shape(points.shape, rules.name)
     if callable(points.metric):
         return Computed(points.x, points.y, points.metric, rules)

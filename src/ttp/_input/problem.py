@@ -7,12 +7,14 @@ import numpy as np
 
 from ttp._errors import InputError
 from ttp._input.align import align
-from ttp._input.amounts import Amounts, plain_amounts, read_vector, to_units
+from ttp._input.amounts import Amounts, read_vector
 from ttp._input.arrays import is_number
 from ttp._input.cell_values import CellValues
 from ttp._input.times import read_source
+from ttp._input.units import plain_amounts, to_units
 from ttp._labels import Labels
-from ttp._sources.base import Rules, Source
+from ttp._sources.base import Source
+from ttp._sources.blocks import Rules
 from ttp._types import COLS, INT64_MAX, ROWS, Array, Cells, Ints, flags_for
 
 
@@ -74,41 +76,44 @@ def read_problem(
     capacity: Any = None,
     cost: Any = None,
 ) -> Problem:
+    _check_options(supply, demand, missing, tolerance)
+    tolerance = None if tolerance is None else float(tolerance)
+    matrices = {"cost": cost, "capacity": capacity}
+    labels, times, supply, demand, cost, capacity = align(times, supply, demand, cost, capacity)
+    source = read_source(times, Rules(labels, nan_is_missing=missing == "forbid"))
+    costs = None if cost is None else CellValues(cost, "cost", source.shape, labels)
+    amounts, limits = _read_amounts(source, supply, demand, capacity, tolerance)
+    return Problem(source, amounts, limits, costs, tolerance, matrices)
+
+
+def _check_options(supply: Any, demand: Any, missing: Any, tolerance: Any) -> None:
     if not isinstance(missing, str) or missing not in ("raise", "forbid"):
         raise InputError(f'missing must be "raise" or "forbid", not {missing!r}')
     if tolerance is not None and not (is_number(tolerance) and 0 <= float(tolerance) < 1):
         raise InputError(f"tolerance is a share of the total, from 0 to below 1, not {tolerance!r}")
     if (supply is None) != (demand is None):
         raise InputError("give both supply and demand, or neither for one unit at each place")
-    tolerance = None if tolerance is None else float(tolerance)
 
-    matrices = {"cost": cost, "capacity": capacity}
 
-    labels, times, supply, demand, cost, capacity = align(times, supply, demand, cost, capacity)
-    source = read_source(times, Rules(labels, nan_is_missing=missing == "forbid"))
-    costs = None if cost is None else CellValues(cost, "cost", source.shape, labels)
+def _read_amounts(
+    source: Source, supply: Any, demand: Any, capacity: Any, tolerance: float | None
+) -> tuple[Amounts, Limits | None]:
+    """The amounts and the capacities, which must share one unit."""
+    shape, labels = source.shape, source.rules.labels
     if supply is None:
-        supply, demand = (np.ones(size, np.int64) for size in source.shape)
-    if (
-        capacity is None
-        and not tolerance
-        and (plain := plain_amounts(supply, demand, source.shape))
-    ):
-        return Problem(source, plain, None, costs, tolerance, matrices)
-    supply = read_vector(supply, ROWS, source.shape[ROWS], labels)
-    demand = read_vector(demand, COLS, source.shape[COLS], labels)
+        supply, demand = (np.ones(size, np.int64) for size in shape)
+    if capacity is None and not tolerance and (plain := plain_amounts(supply, demand, shape)):
+        return plain, None
+    supply = read_vector(supply, ROWS, shape[ROWS], labels)
+    demand = read_vector(demand, COLS, shape[COLS], labels)
     if capacity is None:
-        return Problem(
-            source, to_units(supply, demand, tolerance), None, costs, tolerance, matrices
-        )
-
-    given = CellValues(capacity, "capacity", source.shape, labels)
+        return to_units(supply, demand, tolerance), None
+    given = CellValues(capacity, "capacity", shape, labels)
     cells = source.cells(source.scale.limit)
     cells = cells.pick(np.argsort(cells.keys, kind="stable"))
     values, limited = given.limits_at(cells.rows, cells.cols)
     amounts = to_units(supply, demand, tolerance, values[limited])
-    limits = Limits(cells, _capacity_units(amounts, values, limited), given)
-    return Problem(source, amounts, limits, costs, tolerance, matrices)
+    return amounts, Limits(cells, _capacity_units(amounts, values, limited), given)
 
 
 def _capacity_units(amounts: Amounts, values: Array, limited: Array) -> Ints:

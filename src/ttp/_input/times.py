@@ -10,12 +10,14 @@ import numpy as np
 from ttp._errors import InputError
 from ttp._input.arrays import as_array, as_entries, as_python, check_shape, is_number, is_sparse
 from ttp._input.points import Points, source_of
-from ttp._sources.base import Block, Rules, Source
+from ttp._sources.base import Source
+from ttp._sources.blocks import Block, Rules
 from ttp._sources.chunked import Chunked
 from ttp._sources.dense import Dense
+from ttp._sources.mapped import Mapped
 from ttp._sources.scale import WORKING_TYPES, Scale, working_type
 from ttp._sources.sparse import Entries, Sparse
-from ttp._sources.streamed import Mapped, Streamed
+from ttp._sources.streamed import Tiled
 from ttp._types import Array, Flags
 
 MOST_HELD_CELLS = 1 << 22  # the distances of fewer pairs are quicker to hold than to search
@@ -42,7 +44,7 @@ def read_source(times: Any, rules: Rules) -> Source:
     return Dense(working if _can_be_scanned(working) else working.copy(), scale, rules)
 
 
-def _held_if_small(source: Streamed) -> Source:
+def _held_if_small(source: Tiled) -> Source:
     rows, cols = source.shape
     if not 0 < rows * cols <= MOST_HELD_CELLS:
         return source

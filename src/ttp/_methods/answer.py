@@ -1,8 +1,15 @@
-"""What every method hands back."""
+"""What a method may start from, and what every method hands back."""
 
 from typing import NamedTuple
 
-from ttp._types import Ints, Shipments
+from ttp._types import BELOW_ALL, Ints, Shipments
+
+
+class Start(NamedTuple):
+    """An earlier plan and the key of its time. They steer the search but cannot mislead it."""
+
+    shipments: Shipments | None = None
+    key: int = BELOW_ALL
 
 
 class Cut(NamedTuple):
@@ -17,3 +24,7 @@ class Answer(NamedTuple):
     cut: Cut
     has_missing: bool | None  # None if the method did not find out
     basis: Ints | None = None
+
+
+def as_shipments(arrays: tuple[Ints, Ints, Ints] | None) -> Shipments | None:
+    return None if arrays is None else Shipments(*arrays)

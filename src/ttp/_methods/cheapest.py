@@ -17,7 +17,6 @@ from ttp._methods.cost_grid import HEADROOM, CostGrid
 from ttp._methods.pricing import undercutting_cells
 from ttp._methods.table import spare_cells
 from ttp._run import Run
-from ttp._sources.shortlist import places_of
 from ttp._sources.sparse import Sparse
 from ttp._types import COLS, INT64_MAX, ROWS, Array, Cells, Ints, Shipments
 
@@ -71,13 +70,9 @@ class Cheapest:
         self.active = self.solver.widen(self.lanes.keys)
         self.optimize()
 
-    def shipments(self, loaded: Ints | None = None, units: Ints | None = None) -> Shipments:
-        """The plan, or other loads on the lanes, without the spare cells."""
-        loaded, units = (
-            (self.loaded, self.units) if loaded is None or units is None else (loaded, units)
-        )
-        ends = (self.lanes[side][loaded].astype(np.int64) for side in (ROWS, COLS))
-        return Shipments(next(ends), next(ends), units).pick(loaded >= self.spare_count)
+    def shipments(self, loaded: Ints, units: Ints) -> Shipments:
+        """These loads on the lanes, without the spare cells."""
+        return self.lanes.pick(loaded).carrying(units).pick(loaded >= self.spare_count)
 
     def prices(self) -> tuple[Array, Array]:
         potentials = self.solver.potentials()
@@ -104,26 +99,20 @@ class Cheapest:
         return (self.is_whole and largest >= 2**52) or math.prod(self.shape) <= FEW_CELLS
 
     def _lay_lanes(self, plan: Shipments, plan_costs: Array, routes: Cells | None) -> None:
-        problem, (rows, cols) = self.problem, self.problem.shape
+        problem = self.problem
         unused, unmet = (
             problem.amounts.units[side] - plan.totals(side, problem.shape[side])
             for side in (ROWS, COLS)
         )
-        spare, spare_units = [], [np.empty(0, np.int64)]
-        if unused.any():
-            spare.append(spare_cells(np.arange(rows), np.full(rows, cols)))
-            spare_units.append(unused)
-        if unmet.any():
-            spare.append(spare_cells(np.full(cols, rows), np.arange(cols)))
-            spare_units.append(unmet)
+        spare = spare_cells(problem.shape, bool(unused.any()), bool(unmet.any()))
+        idle = np.concatenate([left if left.any() else left[:0] for left in (unused, unmet)])
         if routes is None:
             routes = Cells(plan.rows.astype(np.int32), plan.cols.astype(np.int32), plan.units * 0)
             costs, places = plan_costs, np.arange(len(plan.units))
         else:
             working = problem.source.scale.working_of(routes.keys)
             costs = self.objective.at(routes.rows, routes.cols, working)
-            places = places_of(plan, routes, cols)
-        idle = np.concatenate(spare_units)
+            places = routes.places_of(plan, problem.shape[COLS])
         self.spare_count = len(idle)
         self.lanes = Cells.joined([*spare, routes])
         self.costs = np.concatenate([np.full(len(idle), self.lowest, costs.dtype), costs])
@@ -184,7 +173,7 @@ def _lowest_cost(problem: Problem, objective: Objective, run: Run) -> Any:
     least = []
     for block in problem.source.blocks():
         allowed = objective.allows(block)
-        costs = objective.over(block, problem.source.within(block.times, INT64_MAX))[allowed]
+        costs = objective.over(block, objective.scale.within(block.times))[allowed]
         if len(costs):
             least.append(costs.min().item())
         run.watch.check()

@@ -7,7 +7,7 @@ import numpy as np
 
 from ttp._types import Array, Ints
 
-HEADROOM = 16
+HEADROOM = 16  # a grid spans so many times the dearest cost in use, so that it seldom clips
 
 
 class CostGrid(NamedTuple):

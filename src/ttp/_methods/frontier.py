@@ -11,7 +11,6 @@ from ttp._input.objective import Objective
 from ttp._input.problem import Problem
 from ttp._methods.cheapest import Cheapest, all_routes
 from ttp._run import Run
-from ttp._sources.shortlist import places_of
 from ttp._types import BELOW_ALL, COLS, INT64_MAX, ROWS, Array, Ints, Shipments
 
 SAME_COST = 1e-12  # float totals this close, relative to their terms, differ by rounding alone
@@ -85,9 +84,7 @@ class Frontier:
         loaded, units = cheapest.loaded[moves], cheapest.units[moves]
         if len(loaded) == 0 or sum(units.tolist()) > INT64_MAX:
             return cheapest.loaded, cheapest.units
-        plan = Shipments(
-            lanes.rows[loaded].astype(np.int64), lanes.cols[loaded].astype(np.int64), units
-        )
+        plan = lanes.pick(loaded).carrying(units)
         cells = lanes.pick(free)
         solver = _core.CutSolver.on_cells(
             cells._replace(keys=np.maximum(cells.keys, BELOW_ALL + 1)),
@@ -102,7 +99,7 @@ class Frontier:
         assert arrays is not None, "the plan in hand is one that fits"
         found = Shipments(*arrays)
         loaded = np.concatenate(
-            [cheapest.loaded[~moves], free[places_of(found, cells, shape[COLS])]]
+            [cheapest.loaded[~moves], free[cells.places_of(found, shape[COLS])]]
         )
         order = np.lexsort((lanes.cols[loaded], lanes.rows[loaded]))
         return loaded[order], np.concatenate([cheapest.units[~moves], found.units])[order]

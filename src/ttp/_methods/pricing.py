@@ -8,9 +8,10 @@ import numpy as np
 from ttp import _core
 from ttp._input.objective import Objective
 from ttp._run import Run
-from ttp._sources.base import Block, Source
+from ttp._sources.base import Source
+from ttp._sources.blocks import Block
 from ttp._sources.clouds import Cloud
-from ttp._sources.shortlist import Found, Shortlist, distinct, no_picks
+from ttp._sources.shortlist import Found, Shortlist, no_picks
 from ttp._types import COLS, ROWS, Cells, Floats
 
 SLOTS = 4  # cells kept for each line of a square problem, in each pass
@@ -28,7 +29,7 @@ def undercutting_cells(
         for found in source.scan(partial(_price, objective, prices, slots), run):
             for side in (ROWS, COLS):
                 lists[side].merge(found[side])
-    cells = distinct(Cells.joined([each.cells() for each in lists]), source.shape[COLS])
+    cells = Cells.joined([each.cells() for each in lists]).distinct(source.shape[COLS])
     return cells, cells.keys.view(np.float64)
 
 

@@ -12,7 +12,7 @@ from ttp._input.problem import Problem
 from ttp._methods.answer import Answer, Cut
 from ttp._methods.cut import deliver_most
 from ttp._run import Run
-from ttp._types import BELOW_ALL, COLS, Cells, Flags, Ints, Shipments
+from ttp._types import BELOW_ALL, COLS, Cells, Flags, Ints, Shipments, offsets_of
 
 
 class Table(NamedTuple):
@@ -28,26 +28,29 @@ class Table(NamedTuple):
 
 def balanced_table(problem: Problem, run: Run) -> Table:
     (rows, cols), amounts = problem.shape, problem.amounts
-    supply, demand = amounts.units
     unused, unmet = (total - amounts.target for total in amounts.totals)
-    parts = [problem.source.cells(problem.source.scale.limit, run)]
-    has_missing = len(parts[0].keys) < rows * cols
-    if unused:
-        parts.append(spare_cells(np.arange(rows), np.full(rows, cols)))
-        demand = np.append(demand, unused)
-    if unmet:
-        parts.append(spare_cells(np.full(cols, rows), np.arange(cols)))
-        supply = np.append(supply, unmet)
-    cells = Cells.joined(parts)
+    routes = problem.source.cells(problem.source.scale.limit, run)
+    cells = Cells.joined([routes, *spare_cells(problem.shape, unused > 0, unmet > 0)])
+    supply, demand = (
+        np.append(units, spare) if spare else units
+        for units, spare in zip(amounts.units, (unmet, unused), strict=True)
+    )
     rows_rise, cols_rise = (np.diff(ends) for ends in cells[:2])
     if ((rows_rise < 0) | ((rows_rise == 0) & (cols_rise < 0))).any():
-        offsets = cells.rows.astype(np.int64) * len(demand) + cells.cols
+        offsets = offsets_of(cells.rows, cells.cols, len(demand))
         cells = cells.pick(np.argsort(offsets, kind="stable"))
-    return Table(cells, supply, demand, has_missing)
+    return Table(cells, supply, demand, has_missing=len(routes.keys) < rows * cols)
 
 
-def spare_cells(rows: Ints, cols: Ints) -> Cells:
-    return Cells(rows.astype(np.int32), cols.astype(np.int32), np.full(len(rows), BELOW_ALL))
+def spare_cells(shape: tuple[int, int], has_unused: bool, has_unmet: bool) -> list[Cells]:
+    """The extra column and the extra row, as far as they are needed."""
+    rows, cols = shape
+    lines = [(np.arange(rows), np.full(rows, cols))] if has_unused else []
+    lines += [(np.full(cols, rows), np.arange(cols))] if has_unmet else []
+    return [
+        Cells(down.astype(np.int32), across.astype(np.int32), np.full(len(down), BELOW_ALL))
+        for down, across in lines
+    ]
 
 
 def real_shipments(problem: Problem, basis: Shipments) -> Shipments:

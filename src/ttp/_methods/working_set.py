@@ -13,12 +13,12 @@ import numpy as np
 from ttp import _core
 from ttp._errors import InputError
 from ttp._input.problem import Problem
-from ttp._methods.answer import Answer, Cut
-from ttp._methods.cut import Start, as_shipments
+from ttp._methods.answer import Answer, Cut, Start, as_shipments
 from ttp._run import Run
-from ttp._sources.base import Block, TooManyRoutes
-from ttp._sources.shortlist import distinct, places_of
-from ttp._sources.streamed import Probe, Request, Streamed, Survey
+from ttp._sources.base import TooManyRoutes
+from ttp._sources.blocks import Block
+from ttp._sources.streamed import Streamed
+from ttp._sources.survey import Probe, Request, Survey
 from ttp._types import BELOW_ALL, COLS, ROWS, Cells, Flags, Ints, Shipments, flags_for
 
 FIRST_DRAWS = 4  # random cells for each line, besides its fastest
@@ -58,14 +58,8 @@ class WorkingSet:
     def solve(self, start: Start) -> Answer:
         self.run.best_plan = lambda: self.plan
         self.source.validate(self.run)
-        whole = self._probe_between(~self.served[ROWS], ~self.served[COLS], self.top)
-        drawn = Cells.joined([shortlist.cells(1) for shortlist in self._look([whole])[0]])
-        self.sample = np.sort(self.source.sample(drawn))
-        complete_up_to = self._add_fastest_routes()
-        if start.shipments is not None:
-            self._add_routes_of(start.shipments)
-        self.partial = start.shipments
-        probes = self._settle(start.key, complete_up_to)
+        self._take_sample()
+        probes = self._settle_on_fastest_routes(start)
         while self.refutation.key < self.top:
             refuted = self.refutation.key
             self._look(probes)
@@ -73,10 +67,12 @@ class WorkingSet:
                 probes = self._next_probes(refuted == self.refutation.key)
         return Answer(self._basic_plan(), self._final_cut(), None)
 
-    def deliver(self, key: int) -> tuple[Shipments, Ints]:
+    def deliver(self, key: int, start: Shipments | None) -> tuple[Shipments, Ints]:
         """The plan that delivers the most within the key, and the columns behind its cut."""
         self.source.validate(self.run)
-        self.top = key
+        self.top, self.plan = key, start
+        if start is not None:
+            self._add_routes_of(start)
         while True:
             solver = self._solver(min(self.problem.amounts.totals), self.plan)
             self.plan = Shipments(*solver.deliver(key))
@@ -86,7 +82,21 @@ class WorkingSet:
                 self.source.remember(self.cells)
                 return self.plan, solver.reach(COLS)[COLS]
 
-    # One round
+    # The first round
+
+    def _take_sample(self) -> None:
+        whole = self._probe_between(~self.served[ROWS], ~self.served[COLS], self.top)
+        drawn = Cells.joined([shortlist.cells(1) for shortlist in self._look([whole])[0]])
+        self.sample = np.sort(self.source.sample(drawn))
+
+    def _settle_on_fastest_routes(self, start: Start) -> list[Probe]:
+        complete_up_to = self._add_fastest_routes()
+        if start.shipments is not None:
+            self._add_routes_of(start.shipments)
+        self.partial = start.shipments
+        return self._settle_on(self._solver(self.target, self.partial), start.key, complete_up_to)
+
+    # Each later round
 
     def _solver(self, target: int, shipments: Shipments | None) -> "_core.CutSolver":
         limit, watch = self.source.scale.limit, self.run.watch.inner()
@@ -131,9 +141,6 @@ class WorkingSet:
             self.run.watch.has_plan, self.run.watch.achieved = True, self.top + 1
             self.source.remember(self.cells)
         self.run.watch.announce()
-
-    def _settle(self, hint: int, complete_up_to: int) -> list[Probe]:
-        return self._settle_on(self._solver(self.target, self.partial), hint, complete_up_to)
 
     def _settle_on(self, solver: "_core.CutSolver", hint: int, complete_up_to: int) -> list[Probe]:
         """Solve the working set exactly. Its cut is a true one if the set lacks no faster route."""
@@ -212,12 +219,12 @@ class WorkingSet:
         return len(found.keys) > 0
 
     def _join(self, more: Cells) -> None:
-        self.cells = distinct(Cells.joined([self.cells, more]), self.problem.shape[COLS])
+        self.cells = Cells.joined([self.cells, more]).distinct(self.problem.shape[COLS])
 
     def _add_routes_of(self, plan: Shipments) -> None:
         working = self.source.at(plan.rows, plan.cols)
         block = Block(plan.rows, plan.cols, working)
-        self._join(block.cells(self.source.within(working, self.top)))
+        self._join(block.cells(self.source.scale.within(working, self.top)))
 
     def _add_fastest_routes(self) -> int:
         """Add all routes up to a key, as many as the set can hold. Returns that key."""
@@ -239,7 +246,7 @@ class WorkingSet:
             self.thinned_at = bounds
             keep &= np.random.default_rng(self.rounds).random(len(keep)) < self.budget / 2 / count
         for flow in flows if self.plan is None else [*flows, self.plan]:
-            keep[places_of(flow, self.cells, self.problem.shape[COLS])] = True
+            keep[self.cells.places_of(flow, self.problem.shape[COLS])] = True
         self.cells = self.cells.pick(keep)
 
     # The answer

@@ -73,7 +73,7 @@ def _sampled_times(source: Source) -> Floats:
         np.linspace(0, n - 1, min(n, MOST_DRAWN)).astype(np.int64) for n in source.shape
     )
     working = source.at(np.repeat(down, len(across)), np.tile(across, len(down)))
-    is_route = source.within(working, source.scale.limit)
+    is_route = source.scale.within(working)
     shades = np.full(len(working), np.nan)
     shades[is_route] = style.as_floats(source.scale.times_of(working[is_route]))
     return shades.reshape(len(down), len(across))

@@ -14,14 +14,10 @@ from ttp._types import Array, Flags, Floats
 from ttp._words import contrasted, figure
 
 # These stay apart for colour-blind readers.
-SHIPMENT, BOTTLENECK, CERTIFICATE, INK, FAINT = (
-    "#2b6cb0",
-    "#c1121f",
-    "#f0a202",
-    "#222222",
-    "#e6e6e6",
-)
+SHIPMENT, BOTTLENECK, CERTIFICATE = "#2b6cb0", "#c1121f", "#f0a202"
+INK, FAINT = "#222222", "#e6e6e6"
 LONGEST_NAME = 24
+LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}  # a name is never markup
 
 
 def axes_for(ax: Any, size: tuple[float, float]) -> Any:
@@ -36,9 +32,6 @@ def name_of(plan: Plan, side: int, node: Any) -> str:
     """A label, cut short. Draw it with `**LITERAL`."""
     text = printable(str(plan._labels.label(side, node)))
     return text if len(text) <= LONGEST_NAME else f"{text[: LONGEST_NAME - 1]}…"
-
-
-LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 
 
 def as_floats(times: Any) -> Floats:

@@ -103,11 +103,16 @@ def squeeze_of(plan: "Solution | Delivery") -> Squeeze:
     return _own_view(proof) if hasattr(plan, "deadline") else _smaller_view(proof, _places_of(plan))
 
 
-def _places_of(plan: "Plan") -> Places:
+def amounts_of(plan: "Plan") -> tuple[Array, Array]:
+    """The supplies and demands that the plan was made for."""
     amounts = plan.unused_supply.copy(), plan.unmet_demand.copy()
     for side, nodes in enumerate((plan.rows, plan.cols)):
         np.add.at(amounts[side], nodes, plan.amounts)
-    return Places(plan._labels, amounts, plan._terms.get("has_capacity", False))
+    return amounts
+
+
+def _places_of(plan: "Plan") -> Places:
+    return Places(plan._labels, amounts_of(plan), plan._terms.get("has_capacity", False))
 
 
 def _own_view(proof: Certificate) -> Squeeze:

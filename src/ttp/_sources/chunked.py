@@ -10,7 +10,8 @@ import numpy as np
 from ttp._errors import InputError
 from ttp._optional import require
 from ttp._run import Run
-from ttp._sources.base import BLOCK_CELLS, Block, Finding, Rules, submatrix
+from ttp._sources.base import Finding
+from ttp._sources.blocks import BLOCK_CELLS, Block, Rules, submatrix
 from ttp._sources.scale import Scale
 from ttp._sources.streamed import Streamed, scale_for_blocks, to_working
 from ttp._types import Array, Ints

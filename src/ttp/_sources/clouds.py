@@ -8,24 +8,19 @@ import numpy as np
 from ttp import _core
 from ttp._errors import InputError
 from ttp._run import Run
-from ttp._sources.base import Rules, TooManyRoutes
+from ttp._sources.base import TooManyRoutes
+from ttp._sources.blocks import Rules
 from ttp._sources.scale import Scale
 from ttp._sources.shortlist import Shortlist, no_picks
-from ttp._sources.streamed import (
-    Request,
-    Streamed,
-    Survey,
-    empty_survey,
-    scale_for_blocks,
-    to_working,
-)
+from ttp._sources.streamed import Tiled, scale_for_blocks, to_working
+from ttp._sources.survey import Request, Survey, empty_survey
 from ttp._threads import share_out
 from ttp._types import COLS, ROWS, Array, Cells, Floats, Ints
 
 PAIRS_PER_CALL = 64  # single cells come from the diagonals of blocks this wide
 
 
-class Computed(Streamed):
+class Computed(Tiled):
     """Times from the caller's function. Nothing is known of its shape, so passes ask for all."""
 
     def __init__(
@@ -52,7 +47,7 @@ class Computed(Streamed):
         return np.concatenate([self.rectangle(rows[k], cols[k]).diagonal().copy() for k in parts])
 
 
-class Cloud(Streamed):
+class Cloud(Tiled):
     """Distances under a known metric, which k-d trees can search."""
 
     has_index = True

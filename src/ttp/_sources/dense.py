@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ttp._sources.base import BLOCK_CELLS, Block, Rules, Source, rectangles, submatrix
+from ttp._sources.base import Source
+from ttp._sources.blocks import BLOCK_CELLS, Block, Rules, rectangles, submatrix
 from ttp._sources.scale import Scale
 from ttp._types import Array, Ints
 

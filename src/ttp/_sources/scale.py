@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ttp._types import INT64_MAX, Array, Ints
+from ttp._types import INT64_MAX, Array, Flags, Ints
 
 _LARGEST_KEY = {
     np.dtype("float64"): 0x7FEFFFFFFFFFFFFF,
@@ -57,6 +57,10 @@ class Scale(NamedTuple):
         sizes = np.minimum(np.abs(np.maximum(keys, -INT64_MAX)), _LARGEST_KEY[self.working] + 1)
         floats = np.asarray(sizes).astype(f"i{self.working.itemsize}").view(self.working)
         return np.where(keys < 0, -floats, floats)[()]
+
+    def within(self, working: Array, key: int = INT64_MAX) -> Flags:
+        """Which of these working values are routes, with at most this key."""
+        return np.asarray(working <= self.working_of(min(key, self.limit)))
 
     def times_of(self, working: Array) -> Array:
         """The caller's own values."""

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ttp._types import INT64_MAX, Array, Cells, Ints, Shipments
+from ttp._types import INT64_MAX, Array, Cells, Ints
 
 # Matches `Pick` in _kernels/shortlist.pxd.
 PICK = np.dtype([("score", "f8"), ("value", "i8"), ("partner", "i8")])
@@ -68,27 +68,3 @@ class Shortlist:
             self.picks["partner"][filled].astype(np.int32),
         )
         return Cells(ends[self.side], ends[1 - self.side], self.picks["value"][filled])
-
-
-def distinct(cells: Cells, width: int) -> Cells:
-    """Each cell once, with the lowest key found for it, in order of row and then column."""
-    offsets = cells.rows.astype(np.int64) * width + cells.cols
-    order = np.argsort(offsets)
-    offsets = offsets[order]
-    first = np.ones(len(order), bool)
-    first[1:] = offsets[1:] != offsets[:-1]
-    kept = order[first]
-    keys = (
-        np.minimum.reduceat(cells.keys[order], np.flatnonzero(first)) if len(kept) else cells.keys
-    )
-    return Cells(cells.rows[kept], cells.cols[kept], keys)
-
-
-def places_of(plan: Shipments, routes: Cells, width: int) -> Ints:
-    """Where each shipment of a plan stands in the list of routes."""
-    wanted = plan.rows * width + plan.cols
-    offsets = routes.rows.astype(np.int64) * width + routes.cols
-    if (offsets[1:] > offsets[:-1]).all():
-        return np.searchsorted(offsets, wanted)
-    order = np.argsort(offsets)
-    return order[np.searchsorted(offsets, wanted, sorter=order)]

@@ -6,9 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from ttp._run import Run
-from ttp._sources.base import BLOCK_CELLS, Block, Rules, Source
+from ttp._sources.base import Source
+from ttp._sources.blocks import BLOCK_CELLS, Block, Rules
 from ttp._sources.scale import Scale, keys_of
-from ttp._types import Array, Cells, Flags, Ints, flags_for
+from ttp._types import Array, Cells, Flags, Ints, flags_for, offsets_of
 
 
 class Entries:
@@ -19,11 +20,11 @@ class Entries:
 
     @cached_property
     def offsets(self) -> Ints:
-        return self.rows.astype(np.int64) * self.shape[1] + self.cols
+        return offsets_of(self.rows, self.cols, self.shape[1])
 
     def find(self, rows: Array, cols: Array) -> tuple[Array, Flags]:
         """The values at these cells, and whether each is stored at all."""
-        wanted = rows.astype(np.int64) * self.shape[1] + cols
+        wanted = offsets_of(rows, cols, self.shape[1])
         if len(self.values) == 0:
             return np.zeros(wanted.shape, self.values.dtype), np.zeros(wanted.shape, bool)
         places = np.minimum(np.searchsorted(self.offsets, wanted), len(self.values) - 1)
@@ -44,7 +45,7 @@ class Sparse(Source):
     def cells(self, key: int, run: Run | None = None, most: int | None = None) -> Cells:
         entries = self.entries
         self.validate(run)
-        if not self.within(entries.values, key).all():
+        if not self.scale.within(entries.values, key).all():
             return super().cells(key, run, most)
         return Cells(entries.rows, entries.cols, keys_of(entries.values))
 

@@ -1,0 +1,178 @@
+"""Choose the unit in which amounts become integers.
+
+Whole numbers, Decimals and Fractions are exact. Other floats go to fixed point, and a time then
+counts as feasible when at most `tolerance` of the total stays undelivered. Every method and
+`verify` work on these units, so they share one rule. docs/numerics.md states it for users.
+"""
+
+import math
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from ttp import _core
+from ttp._errors import InputError
+from ttp._input.amounts import NAMES, Amounts
+from ttp._types import COLS, INT64_MAX, ROWS, Array
+
+DEFAULT_EPSILONS = 4  # covers rounding each weight, and the sum that it was divided by
+FIXED_POINT_BITS = 62
+_INT64, _ONE = np.dtype(np.int64), Fraction(1)
+
+
+def plain_amounts(supply: Any, demand: Any, shape: tuple[int, int]) -> Amounts | None:
+    """The commonest case, two good int64 arrays, at a fraction of the general path's latency."""
+    for given, size in ((supply, shape[ROWS]), (demand, shape[COLS])):
+        if type(given) is not np.ndarray or given.dtype != _INT64 or given.shape != (size,):
+            return None
+    units = supply.copy(), demand.copy()
+    totals = _core.exact_total(units[ROWS]), _core.exact_total(units[COLS])
+    if min(totals) < 0:
+        return None
+    return Amounts(units, units, _ONE, totals, ROWS if totals[COLS] > totals[ROWS] else COLS, 0)
+
+
+def to_units(
+    supply: Array, demand: Array, tolerance: float | None, limits: Array | None = None
+) -> Amounts:
+    """Choose the unit. `limits` are the finite capacities, which must fit it too."""
+    parts = [supply, demand] if limits is None else [supply, demand, limits]
+    epsilon = max(map(_epsilon, parts))
+    if epsilon == 0:
+        denominator = math.lcm(*map(_denominator, parts))
+        exact = _exactly(supply, demand, denominator, tolerance or 0)
+        if exact is not None:
+            return exact
+        epsilon = float(np.finfo(np.float64).eps)
+    given = _as_floats(supply, NAMES[ROWS]), _as_floats(demand, NAMES[COLS])
+    noise = DEFAULT_EPSILONS * epsilon
+    if tolerance is None and limits is None and (even := _as_even_shares(given, noise)):
+        return even
+    return _in_fixed_point(given, noise if tolerance is None else tolerance, noise)
+
+
+def normalized(first: Array, second: Array) -> Amounts:
+    """Two sets of weights, each scaled to the same total: exactly, if int64 can hold that."""
+    sides = [(w > 0) if w[w > 0].min() == w.max() else w for w in (first, second)]
+    epsilon = max(map(_epsilon, sides))
+    if epsilon == 0:
+        whole = [_in_lowest_terms(weights) for weights in sides]
+        totals = [int(weights.sum()) for weights in whole]
+        common = math.lcm(*totals)
+        if common <= INT64_MAX:
+            supply, demand = (
+                w.astype(np.int64) * (common // t) for w, t in zip(whole, totals, strict=True)
+            )
+            return to_units(supply, demand, None)
+    noise = DEFAULT_EPSILONS * max(epsilon, float(np.finfo(np.float64).eps))
+    floats = [weights.astype(np.float64) for weights in sides]
+    shares = [weights / weights.sum() for weights in (w / w.max() for w in floats)]
+    return _in_fixed_point((shares[ROWS], shares[COLS]), noise, noise)
+
+
+def _in_lowest_terms(weights: Array) -> Array:
+    whole = _as_integers(weights, _denominator(weights))
+    return np.asarray(whole // np.gcd.reduce(whole))
+
+
+def _as_integers(values: Array, denominator: int) -> Array:
+    """Exact values times their denominator: int64, or Python's integers if a sum might overflow."""
+    if values.dtype.kind == "O" or denominator > 1 or _may_overflow(values):
+        return np.array([int(Fraction(v) * denominator) for v in values.tolist()], object)
+    return values.astype(np.int64)
+
+
+def _epsilon(values: Array) -> float:
+    """The relative rounding error that the values may carry."""
+    if values.dtype.kind == "O":
+        return _epsilon(np.array([value for value in values if isinstance(value, float)]))
+    if values.dtype.kind != "f" or (values == np.floor(values)).all():
+        return 0
+    return float(max(np.finfo(values.dtype).eps, np.finfo(np.float64).eps))
+
+
+def _denominator(values: Array) -> int:
+    if values.dtype.kind != "O":
+        return 1
+    return math.lcm(*{Fraction(value).denominator for value in values})
+
+
+def _exactly(supply: Array, demand: Array, denominator: int, tolerance: float) -> Amounts | None:
+    """None if fractions are too fine for int64, which leaves them to fixed point."""
+    units, totals = [], []
+    for name, values in zip(NAMES, (supply, demand), strict=True):
+        values = _as_integers(values, denominator)
+        totals.append(int(values.sum()))
+        if totals[-1] > INT64_MAX:
+            if denominator > 1:
+                return None
+            raise InputError(
+                f"{name} adds up to {totals[-1]}, but the limit is {INT64_MAX} (int64); "
+                "use a larger unit"
+            )
+        units.append(values.astype(np.int64, copy=False))
+    given = units if denominator == 1 else [v.astype(np.float64) for v in (supply, demand)]
+    allowed = [int(Fraction(tolerance) * total) if tolerance else 0 for total in totals]
+    needy = ROWS if totals[COLS] - allowed[COLS] > totals[ROWS] else COLS
+    return Amounts(
+        (given[ROWS], given[COLS]),
+        (units[ROWS], units[COLS]),
+        Fraction(1, denominator),
+        (totals[ROWS], totals[COLS]),
+        needy,
+        allowed[needy],
+    )
+
+
+def _may_overflow(values: Array) -> bool:
+    return len(values) > 0 and int(values.max()) * len(values) > INT64_MAX
+
+
+def _as_floats(values: Array, name: str) -> Array:
+    try:
+        with np.errstate(over="raise"):
+            floats = values.astype(np.float64)
+            floats.sum()
+    except (OverflowError, FloatingPointError):
+        raise InputError(f"{name} adds up to more than float64 holds; use a larger unit") from None
+    return floats
+
+
+def _as_even_shares(given: tuple[Array, Array], noise: float) -> Amounts | None:
+    """Equal weights on each side, such as 1/m against 1/n, as the integers they stand for.
+
+    Their smallest real gap is 1 / (m n), which a tolerance for float32 would swallow.
+    """
+    if any(len(v) > 1 and 0 < v[0] != v[1] > 0 for v in given):  # a quick no
+        return None
+    shares = [values[values > 0] for values in given]
+    if any(len(share) == 0 or share.min() != share.max() for share in shares):
+        return None
+    (sources, each_supply), (sinks, each_demand) = ((len(s), float(s[0])) for s in shares)
+    if abs(sources * each_supply - sinks * each_demand) > noise * sinks * each_demand:
+        return None
+    total = math.lcm(sources, sinks)
+    units = (
+        (given[ROWS] > 0) * np.int64(total // sources),
+        (given[COLS] > 0) * np.int64(total // sinks),
+    )
+    return Amounts(given, units, Fraction(each_demand) / (total // sinks), (total, total), COLS, 0)
+
+
+def _in_fixed_point(given: tuple[Array, Array], tolerance: float, noise: float) -> Amounts:
+    """Needs round down and offers round up, so this step never forces a slower route."""
+    supplied, demanded = (float(values.sum()) for values in given)
+    needy = ROWS if demanded - supplied > max(tolerance, noise) * demanded else COLS
+    need = (supplied, demanded)[needy]
+    # No place can pass on more than all that is needed; a vast surplus would waste the bits.
+    offers = np.minimum(given[1 - needy], 2 * need or math.inf)
+    exponent = FIXED_POINT_BITS - math.frexp(max(need, float(offers.sum())))[1]
+    needed = np.floor(np.ldexp(given[needy], exponent)).astype(np.int64)
+    offered = np.ceil(np.ldexp(offers, exponent)).astype(np.int64)
+    units = (offered, needed) if needy == COLS else (needed, offered)
+    totals = _core.exact_total(units[ROWS]), _core.exact_total(units[COLS])
+    unit = Fraction(1, 1 << exponent) if exponent > 0 else Fraction(1 << -exponent)
+    dust = int(noise * totals[needy]) + len(needed) + len(offered)
+    slack = int(tolerance * totals[needy])
+    return Amounts(given, units, unit, totals, needy, slack, dust, True)

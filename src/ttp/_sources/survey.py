@@ -1,0 +1,64 @@
+"""A *survey* of a rectangle of the times: a few cells for each of its rows and columns."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ttp import _core
+from ttp._sources.blocks import Block, submatrix
+from ttp._sources.scale import Scale, keys_of
+from ttp._sources.shortlist import Found, Shortlist, no_picks
+from ttp._types import COLS, INT64_MAX, ROWS, Array, Floats, Ints
+
+
+class Probe(NamedTuple):
+    """A rectangle of the times, and the key within which cells are wanted from it."""
+
+    rows: Ints
+    cols: Ints
+    key: int
+
+
+class Request(NamedTuple):
+    probes: list[Probe]
+    weights: tuple[Floats, Floats]  # heavy nodes are drawn more often, as they can carry more
+    slots: int
+    seed: int
+
+
+# For each row of a probe and for each column: its fastest cell in slot 0, then random ones.
+Survey = tuple[Shortlist, Shortlist]
+
+
+def empty_survey(shape: tuple[int, int], slots: int) -> Survey:
+    return Shortlist(ROWS, shape[ROWS], slots), Shortlist(COLS, shape[COLS], slots)
+
+
+def survey_block(request: Request, scale: Scale, block: Block) -> list[tuple[Found, ...]]:
+    return [_survey_part(request, scale, block, number) for number in range(len(request.probes))]
+
+
+def _survey_part(request: Request, scale: Scale, block: Block, number: int) -> tuple[Found, ...]:
+    probe, ends = request.probes[number], (block.rows.ravel(), block.cols.ravel())
+    inside = [np.flatnonzero(np.isin(ends[side], probe[side])) for side in (ROWS, COLS)]
+    if min(map(len, inside)) == 0:
+        return ()
+    nodes = [ends[side][inside[side]] for side in (ROWS, COLS)]
+    times = np.ascontiguousarray(submatrix(block.times, *inside))
+    picks = [no_picks(len(each), request.slots) for each in nodes]
+    draws = [_draws(request.weights[side][nodes[side]]) for side in (ROWS, COLS)]
+    seed = hash((request.seed, number, int(nodes[ROWS][0]), int(nodes[COLS][0]))) & INT64_MAX
+    threshold = scale.working_of(max(probe.key, -1))
+    _core.survey_block(times, threshold, draws[ROWS], draws[COLS], seed, picks[ROWS], picks[COLS])
+    for side, each in enumerate(picks):
+        values = np.take_along_axis(times.T if side else times, np.maximum(each["partner"], 0), 1)
+        each["partner"][~scale.within(values)] = -1
+        each["value"] = keys_of(values)
+        each["score"][:, 0] = each["value"][:, 0]
+    return Found.among(picks[ROWS], *nodes), Found.among(picks[COLS], *nodes[::-1])
+
+
+def _draws(weights: Floats) -> Array:
+    """Positions, each repeated in proportion to its weight and at least once."""
+    counts = 1 + (weights * (3 * len(weights) / weights.sum())).astype(np.int64)
+    return np.repeat(np.arange(len(weights), dtype=np.int32), counts)
