@@ -111,11 +111,13 @@ def price_block(
 def survey_block(
     times: Array,
     threshold: Any,
-    row_draws: Array,
-    col_draws: Array,
+    lines: list[Ints],
+    weights: list[Floats],
     seed: int,
-    row_picks: Array,
-    col_picks: Array,
+    picks: list[Array],
 ) -> None: ...
+def balance(
+    cells: Cells, amounts: tuple[Floats, Floats], spare: int, sweeps: int, watch: Watch
+) -> tuple[Floats, Floats]: ...
 def exact_total(amounts: Ints) -> int: ...
 def basic_plan(shipments: Shipments, shape: tuple[int, int], watch: Watch) -> _Arrays: ...

@@ -15,12 +15,13 @@ from ttp._kernels.watch cimport Watch, spend
 
 import numpy as np
 
-from ttp._kernels import arrays, cost_solver, cut_solver, kdtree, metrics, scan, shortlist
+from ttp._kernels import arrays, cost_solver, cut_solver, kdtree, metrics, scan, shortlist, weights
 from ttp._kernels import watch as watches
 
 CutSolver, basic_plan = cut_solver.CutSolver, cut_solver.basic_plan
 CostSolver, exact_total = cost_solver.CostSolver, arrays.exact_total
 price_block, survey_block = shortlist.price_block, shortlist.survey_block
+balance = weights.balance
 KdTree, METRICS, distances = kdtree.KdTree, metrics.METRICS, metrics.distances
 VECTOR_PATHS = ("portable", "avx2", "avx512")[: scan.WIDEST_PATH + 1]
 OutOfTime = watches.OutOfTime

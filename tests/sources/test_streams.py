@@ -10,8 +10,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracles import by_subsets, check_proof
 from problems import optimum, scattered, small, solved
+from scipy.spatial.distance import cdist
 
 import ttp
+from ttp import _core
+from ttp._run import Run
+from ttp._sources.blocks import Rules
+from ttp._sources.chunked import Chunked
+from ttp._sources.survey import Probe, Request
 
 
 def mapped(folder, times):
@@ -62,6 +68,25 @@ def test_only_findings_come_back_from_dask():
     check_proof(times, supply, demand, solution)
     assert solution.stats.passes <= 20
     assert 0 < solution.stats.bytes_returned < times.nbytes / 5
+
+
+@pytest.mark.parametrize("surplus", [0, 2])
+def test_a_cloud_that_moves_as_a_whole_takes_few_passes(surplus):
+    x, y = np.random.default_rng(0).random((2, 2500, 2))
+    times = cdist(x, y[surplus:] + np.array([1 / 12, 0]))
+    solution = ttp.solve(da.from_array(times, 1250))
+    check_proof(times, *map(np.ones, times.shape), solution)
+    assert solution.stats.passes <= 13
+
+
+def test_a_survey_draws_by_weight_across_blocks():
+    times = np.tile([1.0, 1.0, 9.0, 1.0, 1.0], (4000, 1))
+    source = Chunked(da.from_array(times, (4000, 2)), times.shape, Rules())
+    probe = Probe(np.arange(4000), np.arange(5), source.scale.key_within(2))
+    weights = np.ones(4000), np.array([1.0, 2.0, 50.0, 3.0, 4.0])
+    [(by_row, _)] = source.survey(Request([probe], weights, 2, 0), Run(_core.Watch(np.inf), 1))
+    shares = np.bincount(by_row.cells(1).cols) / 4000
+    assert shares == pytest.approx([0.1, 0.2, 0, 0.3, 0.4], abs=0.03)
 
 
 def test_dask_with_a_tiebreak_masks_and_bad_cells(never_held):

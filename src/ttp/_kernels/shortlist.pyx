@@ -1,8 +1,9 @@
 """Scans of one block that keep a few promising cells for each of its rows and columns."""
 
+from libc.math cimport log
 from libc.stdint cimport int32_t, int64_t
 
-from ttp._kernels.common cimport NONE, Index, Word, scramble, share
+from ttp._kernels.common cimport Index, Word, scramble, share
 
 import numpy as np
 
@@ -12,8 +13,13 @@ ctypedef fused Time:
     int64_t
     int32_t
 
-cdef enum:
-    TRIES = 16
+DRAW = np.dtype([("total", "f8"), ("holds_until", "f8"), ("winner", "i8")])
+
+
+cdef struct Draw:  # one node by weight, from nodes that come one at a time
+    double total
+    double holds_until  # the total at which the winner is replaced
+    int64_t winner
 
 
 cdef inline bint is_nan(Time time) noexcept nogil:
@@ -49,87 +55,71 @@ def price_block(
                     offer(&col_picks[col, col_slot], saving, cell.bits, row)
 
 
-def survey_block(
-    const Time[:, ::1] times,
-    Time threshold,
-    const Index[::1] row_draws,
-    const Index[::1] col_draws,
-    Word seed,
-    Pick[:, ::1] row_picks,
-    Pick[:, ::1] col_picks,
-):
+def survey_block(const Time[:, ::1] times, Time threshold, lines, weights, Word seed, picks):
     """For each line: its fastest cell in slot 0, and random cells within the threshold.
 
-    Fills in partners and random scores; the caller adds the keys. `row_draws` and `col_draws`
-    list the lines in proportion to their amounts.
+    `lines`, `weights` and `picks` are pairs, for the chosen rows and the chosen columns. Each
+    further slot draws from its own stretch of the line, by the weights of the lines that cross it.
+    Fills in partners, as places in `lines`, and the draws' scores; the caller adds the keys.
     """
-    cdef Py_ssize_t rows = times.shape[0], cols = times.shape[1], row, col, best
-    cdef Time[::1] least = np.array(times[0])
-    cdef Time fastest
+    cdef const int64_t[::1] rows = lines[0], cols = lines[1]
+    cdef const double[::1] row_weights = weights[0], col_weights = weights[1]
+    cdef Pick[:, ::1] row_picks = picks[0], col_picks = picks[1]
+    cdef Py_ssize_t height = rows.shape[0], width = cols.shape[0], draws = row_picks.shape[1] - 1
+    cdef Time[::1] least = np.asarray(times[rows[0]])[lines[1]], line = least.copy()
+    cdef Index[::1] near = np.empty(width, np.int32)
+    cdef Draw[::1] col_draws = np.zeros(width, DRAW)
+    cdef Draw row_draw = Draw(0, 0, 0)
+    cdef Py_ssize_t row, col, down, across, place, count
+    picks[1]["partner"][:, 0] = 0
     with nogil:
-        for col in range(cols):
-            col_picks[col, 0].partner = 0
-        for row in range(rows):
-            best, fastest = 0, times[row, 0]
-            for col in range(cols):
-                if times[row, col] < fastest or is_nan(fastest):
-                    best, fastest = col, times[row, col]
-                if times[row, col] < least[col] or is_nan(least[col]):
-                    least[col], col_picks[col, 0].partner = times[row, col], row
-            row_picks[row, 0].partner = best
-            if fastest <= threshold:
-                seed = draw(&times[row, 0], 1, cols, threshold, col_draws, seed, row_picks[row])
-        for col in range(cols):
-            if least[col] <= threshold:
-                seed = draw(&times[0, col], cols, rows, threshold, row_draws, seed, col_picks[col])
+        for down in range(draws):
+            for row in range(height * down // draws, height * (down + 1) // draws):
+                for col in range(width):
+                    line[col] = times[rows[row], cols[col]]
+                note_fastest(&line[0], row, least, &row_picks[row, 0], col_picks)
+                for across in range(draws):
+                    count = 0
+                    for col in range(width * across // draws, width * (across + 1) // draws):
+                        near[count] = col
+                        count += line[col] <= threshold
+                    for place in range(count):
+                        col = near[place]
+                        enter(&row_draw, col, col_weights[col], &seed)
+                        enter(&col_draws[col], row, row_weights[row], &seed)
+                    close(&row_draw, &row_picks[row, 1 + across], &seed)
+            for col in range(width):
+                close(&col_draws[col], &col_picks[col, 1 + down], &seed)
 
 
-cdef Word draw(
-    const Time* line,
-    Py_ssize_t stride,
-    Py_ssize_t length,
-    Time threshold,
-    const Index[::1] draws,
-    Word seed,
-    Pick[::1] picks,
+cdef void note_fastest(
+    const Time* line, Py_ssize_t row, Time[::1] least, Pick* row_pick, Pick[:, ::1] col_picks
 ) noexcept nogil:
-    """For each slot, try some cells at random; if none is fast enough, search a stretch.
-
-    Every other slot keeps the slowest that it sees, as such routes carry things furthest.
-    """
-    cdef Py_ssize_t slots = picks.shape[0], slot, place, best, _
-    for slot in range(1, slots):
-        best = NONE
-        for _ in range(TRIES):
-            seed = scramble(seed)
-            place = draws[(seed >> 32) * draws.shape[0] >> 32]
-            if line[place * stride] <= threshold:
-                if best == NONE or line[place * stride] > line[best * stride]:
-                    best = place
-                if slot % 2:
-                    break
-        if best == NONE:
-            best = search_stretch(line, stride, length, threshold, slot - 1, slots - 1, seed)
-        if best != NONE:
-            picks[slot].partner = best
-            picks[slot].score = share(scramble(seed)) if slot % 2 else -<double>line[best * stride]
-    return seed
+    cdef Time fastest = line[0]
+    cdef Py_ssize_t col
+    row_pick.partner = 0
+    for col in range(least.shape[0]):
+        if line[col] < fastest or is_nan(fastest):
+            fastest, row_pick.partner = line[col], col
+        if line[col] < least[col] or is_nan(least[col]):
+            least[col], col_picks[col, 0].partner = line[col], row
 
 
-cdef Py_ssize_t search_stretch(
-    const Time* line,
-    Py_ssize_t stride,
-    Py_ssize_t length,
-    Time threshold,
-    Py_ssize_t stretch,
-    Py_ssize_t stretches,
-    Word seed,
-) noexcept nogil:
-    """The first cell within the threshold from a random place on, going round; or NONE."""
-    cdef Py_ssize_t first = length * stretch // stretches, end = length * (stretch + 1) // stretches
-    cdef Py_ssize_t place = first + ((seed & 0xFFFFFFFFULL) * (end - first) >> 32), _
-    for _ in range(end - first):
-        if line[place * stride] <= threshold:
-            return place
-        place = place + 1 if place + 1 < end else first
-    return NONE
+cdef inline void enter(Draw* draw, Py_ssize_t node, double weight, Word* seed) noexcept nogil:
+    """The node wins with chance weight / total. Only a new winner needs a random number."""
+    draw.total += weight
+    if draw.total >= draw.holds_until:
+        draw.winner, draw.holds_until = node, draw.total / chance(seed)
+
+
+cdef inline void close(Draw* draw, Pick* pick, Word* seed) noexcept nogil:
+    """Record the winner and start anew. The lowest score of several blocks is a fair draw too."""
+    if draw.total:
+        pick.partner, pick.score = draw.winner, -log(chance(seed)) / draw.total
+    draw.total = draw.holds_until = 0
+
+
+cdef inline double chance(Word* seed) noexcept nogil:
+    """The next random number, above 0 and up to 1."""
+    seed[0] = scramble(seed[0])
+    return 1 - share(seed[0])

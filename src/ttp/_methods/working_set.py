@@ -18,7 +18,7 @@ from ttp._run import Run
 from ttp._sources.base import TooManyRoutes
 from ttp._sources.blocks import Block
 from ttp._sources.streamed import Streamed
-from ttp._sources.survey import Probe, Request, Survey
+from ttp._sources.survey import Probe, Request, Survey, Weights
 from ttp._types import BELOW_ALL, COLS, ROWS, Cells, Flags, Ints, Shipments, flags_for
 
 FIRST_DRAWS = 4  # random cells for each line, besides its fastest
@@ -28,6 +28,7 @@ ROUNDS_PER_DOUBLING = 32  # of the draws, so that a search that crawls widens it
 ROUTES_PER_PLACE = 36  # the size of the working set
 PARTS = 3  # each round splits the routes in question into so many
 NARROW = 0.003  # the share of the routes in question at which exact solves become cheap
+SWEEPS = 100  # of the weights that steer the draws; more save no passes
 PATIENCE = 2  # rounds that move no bound before an exact solve
 
 
@@ -43,6 +44,7 @@ class WorkingSet:
     def __init__(self, problem: Problem, source: Streamed, run: Run) -> None:
         self.problem, self.source, self.run = problem, source, run
         self.units, self.target = problem.amounts.units, problem.amounts.target
+        self.amounts = self.units[ROWS].astype(np.float64), self.units[COLS].astype(np.float64)
         self.served = [units > 0 for units in self.units]
         self.budget = ROUTES_PER_PLACE * sum(problem.shape)
         self.cells = Cells.joined([])
@@ -62,7 +64,7 @@ class WorkingSet:
         probes = self._settle_on_fastest_routes(start)
         while self.refutation.key < self.top:
             refuted = self.refutation.key
-            self._look(probes)
+            self._look_further(probes)
             if self.refutation.key < self.top:
                 probes = self._next_probes(refuted == self.refutation.key)
         return Answer(self._basic_plan(), self._final_cut(), None)
@@ -77,7 +79,7 @@ class WorkingSet:
             solver = self._solver(min(self.problem.amounts.totals), self.plan)
             self.plan = Shipments(*solver.deliver(key))
             probes = self._cuts_of(solver, key)
-            surveys = self._survey(probes)
+            surveys = self._survey(probes, self.amounts)
             if not self._add(surveys):
                 self.source.remember(self.cells)
                 return self.plan, solver.reach(COLS)[COLS]
@@ -85,8 +87,8 @@ class WorkingSet:
     # The first round
 
     def _take_sample(self) -> None:
-        whole = self._probe_between(~self.served[ROWS], ~self.served[COLS], self.top)
-        drawn = Cells.joined([shortlist.cells(1) for shortlist in self._look([whole])[0]])
+        [survey] = self._look([self._probe_of_all(self.top)], self.amounts)
+        drawn = Cells.joined([shortlist.cells(1) for shortlist in survey])
         self.sample = np.sort(self.source.sample(drawn))
 
     def _settle_on_fastest_routes(self, start: Start) -> list[Probe]:
@@ -171,8 +173,22 @@ class WorkingSet:
         rows = np.flatnonzero(self.served[ROWS] & ~rows_left_out)
         return Probe(rows, np.flatnonzero(self.served[COLS] & ~cols_left_out), key)
 
-    def _look(self, probes: list[Probe]) -> list[Survey]:
-        surveys = self._survey(probes)
+    def _probe_of_all(self, key: int) -> Probe:
+        return self._probe_between(~self.served[ROWS], ~self.served[COLS], key)
+
+    def _look_further(self, probes: list[Probe]) -> None:
+        """A cut shows one tight place. Where passes are dear, also draw for all the others."""
+        if self.source.has_index:
+            self._look(probes, self.amounts)
+            return
+        key, totals = self.refutation.key + 1, self.problem.amounts.totals
+        spare = -1 if self.problem.amounts.is_balanced else int(totals[COLS] > totals[ROWS])
+        routes = self.cells.pick(self.cells.keys <= key)
+        weights = _core.balance(routes, self.amounts, spare, SWEEPS, self.run.watch)
+        self._look([*probes, self._probe_of_all(key)], weights)
+
+    def _look(self, probes: list[Probe], weights: Weights) -> list[Survey]:
+        surveys = self._survey(probes, weights)
         for probe, survey in zip(probes, surveys, strict=True):
             for side in (ROWS, COLS):
                 self._raise_bound(probe, side, survey[side].unreached_up_to())
@@ -180,10 +196,9 @@ class WorkingSet:
         self._add(surveys)
         return surveys
 
-    def _survey(self, probes: list[Probe]) -> list[Survey]:
+    def _survey(self, probes: list[Probe], weights: Weights) -> list[Survey]:
         drawn = FIRST_DRAWS if self.source.has_index or self.rounds == 0 else DRAWS_PER_PASS
         slots = 1 + min(drawn << self.rounds // ROUNDS_PER_DOUBLING, MOST_DRAWS)
-        weights = self.units[ROWS].astype(np.float64), self.units[COLS].astype(np.float64)
         self.rounds += 1
         return self.source.survey(Request(probes, weights, slots, self.rounds), self.run)
 

@@ -5,10 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ttp import _core
-from ttp._sources.blocks import Block, submatrix
+from ttp._sources.blocks import Block
 from ttp._sources.scale import Scale, keys_of
 from ttp._sources.shortlist import Found, Shortlist, no_picks
-from ttp._types import COLS, INT64_MAX, ROWS, Array, Floats, Ints
+from ttp._types import COLS, INT64_MAX, ROWS, Floats, Ints
+
+Weights = tuple[Floats, Floats]  # of rows and of columns: heavy ones are drawn more often
 
 
 class Probe(NamedTuple):
@@ -21,7 +23,7 @@ class Probe(NamedTuple):
 
 class Request(NamedTuple):
     probes: list[Probe]
-    weights: tuple[Floats, Floats]  # heavy nodes are drawn more often, as they can carry more
+    weights: Weights
     slots: int
     seed: int
 
@@ -35,6 +37,7 @@ def empty_survey(shape: tuple[int, int], slots: int) -> Survey:
 
 
 def survey_block(request: Request, scale: Scale, block: Block) -> list[tuple[Found, ...]]:
+    block = block._replace(times=np.ascontiguousarray(block.times))
     return [_survey_part(request, scale, block, number) for number in range(len(request.probes))]
 
 
@@ -44,21 +47,15 @@ def _survey_part(request: Request, scale: Scale, block: Block, number: int) -> t
     if min(map(len, inside)) == 0:
         return ()
     nodes = [ends[side][inside[side]] for side in (ROWS, COLS)]
-    times = np.ascontiguousarray(submatrix(block.times, *inside))
     picks = [no_picks(len(each), request.slots) for each in nodes]
-    draws = [_draws(request.weights[side][nodes[side]]) for side in (ROWS, COLS)]
+    weights = [request.weights[side][nodes[side]] for side in (ROWS, COLS)]
     seed = hash((request.seed, number, int(nodes[ROWS][0]), int(nodes[COLS][0]))) & INT64_MAX
     threshold = scale.working_of(max(probe.key, -1))
-    _core.survey_block(times, threshold, draws[ROWS], draws[COLS], seed, picks[ROWS], picks[COLS])
+    _core.survey_block(block.times, threshold, inside, weights, seed, picks)
     for side, each in enumerate(picks):
-        values = np.take_along_axis(times.T if side else times, np.maximum(each["partner"], 0), 1)
+        own, partners = inside[side][:, None], inside[1 - side][np.maximum(each["partner"], 0)]
+        values = block.times[own, partners] if side == ROWS else block.times[partners, own]
         each["partner"][~scale.within(values)] = -1
         each["value"] = keys_of(values)
         each["score"][:, 0] = each["value"][:, 0]
     return Found.among(picks[ROWS], *nodes), Found.among(picks[COLS], *nodes[::-1])
-
-
-def _draws(weights: Floats) -> Array:
-    """Positions, each repeated in proportion to its weight and at least once."""
-    counts = 1 + (weights * (3 * len(weights) / weights.sum())).astype(np.int64)
-    return np.repeat(np.arange(len(weights), dtype=np.int32), counts)
