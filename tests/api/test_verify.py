@@ -91,6 +91,9 @@ def test_prices_must_prove_the_cost(whole, surplus):
     zeros = ttp.Prices(np.zeros(20), np.zeros(20))
     for spoiled in (
         changed(best, cost=best.cost + 1),
+        changed(best, cost=10**30),
+        changed(best, cost=10**400),
+        changed(best, cost=None),
         changed(best, prices=None),
         changed(best, prices=zeros),
         changed(best, prices=ttp.Prices(best.prices.sources + 1, best.prices.sinks)),

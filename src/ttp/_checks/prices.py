@@ -1,11 +1,13 @@
 """Do the prices rule out a cheaper plan?"""
 
+import math
 from typing import Any
 
 import numpy as np
 
 from ttp._checks.shipments import FLOAT_BITS, require, rounding
 from ttp._errors import VerificationError
+from ttp._input.arrays import is_number
 from ttp._input.objective import Objective
 from ttp._input.problem import Problem
 from ttp._results.plans import Plan
@@ -37,9 +39,9 @@ def check_cheapest(
 
 
 def _check_stated_cost(plan: Plan, total: Any) -> None:
-    is_float = isinstance(total, float) and plan.cost is not None
-    is_right = np.isclose(plan.cost, total, 1e-12, 0) if is_float else False
-    require(is_right or plan.cost == total, f"cost is {figure(plan.cost)}, not {figure(total)}")
+    is_rounded = isinstance(total, float) and is_number(plan.cost) and abs(plan.cost) < 1e308
+    is_near = is_rounded and math.isclose(plan.cost, total, rel_tol=1e-12)
+    require(is_near or plan.cost == total, f"cost is {figure(plan.cost)}, not {figure(total)}")
 
 
 def _read_prices(problem: Problem, plan: Plan) -> tuple[Array, Array]:
