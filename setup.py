@@ -43,6 +43,7 @@ setup(
             "initializedcheck": CHECKED,
             "wraparound": False,
             "cdivision": True,
+            "show_performance_hints": not CHECKED,
             "auto_pickle": False,
             "autotestdict": False,
         },

@@ -7,7 +7,8 @@ target=$PWD/build/sanitized
 
 # -fno-wrapv undoes Python's own build flag, which would hide signed overflow from UBSan.
 flags="-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer -fno-wrapv"
-TTP_CHECKED=1 CC=gcc CFLAGS="-O0 -g1 $flags" LDFLAGS="$flags" \
+not_in_msvc="-Werror=vla -Werror=pointer-arith"
+TTP_CHECKED=1 CC=gcc CFLAGS="-O0 -g1 $flags $not_in_msvc" LDFLAGS="$flags" \
     python setup.py --quiet build --build-lib "$target" --build-temp "$target-objects"
 
 export PYTHONPATH="$target" PYTHONMALLOC=malloc

@@ -14,7 +14,9 @@ import traceback
 from collections import Counter
 from pathlib import Path
 
+import dask.array as da
 import numpy as np
+import pandas as pd
 import scipy.sparse as sp
 
 import ttp
@@ -22,7 +24,9 @@ from ttp import _core
 from ttp._input import times as reader
 from ttp._methods import cheapest, working_set
 
-KINDS = {"dense": 140, "masked": 16, "list": 20, "sparse": 20, "points": 2, "mapped": 1}
+# Streamed kinds take the longest, so they come up the least.
+KINDS = {"dense": 1400, "masked": 160, "list": 200, "sparse": 200, "frame": 20}
+KINDS |= {"points": 20, "mapped": 10, "function": 5, "dask": 1}
 SHAPES = {(6, 6): 1900, (14, 14): 85, (70, 70): 10, (4, 400): 2, (400, 4): 2, (200, 200): 1}
 
 
@@ -59,6 +63,12 @@ def draw_times(dice, rng, shape, folder):
         path.unlink(missing_ok=True)
         np.save(path, values)
         return np.load(path, mmap_mode="r"), routes
+    if kind == "function":
+        return ttp.Points(*map(np.arange, shape), lambda i, j: values[np.ix_(i, j)]), routes
+    if kind == "dask":
+        return da.from_array(values, [size // 2 + 1 for size in shape]), routes
+    if kind == "frame":
+        return pd.DataFrame(values).add_prefix("to ").rename("from {}".format), routes
     return values.tolist() if kind == "list" else np.array(values, order=dice.choice("CF")), routes
 
 
