@@ -139,6 +139,17 @@ def tiebreak(seed):
         )
 
 
+def capacities(seed):
+    """Size 2000, with each route limited to a quarter of the largest amount."""
+    for family in ("uniform", "plane", "line"):
+        problem = instance(family, 2000, seed)
+        limit = int(max(problem[1].max(), problem[2].max())) // 4
+        solve = partial(ttp.solve, *problem, capacity=limit)
+        (solution, seconds), peak = with_peak(partial(timed, solve))
+        ttp.verify(*problem, solution)
+        yield {"family": family, "s": seconds, "MB": peak, "s without": _solved(problem)[1]}
+
+
 def replan(seed):
     """Size 4000, after 1% of the amounts change by up to 10%."""
     rng = np.random.default_rng(seed)

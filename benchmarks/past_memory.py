@@ -52,6 +52,23 @@ def points(seed):
     yield row | {"rival": "one cdist sweep", "rival s": sweep, "lead": sweep / seconds}
 
 
+def hard_points(seed):
+    """Point sets that are slow without their matrix, beside computing and solving it."""
+    size, rng = 10_000, np.random.default_rng(seed)
+    x, y = rng.random((2, size, 2))
+    for name, there, tiebreak in (
+        ("shifted by a third", y + np.array([1 / 3, 0]), None),
+        ("uniform, least total time", y, "total_time"),
+    ):
+        solve = partial(ttp.solve, tiebreak=tiebreak)
+        held, held_seconds = timed(lambda solve=solve, there=there: solve(cdist(x, there)))
+        (found, seconds), peak = with_peak(partial(timed, partial(solve, ttp.Points(x, there))))
+        ttp.verify(ttp.Points(x, there), None, None, found)
+        assert np.isclose(found.time, held.time)
+        row = {"points": name, "s": seconds, "MB": peak}
+        yield row | {"as a matrix, s": held_seconds, "matrix MB": 8 * size**2 / 1e6}
+
+
 def mapped(seed):
     """A float32 file of more than 2^31 cells."""
     size = 46_400

@@ -25,9 +25,11 @@ SECTIONS = {
         in_memory.szwarc,
         in_memory.sparse,
         in_memory.tiebreak,
+        in_memory.capacities,
         in_memory.replan,
         in_memory.many,
         past_memory.points,
+        past_memory.hard_points,
         past_memory.mapped,
         past_memory.cluster,
     )

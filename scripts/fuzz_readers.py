@@ -54,79 +54,24 @@ REPLIES = [
     },
 ]
 ODD_TEXT = (
-    *(
-        "",
-        " ",
-        "-",
-        "M",
-        "inf",
-        "-inf",
-        "nan",
-        "-1",
-        "0",
-        "1",
-        "1e308",
-        "1e999",
-        "1e-320",
-        "9" * 19,
-    ),
-    *(
-        "9" * 400,
-        "1,080",
-        "1.080",
-        "1 2",
-        "1:30",
-        "99999999999999:00",
-        "1:30:00.5",
-        "2 h",
-        "²",
-        "٣",
-    ),
-    *(
-        "supply",
-        "demand",
-        "Total",
-        "name",
-        "from",
-        "to",
-        "time",
-        "x",
-        "lat",
-        "notes",
-        "A",
-        "a",
-        "X",
-    ),
-    *('"', "\n", ";", "\t", "=A1", "\x1b[2J", "0.3333333333333333", "0x1f", "# c", "sep=;"),
+    *("", " ", "-", "M", "inf", "-inf", "nan", "-1", "0", "1", "1e308", "1e999", "1e-320"),
+    *("9" * 19, "9" * 400, "1,080", "1.080", "1 2"),
+    *("1:30", "99999999999999:00", "1:30:00.5", "2 h", "²", "٣"),
+    *("supply", "demand", "Total", "name", "from", "to", "time", "x", "lat", "notes"),
+    *("A", "a", "X", '"', "\n", ";", "\t", "=A1", "\x1b[2J"),
+    *("0.3333333333333333", "0x1f", "# c", "sep=;"),
 )
 ODD_JSON = (
-    None,
-    True,
-    -1,
-    0,
-    10**9,
-    10**30,
-    10**400,
-    0.5,
-    1e300,
-    float("nan"),
-    "",
-    "9s",
-    "\ud800",
-    [],
-    {},
-    [[]],
-    [{}],
+    *(None, True, -1, 0, 10**9, 10**30, 10**400, 0.5, 1e300, float("nan")),
+    *("", "9s", "\ud800", [], {}, [[]], [{}]),
 )
 OPTIONS = (
     *([[]] * 30),
     *(["--labels", labels] for labels in ("both", "rows", "columns", "none")),
-    *(
-        ["--decimal", "comma"],
-        ["--encoding", "cp1250"],
-        ["--allow-shortage"],
-        ["--time-column", "time"],
-    ),
+    ["--decimal", "comma"],
+    ["--encoding", "cp1250"],
+    ["--allow-shortage"],
+    ["--time-column", "time"],
 )
 EXIT_NAMES = {0: "result", 2: "bad input", 3: "infeasible", 4: "failed check"}
 
@@ -230,19 +175,14 @@ def make_case(rng: random.Random, plan: Any) -> tuple[bytes, list[str]]:
     as_matrix = ["tableau.csv", rng.choice(["--cost", "--capacity"]), "case"]
     match rng.randrange(10):
         case 0:
-            data, command = json.dumps(damaged_json(rng, plan)).encode(), ["tableau.csv"]
-            is_start = rng.random() < 0.3
-            return data, ["solve", *command, "--start", "case"] if is_start else [
-                "verify",
-                "case",
-                *command,
-            ]
+            data = json.dumps(damaged_json(rng, plan)).encode()
+            if rng.random() < 0.3:
+                return data, ["solve", "tableau.csv", "--start", "case"]
+            return data, ["verify", "case", "tableau.csv"]
         case 1 | 2:
             reply = damaged_json(rng, rng.choice([*REPLIES, {"A": 2, "B": 3}]))
-            data, command = (
-                json.dumps(reply).encode(),
-                rng.choice([["case", *amounts]] * 4 + [as_supply]),
-            )
+            data = json.dumps(reply).encode()
+            command = rng.choice([["case", *amounts]] * 4 + [as_supply])
         case 3:
             data = array_bytes(rng)
             command = rng.choice([["case"], ["case", *amounts], as_supply, as_matrix])
