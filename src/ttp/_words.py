@@ -1,6 +1,7 @@
 """Numbers and lists as people write them."""
 
 from collections.abc import Callable, Sequence
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,9 @@ MOST_NAMED = 5
 
 def figure(value: Any, digits: int = 7) -> str:
     if isinstance(value, (int, np.integer, np.bool_)) and not isinstance(value, np.timedelta64):
-        return f"{int(value):,}"
+        return (
+            f"{int(value):,}" if abs(int(value)) < 10**40 else f"{Decimal(int(value)):.{digits}g}"
+        )
     if isinstance(value, np.timedelta64):
         return str(value if np.datetime_data(value.dtype)[0] in "YM" else _as_clock(value))
     if isinstance(value, (float, np.floating)):

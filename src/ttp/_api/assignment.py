@@ -1,13 +1,12 @@
 """`ttp.bottleneck_assignment`."""
 
-from numbers import Number
 from typing import Any
 
 import numpy as np
 
 from ttp._api.steps import fastest
 from ttp._api.supervise import Supervisor
-from ttp._input.arrays import as_array, as_entries, as_python, is_sparse
+from ttp._input.arrays import as_array, as_entries, as_python, is_number, is_sparse
 from ttp._input.problem import Problem
 from ttp._input.times import read_source
 from ttp._input.units import to_units
@@ -48,6 +47,6 @@ def _in_reverse(values: Array) -> Array:
     if values.dtype.kind in "biu":
         return ~values  # unlike negation, this cannot overflow
     if values.dtype.kind == "O":
-        negate = np.frompyfunc(lambda v: -v if isinstance(v, Number) else v, 1, 1)  # type: ignore[operator]
+        negate = np.frompyfunc(lambda v: -v if is_number(v) else v, 1, 1)
         return np.asarray(negate(as_python(values)), object)
     return -values if values.dtype.kind in "fm" else values

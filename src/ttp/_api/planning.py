@@ -98,7 +98,7 @@ def _deadline_key(problem: Problem, deadline: Any) -> int:
     try:
         if scale.exact(deadline) >= 0:
             return scale.key_within(deadline)
-    except (TypeError, ValueError, AttributeError):
+    except (TypeError, ValueError, AttributeError, ArithmeticError):
         pass
     kind = "a duration" if scale.given.kind == "m" else "a number"
     raise InputError(f"deadline must be {kind} from 0 up, like the times, not {deadline!r}")

@@ -123,7 +123,12 @@ def _read_start(problem: Problem, start: Plan | None) -> Start:
     fits &= amounts > 0
     try:
         key = max(problem.source.scale.key_within(start.time), 0)
-    except (TypeError, ValueError, AttributeError):  # its times are of another kind
+    except (
+        TypeError,
+        ValueError,
+        AttributeError,
+        ArithmeticError,
+    ):  # its times are of another kind
         key = BELOW_ALL
     return Start(Shipments(rows[fits], cols[fits], problem.amounts.in_units(amounts[fits])), key)
 

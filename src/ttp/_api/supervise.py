@@ -16,6 +16,7 @@ from ttp._results.plans import Plan
 from ttp._results.proofs import Progress, Stats
 from ttp._run import Run
 from ttp._threads import usable_cores
+from ttp._types import to_float
 from ttp._words import figure
 
 CELLS_PER_THREAD = 1 << 20  # fewer are scanned before a thread has started
@@ -27,7 +28,7 @@ ProgressCallback = Callable[[Progress], object]
 def whole_number(value: Any, name: str) -> int:
     if isinstance(value, bool) or not isinstance(value, (int, np.integer)) or value < 1:
         raise InputError(f"{name} must be a whole number from 1 up, not {value!r}")
-    return int(value)
+    return min(int(value), 2**30)  # nothing that is counted here comes near
 
 
 class Supervisor:
@@ -39,13 +40,13 @@ class Supervisor:
         time_limit: float | None = None,
         progress: ProgressCallback | None = None,
     ) -> None:
-        if time_limit is not None and not (is_number(time_limit) and float(time_limit) >= 0):
+        if time_limit is not None and not (is_number(time_limit) and to_float(time_limit) >= 0):
             raise InputError(f"time_limit must be a number of seconds, not {time_limit!r}")
         if progress is not None and not callable(progress):
             raise InputError(f"progress must be a function, not {progress!r}")
         self.threads = None if threads is None else min(whole_number(threads, "threads"), 1024)
         self.time_limit, self.progress = time_limit, progress
-        self.watch = _core.Watch(math.inf if time_limit is None else float(time_limit))
+        self.watch = _core.Watch(math.inf if time_limit is None else to_float(time_limit))
 
     def of(self, problem: Problem) -> "Supervisor":
         self.problem = problem

@@ -7,7 +7,8 @@ import numpy as np
 from ttp._checks.shipments import REPORT_ERROR, delivered, read_nodes, require
 from ttp._input.problem import Problem
 from ttp._results.plans import Delivery
-from ttp._types import COLS, ROWS, Ints, Shipments
+from ttp._types import COLS, ROWS, Ints, Shipments, to_float
+from ttp._words import contrasted
 
 
 def _cut_bound(problem: Problem, certificate: Any, side: int, key: int) -> int:
@@ -44,8 +45,11 @@ def _check_stated_sums(
     sums = {"needed": amounts.given[side][nodes].sum(), "available": amounts.express(offered)}
     for name, true in sums.items():
         stated = getattr(certificate, name, true)
-        allowed = 0 if amounts.is_whole else REPORT_ERROR * true + amounts.express(amounts.dust)
-        require(abs(stated - true) <= allowed, f"certificate.{name} is {stated}, not {true}")
+        allowed = REPORT_ERROR * true + amounts.express(amounts.dust)
+        is_right = (
+            stated == int(true) if amounts.is_whole else abs(to_float(stated) - true) <= allowed
+        )
+        require(is_right, "certificate.{} is {}, not {}".format(name, *contrasted(stated, true)))
     mirrored = side == ROWS
     require(getattr(certificate, "mirrored", mirrored) == mirrored, "certificate.mirrored is wrong")
 

@@ -12,7 +12,7 @@ from ttp._input.objective import Objective
 from ttp._input.problem import Problem
 from ttp._results.plans import Plan
 from ttp._sources.blocks import Block
-from ttp._types import COLS, ROWS, Array, Ints, Shipments, offsets_of
+from ttp._types import COLS, ROWS, Array, Ints, Shipments, offsets_of, to_float
 from ttp._words import figure
 
 PRICE_TOLERANCE = 1e-9  # for float costs, relative to the largest that the plan uses
@@ -39,8 +39,8 @@ def check_cheapest(
 
 
 def _check_stated_cost(plan: Plan, total: Any) -> None:
-    is_rounded = isinstance(total, float) and is_number(plan.cost) and abs(plan.cost) < 1e308
-    is_near = is_rounded and math.isclose(plan.cost, total, rel_tol=1e-12)
+    is_rounded = isinstance(total, float) and is_number(plan.cost)
+    is_near = is_rounded and math.isclose(to_float(plan.cost), total, rel_tol=1e-12)
     require(is_near or plan.cost == total, f"cost is {figure(plan.cost)}, not {figure(total)}")
 
 

@@ -70,7 +70,7 @@ def check_routes(problem: Problem, plan: Plan, shipments: Shipments) -> int:
     times, key = source.scale.times_of(working), int(keys_of(working).max())
     slowest = times[working.argmax()]
     require(
-        plan.time == slowest and source.scale.key_within(plan.time) == key,
+        slowest == plan.time and source.scale.key_within(plan.time) == key,
         "time is {}, but the plan's slowest route takes {}".format(*contrasted(plan.time, slowest)),
     )
     require(np.array_equal(getattr(plan, "times", times), times), "times are not the routes' times")

@@ -49,7 +49,9 @@ def _describe_ragged(given: Any, name: str) -> str:
 
 
 def is_number(value: Any) -> bool:
-    return isinstance(value, (Real, Decimal, np.bool_)) and not isinstance(value, np.timedelta64)
+    if isinstance(value, Decimal):
+        return not value.is_snan()  # which raises even when it is compared
+    return isinstance(value, (Real, np.bool_)) and not isinstance(value, np.timedelta64)
 
 
 def as_python(values: Array) -> Array:

@@ -9,7 +9,7 @@ from ttp._errors import InputError
 from ttp._input.arrays import as_array, as_entries, as_python, is_number, is_sparse
 from ttp._labels import Labels
 from ttp._sources.blocks import Block, submatrix
-from ttp._types import Array, Flags
+from ttp._types import Array, Flags, to_floats
 
 
 class CellValues:
@@ -67,8 +67,10 @@ class CellValues:
         self.refuse(found, is_route & ~present, "that route exists and needs a cost", "not given")
         if values.dtype.kind in "bi" or (values.dtype.kind == "u" and values.itemsize < 8):
             return values.astype(np.int64, copy=False)
-        costs = values.astype(np.float64, copy=False)
-        self.refuse(found, is_route & ~np.isfinite(costs), "the cost of a route must be finite")
+        costs = to_floats(values)
+        self.refuse(
+            found, is_route & ~np.isfinite(costs), "the cost of a route must be finite in float64"
+        )
         return costs
 
     def limits_at(self, rows: Array, cols: Array) -> tuple[Array, Flags]:

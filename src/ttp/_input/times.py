@@ -126,9 +126,13 @@ def _with_nan(
     return nan if missing is None else nan | missing
 
 
+def _is_none(values: Array) -> Flags:
+    return np.array([value is None for value in values.flat], bool).reshape(values.shape)
+
+
 def _from_objects(block: Block, missing: Flags | None, rules: Rules) -> tuple[Array, Flags | None]:
     values = as_python(block.times)
-    missing = _with_nan(block, np.equal(values, np.array(None)), missing, rules, "None")
+    missing = _with_nan(block, _is_none(values), missing, rules, "None")
     present = np.ones(values.shape, bool) if missing is None else ~missing
     kinds = set(map(type, values[present]))
     if kinds and all(issubclass(kind, (datetime.timedelta, np.timedelta64)) for kind in kinds):

@@ -14,7 +14,8 @@ import numpy as np
 from ttp import _core
 from ttp._errors import InputError
 from ttp._input.amounts import NAMES, Amounts
-from ttp._types import COLS, INT64_MAX, ROWS, Array
+from ttp._types import COLS, INT64_MAX, ROWS, Array, to_floats
+from ttp._words import figure
 
 DEFAULT_EPSILONS = 4  # covers rounding each weight, and the sum that it was divided by
 FIXED_POINT_BITS = 62
@@ -66,7 +67,9 @@ def normalized(first: Array, second: Array) -> Amounts:
             )
             return to_units(supply, demand, None)
     noise = DEFAULT_EPSILONS * max(epsilon, float(np.finfo(np.float64).eps))
-    floats = [weights.astype(np.float64) for weights in sides]
+    floats = [to_floats(weights) for weights in sides]
+    if not all(0 < weights.max() < math.inf for weights in floats):
+        raise InputError("the weights in a or b lie beyond float64; scale them")
     shares = [weights / weights.sum() for weights in (w / w.max() for w in floats)]
     return _in_fixed_point((shares[ROWS], shares[COLS]), noise, noise)
 
@@ -108,7 +111,7 @@ def _exactly(supply: Array, demand: Array, denominator: int, tolerance: float) -
             if denominator > 1:
                 return None
             raise InputError(
-                f"{name} adds up to {totals[-1]}, but the limit is {INT64_MAX} (int64); "
+                f"{name} adds up to {figure(totals[-1])}, but the limit is {INT64_MAX:,} (int64); "
                 "use a larger unit"
             )
         units.append(values.astype(np.int64, copy=False))
@@ -130,12 +133,10 @@ def _may_overflow(values: Array) -> bool:
 
 
 def _as_floats(values: Array, name: str) -> Array:
-    try:
-        with np.errstate(over="raise"):
-            floats = values.astype(np.float64)
-            floats.sum()
-    except (OverflowError, FloatingPointError):
-        raise InputError(f"{name} adds up to more than float64 holds; use a larger unit") from None
+    floats = to_floats(values).copy()
+    with np.errstate(over="ignore"):
+        if floats.sum() == math.inf:
+            raise InputError(f"{name} adds up to more than float64 holds; use a larger unit")
     return floats
 
 

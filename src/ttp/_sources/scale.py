@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ttp._types import INT64_MAX, Array, Flags, Ints
+from ttp._errors import InputError
+from ttp._types import INT64_MAX, Array, Flags, Ints, to_floats
 
 _LARGEST_KEY = {
     np.dtype("float64"): 0x7FEFFFFFFFFFFFFF,
@@ -71,7 +72,10 @@ class Scale(NamedTuple):
     def numbers_of(self, working: Array) -> Array:
         """Times as plain numbers that can be added up: int64 or float64."""
         if self.ranked is not None:
-            return np.asarray(self.ranked[working], np.float64)
+            numbers = to_floats(np.asarray(self.ranked[working]))
+            if not np.isfinite(numbers).all():
+                raise InputError("times beyond float64 cannot be added up; use inf for no route")
+            return numbers
         return working.astype(np.int64 if self.working.kind == "i" else np.float64, copy=False)
 
     def time_of(self, key: int) -> Any:
