@@ -67,10 +67,13 @@ def test_progress_narrows_to_the_optimum():
 def test_ctrl_c_interrupts_a_kernel():
     main = threading.main_thread().ident
 
+    def is_pivoting():
+        """A press during the set-up might be answered between two kernels, by Python itself."""
+        frame = sys._current_frames()[main]
+        return frame.f_code.co_name == "solve_by_pivots" and frame.f_locals["run"].watch.pivots > 0
+
     def press():
-        while not any(
-            frame.f_code.co_name == "solve_by_pivots" for frame in [sys._current_frames()[main]]
-        ):
+        while not is_pivoting():
             threading.Event().wait(0.01)
         signal.raise_signal(signal.SIGINT)
 
