@@ -75,7 +75,7 @@ def sparse(seed):
             check(*problem, solution)
             flows = {name: call for name, call in _rivals(*problem).items() if "Karp" not in name}
             row = {"routes": family, "amounts": "1" if unit else "varied", "s": seconds, "MB": peak}
-            yield row | (race(flows, solution.time, seconds, 6) if unit else {})
+            yield row | race(flows, solution.time, seconds, 6)
 
 
 def small(seed):

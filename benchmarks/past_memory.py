@@ -53,7 +53,7 @@ def points(seed):
 
 
 def hard_points(seed):
-    """Point sets that are slow without their matrix, beside computing and solving it."""
+    """Harder work on point sets, beside computing their matrix and solving that."""
     size, rng = 10_000, np.random.default_rng(seed)
     x, y = rng.random((2, size, 2))
     for name, there, tiebreak in (
