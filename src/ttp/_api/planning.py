@@ -10,6 +10,7 @@ from ttp._input.problem import Problem, read_problem
 from ttp._methods.frontier import Frontier
 from ttp._results.build import certificate_for, cost_fields, plan_fields
 from ttp._results.plans import Delivery, Plan
+from ttp._sources.scale import NOT_A_TIME
 from ttp._types import COLS
 
 
@@ -98,7 +99,7 @@ def _deadline_key(problem: Problem, deadline: Any) -> int:
     try:
         if scale.exact(deadline) >= 0:
             return scale.key_within(deadline)
-    except (TypeError, ValueError, AttributeError, ArithmeticError):
+    except NOT_A_TIME:
         pass
     kind = "a duration" if scale.given.kind == "m" else "a number"
     raise InputError(f"deadline must be {kind} from 0 up, like the times, not {deadline!r}")

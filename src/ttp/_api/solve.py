@@ -13,6 +13,7 @@ from ttp._methods.answer import Answer, Start
 from ttp._results.build import certificate_for
 from ttp._results.plans import Plan, Solution
 from ttp._results.reorder import renumbered
+from ttp._sources.scale import NOT_A_TIME
 from ttp._types import BELOW_ALL, Shipments
 
 METHODS = ("auto", "cut", "szwarc", "reference")
@@ -123,12 +124,7 @@ def _read_start(problem: Problem, start: Plan | None) -> Start:
     fits &= amounts > 0
     try:
         key = max(problem.source.scale.key_within(start.time), 0)
-    except (
-        TypeError,
-        ValueError,
-        AttributeError,
-        ArithmeticError,
-    ):  # its times are of another kind
+    except NOT_A_TIME:  # its times are of another kind
         key = BELOW_ALL
     return Start(Shipments(rows[fits], cols[fits], problem.amounts.in_units(amounts[fits])), key)
 

@@ -45,10 +45,11 @@ def _check_stated_sums(
     sums = {"needed": amounts.given[side][nodes].sum(), "available": amounts.express(offered)}
     for name, true in sums.items():
         stated = getattr(certificate, name, true)
-        allowed = REPORT_ERROR * true + amounts.express(amounts.dust)
-        is_right = (
-            stated == int(true) if amounts.is_whole else abs(to_float(stated) - true) <= allowed
-        )
+        if amounts.is_whole:
+            is_right = stated == int(true)
+        else:
+            allowed = REPORT_ERROR * true + amounts.express(amounts.dust)
+            is_right = abs(to_float(stated) - true) <= allowed
         require(is_right, "certificate.{} is {}, not {}".format(name, *contrasted(stated, true)))
     mirrored = side == ROWS
     require(getattr(certificate, "mirrored", mirrored) == mirrored, "certificate.mirrored is wrong")

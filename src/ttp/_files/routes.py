@@ -14,7 +14,7 @@ from ttp._files.values import AMOUNT, Kind
 from ttp._input.columns import Header
 from ttp._input.frames import Labelled, long_matrix
 from ttp._labels import PLACES, Labels, numbered
-from ttp._types import COLS, ROWS, Array, Ints
+from ttp._types import COLS, ROWS, Array, Ints, offsets_of
 
 
 @dataclass
@@ -34,7 +34,9 @@ class Routes:
         codes, distinct = numbered([loose(name) for name in self.names[side]])
         if len(distinct) == len(codes):
             return
-        offsets = codes[self.nodes[side]] * len(self.names[1 - side]) + self.nodes[1 - side]
+        offsets = offsets_of(
+            codes[self.nodes[side]], self.nodes[1 - side], len(self.names[1 - side])
+        )
         if len(np.unique(offsets)) == len(offsets):  # else both have a time for one route
             second = int((codes != np.arange(len(codes))).argmax())
             one, other = self.names[side][codes[second]], self.names[side][second]
@@ -62,7 +64,7 @@ class Routes:
         return long_matrix(rows, cols, values, absent, Labels(*self.names), self.table.body.where)
 
     def _refuse_repeats(self) -> None:
-        offsets = self.nodes[ROWS] * len(self.names[COLS]) + self.nodes[COLS]
+        offsets = offsets_of(self.nodes[ROWS], self.nodes[COLS], len(self.names[COLS]))
         order = np.argsort(offsets, kind="stable")
         repeats = np.flatnonzero(np.diff(offsets[order]) == 0)
         if len(repeats):

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ttp._errors import InputError
-from ttp._input.arrays import as_array, as_python, is_number
+from ttp._input.arrays import as_array, as_python, flags_where, is_number
 from ttp._labels import Labels
 from ttp._types import COLS, ROWS, Array, Ints
 
@@ -92,7 +92,7 @@ def read_vector(given: Any, side: int, size: int, labels: Labels, name: str = ""
         )
     if values.dtype.kind == "O":
         values = as_python(values)
-        refuse(np.array([not is_number(value) for value in values], bool), "it must be a number")
+        refuse(~flags_where(is_number, values), "it must be a number")
     elif values.dtype.kind not in "biuf":
         raise InputError(f"{name} must hold real numbers, not {values.dtype}")
     if values.dtype.kind != "O" and size and values.min() >= 0 and values.max() < math.inf:

@@ -1,6 +1,7 @@
 """Read lists, arrays and SciPy matrices as they are, without rounding and without changing them."""
 
 import sys
+from collections.abc import Callable
 from decimal import Decimal
 from numbers import Real
 from typing import Any
@@ -52,6 +53,11 @@ def is_number(value: Any) -> bool:
     if isinstance(value, Decimal):
         return not value.is_snan()  # which raises even when it is compared
     return isinstance(value, (Real, np.bool_)) and not isinstance(value, np.timedelta64)
+
+
+def flags_where(test: Callable[[Any], bool], values: Array) -> Flags:
+    """The test's answer for each entry of an object array."""
+    return np.array(list(map(test, values.flat)), bool).reshape(values.shape)
 
 
 def as_python(values: Array) -> Array:

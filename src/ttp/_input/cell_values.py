@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ttp._errors import InputError
-from ttp._input.arrays import as_array, as_entries, as_python, is_number, is_sparse
+from ttp._input.arrays import as_array, as_entries, as_python, flags_where, is_number, is_sparse
 from ttp._labels import Labels
 from ttp._sources.blocks import Block, submatrix
 from ttp._types import Array, Flags, to_floats
@@ -37,10 +37,8 @@ class CellValues:
         present = np.ones(values.shape, bool) if self.mask is None else ~self.mask[rows, cols]
         if values.dtype.kind == "O":
             values = as_python(np.where(present, values, 0))
-            wrong = np.array([not is_number(value) for value in values.flat], bool)
-            self.refuse(
-                Block(rows, cols, values), wrong.reshape(values.shape), "it must be a number"
-            )
+            wrong = ~flags_where(is_number, values)
+            self.refuse(Block(rows, cols, values), wrong, "it must be a number")
         return values, present
 
     def over(self, block: Block) -> tuple[Array, Flags]:

@@ -8,7 +8,15 @@ from typing import Any
 import numpy as np
 
 from ttp._errors import InputError
-from ttp._input.arrays import as_array, as_entries, as_python, check_shape, is_number, is_sparse
+from ttp._input.arrays import (
+    as_array,
+    as_entries,
+    as_python,
+    check_shape,
+    flags_where,
+    is_number,
+    is_sparse,
+)
 from ttp._input.points import Points, source_of
 from ttp._sources.base import Source
 from ttp._sources.blocks import Block, Rules
@@ -126,20 +134,17 @@ def _with_nan(
     return nan if missing is None else nan | missing
 
 
-def _is_none(values: Array) -> Flags:
-    return np.array([value is None for value in values.flat], bool).reshape(values.shape)
-
-
 def _from_objects(block: Block, missing: Flags | None, rules: Rules) -> tuple[Array, Flags | None]:
     values = as_python(block.times)
-    missing = _with_nan(block, _is_none(values), missing, rules, "None")
+    is_none = flags_where(lambda value: value is None, values)
+    missing = _with_nan(block, is_none, missing, rules, "None")
     present = np.ones(values.shape, bool) if missing is None else ~missing
     kinds = set(map(type, values[present]))
     if kinds and all(issubclass(kind, (datetime.timedelta, np.timedelta64)) for kind in kinds):
         values[~present] = datetime.timedelta(0)
         return values.astype("m8[us]"), missing
     values[~present] = 0
-    wrong = np.array([not is_number(value) for value in values.flat], bool).reshape(values.shape)
+    wrong = ~flags_where(is_number, values)
     if wrong.any():
         rows, cols = block.where(wrong)
         cell = rules.labels.cell(rules.name, rows[0], cols[0])

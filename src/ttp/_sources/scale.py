@@ -21,6 +21,8 @@ _LARGEST_KEY = {
     np.dtype("int32"): 2**31 - 1,
 }
 WORKING_TYPES = tuple(_LARGEST_KEY)
+# What `exact` and `key_within` raise for a value that is no time of their kind.
+NOT_A_TIME = (TypeError, ValueError, AttributeError, ArithmeticError)
 
 
 def working_type(given: np.dtype[Any]) -> np.dtype[Any] | None:
