@@ -97,15 +97,16 @@ def test_both_renditions_make_the_same_pivots(problem):
 
 
 @pytest.mark.parametrize(
-    ("rows", "cols", "levels"), [(70, 80, 10**6), (80, 70, 9), (5, 200, 30), (200, 5, 30)]
+    ("rows", "cols", "levels", "fewest"),
+    [(70, 80, 10**6, 20), (80, 70, 9, 20), (5, 200, 30, 20), (200, 5, 30, 2)],
 )
-def test_the_same_pivots_where_bit_sets_skip_parts_of_psi(rows, cols, levels):
+def test_the_same_pivots_where_bit_sets_skip_parts_of_psi(rows, cols, levels, fewest):
     times, supply, demand = scattered(rows, rows, cols)
     solutions = [
         ttp.solve(np.round(times * levels), supply, demand, method=method)
         for method in ("szwarc", "reference")
     ]
-    assert solutions[0].stats.pivots == solutions[1].stats.pivots > 2
+    assert solutions[0].stats.pivots == solutions[1].stats.pivots > fewest
     assert solutions[0].basis.tolist() == solutions[1].basis.tolist()
 
 

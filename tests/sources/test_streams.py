@@ -52,7 +52,7 @@ def test_a_mapped_file_is_never_copied(dtype, tmp_path, monkeypatch):
     solved(times)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak < 3 * times.size  # a converted copy alone would take four bytes a cell
+    assert peak < 2 * times.size  # half of what a converted copy would take
 
 
 @settings(max_examples=40)
