@@ -45,8 +45,7 @@ class Truth:
         )
 
     def shortfall(self, routes):
-        has_deadline = isinstance(self.plan, ttp.Delivery)
-        return (self.amounts[1].sum() if has_deadline else self.due) - self.most(routes)
+        return self.due - self.most(routes)
 
     def named(self, text):
         found = re.findall(r"(source|destination) (\d)(?: \((\w+)\))?", text.lower())
@@ -190,7 +189,25 @@ def all_in_time(truth, amount, deadline):
 @sentence(rf"At most {NUMBER} of {NUMBER} can arrive within {NUMBER}")
 def some_in_time(truth, amount, due, deadline):
     assert float(amount) == truth.most(truth.routes(None, deadline))
-    assert float(due) == truth.amounts[1].sum()
+    assert float(due) == truth.amounts[1].sum() <= truth.amounts[0].sum()
+
+
+@sentence(rf"All of the supply, {NUMBER}, arrives within {NUMBER}")
+def all_leave_in_time(truth, amount, deadline):
+    assert float(amount) == truth.amounts[0].sum() == truth.most(truth.routes(None, deadline))
+
+
+@sentence(rf"At most {NUMBER} of the supply of {NUMBER} can arrive within {NUMBER}")
+def some_leave_in_time(truth, amount, due, deadline):
+    assert float(amount) == truth.most(truth.routes(None, deadline))
+    assert float(due) == truth.amounts[0].sum() < truth.amounts[1].sum()
+
+
+@sentence(r"This plan leaves behind: (.*)")
+def who_is_left(truth, places):
+    left = truth.amounts[0] - truth.plan.to_dense().sum(1)
+    told = {int(node): int(by) for node, by in re.findall(r"source (\d) with (\d+)", places)}
+    assert told == {node: left[node] for node in np.flatnonzero(left)}
 
 
 @sentence(r"This plan leaves short: (.*)")

@@ -92,7 +92,7 @@ def test_an_infinite_deadline_opens_every_route_among_durations_too(tmp_path):
     problem = np.array([[3, 4]], "m8[m]"), 2, [1, 2]
     delivery = ttp.max_delivery(*problem, math.inf, tiebreak="total_time")
     assert delivery.delivered == 2
-    assert "At most 2 of 3" in delivery.explain()
+    assert "All of the supply, 2, arrives within inf" in delivery.explain()
     ttp.save_plan(delivery, tmp_path / "plan.json")
     for plan in (delivery, ttp.load_plan(tmp_path / "plan.json")):
         assert plan.deadline == math.inf

@@ -90,7 +90,7 @@ def test_plane_coordinates_are_written_with_a_note():
     assert features("plan.geojson")[0]["geometry"]["coordinates"] == [[500000, 0], [500003, 4]]
 
 
-@pytest.mark.parametrize(("number", "code"), [(errno.EPIPE, 141), (errno.EINVAL, 141), (28, 1)])
+@pytest.mark.parametrize(("number", "code"), [(errno.EPIPE, 141), (errno.EINVAL, 141), (28, 2)])
 @pytest.mark.parametrize("method", ["write", "flush"])
 @pytest.mark.parametrize("options", ["", "-o -", "--json", "--json --supply 1"])
 def test_a_closed_pipe_ends_the_command_quietly(number, code, method, options, monkeypatch, capsys):
@@ -98,5 +98,8 @@ def test_a_closed_pipe_ends_the_command_quietly(number, code, method, options, m
         raise OSError(number, "The system's words")
 
     monkeypatch.setattr(sys, "stdout", type("Closed", (io.StringIO,), {method: fail})())
-    assert main(["solve", "tableau.csv", *options.split()]) == code
-    assert ("The system's words" in capsys.readouterr().err) == (code == 1)
+    expected = (
+        3 if code == 2 and "--supply" in options else code
+    )  # no plan exists, which came first
+    assert main(["solve", "tableau.csv", *options.split()]) == expected
+    assert ("The system's words" in capsys.readouterr().err) == (code == 2)

@@ -171,8 +171,7 @@ def test_undirected_graphs_other_weights_durations_and_closed_roads():
     spans = FRAME.assign(travel_time=pd.to_timedelta(FRAME.travel_time, "min"))
     assert solved(ttp.Network(spans, *ends)).time == np.timedelta64(7, "m")
     assert ttp.solve(ttp.Network(FRAME.replace(4, np.inf), *ends)).time == 12
-    with pytest.warns(UserWarning, match="'oneway' is not read"):
-        ttp.Network(FRAME.assign(oneway=False), *ends)
+    assert ttp.solve(ttp.Network(FRAME.assign(oneway=False), *ends)).time == 1
 
 
 @pytest.mark.parametrize(
@@ -182,7 +181,7 @@ def test_undirected_graphs_other_weights_durations_and_closed_roads():
         (FRAME.replace(9, np.nan), "from 'Ford' to 'Town'|row 1"),
         (FRAME.assign(travel_time=[0.1, 1e30, 0.3, 0.7]), "from 'Ford' to 'Town' takes 1e\\+30"),
         (nx.DiGraph([("Mill", "Town", {"length": 1})]), "no 'travel_time'; it has 'length'"),
-        (nx.DiGraph([("Mill", "Town", {"travel_time": "3"})]), "not a number"),
+        (nx.DiGraph([("Mill", "Town", {"travel_time": "3 km"})]), "not a number"),
         (EDGES[:1], "destinations: the graph has no node 'Town'"),
         (sp.eye(3), "sources: the graph has no node 'Mill'"),
         (sp.eye(2, 3), "square"),

@@ -1,11 +1,15 @@
 """`ttp.frontier` and `ttp.max_delivery`: what more time buys, and what less time costs."""
 
+from decimal import Decimal
+from fractions import Fraction
 from typing import Any, Literal
 
 from ttp._api.pipeline import best_fields, check_totals, fastest, fullest
 from ttp._api.supervise import ProgressCallback, Supervisor, whole_number
 from ttp._errors import InputError
 from ttp._hints import AmountsLike, MissingRule, RouteValuesLike, TimeLike, TimesLike
+from ttp._input.arrays import is_number
+from ttp._input.network import Network
 from ttp._input.problem import Problem
 from ttp._methods.frontier import Frontier
 from ttp._objectives.choice import chosen_objective
@@ -14,7 +18,7 @@ from ttp._objectives.total_time import TotalTime
 from ttp._results.build import certificate_for
 from ttp._results.plans import Delivery, Plan
 from ttp._sources.scale import NOT_A_TIME
-from ttp._types import COLS
+from ttp._types import COLS, to_float
 from ttp._words import shown
 
 
@@ -132,6 +136,9 @@ def max_delivery(
             'a deadline has no bottleneck to unload; use tiebreak="total_time" or "lexicographic"'
         )
     problem = supervisor.read(times, supply, demand, missing=missing, capacity=capacity, cost=cost)
+    is_rounded = isinstance(times, Network) and problem.source.scale.given.kind == "f"
+    if is_rounded and isinstance(deadline, (Decimal, Fraction)) and is_number(deadline):
+        deadline = to_float(deadline)  # as the weights were
     key = _deadline_key(problem, deadline)
     with supervisor.of(problem) as run:
         shipments, sinks = fullest(problem, run, key)

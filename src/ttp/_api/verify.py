@@ -1,20 +1,24 @@
 """`ttp.verify`."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from typing import Any, Literal, get_args
 
 from ttp._checks.certificate import check_delivery, check_fastest
-from ttp._checks.claims import in_problem_order, require
+from ttp._checks.claims import in_problem_order, require, with_places_as_written
 from ttp._checks.shipments import check_amounts, check_routes, check_total, read_shipments
 from ttp._errors import InputError, VerificationError
 from ttp._hints import AmountsLike, RouteValuesLike, TimesLike
+from ttp._input.network import in_binary_ticks
 from ttp._input.problem import Problem, check_tolerance, read_problem
-from ttp._messages import Message, Option
+from ttp._messages import Message, Option, warn
 from ttp._objectives.base import Objective
 from ttp._objectives.choice import objective_of
 from ttp._objectives.cost import Cost
 from ttp._results.plans import Delivery, Plan
+from ttp._words import listed, shown
 
 PLAN_FIELDS = ("time", "rows", "cols", "amounts", "unused_supply", "unmet_demand")
+Claim = Literal["fastest", "fullest", "feasible"]
 
 
 def verify(
@@ -26,6 +30,7 @@ def verify(
     cost: RouteValuesLike | None = None,
     capacity: RouteValuesLike | None = None,
     tolerance: float | None = None,
+    expect: Claim | None = None,
 ) -> None:
     """Check that a plan is feasible, describes itself truly, and that each of its proofs holds.
 
@@ -46,6 +51,9 @@ def verify(
         The share of the total that may stay undelivered, in place of the plan's own. Give it for
         a plan from elsewhere, which could otherwise choose how much it leaves out. A `Delivery`
         must deliver the most whatever the tolerance.
+    expect : "fastest", "fullest" or "feasible", optional
+        What the plan must prove: that none is faster, that none delivers more by its deadline, or
+        neither. Give it for a plan from elsewhere, which could otherwise leave out its proof.
 
     Returns
     -------
@@ -57,6 +65,12 @@ def verify(
         With the first fault that was found.
     InputError
         If the problem is not valid, or `solution` is no plan.
+
+    Warns
+    -----
+    UserWarning
+        If a plan from a file or a pickle passes on terms of its own: it is not proven fastest and
+        `expect` is not given, it chose its tolerance, or its names could not be checked.
 
     Examples
     --------
@@ -75,6 +89,10 @@ def verify(
         raise InputError(
             f"solution must be a plan, such as ttp.solve returns, not {type(solution).__name__}"
         )
+    if expect is not None and not (isinstance(expect, str) and expect in get_args(Claim)):
+        raise InputError(f"expect is one of {listed(get_args(Claim), repr)}, not {shown(expect)}")
+    is_opened = isinstance(solution, Plan) and not kept  # a plan forgets its matrices when stored
+    doubts = list(_doubts_about(solution, expect, tolerance)) if is_opened else []
     cost = kept.get("cost") if cost is None else cost
     capacity = kept.get("capacity") if capacity is None else capacity
     objective = Cost if cost is not None else objective_of(solution)
@@ -89,20 +107,61 @@ def verify(
     if isinstance(solution, Delivery):
         check_tolerance(tolerance)
         tolerance = None
-    problem = read_problem(times, supply, demand, tolerance=tolerance, **options)
-    problem.source.validate()
+    readings = _readings(times, supply, demand, tolerance, options, is_opened)
+    problem = next(readings)
+    if expect not in (None, "feasible", claim_of(solution)):
+        raise VerificationError(f"the plan holds no proof that it is the {expect}")
+    if is_opened:
+        solution, unchecked = with_places_as_written(solution, problem)
+        doubts += unchecked
     try:
         _check(problem, solution, objective)
-    except VerificationError as fault:
-        # A plan is also right if it takes float amounts at their word, with no room for the
-        # errors of summing. That is how stored plans of release 0.1.0 read them.
-        if tolerance is not None or not problem.amounts.rounded:
+    except VerificationError:
+        if not any(_holds(each, solution, objective) for each in readings):
             raise
-        literal = read_problem(times, supply, demand, tolerance=problem.amounts.noise, **options)
-        try:
-            _check(literal, solution, objective)
-        except VerificationError:
-            raise fault from None
+    for doubt in doubts:
+        warn(doubt)
+
+
+def claim_of(plan: Plan) -> Claim:
+    if isinstance(plan, Delivery):
+        return "fullest"
+    return "fastest" if hasattr(plan, "certificate") else "feasible"
+
+
+def _doubts_about(plan: Plan, expect: Claim | None, tolerance: float | None) -> Iterator[str]:
+    """The terms that the plan chose for itself, and the caller may not know of."""
+    if expect is None and (claim := claim_of(plan)) != "fastest":
+        proven = "delivers the most by its own deadline" if claim == "fullest" else "is feasible"
+        yield Message(
+            f"the plan {proven}, but holds no proof that none is faster. Pass ",
+            *(Option("expect", "fastest"), " to demand that, or ", Option("expect", claim)),
+        )
+    if tolerance is None and plan._terms.get("tolerance") and not isinstance(plan, Delivery):
+        told = f"the plan allows itself to leave {shown(plan._terms['tolerance'])} of the total"
+        yield Message(told, " undelivered; check it by your own ", Option("tolerance", ...))
+
+
+def _readings(
+    times: Any, supply: Any, demand: Any, tolerance: Any, options: dict[str, Any], is_opened: bool
+) -> Iterator[Problem]:
+    """The problem, and then as earlier releases rounded it: their stored plans are right too."""
+    problem = read_problem(times, supply, demand, tolerance=tolerance, **options)
+    problem.source.validate()
+    yield problem
+    if tolerance is None and problem.amounts.rounded:
+        # Float amounts at their word, with no room for the errors of summing.
+        yield read_problem(times, supply, demand, tolerance=problem.amounts.noise, **options)
+    if is_opened and (earlier := in_binary_ticks(times)) is not None:
+        yield from _readings(earlier, supply, demand, tolerance, options, False)
+
+
+def _holds(problem: Problem, plan: Plan, objective: type[Objective] | None) -> bool:
+    try:
+        _check(problem, plan, objective)
+    except VerificationError:
+        return False
+    return True
 
 
 def _check(problem: Problem, plan: Plan, objective: type[Objective] | None) -> None:
@@ -116,9 +175,9 @@ def _check(problem: Problem, plan: Plan, objective: type[Objective] | None) -> N
         check_total(problem, shipments, left)
         if hasattr(plan, "certificate") and len(shipments.units):
             check_fastest(problem, plan.certificate, key)
-    if objective is not None:
-        objective(problem, key).check(plan, shipments, left)
-        return
-    for name in ("cost", "prices"):
+    # A caller's costs do not excuse the plan from the objective that it names.
+    for each in dict.fromkeys(filter(None, (objective, objective_of(plan)))):
+        each(problem, key).check(plan, shipments, left)
+    for name in ("cost", "prices") if objective is None else ():
         complaint = f"the plan states its {name}, but names no total that it minimized"
         require(getattr(plan, name, None) is None, complaint)

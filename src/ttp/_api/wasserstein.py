@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from ttp._api.pipeline import fastest
 from ttp._api.supervise import Supervisor
 from ttp._errors import InputError
+from ttp._input.align import lineup_of
 from ttp._input.amounts import Amounts, read_vector
 from ttp._input.arrays import as_array
 from ttp._input.point_tables import point_table
@@ -19,8 +20,10 @@ from ttp._input.points import Metric, Points, PointsLike
 from ttp._input.problem import Problem, check_tolerance
 from ttp._input.times import read_source
 from ttp._input.units import normalized
+from ttp._messages import warn
 from ttp._sources.blocks import Rules
-from ttp._tables.names import match
+from ttp._tables.matching import arranged
+from ttp._tables.places import Places
 from ttp._types import COLS, ROWS, Array, Floats, Ints
 
 Weights = ArrayLike | Mapping[Any, float] | None
@@ -31,7 +34,7 @@ def wasserstein_inf(
     y: PointsLike,
     a: Weights = None,
     b: Weights = None,
-    metric: Metric = "euclidean",
+    metric: Metric | None = None,
     *,
     tolerance: float | None = None,
 ) -> float:
@@ -44,7 +47,7 @@ def wasserstein_inf(
     a, b : array_like, Series or dict, optional
         Their weights, uniform if None or empty. Each side is normalized to a total of 1. Weights
         with labels are matched to the labels of the points.
-    metric : str or callable, default "euclidean"
+    metric : str or callable, optional
         As for `Points`.
     tolerance : float, optional
         The share of the weight that may stay behind on each side, from 0 to below 1. One outlier
@@ -70,11 +73,11 @@ def wasserstein_inf(
     """
     check_tolerance(tolerance)
     points = Points(x, y, metric)
-    a, b = _matched(a, ROWS, points, x), _matched(b, COLS, points, y)
+    a, b = _matched(a, ROWS, points), _matched(b, COLS, points)
     amounts = normalized(_weights(a, ROWS, points), _weights(b, COLS, points))
     if tolerance:
         amounts = _leaving_behind(amounts, float(tolerance))
-    elif isinstance(metric, str) and points.x.shape[1] == 1:
+    elif isinstance(points.metric, str) and points.x.shape[1] == 1:
         longest = _on_a_line(points.x[:, 0], points.y[:, 0], amounts)
         return longest * longest if metric == "sqeuclidean" else longest
     problem = Problem(read_source(points, Rules()), amounts)
@@ -90,27 +93,24 @@ def _leaving_behind(amounts: Amounts, share: float) -> Amounts:
     return replace(amounts, slack=min(slack, total - 1))
 
 
-def _matched(weights: Any, side: int, points: Points, sample: Any) -> Any:
-    """Labelled weights in the order of their points. A default index names nothing."""
-    name, wanted = "ab"[side], points.labels[side]
+def _matched(weights: Any, side: int, points: Points) -> Any:
+    """Labelled weights in the order of their points."""
+    name = "ab"[side]
     if isinstance(weights, Mapping):
-        own, values = tuple(weights) or None, as_array(list(weights.values()), name)[0]
+        places = Places(name, as_array(list(weights.values()), name)[0], tuple(weights) or None)
     elif (table := point_table(weights, name)) is not None:
         numbers = [k for k in range(len(table.columns)) if not table.names_places(k)]
         if len(numbers) != 1:
             raise InputError(f"{name} has {len(numbers)} columns of numbers; pass only the weights")
-        own, values = table.labels, table.columns[numbers[0]]
+        values, labels, index = table.columns[numbers[0]], table.labels, table.index_title
+        if labels is None and table.has_row_index and len(values) == points.shape[side]:
+            labels, index = tuple(range(len(values))), ""
+        places = Places(name, values, labels, index_title=index)
     else:
         return weights
-    positions = range(len(values))
-    if own is None and wanted is not None and set(wanted) == set(positions):
-        own = tuple(positions)
-    is_indexed = isinstance(weights, Mapping) or hasattr(sample, "iloc")
-    if wanted is None and is_indexed and set(own or ()) == set(positions):
-        wanted = positions
-    if own is None or wanted is None:
-        return values
-    return values[np.argsort(match(own, wanted, name, side, other="xy"[side]))]
+    # A sorted frame's `to_numpy()` beside its column of weights is a usual call, and a right one.
+    found = arranged(places, lineup_of(points, side, "xy"[side]), warn, doubts_are_errors=False)
+    return found.spread(places.amounts)
 
 
 def _weights(given: Any, side: int, points: Points) -> Array:

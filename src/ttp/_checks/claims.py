@@ -1,5 +1,6 @@
 """Read what a plan claims, trusting neither its types nor its sizes."""
 
+import copy
 from datetime import timedelta
 from decimal import Decimal
 from fractions import Fraction
@@ -9,10 +10,12 @@ import numpy as np
 
 from ttp._errors import VerificationError
 from ttp._input.arrays import MOST_PLACES, is_number
-from ttp._labels import Labels
+from ttp._input.problem import Problem
+from ttp._labels import PLACES, Labels
 from ttp._rationals import Rationals, as_fraction
 from ttp._results.plans import Plan
 from ttp._results.reorder import in_order_of
+from ttp._tables.identity import order_of
 from ttp._types import Array, Ints
 
 MOST_DECIMAL_EXPONENT = 100_000  # writing out a larger power of ten would seem to hang
@@ -104,6 +107,27 @@ def read_nodes(claim: Any, size: int, name: str) -> Ints:
     is_inside = int(nodes.min()) >= 0 and int(nodes.max()) < size
     require(is_inside, f"{name} hold an index that is no place's")
     return nodes.astype(np.int64)
+
+
+def with_places_as_written(plan: Plan, problem: Problem) -> tuple[Plan, list[str]]:
+    """A stored plan as its reader takes it, and what is to be said of names that go unchecked.
+
+    The numbers 0 to n - 1 are written alike as labels and as positions, and must name one place.
+    """
+    plan, labels, doubts = copy.copy(plan), list(problem.labels), []
+    for side, field in enumerate(("row_labels", "col_labels")):
+        own, wanted, noun = getattr(plan, field), labels[side], f"{PLACES[side]}s"
+        if (own is None) == (wanted is None):
+            continue
+        if (order := order_of((wanted if own is None else own) or ())) is None:
+            which = "problem" if own is None else "plan"
+            doubts.append(f"only the {which} names its {noun}, so they are taken in order")
+        elif own is None:
+            setattr(plan, field, range(len(order)))
+        else:
+            complaint = f"the plan numbers its {noun} in another order than the problem has them"
+            require((order == np.arange(len(order))).all(), complaint)
+    return plan, doubts
 
 
 def in_problem_order(plan: Plan, labels: Labels) -> Plan:

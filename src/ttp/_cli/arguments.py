@@ -2,10 +2,11 @@
 
 import argparse
 from collections.abc import Iterable
-from typing import Any, NoReturn
+from typing import Any, NoReturn, get_args
 
 from ttp import __version__
 from ttp._api.solve import METHODS
+from ttp._api.verify import Claim
 from ttp._cli.input_options import add_problem_options, add_reading_options
 from ttp._errors import InputError
 from ttp._objectives.choice import OBJECTIVES, TIEBREAKS
@@ -115,9 +116,9 @@ def _max_delivery(parser: argparse.ArgumentParser) -> None:
 def _verify(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("plan", metavar="PLAN", help="a JSON plan saved by solve or max-delivery")
     add_problem_options(parser)
-    parser.add_argument_group("checking").add_argument(
-        "--tolerance", type=float, metavar="SHARE", help=f"{TOLERANCE} (default: the plan's own)"
-    )
+    add = parser.add_argument_group("checking").add_argument
+    add("--tolerance", type=float, metavar="SHARE", help=f"{TOLERANCE} (default: the plan's own)")
+    add("--expect", choices=get_args(Claim), help="fail unless the plan proves that it is this")
 
 
 def _trace(parser: argparse.ArgumentParser) -> None:

@@ -1,19 +1,19 @@
 """solve, max-delivery, frontier, verify and trace."""
 
 from argparse import Namespace
-from collections.abc import Sequence
 from typing import Any
 
 import ttp
+from ttp._api.verify import claim_of
 from ttp._cli import report
 from ttp._cli.deadline import read_deadline
 from ttp._cli.loading import load
 from ttp._cli.outputs import Outputs
-from ttp._cli.terminal import say, working
+from ttp._cli.terminal import note, say, working
 from ttp._files import saved_plan
 from ttp._files.problem import Loaded
 from ttp._objectives.choice import objective_of
-from ttp._tables.names import respelled
+from ttp._words import brief
 
 RULES = ("allow_shortage", "missing", "tolerance", "threads", "time_limit")
 
@@ -61,14 +61,21 @@ def frontier(options: Namespace) -> None:
 def verify(options: Namespace) -> None:
     saved = saved_plan.read_saved(options.plan)
     loaded = load(options, "forbid")
-    plan = _plan_for(loaded, saved, options.plan)
+    plan = saved_plan.plan_of(saved, options.plan, loaded.has_durations)
     objective, tolerance = objective_of(plan), options.tolerance
     if loaded.cost is not None and not (objective and objective.needs_cost):
         raise ttp.InputError("this plan was not made with --cost, so leave it out")
     with working("Checking"):
-        ttp.verify(
-            *loaded.problem, plan, cost=loaded.cost, capacity=loaded.capacity, tolerance=tolerance
+        ttp.verify(  # on the plan's own terms unless others are given: the verdict states them
+            *loaded.problem,
+            plan,
+            cost=loaded.cost,
+            capacity=loaded.capacity,
+            tolerance=plan._terms["tolerance"] if tolerance is None else tolerance,
+            expect=options.expect or claim_of(plan),
         )
+    if loaded.unit is not None and (unit := saved.get("time_unit")) not in (None, loaded.unit):
+        note(f"the plan calls its unit {brief(unit)}, but these times are in {loaded.unit}")
     report.say_verified(plan, loaded.unit, tolerance)
 
 
@@ -113,21 +120,6 @@ def _tiebreak(options: Namespace, loaded: Loaded) -> Any:
 def _saved(path: str, loaded: Loaded) -> ttp.Plan:
     saved = saved_plan.read_saved(path)
     try:
-        return _plan_for(loaded, saved, path)
+        return saved_plan.plan_of(saved, path, loaded.has_durations)
     except ttp.VerificationError as error:
         raise ttp.InputError(f"{path}: {error}") from None
-
-
-def _plan_for(loaded: Loaded, saved: dict[str, Any], path: str) -> ttp.Plan:
-    """A saved plan, with its places spelled as the input files spell them."""
-    plan, known = saved_plan.plan_of(saved, path, loaded.has_durations), loaded.times.labels
-    plan.row_labels = _spelled(plan.row_labels, known.rows)
-    plan.col_labels = _spelled(plan.col_labels, known.cols)
-    return plan
-
-
-def _spelled(names: Sequence[Any] | None, known: Sequence[Any] | None) -> Sequence[Any] | None:
-    if names is None or known is None:
-        return names
-    spelled = tuple(respelled(names, known))
-    return spelled if len(set(spelled)) == len(names) else names

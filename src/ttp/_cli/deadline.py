@@ -11,8 +11,6 @@ from ttp._input.problem import read_problem
 from ttp._tables.numbers import parse
 from ttp._types import INT64_MAX
 
-MICROSECONDS = 10**6  # in a second; the times of a file have no finer tick
-
 
 def read_deadline(text: str, loaded: Loaded) -> Any:
     point, comma = (parse(text.strip(), mark) for mark in ".,")
@@ -28,7 +26,10 @@ def read_deadline(text: str, loaded: Loaded) -> Any:
             )
         return _like_the_times(value, loaded)
     if loaded.has_durations:
-        return np.timedelta64(min(int(value.seconds * MICROSECONDS), INT64_MAX), "us")
+        nanoseconds = int(value.seconds * 10**9)  # the times of a file have no finer tick
+        if nanoseconds % 1000 and nanoseconds <= INT64_MAX:
+            return np.timedelta64(nanoseconds, "ns")
+        return np.timedelta64(min(nanoseconds // 1000, INT64_MAX), "us")
     if loaded.unit != "seconds":
         raise InputError(f"--deadline {text} is a duration, but the times are plain numbers")
     return _like_the_times(value.seconds, loaded)

@@ -3,7 +3,7 @@
 import argparse
 
 from ttp._core import METRICS
-from ttp._tables.query import LABELS, LAYOUTS, UNLISTED
+from ttp._tables.query import LABELS, LAYOUTS, SPELLINGS, UNLISTED, UNROUTED
 
 COLUMN_ROLES = {
     "source": "a table of routes: its sources",
@@ -15,6 +15,9 @@ COLUMN_ROLES = {
     "node": "the files of amounts: the nodes of the places, with --network",
     "supply": "the supply",
     "demand": "the demand",
+    "direction": "a table of roads: which are one-way; none reads each row as one way",
+    "backward": "a table of roads: which are open on the way back",
+    "reverse_time": "a table of roads: the time of the way back",
 }
 
 
@@ -46,13 +49,16 @@ def add_problem_options(parser: argparse.ArgumentParser, matrices: bool = True) 
 def add_reading_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("reading files", "Seldom needed.").add_argument
     for role, meaning in COLUMN_ROLES.items():
-        add(f"--{role}-column", metavar="NAME", help=meaning)
+        add(f"--{role.replace('_', '-')}-column", metavar="NAME", help=meaning)
     add("--layout", choices=LAYOUTS, help="of the times, where that is in doubt")
     add("--labels", choices=LABELS, help="what a matrix has names for")
     no_route = "a time that means no route, such as -1; may be repeated"
     add("--no-route", metavar="VALUE", action="append", default=[], help=no_route)
     unlisted = "places that the amounts leave out are an error, or have none"
     add("--unlisted", choices=UNLISTED, default="raise", help=unlisted)
+    unrouted = "places with no row in a table of routes are an error, or have no route"
+    add("--unrouted", choices=UNROUTED, default="raise", help=unrouted)
+    add("--spelling", choices=SPELLINGS, help="whether Ford and ford are two places, or one")
     add("--tiles-across", type=int, metavar="N", help="how many replies lie side by side")
     add("--sheet", metavar="NAME", help="the workbook's sheet with the times")
     add("--decimal", choices=("point", "comma"), help="the decimal mark of text files")

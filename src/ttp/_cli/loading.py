@@ -8,8 +8,9 @@ from ttp._cli import report
 from ttp._cli.flags import as_flag
 from ttp._cli.input_options import COLUMN_ROLES
 from ttp._cli.terminal import say, working
+from ttp._files.advice import load_or_advise
 from ttp._files.inputs import Inputs
-from ttp._files.problem import Loaded, load_problem
+from ttp._files.problem import Loaded
 from ttp._files.request import Request
 from ttp._labels import printable
 from ttp._messages import spelled
@@ -22,7 +23,15 @@ def request_of(options: Namespace) -> Request:
     parts += "network", "nodes", "undirected"
     columns = {role: name for role in COLUMN_ROLES if (name := given[f"{role}_column"])}
     marks = tuple(options.no_route)
-    choices = Choices(options.layout, options.labels, columns, marks, options.unlisted)
+    choices = Choices(
+        options.layout,
+        options.labels,
+        columns,
+        marks,
+        options.unlisted,
+        unrouted=options.unrouted,
+        spelling=options.spelling,
+    )
     times, *tiles = options.times or [None]
     named: dict[str, Any] = {part: given.get(part) for part in parts}
     return Request(times, **named, choices=choices, more_tiles=tuple(tiles))
@@ -36,7 +45,7 @@ def load(options: Namespace, missing: str) -> Loaded:
     )
     try:
         with working("Reading"):
-            loaded = load_problem(request, inputs)
+            loaded = load_or_advise(request, inputs)
             summary = [] if is_json else report.describe_input(loaded, missing)
     finally:  # what was assumed may be the cause of an error
         for note in inputs.notes:

@@ -42,6 +42,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except OSError as error:
         print(f"ttp: {printable(str(error))}", file=sys.stderr)
         return 1
+    if pipe.failure is not None:
+        print(f"ttp: cannot write standard output: {pipe.failure.strerror}", file=sys.stderr)
+        return code or FAILURES[InputError][0]
     return code
 
 

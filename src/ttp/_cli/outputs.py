@@ -9,7 +9,7 @@ from typing import Any
 from ttp._cli.loading import request_of
 from ttp._cli.terminal import note, working, write_utf8
 from ttp._errors import InputError
-from ttp._files.access import check_output, write_atomically
+from ttp._files.access import check_output, reason_of, write_atomically
 from ttp._files.geojson_lines import Coordinates
 from ttp._files.output import WRITERS, Findings, suffix_of
 from ttp._files.pages import delimited_text
@@ -69,6 +69,8 @@ class Outputs:
                 write_atomically(path, self._bytes_for(path, found))
             except InputError as error:  # the work is done, so save and show what can be
                 failures.append(str(error))
+            except Exception as error:  # the libraries that write have errors of every type
+                failures.append(f"cannot write {path}: {reason_of(error)}")
         if self.as_csv:
             write_utf8(delimited_text(found.pages(), line_end="\n"))
         if not self.as_json:

@@ -10,6 +10,7 @@ from ttp._cli.terminal import say, say_table
 from ttp._files.problem import Loaded
 from ttp._input.problem import read_problem
 from ttp._objectives.choice import objective_of
+from ttp._results.explain import is_supply_scarce
 from ttp._results.plans import Delivery, Plan, Solution
 from ttp._results.shipments import HEADINGS, shipment_cells, shown_shipments
 from ttp._types import COLS, ROWS
@@ -33,6 +34,7 @@ def describe_input(loaded: Loaded, missing: str) -> list[str]:
         routes = f", {counted(gaps, 'missing route') if gaps else 'no missing routes'}"
     return [
         f"Read {loaded.origin}.",
+        *(f"  {line}." for line in loaded.columns),
         f"{counted(len(supply), 'source')} with supply {figure(supply.sum())}, "
         f"{counted(len(demand), 'destination')} with demand {figure(demand.sum())}{routes}.",
     ]
@@ -45,7 +47,9 @@ def _with_unit(time: Any, unit: str | None) -> str:
 def say_plan(plan: Solution | Delivery, unit: str | None) -> None:
     say()
     if isinstance(plan, Delivery):
-        share = f"{figure(plan.delivered)} of {figure(plan.delivered + plan.unmet_demand.sum())}"
+        left = min(plan.unmet_demand.sum(), plan.unused_supply.sum())
+        share = f"{figure(plan.delivered)} of {figure(plan.delivered + left)}"
+        share += " in supply" * is_supply_scarce(plan)
         say(f"Delivered within {_with_unit(plan.deadline, unit)}: {share}", "bold")
     else:
         say(f"Time: {_with_unit(plan.time, unit)}", "bold")

@@ -30,7 +30,7 @@ def read_bytes(path: str, most: int = MOST_FILE_BYTES) -> bytes:
                 check_size(path, size, most, "bytes")
                 data = file.read() if size else _read_stream(file, path, most, "bytes")
     except OSError as error:
-        raise InputError(f"cannot read {path}: {_reason(error)}") from None
+        raise InputError(f"cannot read {path}: {reason_of(error)}") from None
     if data.startswith(GZIP):
         data = _unpacked(data, path, most)
     if not data:
@@ -57,8 +57,8 @@ def _unpacked(data: bytes, path: str, most: int) -> bytes:
         return _read_stream(file, path, most, unit)
 
 
-def _reason(error: Exception) -> str:
-    return getattr(error, "strerror", None) or str(error)
+def reason_of(error: Exception) -> str:
+    return getattr(error, "strerror", None) or str(error)[:200] or type(error).__name__
 
 
 @contextmanager
@@ -99,7 +99,7 @@ def write_atomically(path: str, data: bytes) -> None:
             shutil.copymode(target, draft)
         os.replace(draft, target)
     except OSError as error:
-        raise InputError(f"cannot write {path}: {_reason(error)}") from None
+        raise InputError(f"cannot write {path}: {reason_of(error)}") from None
     finally:
         with suppress(OSError):
             draft.unlink()

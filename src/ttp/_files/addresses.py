@@ -2,8 +2,10 @@
 
 import os
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
+from ttp._errors import InputError
 from ttp._files.access import STANDARD_INPUT
 
 MARKS = ":!#"  # any of these may follow the file's name
@@ -68,3 +70,14 @@ def column_letters(number: int) -> str:
         number, rest = divmod(number - 1, 26)
         letters = chr(ord("A") + rest) + letters
     return letters
+
+
+Changes = dict[str, Address]  # a part of a file for each of some roles
+
+
+class Unsettled(InputError):
+    """Several parts of a file could be meant. Each offer is tried before it is suggested."""
+
+    def __init__(self, message: str, role: str, offers: Iterable[Changes]) -> None:
+        super().__init__(message)
+        self.role, self.offers = role, offers

@@ -10,7 +10,8 @@ from ttp._files.documents import is_finite
 from ttp._files.inputs import Arrays, Document, Inputs
 from ttp._files.matrix_market import MatrixMarket
 from ttp._files.records import sheet_of_json
-from ttp._tables.names import tidy
+from ttp._tables.coordinates import System, check_systems, locate, system_of
+from ttp._tables.identity import tidy
 from ttp._tables.places import Places, read_places
 from ttp._tables.query import AMOUNT_ROLES, Choices
 from ttp._types import Array
@@ -31,7 +32,7 @@ def read_amounts_file(path: str, side: int, inputs: Inputs, choices: Choices) ->
     try:
         return read_places(found, side, choices)
     except InputError as fault:
-        raise with_blocks(fault, found, inputs.address(path, role)) from None
+        raise with_blocks(fault, found, inputs.address(path, role), role) from None
 
 
 def _from_json(content: Any, path: str) -> Places:
@@ -49,22 +50,17 @@ def coordinates_of(
     sources: Places | None, sinks: Places | None, metric: str | None = None
 ) -> tuple[Array, Array, bool] | None:
     """Of the sources and of the destinations, and whether they are latitude and longitude."""
-    found = [None if places is None else places.coordinates() for places in (sources, sinks)]
-    here, there = (_in_degrees(*each) if each and metric == "haversine" else each for each in found)
+    if sources is None or sinks is None:
+        return None
+    here, there = locate(sources.table, metric), locate(sinks.table, metric)
     if here is None or there is None:
         return None
-    (x, geographic), (y, also_geographic) = here, there
-    if geographic != also_geographic or x.shape[1] != y.shape[1]:
+    check_systems((sources.where, sinks.where), (system_in(sources), system_in(sinks)))
+    if here.is_geographic != there.is_geographic or here.points.shape[1] != there.points.shape[1]:
         raise InputError("the files of supply and demand have different kinds of coordinates")
-    return x, y, geographic
+    return here.points, there.points, here.is_geographic
 
 
-def _in_degrees(points: Array, is_geographic: bool) -> tuple[Array, bool]:
-    """As on any map, x is the longitude."""
-    if not is_geographic and not could_be_degrees(points[:, :2]):
-        raise InputError("haversine needs degrees, but x and y are beyond longitude and latitude")
-    return points if is_geographic else points[:, [1, 0]], True
-
-
-def could_be_degrees(points: Array) -> bool:
-    return points.shape[1] == 2 and bool((abs(points) <= [360, 90]).all())
+def system_in(places: Places) -> System | None:
+    crs = None if places.table is None else places.table.body.dialect.crs
+    return None if crs is None else system_of(crs)

@@ -74,17 +74,28 @@ def _find_separator(text: str) -> str:
     """The one that splits the most lines into the same number of cells."""
     sample = text[:SAMPLE_CHARACTERS]
 
-    def regular_lines(separator: str) -> int:
+    def regular_lines(separator: str) -> tuple[set[int], int]:
+        """The numbers of those that have its usual width, and that width."""
         try:
-            widths = Counter(map(len, islice(_records(sample, separator), 200)))
+            widths = list(map(len, islice(_records(sample, separator), 200)))
         except csv.Error:
-            return 0
-        return max((count for width, count in widths.items() if width > 1), default=0)
+            widths = []
+        [(usual, _)] = Counter(width for width in widths if width > 1).most_common(1) or [(-1, 0)]
+        return {line for line, width in enumerate(widths) if width == usual}, usual
 
-    scores = {separator: regular_lines(separator) for separator in SEPARATORS}
+    split = {separator: regular_lines(separator) for separator in SEPARATORS}
+    scores = {separator: len(lines) for separator, (lines, _) in split.items()}
     best = max(scores, key=scores.__getitem__)
+    most, width = split[best]
+
+    def is_inside_cells(separator: str) -> bool:
+        """As in `walk;bike`: the best one splits the same lines, and their header too."""
+        own = split[separator][0]
+        return width > 2 and own < most and min(most) < min(own)
+
     # Commas are common inside the cells of other separators, and can outvote them by a title.
-    best = next(each for each in SEPARATORS if scores[each] >= 0.75 * scores[best])
+    rivals = (each for each in SEPARATORS if scores[each] >= 0.75 * scores[best])
+    best = next(each for each in rivals if not is_inside_cells(each))
     lines = sample.strip().splitlines()[-200:]
     has_spaced_numbers = bool(lines) and re.search(r"\d +[-\dM]", lines[-1]) is not None
     if scores[best] <= 1 and has_spaced_numbers and best not in lines[-1]:

@@ -12,7 +12,8 @@ import numpy as np
 
 from ttp._errors import InputError
 from ttp._files.access import GZIP, damage_as_input_error, read_bytes
-from ttp._files.addresses import Address, address_of, within
+from ttp._files.addresses import Address, Unsettled, address_of, within
+from ttp._files.books import Book, sheet_of_book
 from ttp._files.decoding import SAMPLE_BYTES, decode
 from ttp._files.delimited import read_delimited
 from ttp._files.documents import parse_json
@@ -22,8 +23,8 @@ from ttp._files.old_workbook import OldWorkbook
 from ttp._files.open_document import MIME_TYPE, OpenDocument
 from ttp._files.parquet import read_parquet
 from ttp._files.text_sheet import TextSheet, trimmed
-from ttp._files.workbook import Book, Workbook, sheet_of_book
-from ttp._messages import Message, Option
+from ttp._files.workbook import Workbook
+from ttp._messages import Option
 from ttp._tables.header import Header
 from ttp._tables.numbers import is_value
 from ttp._tables.sheet import Dialect, Sheet
@@ -39,6 +40,7 @@ UNREADABLE = {
     ),
 }
 JSON_START = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{\d])')
+SOLVER_REPORT = re.compile(r"(Answer|Sensitivity|Limits|Feasibility|Linearity) Report \d+")
 ROLES = {"time", "supply", "demand", "cost", "capacity"}
 
 
@@ -71,8 +73,13 @@ class Inputs:
     decimal: str | None = None
     sheet: str | None = None  # of the times
     notes: list[str] = field(default_factory=list)
+    _books: dict[str, Book] = field(default_factory=dict)
     _read: dict[str, bytes] = field(default_factory=dict)  # a pipe can be read only once
     _sheets: dict[tuple[str, str], str] = field(default_factory=dict)  # as found, by path and role
+
+    def on_trial(self) -> "Inputs":
+        """For another reading of the same files, whose notes are kept apart."""
+        return replace(self, notes=[], _sheets={})
 
     def dialect(self, path: str) -> Dialect:
         return Dialect(path, self.notes, self.decimal)
@@ -83,6 +90,16 @@ class Inputs:
         if self.sheet is not None and role == "time" and address == Address(argument):
             address = within(argument, self.sheet)
         return address._replace(sheet=address.sheet or self._sheets.get((address.path, role)))
+
+    def other_sheets(self, role: str) -> list[Address]:
+        """The sheets that are named after a role and were not read, in the opened workbooks."""
+        used = {(path, name) for (path, _), name in self._sheets.items()}
+        return [
+            Address(path, name)
+            for path, book in self._books.items()
+            for name in book.visible
+            if has_role(name, role) and len(book.visible) > 1 and (path, name) not in used
+        ]
 
     def open(self, argument: str, role: str) -> Opened:
         """`role` is what the file is for, and picks among the sheets of a workbook."""
@@ -101,6 +118,8 @@ class Inputs:
 
     def _by_content(self, address: Address, role: str) -> Opened:
         path = address.path
+        if path in self._books:
+            return self._sheet_in(self._books[path], address, role)
         if _head(path, len(NPY)) == NPY:
             with damage_as_input_error(path, "a NumPy array"):
                 return Arrays({"": np.load(path, mmap_mode="r")})
@@ -142,7 +161,7 @@ class Inputs:
 
     def _sheet_in(self, book: Book, address: Address, role: str) -> Sheet:
         """The sheet that was asked for, or is named after the role, or alone holds numbers."""
-        path = address.path
+        path, self._books[address.path] = address.path, book
 
         def load(name: str) -> Sheet:
             if len(book.visible) > 1 or name not in book.visible:
@@ -157,17 +176,20 @@ class Inputs:
         named = [name for name in book.visible if has_role(name, role)]
         if len(named) == 1 or len(book.visible) == 1:
             return load((named or book.visible)[0])
-        sheets = {name: load(name) for name in book.visible if not has_role(name, *ROLES - {role})}
-        tables = [name for name, sheet in sheets.items() if _holds_numbers(sheet)]
+        others = (name for name in book.visible if not has_role(name, *ROLES - {role}))
+        tables = [
+            name
+            for name in others
+            if not SOLVER_REPORT.fullmatch(name)
+            and _holds_numbers(sheet_of_book(book, name, Dialect(path)))
+        ]
         if len(tables) != 1:
             titles = Header(tables or book.names)
             told = f"has tables in {titles}" if tables else f"has no {role} in the sheets {titles}"
-            first = (tables or book.names or ["SHEET"])[0]
-            remedy = Option("sheet", first) if role == "time" else Option(role, f"{path}:{first}")
-            raise InputError(Message(f"{path} {told}; choose one, as with ", remedy))
+            offers = [{role: Address(path, name)} for name in tables or book.names]
+            raise Unsettled(f"{path} {told}. Name a sheet after the file", role, offers)
         self.dialect(path).note(f"the {role} is read from the sheet {tables[0]!r}")
-        self._sheets[path, role] = tables[0]
-        return sheets[tables[0]]
+        return load(tables[0])
 
 
 def _holds_numbers(sheet: Sheet) -> bool:
@@ -192,7 +214,7 @@ def _in_archive(data: bytes, path: str) -> Arrays | Book:
         unpacked = sum(part.file_size for part in archive.infolist())
         check_size(path, unpacked, MOST_FILE_BYTES, "bytes when unpacked")
         if "[Content_Types].xml" in names and "xl/workbook.bin" not in names:
-            return Workbook(data, path)
+            return Workbook(archive, data, path)
         if "mimetype" in names and archive.read("mimetype").startswith(MIME_TYPE):
             return OpenDocument(archive, path)
         if not all(name.endswith(".npy") for name in names):

@@ -11,12 +11,14 @@ from ttp._files.matrix_market import MatrixMarket
 from ttp._files.records import sheet_of_json
 from ttp._files.request import Request
 from ttp._input.network import Network
-from ttp._input.road_graphs import Edges, edges_in
-from ttp._labels import positions_in
+from ttp._labels import Labels
 from ttp._messages import Message, Option
 from ttp._sources.sparse import Entries
+from ttp._tables.coordinates import locate
+from ttp._tables.edges import Edges, edges_in
 from ttp._tables.headed import Headed, find_header
-from ttp._tables.names import names_in, numbered_names, respelled
+from ttp._tables.identity import located
+from ttp._tables.names import names_in, numbered_names, rows_for
 from ttp._tables.places import Places
 from ttp._tables.query import Query
 from ttp._tables.sheet import Sheet
@@ -24,13 +26,16 @@ from ttp._types import ROWS, Floats
 from ttp._words import listed
 
 
-def read_network(request: Request, inputs: Inputs, places: Sequence[Places]) -> Network:
+def read_network(request: Request, inputs: Inputs, places: Sequence[Places]) -> tuple[Network, str]:
+    """The network, and in words which columns of its file were taken for what."""
     assert request.network is not None
     edges = _read_edges(request.network, request, inputs)
     if request.nodes is not None:
         edges = edges._replace(coordinates=_read_nodes(request.nodes, inputs, edges.names))
     ends = [_nodes_of(each, request, edges.names) for each in places]
-    return Network(edges, *ends, directed=not request.undirected)
+    network = Network(edges, *ends, directed=not request.undirected)
+    network.labels = Labels(*(each.names for each in places))
+    return network, edges.told
 
 
 def _read_edges(path: str, request: Request, inputs: Inputs) -> Edges:
@@ -53,37 +58,39 @@ def _as_sheet(found: Any, path: str, inputs: Inputs, role: str) -> Sheet:
     return found
 
 
-def _nodes_of(places: Places, request: Request, known: Sequence[Any]) -> dict[Any, Any]:
+def node_column(places: Places, request: Request) -> int | None:
+    chosen, table = request.choices.columns.get("node"), places.table
+    if table is None:
+        return None
+    return table.find("node") if chosen is None else table.chosen(chosen)
+
+
+def _nodes_of(places: Places, request: Request, known: Sequence[Any]) -> Sequence[Any]:
     """In a column of nodes if the file has one, or else by their own names."""
-    if places.names is None:
+    nodes, col = places.names, node_column(places, request)
+    if places.table is not None and col is not None:
+        codes, distinct = numbered_names(places.table.body[:, col].unmerged())
+        nodes = [distinct[code] for code in codes.tolist()]
+    elif places.fault is not None:
+        told = ". If these are nodes that several places share, name their column with "
+        raise InputError(Message(places.fault.args[0], told, Option("node_column", ...)))
+    if nodes is None:
         raise InputError(f"{places.where} needs the node of each place, beside its amount")
-    nodes, chosen = list(places.names), request.choices.columns.get("node")
-    if (table := places.table) is not None:
-        col = table.find("node") if chosen is None else table.chosen(chosen)
-        if col is not None:
-            codes, distinct = numbered_names(table.body[:, col])
-            nodes = [distinct[code] for code in codes.tolist()]
-    nodes = respelled(nodes, known)
-    if unknown := [nodes[k] for k in np.flatnonzero(positions_in(known, nodes) < 0)]:
+    if unknown := [nodes[k] for k in np.flatnonzero(located(nodes, known) < 0).tolist()]:
         told = f"{places.where}: {request.network} has no node {listed(unknown, repr)}. "
         remedy = "If the nodes are in another column, name it with ", Option("node_column", ...)
         raise InputError(Message(told, *remedy))
-    return dict(zip(places.names, nodes, strict=True))
+    return nodes
 
 
 def _read_nodes(path: str, inputs: Inputs, known: Sequence[Any]) -> tuple[Floats, bool]:
     sheet = _as_sheet(inputs.open(path, "supply"), path, inputs, "supply")
     table = find_header(sheet, lambda header: bool(header.best("node", "name")))
-    found = None if table is None else Places(path, (), None, table).coordinates()
-    if table is None or found is None:
+    if table is None or (found := locate(table)) is None:
         raise InputError(
             f"{path} needs a column 'node' or 'id', and 'latitude' and 'longitude' or 'x' and 'y'"
         )
-    rows = positions_in(respelled(_node_names(table), known), known)
-    if (rows < 0).any():
-        lacking = listed([known[k] for k in np.flatnonzero(rows < 0).tolist()], repr)
-        raise InputError(f"{path} has no coordinates for the node {lacking}")
-    return found[0][rows, :2], found[1]
+    return found.points[rows_for(known, _node_names(table), path), :2], found.is_geographic
 
 
 def _node_names(table: Headed) -> tuple[Any, ...]:

@@ -1,10 +1,10 @@
 """Excel 97-2003 workbooks (.xls)."""
 
-import datetime
 import io
-from collections.abc import Iterator
 from typing import Any
 
+from ttp._files.addresses import CellRange
+from ttp._files.books import Tab, as_span
 from ttp._optional import require
 
 
@@ -17,10 +17,17 @@ class OldWorkbook:
         self.names: list[str] = self.book.sheet_names()
         self.visible = [page.name for page in self.book.sheets() if page.visibility == 0]
 
-    def lines(self, name: str) -> Iterator[tuple[int, list[Any]]]:
+    def tab(self, name: str) -> Tab:
         page = self.book.sheet_by_name(name)
-        for row in range(page.nrows):
-            yield row + 1, list(map(self._value, page.row(row)))
+        rows = {row + 1: list(map(self._value, page.row(row))) for row in range(page.nrows)}
+        merged = [
+            CellRange(top + 1, left + 1, end, right) for top, end, left, right in page.merged_cells
+        ]
+        hidden_rows, hidden_cols = (
+            [range(line + 1, line + 2) for line, style in styles.items() if style.hidden]
+            for styles in (page.rowinfo_map, page.colinfo_map)
+        )
+        return Tab(rows, merged, hidden_rows, hidden_cols)
 
     def _value(self, cell: Any) -> Any:
         if cell.ctype == self.xlrd.XL_CELL_ERROR:
@@ -29,8 +36,8 @@ class OldWorkbook:
             return bool(cell.value)
         if cell.ctype == self.xlrd.XL_CELL_DATE:
             shown = self.book.format_map[self.book.xf_list[cell.xf_index].format_key].format_str
-            if set("dy").isdisjoint(shown.lower()):
-                return datetime.timedelta(milliseconds=round(cell.value * 86_400_000))
+            if (span := as_span(cell.value, shown)) is not None:
+                return span
             return self.xlrd.xldate_as_datetime(cell.value, self.book.datemode)
         is_whole = cell.ctype == self.xlrd.XL_CELL_NUMBER and cell.value.is_integer()
         return int(cell.value) if is_whole else cell.value

@@ -3,6 +3,7 @@
 import csv
 import datetime
 import io
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -87,22 +88,30 @@ def workbook_bytes(pages: Pages) -> bytes:
     openpyxl = require("openpyxl", "writing a workbook", "cli")
     if (longest := max(map(len, pages.values()))) > MOST_ROWS:
         raise InputError(f"{longest:,} rows do not fit in a workbook; write CSV instead")
-    book = openpyxl.Workbook(write_only=True)
-    for title, rows in pages.items():
-        page = book.create_sheet(title)
-        for col, column in enumerate(zip(*rows[:200], strict=False), 1):
-            widest = max(len(str(value)) for value in column)
-            page.column_dimensions[openpyxl.utils.get_column_letter(col)].width = min(
-                widest + 3, 60
-            )
-        for number, row in enumerate(rows):
-            cells = [openpyxl.cell.WriteOnlyCell(page, value) for value in row]
-            for cell, value in zip(cells, row, strict=True):
-                if isinstance(value, str):
-                    cell.data_type = "s"
-                if number == 0:
-                    cell.font = openpyxl.styles.Font(bold=True)
-            page.append(cells)
-    buffer = io.BytesIO()
-    book.save(buffer)
+    book, buffer = openpyxl.Workbook(write_only=True), io.BytesIO()
+    try:
+        for title, rows in pages.items():
+            _fill(book.create_sheet(title), rows, openpyxl)
+        book.save(buffer)
+    except Exception:
+        for page in book.worksheets:  # each writes a temporary file, and would fail again at exit
+            with suppress(Exception):
+                page._rows.close()
+            with suppress(Exception):
+                page._writer.close()
+        raise
     return buffer.getvalue()
+
+
+def _fill(page: Any, rows: list[list[Any]], openpyxl: Any) -> None:
+    for col, column in enumerate(zip(*rows[:200], strict=False), 1):
+        widest = max(len(str(value)) for value in column)
+        page.column_dimensions[openpyxl.utils.get_column_letter(col)].width = min(widest + 3, 60)
+    for number, row in enumerate(rows):
+        cells = [openpyxl.cell.WriteOnlyCell(page, value) for value in row]
+        for cell, value in zip(cells, row, strict=True):
+            if isinstance(value, str):
+                cell.data_type = "s"
+            if number == 0:
+                cell.font = openpyxl.styles.Font(bold=True)
+        page.append(cells)

@@ -18,14 +18,25 @@ def read_parquet(data: bytes, path: str, dialect: Dialect) -> Sheet:
         check_table(path, file.metadata.num_rows, file.metadata.num_columns)
         table = file.read(use_threads=False)
         table.validate(full=True)
-        names = table.column_names
-        # pandas stores the labels of the rows last.
+        # pandas stores the labels of the rows last or, if they are a range, only describes them.
         index = (table.schema.pandas_metadata or {}).get("index_columns", [])
+        if len(index) == 1 and isinstance(index[0], dict):
+            table, index = _with_range(table, index[0])
+        names = table.column_names
         order = sorted(range(len(names)), key=lambda col: names[col] not in index)
         stored = [_usable(table.column(col)) for col in order]
     levels = sum(name in index for name in names)
     columns = Columns([names[col] for col in order], table.num_rows, stored.__getitem__)
     return typed_sheet(path, columns, replace(dialect, index=int(levels == 1)), headed=True)
+
+
+def _with_range(table: Any, index: dict[str, Any]) -> tuple[Any, list[str]]:
+    """With that index as a column, unless it only counts the rows or no longer fits them."""
+    labels, name = range(index["start"], index["stop"], index["step"]), index["name"]
+    if len(labels) != table.num_rows or (name is None and labels == range(len(labels))):
+        return table, []
+    name = "__index_level_0__" if name is None or name in table.column_names else str(name)
+    return table.append_column(name, pa.array(labels, pa.int64())), [name]
 
 
 def _usable(column: Any) -> Any:

@@ -7,20 +7,25 @@ from typing import Any
 import numpy as np
 
 from ttp._errors import InputError
-from ttp._files.amounts import coordinates_of, could_be_degrees, read_amounts_file
+from ttp._files.amounts import coordinates_of, read_amounts_file, system_in
 from ttp._files.inputs import Inputs
-from ttp._files.network import read_network
+from ttp._files.network import node_column, read_network
 from ttp._files.request import Request, as_number, is_file
 from ttp._files.times import Times, read_opened, read_times_file
 from ttp._input.network import Network
 from ttp._input.points import Points
-from ttp._labels import PLACES, Labels, positions_in
+from ttp._labels import PLACES, Labels
 from ttp._messages import Message, Option
+from ttp._tables.coordinates import coordinate_columns, doubt_about_plane, locate
+from ttp._tables.identity import place_key
 from ttp._tables.labelled import Labelled
-from ttp._tables.names import check_distinct, loose, respelled
-from ttp._tables.places import Places, spread
+from ttp._tables.matching import Arrangement, Lineup, arranged
+from ttp._tables.names import check_distinct
+from ttp._tables.places import Places
 from ttp._tables.query import AMOUNT_ROLES, Choices, Known, Query
+from ttp._tables.routes import Routes
 from ttp._tables.sheet import KINDS
+from ttp._tables.vocabulary import has_role
 from ttp._types import COLS, ROWS, Array
 from ttp._words import counted
 
@@ -42,6 +47,7 @@ class Loaded:
     places: list[Places | None]
     positions: list[Array | None]  # of each file's places among those of the times
     metric: str | None = None
+    columns: tuple[str, ...] = ()  # in words, for each table: what was taken, and what was not
 
     @property
     def problem(self) -> tuple[Any, Any, Any]:
@@ -76,6 +82,22 @@ class Loaded:
 
 def load_problem(request: Request, inputs: Inputs) -> Loaded:
     places = _both_places(request, inputs)
+    loaded = _load(request, inputs, places)
+    told = (_columns_of(each, request) for each in places if each and each.table)
+    return replace(loaded, columns=(*loaded.columns, *dict.fromkeys(told)))
+
+
+def _columns_of(places: Places, request: Request) -> str:
+    assert places.table is not None
+    taken = list(places.columns)
+    if request.network is not None and (col := node_column(places, request)) is not None:
+        taken.append(("nodes", col))
+    elif request.times is None and request.network is None:
+        taken += coordinate_columns(places.table).items()
+    return places.table.described(taken)
+
+
+def _load(request: Request, inputs: Inputs, places: list[Places | None]) -> Loaded:
     if request.network is not None:
         return _load_network(request, inputs, places)
     if request.nodes is not None or request.undirected:
@@ -87,22 +109,52 @@ def load_problem(request: Request, inputs: Inputs) -> Loaded:
     times = read_times_file(request.times, request, inputs, _query_for_times(request, places))
     reading, amounts, positions, labels = times.reading, [], [], []
     for side, listed in enumerate(places):
-        names, found = reading.table.labels[side], None
+        found = Arrangement(reading.table.labels[side])
         if listed is None:
             amounts.append(_unlisted_amounts(request, times, side))
         else:
-            names, found = _match_places(times, side, listed, inputs, request.choices)
-            amounts.append(
-                listed.amounts if found is None else spread(listed.amounts, found, len(names))
-            )
-        labels.append(names)
-        positions.append(found)
+            found = _match_places(times, side, listed, inputs, request.choices)
+            amounts.append(found.spread(listed.amounts))
+        labels.append(found.labels)
+        positions.append(found.positions)
     if any(own is not None and request.amounts(k) for k, own in enumerate(reading.margins)):
         inputs.dialect(times.where).note("the amounts given as options replace the tableau's own")
     table = reading.table._replace(labels=Labels(*labels), is_long=False)
     cost, capacity = (_cell_values(request, inputs, name, table, times) for name in MATRICES)
+    if capacity is None:
+        _note_unread_capacity(times, inputs)
     origin, (supply, demand) = f"{times.where} ({reading.layout})", amounts
-    return Loaded(table, supply, demand, cost, capacity, origin, times.unit, places, positions)
+    columns = () if reading.routes is None else (_route_columns(reading.routes, request),)
+    loaded = Loaded(table, supply, demand, cost, capacity, origin, times.unit, places, positions)
+    return replace(loaded, columns=columns)
+
+
+def _route_columns(routes: Routes, request: Request) -> str:
+    taken = routes.taken()
+    for role in (*AMOUNT_ROLES, *MATRICES):
+        text = getattr(request, role) or request.choices.columns.get(role)
+        if text is None:
+            col = routes.table.find(role) if role in AMOUNT_ROLES else None
+        else:
+            is_other = as_number(text, role) is not None or is_file(text, role)
+            col = None if is_other else routes.table.named(text)
+        taken += [] if col is None else [(role, col)]
+    return routes.table.described(taken)
+
+
+def _note_unread_capacity(times: Times, inputs: Inputs) -> None:
+    held = [("column", name, name) for name in times.reading.unread_capacities()]
+    held += [("array", name, name) for name in times.arrays if has_role(name, "capacity")]
+    held += [("sheet", each.sheet or "", str(each)) for each in inputs.other_sheets("capacity")]
+    for kind, name, value in held[:1]:
+        inputs.dialect(times.where).note(
+            f"the {kind} {name!r} is not read. Pass ",
+            *(
+                Option("capacity", value),
+                " if it limits the routes, or ",
+                Option("capacity", "inf"),
+            ),
+        )
 
 
 def _both_places(request: Request, inputs: Inputs) -> list[Places | None]:
@@ -167,58 +219,45 @@ def _not_found(option: str, text: str, times: Times | None) -> InputError:
 
 def _match_places(
     times: Times, side: int, listed: Places, inputs: Inputs, choices: Choices
-) -> tuple[Any, Any]:
-    """The names of one side, and where each row of its file stands among them."""
-    table = times.reading.table
+) -> Arrangement:
+    table, addresses = times.reading.table, times.addresses[side]
     wanted, size = table.labels[side], table.matrix.shape[side]
-    if listed.names is None:
-        if times.reading.routes is not None:
-            raise InputError(f"{listed.where} needs names, since {times.where} lists routes")
-        if wanted is not None:
-            inputs.dialect(listed.where).note(
-                f"it has no names, so its order is that of {times.where}"
-            )
-    elif wanted is not None:
-        return wanted, listed.positions(wanted, side, times.where, choices)
-    if listed.amounts.shape != (size,):
+    stand_ins = [addresses] if addresses else []
+    stand_ins += [range(1, size + 1)] * (times.reading.layout in COUNTED_FROM_ONE)
+    if listed.names is not None:
+        check_distinct(listed.names, listed.where, side)
+    lineup = Lineup(times.where, side, wanted, table.is_long, stand_ins=tuple(stand_ins))
+    found = arranged(listed, lineup, inputs.notes.append, in_full=choices.unlisted != "zero")
+    if listed.names is None and times.reading.routes is not None:
+        raise InputError(f"{listed.where} needs names, since {times.where} lists routes")
+    if (listed.names is None or wanted is None) and listed.amounts.shape != (size,):
         raise InputError(
             f"{listed.where} has {listed.amounts.size:,} amounts, but {times.where} has "
             f"{size:,} {PLACES[side]}s"
         )
-    if listed.names is None:
-        return wanted, None
-    positions = _positions_without_names(times, side, listed.names, listed.where)
-    if positions is None:
+    if listed.names is None and wanted is not None:
+        inputs.dialect(listed.where).note(f"it has no names, so its order is that of {times.where}")
+    elif listed.names is not None and found.positions is None:
+        _refuse_other_order(listed, addresses or (), times.where)
         inputs.dialect(times.where).note("its places are taken in the order of their files")
-        return listed.names, None
-    return tuple(listed.names[k] for k in np.argsort(positions)), positions
+    return found
 
 
-def _positions_without_names(
-    times: Times, side: int, names: Sequence[str], where: str
-) -> Array | None:
-    """Where a reply's addresses put these names, or they themselves if they are numbers."""
-    check_distinct(names, where, side)
-    nodes, addresses = list(range(len(names))), times.addresses[side] or ()
-    from_one = [tuple(str(node + 1) for node in nodes)] * (times.reading.layout in COUNTED_FROM_ONE)
-    for known in (addresses, tuple(map(str, nodes)), *from_one):
-        places = positions_in(known, respelled(names, known))
-        if sorted(places) == nodes:
-            return places
-    towns = [loose(address.partition(",")[0]) for address in addresses]
-    for node, name in enumerate(names):
-        if loose(name) in towns and loose(name) != towns[node]:
+def _refuse_other_order(listed: Places, addresses: Sequence[str], where: str) -> None:
+    """A reply's addresses begin with their towns, which the amounts may name."""
+    towns = [place_key(address.partition(",")[0]) for address in addresses]
+    for node, name in enumerate(listed.names or () if towns else ()):
+        if place_key(name) in towns and place_key(name) != towns[node]:
             raise InputError(
-                f"{where} has {name!r} where {times.where} has {addresses[node]!r}; "
+                f"{listed.where} has {name!r} where {where} has {addresses[node]!r}; "
                 "list the places in the order of the request"
             )
-    return None
 
 
 def _cell_values(
     request: Request, inputs: Inputs, name: str, table: Labelled, times: Times | None
 ) -> Any:
-    """The costs or the capacities, with their places spelled as the times spell them."""
+    """The costs or the capacities."""
     text = getattr(request, name) or request.choices.columns.get(name)
     if text is None:
         return None
@@ -247,23 +286,13 @@ def _read_cell_values(
         labels=given.labels, columns={name: given.columns[name]} if name in given.columns else {}
     )
     try:
-        table = read_opened(found, path, inputs, Query(name, own, known)).table
+        return read_opened(found, path, inputs, Query(name, own, known)).table
     except InputError:
         # The options for the times may be meant for this file as well, but need not suit it.
         shared = replace(given, no_route=())
         if shared == own:
             raise
-        table = read_opened(found, path, inputs, Query(name, shared, known)).table
-    spelled = (
-        own and tuple(respelled(own, known or _as_positions(own)))
-        for own, known in zip(table.labels, labels, strict=True)
-    )
-    return table._replace(labels=Labels(*spelled))
-
-
-def _as_positions(names: Sequence[str]) -> list[int]:
-    """Where the times have no names, a name such as "3" can only mean a position."""
-    return [int(name) for name in names if name.isdecimal() and len(name) < 19]
+        return read_opened(found, path, inputs, Query(name, shared, known)).table
 
 
 def _in_files(
@@ -284,13 +313,14 @@ def _load_network(request: Request, inputs: Inputs, places: list[Places | None])
         raise InputError("--network gives the times, so leave out TIMES and --metric")
     needed = "--network needs --supply and --demand files, with the node of each place"
     sources, sinks = _in_files(request, places, needed)
-    network = read_network(request, inputs, (sources, sinks))
+    network, columns = read_network(request, inputs, (sources, sinks))
     table = Labelled(network, network.labels)
     cost, capacity = (_cell_values(request, inputs, name, table, None) for name in MATRICES)
-    size = counted(network._map.nodes, "node"), "two-way" if request.undirected else "one-way"
-    origin = f"{request.network} (a network of {size[0]}, with {size[1]} roads)"
+    ways = ", with each road both ways" * request.undirected
+    origin = f"{request.network} (a network of {counted(network._map.nodes, 'node')}{ways})"
     amounts = sources.amounts, sinks.amounts
-    return Loaded(table, *amounts, cost, capacity, origin, None, places, [None, None])
+    loaded = Loaded(table, *amounts, cost, capacity, origin, None, places, [None, None])
+    return replace(loaded, columns=(columns,) if columns else ())
 
 
 def _load_points(request: Request, inputs: Inputs, places: list[Places | None]) -> Loaded:
@@ -298,20 +328,17 @@ def _load_points(request: Request, inputs: Inputs, places: list[Places | None]) 
     sources, sinks = _in_files(request, places, needed)
     found = coordinates_of(sources, sinks, request.metric)
     if found is None:
-        lacking = sources if sources.coordinates() is None else sinks
+        lacking = sources if locate(sources.table) is None else sinks
         raise InputError(
             f"there is no file of times, and {lacking.where} has no coordinates to compute them "
             "from: columns 'latitude' and 'longitude', or 'x' and 'y'"
         )
     x, y, geographic = found
     metric = request.metric or ("haversine" if geographic else "euclidean")
-    if (
-        request.metric is None
-        and not geographic
-        and all(could_be_degrees(p) and (p % 1).any() for p in (x, y))
-    ):
-        told = "x and y are taken as lengths on a plane; if they are degrees, pass "
-        inputs.dialect(sources.where).note(told, Option("metric", "haversine"))
+    if request.metric is None and not geographic:
+        system = system_in(sources) or system_in(sinks)
+        if (doubt := doubt_about_plane((x, y), system, sources.where)) is not None:
+            inputs.dialect(sources.where).note(doubt)
     table = Labelled(Points(x, y, metric), Labels(sources.names, sinks.names))
     cost, capacity = (_cell_values(request, inputs, name, table, None) for name in MATRICES)
     origin = f"{sources.where} and {sinks.where} ({metric} distances)"

@@ -1,6 +1,5 @@
 """JSON that holds a table: records, columns, nested objects and GeoJSON features."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -8,13 +7,13 @@ from typing import Any
 from ttp._errors import InputError
 from ttp._files.documents import expect, field, is_finite
 from ttp._files.text_sheet import check_table, sheet_of_rows
+from ttp._tables.axes import is_axis
 from ttp._tables.containers import columns_of_nested, columns_of_records, names_ends
+from ttp._tables.coordinates import system_of
 from ttp._tables.numbers import text_of
 from ttp._tables.sheet import Dialect, Sheet
 from ttp._tables.vocabulary import has_role
 from ttp._words import brief
-
-DEGREES = re.compile(r"CRS84|\b(4326|4258|4269)\b")  # WGS 84, ETRS89 and NAD83
 
 
 def sheet_of_json(content: Any, dialect: Dialect, role: str) -> Sheet | None:
@@ -71,24 +70,29 @@ def _of_pandas(content: dict[str, Any], dialect: Dialect, role: str) -> Sheet | 
 def _of_features(features: list[Any], holder: dict[str, Any], dialect: Dialect, role: str) -> Sheet:
     """The properties of each. Places also get their point, which has the longitude first."""
     where, records = dialect.origin, []
-    is_projected = holder.get("crs") and not DEGREES.search(str(holder["crs"]))
-    axes = ("x", "y") if is_projected else ("longitude", "latitude")
+    crs = _crs_name(holder.get("crs"))
+    axes = ("longitude", "latitude") if system_of(crs).is_geographic else ("x", "y")
     for k, feature in enumerate(features):
         place = f"{where}: features[{k}]"
         record = dict(expect(expect(feature, dict, place).get("properties") or {}, dict, place))
         if "id" in feature:
             record.setdefault("id", feature["id"])
         if role in ("supply", "demand") and (point := _point_of(feature.get("geometry"), place)):
-            record = {key: value for key, value in record.items() if not _is_axis(key)}
+            # Properties may keep the coordinates of another system.
+            record = {key: value for key, value in record.items() if not is_axis(key)}
             record |= zip(axes, point, strict=False)
         records.append(record)
     if not records:
         raise InputError(f"{where} has no features")
-    return _of_columns(columns_of_records(records, where), dialect)
+    return _of_columns(columns_of_records(records, where), replace(dialect, crs=crs))
 
 
-def _is_axis(key: str) -> bool:
-    return key.lower() in ("x", "y", "z", "lat", "lon", "lng", "long", "latitude", "longitude")
+def _crs_name(crs: Any) -> str:
+    """RFC 7946 has only degrees of WGS 84, but GIS programs still write the older member."""
+    named = crs.get("properties") if isinstance(crs, dict) else crs
+    if isinstance(named, dict):
+        named = named.get("name") or named.get("code") or named.get("href")
+    return str(named or crs or "EPSG:4326")
 
 
 def _point_of(geometry: Any, place: str) -> list[Any] | None:

@@ -212,4 +212,6 @@ def _read_terms(saved: dict[str, Any]) -> dict[str, Any]:
     expect(terms["has_capacity"], bool, "options.has_capacity")
     if saved.get("time_unit") is not None:
         terms["time_unit"] = field(saved, "time_unit", "plan", str)
+    if saved.get("duration_tick") is not None and terms.get("time_unit") != "seconds":
+        raise InputError('a plan with a duration_tick must have the time_unit "seconds"')
     return terms if objective is None else terms | {"objective": objective}

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 import pyarrow as pa
@@ -21,9 +21,13 @@ SWAP_MARKS = bytes.maketrans(b".,", b",.")
 @dataclass(frozen=True)
 class TextSheet(Sheet):
     flat: Any  # a cell stands at its row's start plus its column's; null if its line ends before
+    spread: Any = None  # the same with merged cells filled, if a workbook has any
 
     def untrimmed(self) -> Any:
         return self.flat.take((self.rows.starts[:, None] + self.cols.starts).ravel())
+
+    def unmerged(self) -> Self:
+        return self if self.spread is None else replace(self, flat=self.spread, spread=None)
 
     def cells(self) -> Any:
         """All cells as one Arrow array, row by row, without the spaces around them."""
@@ -54,6 +58,10 @@ class TextSheet(Sheet):
         )
 
     def values(self, kind: Kind) -> tuple[Array, Flags]:
+        if kind.gaps and self.spread is not None:  # an amount is not repeated: it may be shared
+            if (self.blanks() != (whole := self.unmerged()).blanks()).any():
+                self.dialect.note("a value in merged cells is read for each of them")
+            return whole.values(kind)
         if self._is_stored_by_column:  # reading across the grain is several times slower
             values, absent = self.transposed().values(kind)
             return values.T, absent.T
@@ -138,8 +146,12 @@ def sheet_of_rows(
     width = max(map(len, rows), default=0)
     check_table(where, len(rows), width)
     padded = [row if len(row) == width else [*row, *[None] * (width - len(row))] for row in rows]
-    flat = pa.array(padded, pa.large_list(pa.large_string())).flatten()
+    flat = flat_cells(padded)
     return make_sheet(where, flat, np.arange(len(rows)) * width, np.arange(width), numbers, dialect)
+
+
+def flat_cells(rows: Sequence[Sequence[str | None]]) -> Any:
+    return pa.array(rows, pa.large_list(pa.large_string())).flatten()
 
 
 def make_sheet(

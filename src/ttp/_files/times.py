@@ -88,7 +88,7 @@ def read_opened(found: Opened, path: str, inputs: Inputs, query: Query) -> Readi
             )
         return reading
 
-    return read_among_blocks(found, inputs.address(path, query.role), read)
+    return read_among_blocks(found, inputs.address(path, query.role), query, read)
 
 
 def _from_array(matrix: Any, layout: str, path: str, inputs: Inputs, query: Query) -> Reading:

@@ -1,71 +1,103 @@
-"""Workbooks: .xlsx is read here, and the other formats plug in as a `Book`."""
+"""Excel workbooks (.xlsx)."""
 
 import datetime
 import io
+import re
 import warnings
+import zipfile
 from collections.abc import Iterator, Sequence
-from typing import Any, Protocol
+from typing import IO, Any
 
-from ttp._files.access import damage_as_input_error
+from ttp._files.addresses import within
+from ttp._files.books import Tab, as_span
 from ttp._files.limits import MOST_ROWS, MOST_WORKBOOK_CELLS, check_size
-from ttp._files.text_sheet import TextSheet, sheet_of_rows
 from ttp._optional import require
-from ttp._tables.numbers import UNSAVED, clock_text
-from ttp._tables.sheet import Dialect
+from ttp._tables.numbers import UNSAVED
 
-
-class Book(Protocol):
-    names: list[str]
-    visible: list[str]
-
-    def lines(self, name: str) -> Iterator[tuple[int, list[Any]]]:
-        """Each row's number and values. An error cell is its text, and never blank."""
-
-
-def sheet_of_book(book: Book, name: str, dialect: Dialect) -> TextSheet:
-    where = dialect.origin if len(book.names) == 1 else f"{dialect.origin}, sheet {name!r}"
-    rows, has_fractions = {}, False
-    with damage_as_input_error(where, "a workbook"):
-        for number, values in book.lines(name):
-            has_fractions |= any(isinstance(value, float) for value in values)
-            if any(texts := list(map(_text, values))):
-                rows[number] = texts
-        # Stored numbers come with a point. Without them, 1.080 is typed text, and in doubt.
-        dialect.separator, dialect.decimal = (
-            (None, ".") if has_fractions else ("\t", dialect.decimal)
-        )
-        width = max(map(len, rows.values()), default=0)
-        check_size(where, width * len(rows), MOST_WORKBOOK_CELLS, "cells")
-        padded = [row + [""] * (width - len(row)) for row in rows.values()]
-        return sheet_of_rows(where, padded, list(rows), dialect)
+# openpyxl's quick mode passes over merged cells and hidden lines, so their tags are searched for.
+LAYOUT_TAG = re.compile(
+    rb"""<(?:\w+:)?(mergeCell\s|(?:row|col)\s(?=[^>]*hidden=["'][1t]))([^>]*)"""
+)
+ATTRIBUTE = re.compile(r"""(\w+)=["']([^"']*)""")
+FORMULA_TAG = re.compile(rb"<(?:\w+:)?f[\s>/]")
+ASKS_TO_CALCULATE = re.compile(rb"""fullCalcOnLoad=["'][1t]""")
+PIECE_BYTES = 1 << 20
+TWO_SERIALS = datetime.date(1900, 2, 28)  # openpyxl gives it for Excel's 29 February 1900 too
 
 
 class Workbook:
-    def __init__(self, data: bytes, path: str) -> None:
+    def __init__(self, archive: zipfile.ZipFile, data: bytes, path: str) -> None:
         self.data, self.path = data, path
+        self.openpyxl = require("openpyxl", f"reading {path}", "cli")
         self.book = self._open(values=True)
         self.names: list[str] = [page.title for page in self.book.worksheets]
         self.visible = [p.title for p in self.book.worksheets if p.sheet_state == "visible"]
+        parts = (name for name in archive.namelist() if name.endswith("workbook.xml"))
+        self.is_uncalculated = any(ASKS_TO_CALCULATE.search(archive.read(name)) for name in parts)
 
     def _open(self, values: bool) -> Any:
-        openpyxl = require("openpyxl", f"reading {self.path}", "cli")
         with warnings.catch_warnings(action="ignore"):  # about styles, which are of no use here
-            return openpyxl.load_workbook(
+            return self.openpyxl.load_workbook(
                 io.BytesIO(self.data), read_only=True, data_only=values, keep_links=False
             )
 
-    def lines(self, name: str) -> Iterator[tuple[int, list[Any]]]:
-        rows, uncertain = {}, set()
+    def tab(self, name: str) -> Tab:
+        tab, page, valueless = Tab(), self.book[name], set()
+        with page._get_source() as source:
+            has_formulas = _read_layout(source, tab)
         with warnings.catch_warnings(action="ignore"):
-            for number, cells in _lines(self.book[name], self.path):
-                # A formula that was never calculated is a cell that is stored without a value.
-                uncertain |= {(c.row, c.column) for c in cells if _is_stored_empty(c)}
-                rows[number] = [cell.value for cell in cells]
-            formulas = _lines(self._open(values=False)[name], self.path) if uncertain else ()
-            for cell in (cell for _, cells in formulas for cell in cells if cell.data_type == "f"):
-                if (cell.row, cell.column) in uncertain:
-                    rows[cell.row][cell.column - 1] = UNSAVED + cell.coordinate
-        return iter(rows.items())
+            for number, cells in _lines(page, self.path):
+                tab.rows[number] = list(map(self._value, cells))
+                if has_formulas:
+                    valueless |= {(c.row, c.column) for c in cells if _is_stored_empty(c)}
+            if valueless or (has_formulas and self.is_uncalculated):
+                self._mark_unsaved(name, tab, valueless)
+        return tab
+
+    def _value(self, cell: Any) -> Any:
+        """openpyxl takes 25 hours under the format h:mm for a date."""
+        value = cell.value
+        if not isinstance(value, datetime.datetime) or value.date() == TWO_SERIALS:
+            return value
+        days = self.openpyxl.utils.datetime.to_excel(value, self.book.epoch)
+        return value if (span := as_span(days, cell.number_format)) is None else span
+
+    def _mark_unsaved(self, name: str, tab: Tab, valueless: set[tuple[int, int]]) -> None:
+        """Programs that cannot calculate store no value, or 0 and a request to calculate."""
+        lines = _lines(self._open(values=False)[name], self.path)
+        formulas = [cell for _, cells in lines for cell in cells if cell.data_type == "f"]
+        values = [tab.rows[cell.row][cell.column - 1] for cell in formulas]
+        zeros = [c for c, value in zip(formulas, values, strict=True) if _is_zero(value)]
+        unsaved = [cell for cell in formulas if (cell.row, cell.column) in valueless]
+        if self.is_uncalculated and all(not value or _is_zero(value) for value in values):
+            unsaved += zeros
+        elif self.is_uncalculated and zeros:
+            tab.doubt = (
+                f"the formula in {zeros[0].coordinate} is read as 0, but the workbook asks to be "
+                "calculated; open it in a spreadsheet program and save it"
+            )
+        for cell in unsaved:
+            tab.rows[cell.row][cell.column - 1] = UNSAVED + cell.coordinate
+
+
+def _read_layout(source: IO[bytes], tab: Tab) -> bool:
+    """Enter what is merged and hidden. Returns whether there are formulas."""
+    has_formulas, rest = False, b""
+    while piece := source.read(PIECE_BYTES):
+        text, mark, last = (rest + piece).rpartition(b"<")
+        rest, has_formulas = (
+            (mark + last)[:PIECE_BYTES],
+            has_formulas or bool(FORMULA_TAG.search(text)),
+        )
+        for tag, inside in LAYOUT_TAG.findall(text):
+            given = dict(ATTRIBUTE.findall(inside.decode()))
+            if tag.startswith(b"col"):
+                tab.hidden_cols.append(range(int(given["min"]), int(given["max"]) + 1))
+            elif "r" in given:
+                tab.hidden_rows.append(range(int(given["r"]), int(given["r"]) + 1))
+            elif (cells := within("", given.get("ref", "")).cells) is not None:
+                tab.merged.append(cells)
+    return has_formulas
 
 
 def _lines(page: Any, where: str) -> Iterator[tuple[int, Sequence[Any]]]:
@@ -82,12 +114,5 @@ def _is_stored_empty(cell: Any) -> bool:
     return cell.value is None and cell.data_type == "n" and hasattr(cell, "row")
 
 
-def _text(value: Any) -> str:
-    if isinstance(value, datetime.time):
-        value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
-    if isinstance(value, datetime.timedelta):
-        return clock_text(value)
-    if isinstance(value, float):
-        shown = f"{value:.15g}"  # as Excel shows 0.1 + 0.2
-        return shown if len(shown) <= 12 or float(shown) == value else repr(value)
-    return "" if value is None else str(value)
+def _is_zero(value: Any) -> bool:
+    return value in (0, datetime.time(0), datetime.timedelta(0))

@@ -1,6 +1,6 @@
 """Read labelled times, amounts, costs and capacities, and bring all into the order of the times."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -9,12 +9,18 @@ import numpy as np
 from ttp._errors import InputError
 from ttp._input.arrays import as_array, as_entries, is_number, is_sparse
 from ttp._input.given_tables import amounts_of, choices_of, naming_table, reading_of
+from ttp._input.network import Network
+from ttp._input.points import Points
 from ttp._labels import Labels
+from ttp._messages import warn
 from ttp._sources.sparse import Entries
+from ttp._tables.frames import collected
+from ttp._tables.identity import order_of
 from ttp._tables.labelled import Labelled
+from ttp._tables.matching import Lineup, arranged
 from ttp._tables.names import match
-from ttp._tables.places import Places, spread
-from ttp._tables.query import AMOUNT_ROLES, Blank, Choices, Known, Query
+from ttp._tables.places import Places
+from ttp._tables.query import AMOUNT_ROLES, Blank, Known, Query
 from ttp._types import COLS, ROWS
 
 PLAIN_TYPES = frozenset({np.ndarray, list, tuple, int, float, type(None)})
@@ -44,13 +50,18 @@ def align(
     table, labels = reading.table, list(reading.table.labels)
     for side, role in enumerate(AMOUNT_ROLES):
         if (places := listed[side]) is not None:
-            is_lenient = choices.unlisted == "zero"
-            rules = choices if is_lenient else choices_of(amounts[side])
-            amounts[side], labels[side] = _in_order(places, amounts[side], side, table, rules)
+            in_full = "zero" not in (choices.unlisted, choices_of(amounts[side]).unlisted)
+            amounts[side], labels[side] = _in_order(places, side, table, in_full)
         elif amounts[side] is None:
             amounts[side] = reading.amounts(side, choices.columns.get(role))
         elif table.is_long:
             amounts[side] = _by_position(amounts[side], side, table)
+    unread = [choices.columns["capacity"]] if "capacity" in choices.columns else []
+    for name in (unread or reading.unread_capacities())[:1] if capacity is None else ():
+        warn(
+            f"times: the column {name!r} is not read. Pass the table as capacity= too if it limits "
+            "the routes, or capacity=math.inf."
+        )
     table = table._replace(labels=Labels(*labels))
     cost = _align_matrix(cost, "cost", table, times)
     capacity = _align_matrix(capacity, "capacity", table, times)
@@ -67,6 +78,7 @@ def plain_matrix(given: Any, name: str) -> Any:
     """For a function whose result is positions: a table must be a matrix from edge to edge."""
     if type(given) in PLAIN_TYPES or is_sparse(given):
         return given
+    given = collected(given)
     query = Query("cost", choices_of(given), (Known(), Known()), Blank.ERROR)
     reading = reading_of(given, name, query)
     table = reading.table
@@ -100,36 +112,34 @@ def _shape_of(matrix: Any) -> tuple[int, ...]:
     return tuple(matrix.shape if hasattr(matrix, "shape") else as_array(matrix, "times")[0].shape)
 
 
+def lineup_of(times: Any, side: int, where: str) -> Lineup:
+    """One side of `Points` or of a `Network`."""
+    has_row_index, are_nodes = times._has_row_index[side], isinstance(times, Network)
+    labels, count = times.labels[side], times.shape[side]
+    return Lineup(where, side, labels, False, count, has_row_index, are_nodes)
+
+
 def _in_order(
-    places: Places, given: Any, side: int, table: Labelled, choices: Choices
+    places: Places, side: int, table: Labelled, in_full: bool
 ) -> tuple[Any, Sequence[Any] | None]:
     """The amounts in the order of the times, and the labels of that order."""
-    own, wanted = places.names, table.labels[side]
-    if own is None:
-        return _by_position(
-            places.amounts, side, table
-        ) if table.is_long else places.amounts, wanted
-    if wanted is not None:
-        with naming_table("times"):
-            positions = places.positions(wanted, side, "times", choices)
-        return spread(places.amounts, positions, len(wanted)), wanted
-    if set(own) != set(range(len(own))):
-        return places.amounts, tuple(own)  # the times have no labels, so these name them in order
-    if not isinstance(given, Mapping) and list(own) != sorted(own):
-        raise InputError(
-            f"{places.where} is labelled 0 to {len(own) - 1} out of order, and times has no "
-            "labels. Pass its values alone to take them as they stand, or sort it by label."
-        )
-    return spread(places.amounts, np.array(own, np.int64), len(own)), None
+    lineup = Lineup("times", side, table.labels[side], table.is_long)
+    if isinstance(table.matrix, (Points, Network)):
+        lineup = lineup_of(table.matrix, side, "times")
+    with naming_table("times"):
+        found = arranged(places, lineup, warn, in_full=in_full)
+    if places.names is None and table.is_long:
+        return _by_position(places.amounts, side, table), found.labels
+    return found.spread(places.amounts), found.labels
 
 
 def _by_position(given: Any, side: int, table: Labelled) -> Any:
     """Unlabelled amounts for a table of routes, whose places must then be 0, 1, 2 and so on."""
     labels = table.labels[side] or ()
-    if not _is_scalar(given) and set(labels) == set(range(len(labels))):
+    if not _is_scalar(given) and (order := order_of(labels)) is not None:
         values, mask = as_array(given, AMOUNT_ROLES[side])
         is_vector = values.shape == (len(labels),) and mask is None
-        return values[np.array(labels, np.int64)] if is_vector else given
+        return values[order] if is_vector else given
     _refuse_unlabelled(given, AMOUNT_ROLES[side], "a dict or a Series")
     return given
 
@@ -163,7 +173,7 @@ def _align_matrix(given: Any, name: str, times: Labelled, given_times: Any) -> A
         mine, wanted = own[side], times.labels[side]
         if mine is None:
             places.append(np.arange(matrix.shape[side]))
-        elif wanted is None and not is_long and set(mine) != set(range(size)):
+        elif wanted is None and not is_long and order_of(mine, range(size)) is None:
             places.append(np.arange(len(mine)))
         else:
             if wanted is None:

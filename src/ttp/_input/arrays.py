@@ -1,7 +1,9 @@
 """Read lists, arrays and SciPy matrices as they are, without rounding and without changing them."""
 
+import math
 import sys
 from collections.abc import Callable
+from datetime import timedelta
 from decimal import Decimal
 from numbers import Real
 from typing import Any
@@ -10,6 +12,7 @@ import numpy as np
 
 from ttp._errors import InputError
 from ttp._labels import Labels
+from ttp._messages import Message, Option, warn
 from ttp._sources.base import MOST_LISTED_CELLS
 from ttp._sources.sparse import Entries
 from ttp._types import Array, Flags, offsets_of
@@ -70,6 +73,21 @@ def as_python(values: Array) -> Array:
     return plain.reshape(values.shape)
 
 
+def as_durations(values: Array, name: str) -> Array:
+    """An object array of durations in microseconds or, if that would cut one, in nanoseconds."""
+    coarse = values.astype("m8[us]")
+    if all(type(value) is timedelta for value in values.flat):
+        return coarse
+    spans = [np.timedelta64(getattr(value, "asm8", value)) for value in values.flat]  # pandas'
+    if all(np.isnat(span) or span.astype("m8[us]").astype(span.dtype) == span for span in spans):
+        return coarse
+    fine = np.array([span.astype("m8[ns]") for span in spans]).reshape(values.shape)
+    is_kept = (a.astype(b.dtype) == b or np.isnat(b) for a, b in zip(fine.flat, spans, strict=True))
+    if not all(is_kept):
+        raise InputError(f"{name} has durations that nanoseconds cannot all count; pass numbers")
+    return fine
+
+
 def check_shape(shape: tuple[int, ...], name: str) -> tuple[int, int]:
     if len(shape) != 2:
         raise InputError(
@@ -100,12 +118,28 @@ def stored_cells(matrix: Any) -> tuple[Array, Array, Array]:
     return rows[inside], cols[inside], matrix.data[inside]
 
 
-def as_entries(matrix: Any, name: str, labels: Labels) -> Entries:
+def padding_of(matrix: Any, values: Array) -> Flags:
+    """Which stored cells may only fill up a diagonal or a block: zeros beside other values."""
+    layout = getattr(matrix, "format", None)
+    if layout == "bsr":
+        groups = np.arange(len(values)) // math.prod(matrix.blocksize)
+    elif layout == "dia":
+        rows, cols, _ = stored_cells(matrix)
+        groups = cols - rows
+    else:
+        return np.zeros(0, bool)
+    return np.asarray((values == 0) & np.isin(groups, groups[values != 0]))
+
+
+def as_entries(matrix: Any, name: str, labels: Labels, *, doubts_zeros: bool = True) -> Entries:
     """The cells that a sparse matrix stores, zeros included."""
     shape = check_shape(matrix.shape, name)
     rows, cols, values = stored_cells(matrix)
     if len(values) > MOST_LISTED_CELLS:
         raise InputError(f"{name} stores {len(values):,} cells; the limit is {MOST_LISTED_CELLS:,}")
+    if doubts_zeros and padding_of(matrix, values).any():
+        told = f"the zeros that pad the {matrix.format.upper()} format of {name} are read as 0. "
+        warn(Message(told, "To leave them out, pass ", Option("no_route", 0, of_table=name)))
     entries = Entries(shape, rows, cols, values)
     rows, cols = entries.rows, entries.cols
     if (rows[1:] >= rows[:-1]).all() and ((rows[1:] > rows[:-1]) | (cols[1:] > cols[:-1])).all():

@@ -1,26 +1,25 @@
 """Pick the coordinates out of two tables of points, and pair their columns by name."""
 
-import warnings
 from collections.abc import Hashable
 from typing import Any
 
 from ttp._errors import InputError
 from ttp._input.point_tables import PointTable
-from ttp._messages import Message, Option
+from ttp._messages import Message, Option, warn
 from ttp._tables.axes import axes_of, axis_of
+from ttp._tables.coordinates import DEGREES, check_systems, system_of
 from ttp._tables.vocabulary import has_role
 from ttp._words import listed
 
 WGS84 = "EPSG:4326"
 ON_A_MAP = {"longitude": "x", "latitude": "y"}
-CALLER = 4  # the stack level of the code that made the `Points`
 
 
 def in_degrees(table: PointTable) -> PointTable:
     """Latitude and longitude. As on any map, x is the longitude."""
     table = table.located(WGS84)
     if (found := table.axes("latitude", "longitude") or table.axes("y", "x")) is not None:
-        return table.keeping(found)
+        return table.keeping(found).parsed(DEGREES)
     table = _numbers_of(table, "supply", "demand", "amount")
     if len(table.headers) != 2:
         raise InputError(
@@ -29,14 +28,19 @@ def in_degrees(table: PointTable) -> PointTable:
         )
     first, second = (axis_of(header) for header in table.headers)
     if first == "longitude" or second == "latitude":
-        return table.keeping([1, 0])
+        return table.keeping([1, 0]).parsed(DEGREES)
     if first != "latitude" and second != "longitude" and _has_names(table):
-        warnings.warn(
+        warn(
             f"{table.name}'s column {table.headers[0]!r} is taken as the latitude, and "
             f"{table.headers[1]!r} as the longitude; name them so if that is right",
-            stacklevel=CALLER,
         )
-    return table
+    return table.parsed(DEGREES)
+
+
+def names_degrees(table: PointTable) -> bool:
+    """Whether a metric of the plane would take its latitude and longitude for lengths."""
+    axes = axes_of(table.headers).keys()
+    return table.geometry is None and set(DEGREES) <= axes and not {"x", "y"} <= axes
 
 
 def on_a_plane(table: PointTable) -> PointTable:
@@ -59,19 +63,16 @@ def on_a_plane(table: PointTable) -> PointTable:
     table = _numbers_of(table, "supply", "demand", "capacity", "amount")
     known = {found[0] for found in axes_of(table.headers).values()}
     if unknown := [header for k, header in enumerate(table.headers) if k not in known]:
-        warnings.warn(
+        warn(
             f"{table.name}'s {listed(unknown, repr)} counts among its coordinates. Pass only the "
             "columns that are meant, or to_numpy() if all are.",
-            stacklevel=CALLER,
         )
     return table
 
 
-def check_systems(x: PointTable, y: PointTable) -> None:
+def check_planes(x: PointTable, y: PointTable) -> None:
     if x.crs is not None and y.crs is not None and not x.crs.equals(y.crs, ignore_axis_order=True):
-        raise InputError(
-            f"x is in {x.crs.name}, but y is in {y.crs.name}; convert one with to_crs()"
-        )
+        check_systems("xy", [system_of(table.crs) for table in (x, y)])
 
 
 def in_order_of(x: PointTable, y: PointTable, *, strict: bool) -> PointTable:

@@ -36,10 +36,14 @@ def naming_table(name: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        told = error.args[0]
-        if not any(isinstance(part, Option) for part in getattr(told, "parts", ())):
+        if (told := for_table(error.args[0], name)) is error.args[0]:
             raise
-        raise InputError(Message(told, f" (as in ttp.Table({name}, ...))")) from None
+        raise InputError(told) from None
+
+
+def for_table(told: str, name: str) -> str:
+    has_option = any(isinstance(part, Option) for part in getattr(told, "parts", ()))
+    return Message(told, f" (as in ttp.Table({name}, ...))") if has_option else told
 
 
 @contextmanager
@@ -48,7 +52,7 @@ def reading_as(name: str, choices: Choices) -> Iterator[Dialect]:
     with naming_table(name):
         yield dialect
     for note in dialect.notes:
-        warn(note)
+        warn(for_table(note, name))
 
 
 def _is_xarray(given: Any) -> bool:
@@ -57,7 +61,7 @@ def _is_xarray(given: Any) -> bool:
 
 def reading_of(given: Any, name: str, query: Query, companions: Sequence[Any] = ()) -> Reading:
     """Whatever stands for a matrix. `companions` are its amounts or, for costs, the times."""
-    given = given.data if isinstance(given, Table) else given
+    given = given.data if isinstance(given, Table) else frames.collected(given)
     if isinstance(given, Labelled):
         return Reading("matrix", given)
     has_labels = [True, True]
@@ -99,7 +103,7 @@ def _bare_reading(given: Any, query: Query, dialect: Dialect) -> Reading:
     for side, names in enumerate(labels):
         check_distinct(names or (), name, side)
     if choices.no_route and is_sparse(given):
-        given = without_gaps(as_entries(given, name, labels), query.kind)
+        given = without_gaps(as_entries(given, name, labels, doubts_zeros=False), query.kind)
     elif choices.no_route:
         values, mask = as_array(given, name)
         check_shape(values.shape, name)
@@ -124,7 +128,7 @@ def amounts_of(given: Any, side: int) -> Places | None:
     """None for amounts that are a bare number, list or array."""
     name, choices = AMOUNT_ROLES[side], choices_of(given)
     is_wrapped, has_labels = isinstance(given, Table), [True]
-    given = given.data if is_wrapped else given
+    given = given.data if is_wrapped else frames.collected(given)
     if _is_xarray(given):
         given, has_labels = from_xarray(given, name)
     if frames.is_table(given) and len(frames.column_names(given)) == 1:
@@ -142,7 +146,8 @@ def amounts_of(given: Any, side: int) -> Places | None:
     if frames.is_series(given) or has_labels == [False]:
         labels = tuple(given.index.tolist()) if has_labels == [True] else None
         check_distinct(labels or (), name, side)
-        return Places(name, frames.with_gaps(*frames.values_of(given)), labels)
+        index = None if labels is None else str(given.index.name or "")
+        return Places(name, frames.with_gaps(*frames.values_of(given)), labels, index_title=index)
     if is_wrapped:
         raise InputError(f"{name} has no labels or columns, so pass it without ttp.Table")
     return None

@@ -1,5 +1,6 @@
 """`ttp.Network`: times given by the shortest paths in a graph."""
 
+import copy
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
@@ -9,12 +10,15 @@ from ttp._errors import InputError
 from ttp._export import exported
 from ttp._hints import GraphLike, PlanLike
 from ttp._input.arrays import check_shape
-from ttp._input.road_graphs import Edges, read_edges, road_map_of
-from ttp._labels import PLACES, Labels, positions_in
+from ttp._input.road_graphs import read_edges, road_map_of
+from ttp._labels import PLACES, Labels
 from ttp._sources.blocks import Rules
 from ttp._sources.roads import Roads
 from ttp._tables import frames
 from ttp._tables.containers import is_default
+from ttp._tables.edges import Edges
+from ttp._tables.identity import located
+from ttp._tables.labelled import Labelled
 from ttp._tables.names import match
 from ttp._types import COLS, ROWS, Array, Ints, offsets_of
 from ttp._words import counted, listed
@@ -31,7 +35,8 @@ class Network:
     graph : sparse matrix, NetworkX graph or table
         A square SciPy matrix whose stored cells, zeros included, are the roads; any NetworkX
         graph; or a table with a row for each road, which may be wrapped in `Table`. Of parallel
-        roads the fastest counts, and a weight of `inf` closes a road.
+        roads the fastest counts, and a weight of `inf` closes a road. A table's columns such as
+        `oneway` and `reverse_cost` say which way each road goes.
     sources, destinations : sequence, dict or Series
         The node of each place. They may repeat or coincide. A dict or a Series gives each place a
         name of its own; otherwise nodes that are all different are their own names.
@@ -49,9 +54,9 @@ class Network:
 
     Notes
     -----
-    Integer weights and durations are added exactly. Floats are first rounded to a multiple of a
-    power of two, about 2**-62 of all weights together, so that a pair has the same time whichever
-    way it is searched.
+    Integers, durations and decimals of up to nine places are added exactly. Other floats are
+    first rounded to a multiple of a power of two, about 2**-62 of all weights together, so that a
+    pair has the same time whichever way it is searched.
 
     Examples
     --------
@@ -60,6 +65,8 @@ class Network:
     >>> int(ttp.solve(roads).time)
     7
     """
+
+    _has_row_index = False, False
 
     def __init__(
         self,
@@ -71,10 +78,12 @@ class Network:
         directed: bool = True,
     ) -> None:
         edges = read_edges(graph, weight, directed)
-        self._names, self._coordinates = edges.names, edges.coordinates
+        self._names = edges.names
+        self._coordinates = edges.coordinates
         self._map = road_map_of(edges, directed)
         here, there = _places(sources, ROWS, self._names), _places(destinations, COLS, self._names)
         self._places, self.labels = (here[0], there[0]), Labels(here[1], there[1])
+        self._has_row_index = _has_row_index(sources), _has_row_index(destinations)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -163,6 +172,16 @@ def roads_of(network: Network, rules: Rules) -> Roads:
     return Roads(network._map, network._places, rules)
 
 
+def in_binary_ticks(times: Any) -> Any:
+    """A network with the times of `RoadMap.in_binary_ticks`. None if there is no such other."""
+    network = times.matrix if isinstance(times, Labelled) else times
+    if not isinstance(network, Network) or (road_map := network._map.in_binary_ticks()) is None:
+        return None
+    earlier = copy.copy(network)
+    earlier._map = road_map
+    return earlier
+
+
 def loads_along(paths: list[Ints], amounts: Array, nodes: int) -> tuple[Ints, Ints, Array]:
     """The tail and the head of each road that is used, and its load."""
     none = np.empty(0, np.int64)
@@ -172,6 +191,10 @@ def loads_along(paths: list[Ints], amounts: Array, nodes: int) -> tuple[Ints, In
     firsts = np.flatnonzero(np.diff(offsets[order], prepend=-1))
     tails, heads = np.divmod(offsets[order[firsts]], max(nodes, 1))
     return tails, heads, np.add.reduceat(carried, firsts)
+
+
+def _has_row_index(given: Any) -> bool:
+    return frames.is_series(given) and is_default(given.index)
 
 
 def _places(given: Any, side: int, names: Sequence[Any]) -> tuple[Array, Sequence[Any] | None]:
@@ -190,15 +213,18 @@ def _places(given: Any, side: int, names: Sequence[Any]) -> tuple[Array, Sequenc
             else getattr(given, "to_pylist", lambda: given)()
         )
         own = list(own)
-        if isinstance(names, range):
-            nodes = np.array([int(node) if node in names else -1 for node in own], np.int64)
-        else:
-            nodes = positions_in(names, own)
+        nodes = located(own, names)
     except (TypeError, ValueError):
         raise InputError(f"{what} must be a list or a dict of nodes") from None
+    if _are_flags(own) and not _are_flags(names[:2]):
+        raise InputError(f"{what} holds True or False, not nodes; for a mask, pass nodes[mask]")
     if (nodes < 0).any():
         unknown = listed([own[k] for k in np.flatnonzero(nodes < 0)], repr)
         raise InputError(f"{what}: the graph has no node {unknown}")
     if labels is None and len(set(own)) == len(own):
         labels = tuple(own)
     return nodes.astype(np.int32), labels
+
+
+def _are_flags(nodes: Sequence[Any]) -> bool:
+    return not {bool, np.bool_}.isdisjoint(map(type, nodes))

@@ -11,6 +11,9 @@ from ttp._input.arrays import as_array
 from ttp._input.vast_coordinates import EXACT
 from ttp._tables import frames
 from ttp._tables.axes import axes_of, axis_of
+from ttp._tables.coordinates import axis_columns, read_axes
+from ttp._tables.sheet import Dialect
+from ttp._tables.typed_sheet import Columns, typed_sheet
 from ttp._tables.vocabulary import has_role, is_id
 from ttp._types import Array
 from ttp._words import listed
@@ -22,6 +25,8 @@ class PointTable(NamedTuple):
     columns: list[Array]
     labels: tuple[Any, ...] | None
     geometry: Any = None  # a GeoSeries, which then holds the coordinates
+    index_title: str | None = None  # if the labels are a pandas index
+    has_row_index: bool = False  # it has a pandas index that only counts the rows
 
     def keeping(self, columns: Sequence[int]) -> "PointTable":
         headers, kept = ([each[k] for k in columns] for each in (self.headers, self.columns))
@@ -49,17 +54,17 @@ class PointTable(NamedTuple):
 
     def axes(self, *wanted: str) -> list[int] | None:
         """The columns of these axes, if the table has them all."""
-        found = axes_of(self.headers)
-        if not all(axis in found for axis in wanted):
-            return None
-        for axis in wanted:
-            if len(found[axis]) > 1:
-                names = listed([self.headers[column] for column in found[axis]], repr)
-                raise InputError(
-                    f"{self.name} has several columns that could be the {axis}: {names}. "
-                    "Pass only those of the coordinates."
-                )
-        return [found[axis][0] for axis in wanted]
+        return axis_columns(self.headers, wanted, self.name)
+
+    def parsed(self, axes: Sequence[str]) -> "PointTable":
+        """With each column of text read as that axis, as in a file."""
+        columns = list(self.columns)
+        for col, axis in enumerate(axes):
+            if columns[col].dtype.kind in "OUT" and any(isinstance(v, str) for v in columns[col]):
+                one = Columns([self.headers[col]], len(columns[col]), [columns[col]].__getitem__)
+                sheet = typed_sheet(self.name, one, Dialect(self.name, is_frame=True), headed=True)
+                columns[col] = read_axes(sheet[1:, :], [axis]).ravel()
+        return self._replace(columns=columns)
 
     def located(self, crs: Any = None) -> "PointTable":
         """With the geometry as columns x and y, converted to `crs` if both systems are known."""
@@ -88,20 +93,21 @@ def point_table(given: Any, name: str) -> PointTable | None:
     """None for anything that has no names, such as an array."""
     if frames.is_instance(given, "polars", "LazyFrame"):
         raise InputError(f"{name} is a LazyFrame; collect() it first")
+    given = frames.collected(given)
     if frames.is_instance(given, "xarray", "DataArray", "Dataset"):
         given = _as_pandas(given, name)
     if isinstance(given, Mapping):
         return _from_mapping(given, name)
     geometry = _geometry_of(given)
     if frames.is_series(given):
-        return PointTable(name, [0], [_values(given)], _index_of(given), geometry)
+        return _with_index(PointTable(name, [0], [_values(given)], None, geometry), given.index)
     if not frames.is_table(given):
         return None
     headers = frames.column_names(given)
     columns = [_values(frames.column_at(given, column)) for column in range(len(headers))]
     table = PointTable(name, headers, columns, None, geometry)
-    index = _index_of(given) if hasattr(given, "iloc") else None
-    return table._replace(labels=index or _named_by_a_column(table))
+    table = _with_index(table, given.index) if hasattr(given, "iloc") else table
+    return table._replace(labels=table.labels or _named_by_a_column(table))
 
 
 def _is_text(column: Array) -> bool:
@@ -118,10 +124,13 @@ def _geometry_of(given: Any) -> Any:
     return getattr(given, "geometry", None) if is_geo else None
 
 
-def _index_of(table: Any) -> tuple[Any, ...] | None:
-    index = table.index
-    is_default = index.dtype.kind in "iu" and np.array_equal(index, np.arange(len(index)))
-    return None if is_default else _as_labels(index.tolist())
+def _with_index(table: PointTable, index: Any) -> PointTable:
+    if index.dtype.kind in "iu" and np.array_equal(index, np.arange(len(index))):
+        return table._replace(has_row_index=True)
+    labels = _as_labels(index.tolist())
+    return table._replace(
+        labels=labels, index_title=None if labels is None else str(index.name or "")
+    )
 
 
 def _as_labels(values: list[Any]) -> tuple[Any, ...] | None:

@@ -10,16 +10,21 @@ from ttp import _core
 from ttp._errors import InputError
 from ttp._export import exported
 from ttp._input.arrays import as_array, check_shape
-from ttp._input.coordinates import check_systems, in_degrees, in_order_of, on_a_plane
+from ttp._input.coordinates import check_planes, in_degrees, in_order_of, names_degrees, on_a_plane
 from ttp._input.point_tables import PointTable, point_table
 from ttp._input.vast_coordinates import shift_to_fit
 from ttp._labels import Labels
+from ttp._messages import warn
 from ttp._sources.blocks import Rules
 from ttp._sources.clouds import Cloud, Computed
 from ttp._sources.streamed import Tiled
 from ttp._types import Array, Floats
 
 LARGEST_COORDINATE = 1e150  # its square must stay finite
+DEGREES_AS_LENGTHS = (
+    'latitude and longitude are measured as lengths on a plane. Pass metric="haversine" for '
+    'kilometres, or metric="euclidean" if that is meant.'
+)
 
 PointsLike = ArrayLike | Mapping[Any, ArrayLike]
 Metric = str | Callable[[Any, Any], Any]
@@ -36,11 +41,12 @@ class Points:
         line. A pandas, Polars, Arrow, xarray or GeoPandas table has its columns found and paired
         by name, and its index or its column of names labels the places. A dict gives the point
         of each label.
-    metric : str or callable, default "euclidean"
+    metric : str or callable, optional
         "euclidean", "sqeuclidean", "cityblock", "chebyshev", "haversine" (degrees in, with the
         latitude first in an array; kilometres out), or a function from some rows of `x` and of
         `y` to their block of times. A function must give a pair the same time in whichever block
-        it is asked for.
+        it is asked for. The default is "euclidean", with a warning if the columns are named as
+        degrees.
 
     Attributes
     ----------
@@ -61,15 +67,25 @@ class Points:
     """
 
     labels = Labels()
+    _has_row_index = False, False
 
-    def __init__(self, x: PointsLike, y: PointsLike, metric: Metric = "euclidean") -> None:
+    def __init__(self, x: PointsLike, y: PointsLike, metric: Metric | None = None) -> None:
+        tables = point_table(x, "x"), point_table(y, "y")
+        if metric is None:
+            metric = "euclidean"
+            if any(table and names_degrees(table) for table in tables):
+                warn(DEGREES_AS_LENGTHS)
         if not callable(metric) and not (isinstance(metric, str) and metric in _core.METRICS):
             names = ", ".join(_core.METRICS)
             raise InputError(f"metric must be a function or one of {names}, not {metric!r}")
         self.metric = metric
-        here, there = _with_coordinates(point_table(x, "x"), point_table(y, "y"), metric)
+        here, there = _with_coordinates(*tables, metric)
         if here or there:
             self.labels = Labels(here.labels if here else None, there.labels if there else None)
+            self._has_row_index = (
+                bool(here and here.has_row_index),
+                bool(there and there.has_row_index),
+            )
         if callable(metric):
             self.x = _items(x if here is None else _as_given(x, here), "x")
             self.y = _items(y if there is None else _as_given(y, there), "y")
@@ -109,7 +125,7 @@ def _with_coordinates(
     if metric == "haversine":
         return x and in_degrees(x), y and in_degrees(y)
     if x and y:
-        check_systems(x, y)
+        check_planes(x, y)
     if not callable(metric):
         x, y = x and on_a_plane(x), y and on_a_plane(y)
     return x, in_order_of(x, y, strict=not callable(metric)) if x and y else y

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ttp._errors import InputError
-from ttp._input.align import align
+from ttp._input.align import PLAIN_TYPES, align
 from ttp._input.amounts import Amounts, read_vector
 from ttp._input.arrays import is_number
 from ttp._input.capacities import Capacities, finest_capacities
@@ -18,6 +18,7 @@ from ttp._labels import Labels
 from ttp._messages import Message, Option
 from ttp._sources.base import Source
 from ttp._sources.blocks import Rules
+from ttp._tables.frames import collected
 from ttp._types import COLS, INT64_MAX, ROWS, Array, Ints, flags_for, to_float
 from ttp._words import shown
 
@@ -66,16 +67,43 @@ def read_problem(
 ) -> Problem:
     _check_options(missing, tolerance)
     tolerance = None if tolerance is None else float(tolerance)
+    times, supply, demand, cost, capacity = _collected(times, supply, demand, cost, capacity)
     matrices = {"cost": cost, "capacity": capacity}
     aligned = align(times, supply, demand, cost, capacity, missing)
     labels, times, supply, demand, cost, capacity = aligned
     if (supply is None) != (demand is None):
         raise InputError("give both supply and demand, or neither for one unit at each place")
-    source = read_source(times, Rules(labels, nan_is_missing=missing == "forbid"))
-    on_source(source)  # checking the capacities reads every cell, which may take a while
-    costs = None if cost is None else CellValues(cost, "cost", source.shape, labels)
-    amounts, limits = _read_amounts(source, supply, demand, capacity, tolerance)
+    try:
+        source = read_source(times, Rules(labels, nan_is_missing=missing == "forbid"))
+        on_source(source)  # checking the capacities reads every cell, which may take a while
+        costs = None if cost is None else CellValues(cost, "cost", source.shape, labels)
+        amounts, limits = _read_amounts(source, supply, demand, capacity, tolerance)
+    except InputError as error:
+        if not _could_list_routes(times, labels):
+            raise
+        told = ". If each row is a source, a destination and a time, pass "
+        advice = Option("layout", "routes", of_table="times")
+        raise InputError(Message(error.args[0], told, advice)) from None
     return Problem(source, amounts, limits, costs, tolerance, matrices)
+
+
+def _collected(*arguments: Any) -> list[Any]:
+    """A stream may be read only once, though it serves as both the times and the costs."""
+    if PLAIN_TYPES.issuperset(map(type, arguments)):
+        return list(arguments)
+    tables = {key: collected(given) for key, given in {id(a): a for a in arguments}.items()}
+    return [tables[id(given)] for given in arguments]
+
+
+def _could_list_routes(times: Any, labels: Labels) -> bool:
+    """Whether its rows have three items, and begin with text or outnumber the named sources."""
+    if isinstance(times, np.ndarray):
+        first = times[0].tolist() if times.ndim == 2 and len(times) else None
+    else:
+        first = times[0] if isinstance(times, (list, tuple)) and times else None
+    if not isinstance(first, (list, tuple)) or len(first) != 3:
+        return False
+    return isinstance(first[0], str) or (labels.rows is not None and len(labels.rows) < len(times))
 
 
 def check_tolerance(tolerance: Any) -> None:

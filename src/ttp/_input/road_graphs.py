@@ -1,60 +1,60 @@
 """The caller's graph, as a SciPy matrix, a NetworkX graph or a table of edges."""
 
-import re
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from datetime import timedelta
-from typing import Any, NamedTuple
+from decimal import Decimal
+from typing import Any
 
 import numpy as np
 
 from ttp._errors import InputError
-from ttp._input.arrays import MOST_PLACES, is_number, is_sparse, stored_cells
+from ttp._input.arrays import (
+    MOST_PLACES,
+    as_durations,
+    is_number,
+    is_sparse,
+    padding_of,
+    stored_cells,
+)
 from ttp._input.given_tables import choices_of, reading_as
-from ttp._labels import numbered
+from ttp._messages import warn
 from ttp._sources.base import MOST_LISTED_CELLS
 from ttp._sources.road_map import RoadMap
 from ttp._tables import frames
-from ttp._tables.containers import sheet_of, sheet_of_array
+from ttp._tables.containers import VALUE, sheet_of, sheet_of_array
+from ttp._tables.coordinates import system_of
+from ttp._tables.edges import Edges, edges_in, nodes_among
 from ttp._tables.query import Choices, Query
-from ttp._tables.reading import read_routes
-from ttp._tables.sheet import Sheet
 from ttp._tables.table import Table
-from ttp._tables.vocabulary import column_key
-from ttp._types import INT64_MAX, Array, Floats, to_floats
+from ttp._tables.text_values import marked_as_gaps
+from ttp._types import INT64_MAX, Array, Floats, offsets_of, to_floats
 from ttp._words import listed, shown
 
 USUAL_WEIGHT = "travel_time"
-ABOUT_DIRECTION = re.compile("oneway|(reverse|backward).*")
-
-
-class Edges(NamedTuple):
-    names: Sequence[Hashable]  # of the nodes
-    tails: Array
-    heads: Array
-    weights: Array  # as they were given
-    is_directed: bool = True
-    coordinates: tuple[Floats, bool] | None = None  # and whether they are latitude and longitude
 
 
 def read_edges(graph: Any, weight: Hashable, directed: bool) -> Edges:
     if isinstance(graph, Edges):
         return graph
-    if is_sparse(graph):
-        if len(graph.shape) != 2 or graph.shape[0] != graph.shape[1]:
-            raise InputError(f"graph must be a square matrix, but its shape is {graph.shape}")
-        return Edges(range(graph.shape[0]), *stored_cells(graph))
-    if hasattr(graph, "is_directed") and hasattr(graph, "nodes"):
-        return _from_networkx(graph, weight)
     choices = choices_of(graph)
-    given: Any = graph.data if isinstance(graph, Table) else graph
+    given: Any = graph.data if isinstance(graph, Table) else frames.collected(graph)
+    if is_sparse(given):
+        return _from_matrix(given, choices)
+    if hasattr(given, "is_directed") and hasattr(given, "nodes"):
+        return _from_networkx(given, choices.columns.get("time", weight), choices)
+    if type(given).__module__.startswith("networkx."):
+        return _from_edge_view(given, weight, choices)
     if weight != USUAL_WEIGHT:
         choices = replace(choices, columns={"time": weight, **choices.columns})
-    if isinstance(given, list) and given and all(type(e) is tuple and len(e) == 3 for e in given):
-        given = dict(
-            zip(("from", "to", str(weight)), map(list, zip(*given, strict=True)), strict=True)
-        )
-    elif frames.is_instance(given, "pandas", "DataFrame") and {"u", "v"} <= {*given.index.names}:
+    if (triples := _as_triples(given)) is not None:
+        columns = map(list, zip(*triples, strict=True))
+        given = dict(zip(("from", "to", str(weight)), columns, strict=True))
+        choices = replace(choices, columns={"time": str(weight), **choices.columns})
+    elif frames.is_series(given) and given.index.nlevels > 2:
+        given = given.to_frame(VALUE if given.name is None else given.name)
+    if frames.is_instance(given, "pandas", "DataFrame") and {"u", "v"} <= {*given.index.names}:
         given = given.reset_index()
     with reading_as("graph", choices) as dialect:
         sheet = sheet_of(given, dialect)
@@ -65,55 +65,112 @@ def read_edges(graph: Any, weight: Hashable, directed: bool) -> Edges:
                 "graph must be a SciPy sparse matrix, a NetworkX graph or a table of edges. An "
                 'array with a row for each edge goes in ttp.Table(graph, layout="routes").'
             )
-        return edges_in(sheet, choices, directed)
+        edges = edges_in(sheet, choices, directed)
+    if triples is not None and _are_keys(edges):
+        warn(
+            "the third item of each edge is taken as its time, but they count from 0 as the keys "
+            "of a multigraph do. If they are keys, pass the graph itself."
+        )
+    return edges
 
 
-def edges_in(sheet: Sheet, choices: Choices, directed: bool) -> Edges:
-    query = Query("time", choices)
-    routes = read_routes(sheet, query)
-    col, names = routes.value_column(query), routes.table.header.names
-    if unread := [name for name in names if ABOUT_DIRECTION.fullmatch(column_key(name))]:
-        ways = "one way" if directed else "both ways"
-        sheet.dialect.note(f"each row is a road {ways}; the column {unread[0]!r} is not read")
-    weights, absent = routes.table.values(col, query.kind._replace(is_checked_later=True))
-    cells = routes.table.body[:, col]
-    if absent.any():
-        gaps = np.flatnonzero(absent)
-        closed = {"inf", "infinity", *(str(mark).lower() for mark in choices.no_route)}
-        for gap, text in zip(gaps, cells[gaps, :].texts(), strict=True):
-            if text.lower().removesuffix(".0") not in closed:
-                cells.refuse(int(gap), "the road's weight is missing. If it is closed, write inf.")
-    codes, nodes = numbered([*routes.names[0], *routes.names[1]])
-    tails, heads = codes[routes.nodes[0]], codes[len(routes.names[0]) + routes.nodes[1]]
-    return Edges(nodes, tails[~absent], heads[~absent], weights[~absent])
+def _as_triples(given: Any) -> Sequence[tuple[Any, ...]] | None:
+    """A list, or anything else that gives `(from, to, time)` tuples, such as a `zip`."""
+    is_plain = isinstance(given, (list, tuple, set, Iterator))
+    triples = list(given) if is_plain else []
+    return triples if triples and all(type(e) is tuple and len(e) == 3 for e in triples) else None
 
 
-def _from_networkx(graph: Any, weight: Hashable) -> Edges:
-    names = list(graph.nodes)
-    number = {name: node for node, name in enumerate(names)}
+def _are_keys(edges: Edges) -> bool:
+    """Whether the parallel roads between any two nodes weigh just 0, 1, 2 and so on."""
+    weights, is_loop = edges.weights, edges.tails == edges.heads
+    if weights.dtype.kind != "i" or is_loop.all() or weights.min() != 0:
+        return False
+    offsets = offsets_of(edges.tails, edges.heads, len(edges.names))
+    order = np.lexsort((weights, offsets))
+    ranks = np.arange(len(order)) - np.searchsorted(offsets[order], offsets[order])
+    return np.array_equal(weights[order], ranks)
+
+
+def _from_matrix(matrix: Any, choices: Choices) -> Edges:
+    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise InputError(f"graph must be a square matrix, but its shape is {matrix.shape}")
+    tails, heads, weights = stored_cells(matrix)
+    is_gap = marked_as_gaps(weights, Query("time", choices).kind)
+    if (is_padding := padding_of(matrix, weights)).any():
+        if (is_padding & ~is_gap & (tails != heads)).any():
+            warn(
+                f"the zeros that pad graph's {matrix.format.upper()} format are taken as no road. "
+                "For roads that take no time, build it as COO or CSR."
+            )
+        is_gap |= is_padding
+    if is_gap.any():
+        tails, heads, weights = tails[~is_gap], heads[~is_gap], weights[~is_gap]
+    return Edges(range(matrix.shape[0]), tails, heads, weights)
+
+
+def _from_networkx(graph: Any, weight: Hashable, choices: Choices) -> Edges:
+    edges = _from_items(list(graph.nodes), graph.edges(data=True), weight, choices)
+    located = _coordinates_in(graph, edges.names)
+    return edges._replace(is_directed=graph.is_directed(), coordinates=located)
+
+
+def _from_edge_view(view: Any, weight: Hashable, choices: Choices) -> Edges:
+    """What `G.edges(data=...)` gives. Those of directed graphs are named Out... or In..."""
+    kind = type(view).__name__
+    if not kind.endswith("EdgeDataView") or getattr(view, "_data", True) is False:
+        raise InputError(f"graph is a {kind}, which has no times; pass the graph itself")
+    items = [(tail, head, rest[-1]) for tail, head, *rest in view]
+    names = list(dict.fromkeys(node for item in items for node in item[:2]))
+    edges = _from_items(names, items, weight, choices)
+    return edges._replace(is_directed=kind.startswith(("Out", "In")))
+
+
+def _from_items(
+    names: list[Any], items: Iterable[tuple[Any, Any, Any]], weight: Hashable, choices: Choices
+) -> Edges:
+    """Each item has its time, or its attributes."""
+    with reading_as("graph", choices) as dialect:
+        codes, nodes = nodes_among(names, choices, dialect)
+    number = dict(zip(names, codes.tolist(), strict=True))
     tails, heads, weights = [], [], []
-    for tail, head, attributes in graph.edges(data=True):
-        if attributes.get(weight) is None:
-            others = f"; it has {listed(list(attributes), repr)}" * bool(attributes)
+    for tail, head, held in items:
+        has_attributes = isinstance(held, Mapping)
+        if (value := held.get(weight) if has_attributes else held) is None:
+            others = f"; it has {listed(list(held), repr)}" if has_attributes and held else ""
             raise InputError(
                 f"the road from {tail!r} to {head!r} has no {weight!r}{others}. "
                 "weight= names the attribute to use."
             )
         tails.append(number[tail])
         heads.append(number[head])
-        weights.append(attributes[weight])
+        weights.append(_as_number(value) if isinstance(value, str) else value)
     ends = np.array(tails, np.int64), np.array(heads, np.int64)
     values = np.fromiter(weights, object, len(weights))
-    return Edges(names, *ends, values, graph.is_directed(), _coordinates_in(graph))
+    if choices.no_route:
+        values[marked_as_gaps(values, Query("time", choices).kind)] = np.inf
+    return Edges(nodes, *ends, values)
 
 
-def _coordinates_in(graph: Any) -> tuple[Floats, bool] | None:
+def _as_number(text: str) -> Any:
+    """GraphML and GML files may hold numbers as text. What is none stays as it is."""
+    if text.isascii() and "_" not in text:
+        for kind in (int, Decimal):
+            with suppress(ValueError, ArithmeticError):
+                return kind(text)
+    return text
+
+
+def _coordinates_in(graph: Any, names: Sequence[Any]) -> tuple[Floats, bool] | None:
     """OSMnx and pyrosm give each node an x and a y, and the graph a coordinate system."""
-    points = [(node.get("y"), node.get("x")) for _, node in graph.nodes(data=True)]
-    if not points or not all(is_number(y) and is_number(x) for y, x in points):
+    points = [graph.nodes[name].get(axis) for name in names for axis in "xy"]
+    points = [_as_number(each) if isinstance(each, str) else each for each in points]
+    if not points or not all(map(is_number, points)):
         return None
-    is_geographic = "4326" in str(graph.graph.get("crs"))
-    return np.array(points, np.float64)[:, :: 1 if is_geographic else -1], is_geographic
+    crs = graph.graph.get("crs")
+    is_geographic = crs is not None and bool(system_of(crs).is_geographic)
+    planar = to_floats(np.array(points)).reshape(-1, 2)
+    return planar[:, ::-1] if is_geographic else planar, is_geographic
 
 
 def road_map_of(edges: Edges, directed: bool) -> RoadMap:
@@ -150,7 +207,7 @@ def _checked(weights: Array, name_road: Callable[[int], str]) -> Array:
     if values.dtype.kind == "O":
         kinds = set(map(type, values))
         if kinds and all(issubclass(kind, (timedelta, np.timedelta64)) for kind in kinds):
-            values = values.astype("m8[us]")
+            values = as_durations(values, "graph")
         else:
             refuse([not is_number(value) for value in values], "which is not a number")
             is_whole = all(issubclass(kind, (int, np.integer)) for kind in kinds)
@@ -161,10 +218,11 @@ def _checked(weights: Array, name_road: Callable[[int], str]) -> Array:
     refuse(values < np.zeros((), values.dtype), "but a time cannot be negative")
     if values.dtype.kind in "uO":
         refuse(values > INT64_MAX, "which is beyond int64. If it is closed, use inf.")
-    kind = values.dtype.kind
-    if kind == "f" and values.itemsize > 8:
-        is_vast = np.isfinite(values) & (values > np.finfo(np.float64).max)
-        refuse(is_vast, "which is beyond float64. If it is closed, use inf.")
-    return values.astype(
-        values.dtype.newbyteorder("=") if kind == "m" else "f8" if kind == "f" else "i8"
-    )
+    if values.dtype.kind != "f":
+        return values.astype(values.dtype.newbyteorder("=") if values.dtype.kind == "m" else "i8")
+    floats = to_floats(values)
+    if (is_infinite := floats == np.inf).any():
+        refuse(
+            is_infinite & (weights != np.inf), "which is beyond float64. If it is closed, use inf."
+        )
+    return floats

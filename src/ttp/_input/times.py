@@ -10,6 +10,7 @@ import numpy as np
 from ttp._errors import InputError
 from ttp._input.arrays import (
     as_array,
+    as_durations,
     as_entries,
     as_python,
     check_shape,
@@ -148,7 +149,7 @@ def _from_objects(block: Block, missing: Flags | None, rules: Rules) -> tuple[Ar
     kinds = set(map(type, values[present]))
     if kinds and all(issubclass(kind, (datetime.timedelta, np.timedelta64)) for kind in kinds):
         values[~present] = datetime.timedelta(0)
-        return values.astype("m8[us]"), missing
+        return as_durations(values, rules.name), missing
     values[~present] = 0
     wrong = ~flags_where(is_number, values)
     if wrong.any():

@@ -8,14 +8,12 @@ from matplotlib.collections import LineCollection
 
 from ttp._errors import InputError
 from ttp._input.network import Network, loads_along
-from ttp._labels import positions_in
 from ttp._plot import style
 from ttp._plot.coordinates import checked, named_points
 from ttp._plot.on_map import SIZE, finish_map, on_axes
 from ttp._results.plans import Plan
-from ttp._tables.names import respelled
+from ttp._tables.names import rows_for
 from ttp._types import COLS, ROWS, Array, Floats, offsets_of
-from ttp._words import listed
 
 ROAD = "#cfcfcf"
 
@@ -65,9 +63,5 @@ def node_points(network: Network, given: Any, geographic: bool) -> tuple[Floats,
     names = network._names
     own, points, geographic = named_points(given, "coordinates", names, geographic)
     if own is not None:
-        rows = positions_in(respelled(own, names), names)
-        if (rows < 0).any():
-            lacking = listed([names[k] for k in np.flatnonzero(rows < 0).tolist()], repr)
-            raise InputError(f"coordinates has nothing for the node {lacking}")
-        points = points[rows]
+        points = points[rows_for(names, own, "coordinates")]
     return checked(points, "coordinates", len(names), geographic), geographic

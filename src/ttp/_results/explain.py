@@ -9,7 +9,7 @@ from ttp._labels import Labels
 from ttp._messages import Message, Option
 from ttp._results.fields import PlanFields
 from ttp._results.proofs import Certificate
-from ttp._results.squeeze import ROUNDING_SHARE, Squeeze, own_view, smaller_view
+from ttp._results.squeeze import ROUNDING_SHARE, Squeeze, other_view, own_view, smaller_view
 from ttp._types import COLS, ROWS, Array, Ints, other_nodes
 from ttp._words import contrasted, figure, listed
 
@@ -80,20 +80,53 @@ def why_no_faster(plan: PlanFields, proof: Certificate) -> str:
 
 
 def why_no_more(plan: PlanFields, proof: Certificate, deadline: Any) -> str:
-    places, unmet, when = _places_of(plan), plan.unmet_demand, f" within {figure(deadline)}"
-    if not unmet.any():
-        return f"All of the demand, {figure(plan.amounts.sum())}, arrives{when}."
-    short = np.flatnonzero(unmet)
-    who = listed(
-        short[np.argsort(-unmet[short], kind="stable")],
-        lambda node: f"{places.labels.place(COLS, node)} by {figure(unmet[node])}",
+    places, when = _places_of(plan), f" within {figure(deadline)}"
+    total, squeeze = plan.amounts.sum(), view_of_fullest(plan, proof)
+    if not plan.unmet_demand.any():
+        return f"All of the demand, {figure(total)}, arrives{when}."
+    short = f"This plan leaves short: {_who(places, COLS, plan.unmet_demand, '{} by {}')}."
+    if not is_supply_scarce(plan):
+        if proof.needed <= proof.available:
+            return f"All of the demand arrives{when}, but for rounding.\n{short}"
+        delivered, due = contrasted(total, places.amounts[COLS].sum())
+        reason = _tell(squeeze, places, when, is_all=True)
+        return "\n".join([f"At most {delivered} of {due} can arrive{when}.", *reason, short])
+    if not plan.unused_supply.any():
+        return f"All of the supply, {figure(total)}, arrives{when}.\n{short}"
+    delivered, due = contrasted(total, places.amounts[ROWS].sum())
+    return "\n".join(
+        [
+            f"At most {delivered} of the supply of {due} can arrive{when}.",
+            *(_tell(squeeze, places, when, is_all=True) if squeeze.side == ROWS else ()),
+            f"This plan leaves behind: {_who(places, ROWS, plan.unused_supply, '{} with {}')}.",
+        ]
     )
-    ending = f"This plan leaves short: {who}."
-    if proof.needed <= proof.available:
-        return f"All of the demand arrives{when}, but for rounding.\n{ending}"
-    delivered, due = contrasted(plan.amounts.sum(), places.amounts[COLS].sum())
-    reason = _tell(own_view(proof), places, when, is_all=True)
-    return "\n".join([f"At most {delivered} of {due} can arrive{when}.", *reason, ending])
+
+
+def is_supply_scarce(plan: PlanFields) -> bool:
+    """As in an evacuation. What stays behind is then the story, and not the room that is left."""
+    unused, unmet = plan.unused_supply.sum(), plan.unmet_demand.sum()
+    is_float = plan.amounts.dtype.kind == "f"
+    return bool(unmet - unused > (ROUNDING_SHARE * (plan.amounts.sum() + unmet) if is_float else 0))
+
+
+def view_of_fullest(plan: PlanFields, proof: Certificate) -> Squeeze:
+    """The view of its certificate that a delivery's explanation tells."""
+    own, places = own_view(proof), _places_of(plan)
+    if not is_supply_scarce(plan):
+        return own
+    other = other_view(own, places.amounts, (plan.rows, plan.cols))
+    # Under limits on routes, the places outside a cut form none of their own.
+    is_told = len(other.nodes) and plan.unused_supply.any() and not places.limited
+    return other if is_told else Squeeze(COLS, *NO_ROUTES, 0, 0)
+
+
+def _who(places: PlaceAmounts, side: int, left: Array, pattern: str) -> str:
+    nodes = np.flatnonzero(left)
+    return listed(
+        nodes[np.argsort(-left[nodes], kind="stable")],
+        lambda node: pattern.format(places.labels.place(side, node), figure(left[node])),
+    )
 
 
 def why_infeasible(proof: Certificate, places: PlaceAmounts) -> str:

@@ -12,7 +12,7 @@ from ttp._optional import require
 from ttp._results import explain, notebook
 from ttp._results.fields import PlanFields
 from ttp._results.proofs import Certificate, Stats
-from ttp._results.squeeze import Squeeze, own_view
+from ttp._results.squeeze import Squeeze
 from ttp._types import Array, Ints
 from ttp._words import counted, figure
 
@@ -248,7 +248,8 @@ class Delivery(Plan):
         Returns
         -------
         str
-            The places that cannot be served by the deadline, and what they lack.
+            The places that cannot be served by the deadline, and what they lack. If there is less
+            supply than demand, the places whose supply is left behind.
 
         Examples
         --------
@@ -263,7 +264,7 @@ class Delivery(Plan):
         return explain.why_no_more(self, self.certificate, self.deadline)
 
     def _squeeze(self) -> Squeeze:
-        return own_view(self.certificate)
+        return explain.view_of_fullest(self, self.certificate)
 
     def _facts(self) -> list[str]:
         return [f"{figure(self.delivered)} by {figure(self.deadline)}", *super()._facts()]

@@ -9,6 +9,7 @@ import numpy as np
 from ttp._errors import VerificationError
 from ttp._labels import PLACES, Labels, positions_in
 from ttp._results.proofs import Prices, PriceSteps
+from ttp._tables.identity import located
 from ttp._types import COLS, ROWS, Array, Ints
 from ttp._words import listed
 
@@ -20,7 +21,14 @@ def renumbered(nodes: Array, own: Any, wanted: Any) -> Array:
     if own is None or wanted is None or own is wanted:
         return nodes
     inside = (nodes >= 0) & (nodes < len(own))
-    return np.append(positions_in(wanted, own), -1)[np.where(inside, nodes, -1)]
+    return np.append(_positions(own, wanted), -1)[np.where(inside, nodes, -1)]
+
+
+def _positions(own: Any, wanted: Any) -> Ints:
+    """Where each label stands, or -1. Two labels are never taken for one place."""
+    places = located(own, wanted)
+    found = places[places >= 0]
+    return places if len(np.unique(found)) == len(found) else positions_in(wanted, own)
 
 
 def in_order_of(plan: AnyPlan, labels: Labels) -> AnyPlan:
@@ -84,7 +92,7 @@ def _places(own: Any, wanted: Any, side: int) -> Ints | None:
     if own is None or wanted is None or tuple(own) == tuple(wanted):
         return None
     for some, others, complaint in ((own, wanted, "the problem"), (wanted, own, "the plan")):
-        strangers = [some[k] for k in np.flatnonzero(positions_in(others, some) < 0)]
+        strangers = [some[k] for k in np.flatnonzero(_positions(some, others) < 0)]
         if strangers:
             raise VerificationError(f"{complaint} has no {PLACES[side]} {listed(strangers, repr)}")
-    return positions_in(wanted, own)
+    return _positions(own, wanted)

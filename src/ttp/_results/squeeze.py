@@ -31,6 +31,17 @@ def own_view(proof: Certificate) -> Squeeze:
 
 
 def smaller_view(own: Squeeze, amounts: tuple[Array, Array], fast: tuple[Ints, Ints]) -> Squeeze:
+    """This view or the other side's, whichever names fewer places."""
+    other = other_view(own, amounts, fast)
+    if not 0 < len(other.nodes) < len(own.nodes) + len(own.near) - len(other.near):
+        return own
+    is_short = max(len(own.nodes), len(own.near)) <= MOST_NAMED
+    if amounts[other.side].sum() == np.inf or (is_short and not other.reaches_all):
+        return own
+    return other
+
+
+def other_view(own: Squeeze, amounts: tuple[Array, Array], fast: tuple[Ints, Ints]) -> Squeeze:
     """The places left out of a cut have no fast route into it, so they form a cut of their own.
 
     This holds without capacities or a tolerance. `fast` are some routes known to be fast enough.
@@ -41,15 +52,14 @@ def smaller_view(own: Squeeze, amounts: tuple[Array, Array], fast: tuple[Ints, I
         for each, inside in ((side, own.near), (own.side, own.nodes))
         for others in [other_nodes(inside, len(amounts[each]))]
     )
-    total = amounts[side].sum()
-    if not 0 < len(nodes) < len(own.nodes) + len(own.near) - len(near) or total == np.inf:
-        return own
     reaches_all = bool(np.isin(near, fast[own.side][np.isin(fast[side], nodes)]).all())
-    if not reaches_all and max(len(own.nodes), len(own.near)) <= MOST_NAMED:
-        return own
-    available = amounts[own.side][near].sum()
-    needed = available + (own.needed - own.available)
+    total, available = amounts[side].sum(), amounts[own.side][near].sum()
     may_stay = total - amounts[own.side].sum()
+    if may_stay < 0:
+        return Squeeze(
+            side, nodes, near, amounts[side][nodes].sum(), available, 0, True, reaches_all
+        )
     if amounts[side].dtype.kind == "f" and may_stay < ROUNDING_SHARE * total:
         may_stay = 0
+    needed = available + (own.needed - own.available)
     return Squeeze(side, nodes, near, needed, available, may_stay, True, reaches_all)

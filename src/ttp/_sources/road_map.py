@@ -1,14 +1,15 @@
 """A graph whose weights are in fixed point, so that each pair of nodes has exactly one time.
 
 Float sums depend on their order, so a forward and a backward search could differ in the last bit,
-and spoil a proof. Weights are therefore rounded once, to whole *ticks*. A time is a sum of ticks,
+and spoil a proof. Weights are therefore counted in whole *ticks*: a power of ten if they are all
+short decimals, which then add up exactly, and else a small power of two. A time is a sum of ticks,
 rounded to the nearest float.
 """
 
 import math
 from bisect import bisect_right
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -17,10 +18,12 @@ from ttp import _core
 from ttp._errors import InputError
 from ttp._sources.scale import Scale
 from ttp._sources.streamed import scale_for_blocks
-from ttp._types import ROWS, Array, Ints
+from ttp._types import ROWS, Array, Floats, Ints
 
 TICK_BITS = 62  # of the longest path
 COARSEST = 2.0**-24  # a tick, as a share of the usual weight
+MOST_DECIMALS = 9
+SAMPLED = 100  # weights that rule out a number of decimals at little cost
 
 
 @dataclass
@@ -28,13 +31,20 @@ class RoadMap:
     nodes: int
     ends: tuple[Array, Array]  # the tail and the head of each road, as int32
     ticks: Ints
-    exponent: int  # a tick is 2 to this power
+    exponent: int  # a tick is 2 to this power, over the `divisor`
     scale: Scale
     _graphs: dict[int, "_core.RoadGraph"] = field(default_factory=dict)
+    divisor: int = 1  # a power of ten
+    # If rounding moved any weight: all of them, sorted, so that a lone road takes just its weight.
+    weights: Floats | None = None
 
     @staticmethod
     def of(
-        nodes: int, ends: tuple[Array, Array], weights: Array, name_road: Callable[[int], str]
+        nodes: int,
+        ends: tuple[Array, Array],
+        weights: Array,
+        name_road: Callable[[int], str],
+        most_decimals: int = MOST_DECIMALS,
     ) -> "RoadMap":
         """The weights are float64, int64 or durations, all finite and none negative."""
         scale = scale_for_blocks(weights.dtype, "the weights")
@@ -44,13 +54,20 @@ class RoadMap:
         # No path is longer than all roads together, nor has more roads than there are nodes.
         longest = largest and min(float((values / largest).sum()), nodes)
         bits = math.frexp(longest)[1] + math.frexp(largest)[1]
+        moved = None
         if values.dtype.kind == "i":
             ticks, exponent, fits = values, 0, bits <= TICK_BITS
+        elif (divisor := _decimal_divisor(values, longest * largest, most_decimals)) is not None:
+            return RoadMap(
+                nodes, ends, np.rint(values * divisor).astype(np.int64), 0, scale, {}, divisor
+            )
         else:
             exponent = max(bits - TICK_BITS, -1074)
             scaled = np.ldexp(values, -exponent)
             ticks = np.rint(scaled).astype(np.int64)
-            is_coarse = (scaled < 1 / COARSEST) & (scaled != ticks)
+            is_moved = scaled != ticks
+            moved = np.sort(values) if is_moved.any() else None
+            is_coarse = (scaled < 1 / COARSEST) & is_moved
             fits = bits < 1024 and bool(2 * is_coarse.sum() <= np.count_nonzero(values))
         if not fits:
             road = int(values.argmax())
@@ -58,7 +75,14 @@ class RoadMap:
                 f"{name_road(road)} takes {weights[road]}, which is too much to be added up with "
                 "the others. If it is closed, leave it out or give it the weight inf."
             )
-        return RoadMap(nodes, ends, ticks, exponent, scale)
+        return RoadMap(nodes, ends, ticks, exponent, scale, weights=moved)
+
+    def in_binary_ticks(self) -> "RoadMap | None":
+        """With the times that plans stored by release 0.1.0 have, if those can differ."""
+        if self.divisor == 1:
+            return None if self.weights is None else replace(self, weights=None)
+        plain = RoadMap.of(self.nodes, self.ends, self.ticks / self.divisor, str, most_decimals=-1)
+        return replace(plain, weights=None)
 
     def __getstate__(self) -> dict[str, Any]:
         return {**self.__dict__, "_graphs": {}}
@@ -72,12 +96,32 @@ class RoadMap:
 
     def working_of(self, distances: Ints) -> Array:
         """A distance of -1 is no route."""
-        working = distances
+        working: Array = distances
         if self.scale.working.kind == "f":
-            working = np.ldexp(distances.astype(np.float64), self.exponent)
+            working = self._times_of(distances)
         if distances.min(initial=0) < 0:
             return np.where(distances < 0, self.scale.working_of(self.scale.limit + 1), working)
         return working
+
+    def _times_of(self, distances: Ints) -> Floats:
+        """They never fall as the distance grows: a weight lies within half a tick of its ticks."""
+        times: Floats = np.ldexp(distances.astype(np.float64), self.exponent)
+        if self.divisor > 1:
+            times /= self.divisor
+        if self.weights is None:
+            return times
+        # From 2^52 ticks up, a float is a whole number of them.
+        could_be_moved = (distances > 0) & (distances <= 2**52)
+        could_be_moved &= times <= self.weights[-1] + math.ldexp(1, self.exponent)
+        if len(ticks := distances[could_be_moved]):
+            found, least = times[could_be_moved], np.ldexp(ticks - 0.5, self.exponent)
+            for side in ("right", "left"):  # a weight just between two ticks may go to either
+                weights = self.weights.take(self.weights.searchsorted(least, side), mode="clip")
+                found = np.where(
+                    np.rint(np.ldexp(weights, -self.exponent)) == ticks, weights, found
+                )
+            times[could_be_moved] = found
+        return times
 
     def keys_of(self, distances: Ints) -> Ints:
         return self.working_of(distances).view(np.int64)
@@ -88,4 +132,20 @@ class RoadMap:
             return max(key, -1)
         time = float(self.scale.working_of(min(key, self.scale.limit)))
         distances = range(2**TICK_BITS + 2**32)  # each road may have been rounded up
-        return bisect_right(distances, time, key=lambda each: math.ldexp(each, self.exponent)) - 1
+        # Only a lone road's time is not its ticks rounded, and it is less than a tick from that.
+        near = bisect_right(
+            distances, time, key=lambda n: math.ldexp(n, self.exponent) / self.divisor
+        )
+        around = np.arange(max(near - 2, 0), min(near + 1, len(distances)))
+        return int(around[self._times_of(around) <= time].max())
+
+
+def _decimal_divisor(weights: Floats, longest: float, most_decimals: int) -> int | None:
+    """The least power of ten that makes each weight whole, if a float holds any path's ticks."""
+    for decimals in range(most_decimals + 1):
+        if longest * (divisor := 10**decimals) >= 2**52:
+            break
+        parts = weights[:SAMPLED], weights
+        if all((np.rint(part * divisor) / divisor == part).all() for part in parts):
+            return int(divisor)
+    return None

@@ -35,6 +35,11 @@ def axis_of(name: Any) -> str | None:
     return next((axis for axis, known in _KNOWN.items() if words & known), None)
 
 
+def is_axis(name: str) -> bool:
+    """Whether the name says no more than that."""
+    return axis_of(name) is not None and len(_words_in(name)) == 1
+
+
 def axes_of(names: Sequence[Any]) -> dict[str, list[int]]:
     """The columns that could be each axis. A name of one word outranks a longer one."""
     found: dict[str, list[int]] = {}

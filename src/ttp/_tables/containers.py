@@ -106,7 +106,7 @@ def _from_mapping(given: Mapping[Any, Any], dialect: Dialect) -> Sheet:
             return _from_lists(columns_of_nested(given), dialect)
         pairs = [(source, sink) for source, row in given.items() for sink, _ in row.items()]
         values = [value for row in values for _, value in row.items()]
-    elif names_ends(given) and all(np.ndim(column) == 1 for column in values):
+    elif names_ends(given) and all(map(_is_column, values)):
         return _from_lists(given, dialect)
     else:
         raise InputError(
@@ -118,6 +118,10 @@ def _from_mapping(given: Mapping[Any, Any], dialect: Dialect) -> Sheet:
     columns = [*map(_objects, ends), _column(values)]
     fetched = Columns(["", "", VALUE], len(values), columns.__getitem__)
     return typed_sheet(dialect.origin, fetched, dialect, headed=True)
+
+
+def _is_column(given: Any) -> bool:
+    return isinstance(given, (list, tuple)) or np.ndim(given) == 1  # a list may hold tuples
 
 
 def names_ends(given: Mapping[Any, Any]) -> bool:

@@ -1,6 +1,7 @@
 """Plain numbers under a line with their counts, as courses and Matrix Market write them."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,11 +13,19 @@ from ttp._tables.labelled import Labelled, Reading
 from ttp._tables.matrix import amounts_in, cells_of
 from ttp._tables.numbers import is_entry, whole_numbers
 from ttp._tables.query import Query
-from ttp._tables.sheet import AMOUNT, Sheet
+from ttp._tables.sheet import AMOUNT, TIME, Sheet
 from ttp._types import COLS, ROWS, offsets_of
 
 MOST_PLACES_A_SIDE = 1 << 24  # that a line of counts may declare
 ORDERS = ("amounts-first", "amounts-last")
+
+Form = tuple[Sheet, Sheet | None, Sheet | None]  # the times, the supply and the demand
+
+
+class Sizes(NamedTuple):
+    supply: float
+    demand: float
+    spread: float  # from the least time to the greatest
 
 
 def read_counted(sheet: Sheet, query: Query) -> Reading | None:
@@ -65,7 +74,7 @@ def _read_listed(lines: Sheet, height: int, width: int, query: Query) -> Reading
         is_cut = lines.blanks().reshape(lines.height, -1)
     lengths = (lines.width - is_cut[:, ::-1].argmin(axis=1)).tolist()
     times, amounts = [width] * height, [height, width]
-    forms: dict[str, tuple[Sheet, Sheet | None, Sheet | None]] = {}
+    forms: dict[str, Form] = {}
     if lengths == amounts + times:
         forms["amounts-first"] = lines[2:, :width], lines[0, :height], lines[1, :width]
     if lengths == times + amounts:
@@ -77,7 +86,7 @@ def _read_listed(lines: Sheet, height: int, width: int, query: Query) -> Reading
     if query.choices.layout is not None:
         forms = {name: form for name, form in forms.items() if name == query.choices.layout}
     if len(forms) > 1:
-        forms = {name: form for name, form in forms.items() if _is_balanced(*form[1:])} or forms
+        forms = {name: forms[name] for name in forms if _is_the_likelier(name, forms)} or forms
     if len(forms) > 1:
         raise InputError(
             Message(
@@ -88,18 +97,37 @@ def _read_listed(lines: Sheet, height: int, width: int, query: Query) -> Reading
         )
     for name, (body, *margins) in forms.items():
         layout = f"counts, then {name.replace('-', ' ')}"
-        lines.dialect.note(f"it is read as {layout}")
+        if query.choices.layout is None:
+            lines.dialect.note(f"it is read as {layout}; see ", Option("layout"))
         table = Labelled(cells_of(body, query), Labels())
         return Reading(layout, table, amounts_in(tuple(margins), query))
     return None
 
 
-def _is_balanced(*lines: Sheet | None) -> bool:
-    try:
-        supply, demand = (line.values(AMOUNT)[0].astype(float).sum() for line in lines if line)
-    except InputError:
+def _is_the_likelier(name: str, forms: dict[str, Form]) -> bool:
+    """Equal sums may be chance, so the sizes of the numbers must not speak for the other form."""
+    if len(forms) != 2 or (own := _measured(forms[name])) is None:
         return False
-    return math.isclose(supply, demand)
+    other = _measured(next(form for key, form in forms.items() if key != name))
+    if not math.isclose(own.supply, own.demand) or other is None:
+        return math.isclose(own.supply, own.demand)
+    if math.isclose(other.supply, other.demand) or own.spread > 2 * other.spread:
+        return False
+    # The amounts come first as a rule, so the other order needs more in its favour.
+    return name != "amounts-last" or other.supply < other.demand or other.spread > 2 * own.spread
+
+
+def _measured(form: Form) -> Sizes | None:
+    """None if its amounts are none."""
+    body, *lines = form
+    try:
+        with body.dialect.on_trial():
+            supply, demand = (each.values(AMOUNT)[0].astype(float).sum() for each in lines if each)
+            times, absent = body.values(TIME._replace(signed=True))
+    except (InputError, ValueError):
+        return None
+    present = times[~absent].astype(float)
+    return Sizes(supply, demand, float(np.ptp(present)) if len(present) else 0.0)
 
 
 def _refuse_triples(sheet: Sheet, counts: list[int], query: Query) -> None:

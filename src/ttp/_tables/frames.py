@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from ttp._errors import InputError
 from ttp._labels import numbered
+from ttp._optional import require
 from ttp._types import Array, Flags, Ints
 
 
@@ -26,6 +28,25 @@ def is_table(given: Any) -> bool:
         or is_instance(given, "polars", "DataFrame")
         or is_instance(given, "pyarrow", "Table", "RecordBatch")
     )
+
+
+def collected(given: Any) -> Any:
+    """A table that offers Arrow's C stream, as a database's result does, in memory."""
+    if not hasattr(type(given), "__arrow_c_stream__") or is_table(given):
+        return given
+    if is_instance(given, "xarray", "DataArray") or _library(given) != "pyarrow":
+        return given  # these have labels or types that a stream would lose
+    stream = require("pyarrow", f"reading a {type(given).__name__}", "cli").RecordBatchReader
+    try:
+        reader = stream.from_stream(given)
+    except ValueError:  # one column, which is read as an array
+        return given
+    if not len(table := reader.read_all()):
+        raise InputError(
+            f"the {type(given).__name__} has no rows. If it can be read only once, pass "
+            "pyarrow.table() of it to each call."
+        )
+    return table
 
 
 def column_names(table: Any) -> list[Any]:

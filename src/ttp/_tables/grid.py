@@ -120,6 +120,10 @@ def _find_labels(sheet: Sheet, query: Query) -> str:
         return "both" if sheet.has_header else "rows"
     corner, *across = sheet[0, :LOOKED_AT].texts()
     down = sheet[1:LOOKED_AT, 0].texts()
+    # Among codes such as 07 and NA, the name of a margin is the only word.
+    has_margins = all(has_role(sheet.text(*end), "supply", "demand") for end in ((0, -1), (-1, 0)))
+    if has_margins and min(sheet.height, sheet.width) > 2 and not is_value(corner):
+        return "both"
     has_left, has_top = is_text(down), sheet.has_header or is_text(across)
     if has_left and has_top:
         return "both" if across or not sheet.has_header else "columns"

@@ -1,6 +1,6 @@
 """Tables with a row of column names and a row for each place, route or edge."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ from ttp._tables.names import is_total
 from ttp._tables.numbers import is_text, is_value
 from ttp._tables.sheet import Kind, Sheet
 from ttp._types import Array, Flags
+from ttp._words import listed
 
 MOST_TITLE_ROWS = 20
 MOST_COLUMNS = 200  # that are searched for a usual name
@@ -68,6 +69,14 @@ class Headed(NamedTuple):
         if (col := self.named(name)) is None:
             raise InputError(f"{self.body.where} has no column {name!r}; it has {self.header}")
         return col
+
+    def described(self, taken: Sequence[tuple[str, int]]) -> str:
+        """Which columns were taken for what, and which were not."""
+        names, used = self.header.names, {col for _, col in taken}
+        told = ", ".join(f"{use} in {names[col]!r}" for use, col in taken)
+        unread = [name for col, name in enumerate(names) if name and col not in used]
+        rest = f"; not used: {listed(unread, repr)}" if unread else ""
+        return f"{self.body.where}: {told}{rest}"
 
     def without_total(self, name: int, drop_if: Callable[["Headed"], bool]) -> "Headed":
         """Without a last row that is called a total and passes the test."""

@@ -36,6 +36,11 @@ class Reading(NamedTuple):
         col = table.find(("supply", "demand")[side]) if column is None else table.chosen(column)
         return None if col is None else self.routes.amounts(side, col)
 
+    def unread_capacities(self) -> list[str]:
+        """The columns of a table of routes that could limit them."""
+        header = None if self.routes is None else self.routes.table.header
+        return [] if header is None else [header.names[col] for col in header.best("capacity")]
+
 
 def without_gaps(matrix: Any, kind: Kind) -> Any:
     """A masked array or a list of cells, without the values that were declared to be no route."""

@@ -8,41 +8,15 @@ from typing import Any
 import numpy as np
 
 from ttp._errors import InputError
-from ttp._labels import PLACES, numbered, positions_in
-from ttp._messages import Message, Option
+from ttp._labels import PLACES, numbered
+from ttp._messages import Message
 from ttp._tables.frames import is_blank
+from ttp._tables.identity import located, tidy
 from ttp._tables.numbers import UNSAVED, refuse_unsaved, text_of
 from ttp._tables.sheet import Sheet
 from ttp._tables.vocabulary import has_role
 from ttp._types import Ints, other_nodes
 from ttp._words import listed
-
-TYPOGRAPHY = str.maketrans("\u2018\u2019\u201c\u201d\u2013\u2014", "''\"\"--", "\u200b\ufeff")
-
-
-def tidy(name: str) -> str:
-    """One spelling for names that look the same."""
-    return " ".join(unicodedata.normalize("NFC", name).split())
-
-
-def loose(name: Any) -> str:
-    """One spelling for names that a reader would take for the same."""
-    text = text_of(name)
-    if text.isascii():
-        return " ".join(text.lower().split())
-    return tidy(unicodedata.normalize("NFKC", text).translate(TYPOGRAPHY).casefold())
-
-
-def respelled(names: Sequence[Any], known: Sequence[Any]) -> list[Any]:
-    """Each name as `known` spells it, where that is clear."""
-    exact = {name: name for name in known}
-    if all(name in exact for name in names):
-        return [exact[name] for name in names]
-    exact = {str(name): name for name in known} | exact
-    keys = list(map(loose, known))
-    counts = Counter(keys)
-    close = {key: name for key, name in zip(keys, known, strict=True) if counts[key] == 1}
-    return [exact[name] if name in exact else close.get(loose(name), name) for name in names]
 
 
 def is_total(name: str) -> bool:
@@ -109,24 +83,35 @@ def match(
     *,
     other: str = "times",
     in_full: bool = True,
-    remedy: Sequence[str | Option] = (),
+    if_lacking: str = "",
+    if_unknown: str = "",
 ) -> Ints:
     """Where each of `own` stands in `wanted`. Both must hold the same labels.
 
-    The `remedy` is offered if `own` only lacks some.
+    `if_lacking` and `if_unknown` are what the error advises for either fault.
     """
     check_distinct(own, name, side)
     if len(own) == len(wanted) and list(own) == list(wanted):
         return np.arange(len(own))
-    places = positions_in(wanted, own)
-    if (places < 0).any():
-        check_distinct(spelled := respelled(own, wanted), name, side)
-        places = positions_in(wanted, spelled)
+    places = located(own, wanted)
+    if len(np.unique(found := places[places >= 0])) < len(found):
+        check_distinct([wanted[k] for k in found.tolist()], name, side)
     unknown = [own[k] for k in np.flatnonzero(places < 0).tolist()]
-    lacking = [wanted[k] for k in other_nodes(places[places >= 0], len(wanted))] if in_full else []
+    lacking = [wanted[k] for k in other_nodes(found, len(wanted))] if in_full else []
     faults = [f"names {listed(unknown, repr)}, unknown to {other}"] if unknown else []
     faults += [f"has nothing for {listed(lacking, repr)}"] if lacking else []
     if faults:
         told = f"{name} does not match the {PLACES[side]}s of {other}: it {', and '.join(faults)}"
-        raise InputError(Message(told, *(() if unknown else remedy)))
+        # A name that is unknown beside one that is lacking is more likely a misspelling.
+        advice = "" if unknown and lacking else if_unknown if unknown else if_lacking
+        raise InputError(Message(told, advice))
     return places
+
+
+def rows_for(nodes: Sequence[Any], names: Sequence[Any], where: str) -> Ints:
+    """Each node's row in a table of these names, which may hold other nodes too."""
+    rows = located(nodes, names)
+    if (rows < 0).any():
+        lacking = listed([nodes[k] for k in np.flatnonzero(rows < 0).tolist()], repr)
+        raise InputError(f"{where} has nothing for the node {lacking}")
+    return rows

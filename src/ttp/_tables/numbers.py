@@ -31,6 +31,18 @@ SECONDS = {
     **{"ms": Decimal("1e-3"), "us": Decimal("1e-6"), "ns": Decimal("1e-9")},
 }
 CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?", re.ASCII)
+ISO_SPAN = re.compile(
+    r"p(?=.)(?:(\d+)d)?(?:t(?=.)(?:(\d+)h)?(?:(\d+)m)?(?:(\d+(?:[.,]\d+)?)s)?)?", re.ASCII
+)
+# The signs for degrees, minutes and seconds, as word processors and keyboards give them.
+PRIMES = str.maketrans("\xba\u02da\u2032\u2019\xb4\u2033\u201d\u2212\xa0", "°°'''\"\"- ")
+_SIXTIETHS = r"(\d\d?(?:[.,]\d+)?)"
+ANGLE = re.compile(
+    r"([-+a-z]?) *(\d{1,3}(?:[.,]\d+)?)"
+    rf"""(?:(?: *[°d:] *| +){_SIXTIETHS}(?:(?: *[':] *| +){_SIXTIETHS} *(?:"|'')?| *'?)| *°?)"""
+    r" *([a-z]?)",
+    re.ASCII,
+)
 QUANTITY = r"(\d[\d.,]*) ?([a-z]+)\.? ?"
 
 
@@ -69,10 +81,10 @@ def parse(text: str, decimal: str) -> Decimal | Duration | None:
     if NUMBER[decimal].fullmatch(text):
         number = Decimal(re.sub(rf"[^\de+\-{decimal}]", "", text).replace(",", "."))
         return number if math.isfinite(number) else None
-    if clock := CLOCK.fullmatch(text):
+    if clock := CLOCK.fullmatch(text) or ISO_SPAN.fullmatch(text):
         days, hours, minutes, seconds = (Decimal(p.replace(",", ".")) for p in clock.groups("0"))
         total = ((days * 24 + hours) * 60 + minutes) * 60 + seconds
-        return Duration(total, "h:mm:ss" if clock[4] else "h:mm")
+        return Duration(total, "units" if text[0] == "p" else "h:mm:ss" if clock[4] else "h:mm")
     if not re.fullmatch(f"(?:{QUANTITY}){{1,4}}", text, re.ASCII):
         return None
     total = Decimal(0)
@@ -84,12 +96,29 @@ def parse(text: str, decimal: str) -> Decimal | Duration | None:
     return Duration(total, "units")
 
 
+def parse_degrees(text: str, hemispheres: str) -> Decimal | None:
+    """`50°24'6"N`, `N 50 24.1`, `50.40N` or `-50:24:06`. `hemispheres` is "ns" or "ew"."""
+    if (found := ANGLE.fullmatch(text[:101].translate(PRIMES).lower())) is None:
+        return None
+    before, *parts, after = found.groups("")
+    signs = {"": 1, "+": 1, "-": -1, hemispheres[0]: 1, hemispheres[1]: -1}
+    degrees, *sixtieths = numbers = [Decimal(part.replace(",", ".")) for part in parts if part]
+    is_sound = all(each < 60 for each in sixtieths) and not any(each % 1 for each in numbers[:-1])
+    if before + after not in signs or not is_sound or len(text) > 100:
+        return None
+    return signs[before + after] * sum(
+        (each / 60**k for k, each in enumerate(sixtieths, 1)), degrees
+    )
+
+
 def is_value(text: str) -> bool:
     """Whether this is a number or a duration, with either decimal mark."""
     if text.startswith(UNSAVED):
         return True
     if text.isascii() and (text.isdigit() or text.isalpha()):
         return text.isdigit() and len(text) <= 100
+    if text[:1] in "Pp" and "t" not in text.lower():
+        return False  # P1D is a day, and as likely a place
     return parse(text, ".") is not None or parse(text, ",") is not None
 
 

@@ -1,6 +1,7 @@
 """Lists of places with their amounts, and perhaps their coordinates."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,12 +19,12 @@ from ttp._tables.headed import (
     is_sum_of_rest,
     without_header,
 )
-from ttp._tables.names import match, names_in
+from ttp._tables.names import names_in
 from ttp._tables.numbers import UNLIMITED, counts_up, is_text, is_value
-from ttp._tables.query import AMOUNT_ROLES, Agreement, Choices, Known
-from ttp._tables.sheet import AMOUNTS, COORDINATE, Sheet
+from ttp._tables.query import AMOUNT_ROLES, Choices, Known
+from ttp._tables.sheet import AMOUNTS, Sheet
 from ttp._tables.vocabulary import has_role, is_id
-from ttp._types import ROWS, Array, Ints
+from ttp._types import ROWS
 
 LOOKED_AT = 100  # cells of a row that decide the layout
 
@@ -35,69 +36,20 @@ class Places(NamedTuple):
     table: Headed | None = None
     aliases: tuple[int, ...] = ()  # further columns that could name the places
     is_guess: bool = False  # the first of those is as likely as the column of `names`
+    fault: InputError | None = None  # why the likeliest column of names could not be used
+    index_title: str | None = None  # if the names are a pandas index
+    columns: tuple[tuple[str, int], ...] = ()  # of the table, and what each was taken for
 
     def known(self) -> Known:
-        return Known(len(self.amounts), self.names, self._other_names)
+        return Known(len(self.amounts), self.names, self.other_names)
 
-    def _other_names(self) -> Iterator[Sequence[Any]]:
+    def other_names(self) -> Iterator[Sequence[Any]]:
         for col in self.aliases:
             assert self.table is not None
             try:
                 yield names_in(self.table.body[:, col], ROWS)
             except InputError:  # they repeat, or some are missing
                 continue
-
-    def positions(self, wanted: Sequence[Any], side: int, other: str, choices: Choices) -> Ints:
-        """Where each place stands among those of the times, by whichever column names them."""
-        names, times = self.names or (), Known(names=wanted)
-        if self.is_guess or (self.aliases and times.agreement(names) < Agreement.ALL):
-            ranked = [(times.agreement(each), each) for each in (names, *self._other_names())]
-            best = max(rank for rank, _ in ranked)
-            found = list(dict.fromkeys(each for rank, each in ranked if rank == best))
-            is_open = best > ranked[0][0] or (self.is_guess and best > Agreement.NONE)
-            if is_open and len(found) > 1:
-                told = f"{self.where} has several columns with the {PLACES[side]}s of {other}"
-                raise InputError(Message(told, "; choose one with ", Option("name_column", ...)))
-            names = found[0]
-        remedy = ". If the others have none, pass ", Option("unlisted", "zero")
-        in_full = choices.unlisted != "zero"
-        return match(names, wanted, self.where, side, other=other, in_full=in_full, remedy=remedy)
-
-    def coordinates(self) -> tuple[Array, bool] | None:
-        """A row for each place, and whether it is latitude and longitude."""
-        if self.table is None:
-            return None
-        axes = axes_of(self.table.header.names[:MOST_COLUMNS])
-        is_geographic = {"latitude", "longitude"} <= axes.keys()
-        if not is_geographic and not {"x", "y"} <= axes.keys():
-            return None
-        wanted = ("latitude", "longitude") if is_geographic else [a for a in "xyz" if a in axes]
-        for axis in wanted:
-            if len(axes[axis]) > 1:
-                raise InputError(
-                    f"{self.where} has several columns that could be the {axis}: "
-                    f"{self.table.header.listed(axes[axis])}"
-                )
-        block = self.table.body[:, [axes[axis][0] for axis in wanted]]
-        points = block.values(COORDINATE)[0].astype(np.float64)
-        outside = abs(points) > [90, 360] if is_geographic else ~np.isfinite(points)
-        if outside.any():
-            cell = int(outside.argmax())
-            row, col = divmod(cell, block.width)
-            block.refuse(
-                cell, f"{block.text(row, col)} is no {wanted[col]}{' in degrees' * is_geographic}"
-            )
-        return points, is_geographic
-
-
-def spread(amounts: Any, positions: Ints, size: int) -> Any:
-    """The amounts at their positions among so many, with 0 at the others."""
-    if isinstance(amounts, list):
-        placed = dict(zip(positions.tolist(), amounts, strict=True))
-        return [placed.get(node, 0) for node in range(size)]
-    whole = np.zeros_like(amounts, shape=(size, *amounts.shape[1:]))
-    whole[positions] = amounts
-    return whole
 
 
 def read_places(sheet: Sheet, side: int, choices: Choices) -> Places:
@@ -115,7 +67,14 @@ def read_places(sheet: Sheet, side: int, choices: Choices) -> Places:
     kind = AMOUNTS[side]._replace(is_checked_later=sheet.dialect.is_frame)
     if cols and amount is not None:
         table = table.without_total(cols[0], lambda t: is_sum_of_rest(t.values(amount, kind)[0]))
-    names = names_in(table.body[:, cols[0]], side) if cols else None
+    fault = None
+    try:
+        names = names_in(table.body[:, cols[0]], side) if cols else None
+    except InputError as error:
+        if "name" in columns:
+            raise
+        names, cols = _spare_names(table, cols[1:])
+        fault, is_guess = error, False
     if amount is None:
         sheet.dialect.note("there are no amounts, so each place has one unit")
         amounts = np.ones(table.body.height, np.int64)
@@ -124,7 +83,33 @@ def read_places(sheet: Sheet, side: int, choices: Choices) -> Places:
         if not chosen and sheet.width - sheet.dialect.index > 2 and not has_role(title, role):
             sheet.dialect.note(f"the {role} is read from the column {title!r}")
         amounts = table.values(amount, kind)[0]
-    return Places(sheet.where, amounts, names, table, tuple(cols[1:]), is_guess)
+    for col in table.header.best("capacity") if not chosen and amount is not None else ():
+        if col != amount:
+            told = f"the column {table.header.names[col]!r} is not read; if it is the {role}, pass "
+            sheet.dialect.note(told, Option(f"{role}_column", table.header.names[col]))
+    taken = [("names", cols[0])] if cols else []
+    is_index = bool(cols) and sheet.dialect.is_frame and cols[0] < sheet.dialect.index
+    return Places(
+        sheet.where,
+        amounts,
+        names,
+        table,
+        aliases=tuple(cols[1:]),
+        is_guess=is_guess,
+        fault=fault,
+        index_title=table.header.names[cols[0]] if is_index else None,
+        columns=(*taken, *([] if amount is None else [(role, amount)])),
+    )
+
+
+def _spare_names(table: Headed, cols: list[int]) -> tuple[tuple[Any, ...] | None, list[int]]:
+    """The next column of text or ids that tells the places apart, and the columns from it on."""
+    for k, col in enumerate(cols):
+        title = table.header.names[col]
+        if is_id(title) or has_role(title, "code", "node") or is_text(table.sample(col)):
+            with suppress(InputError):
+                return names_in(table.body[:, col], ROWS), cols[k:]
+    return None, []
 
 
 def _is_amount(text: str) -> bool:

@@ -5,12 +5,14 @@ from dataclasses import dataclass, field
 from enum import Enum, IntEnum
 from typing import Any
 
-from ttp._tables.names import loose
+from ttp._tables.identity import place_key, place_keys
 from ttp._tables.sheet import KINDS, Kind
 
 LAYOUTS = ("matrix", "transposed", "tableau", "routes", "triples", "amounts-first", "amounts-last")
 LABELS = ("both", "rows", "columns", "none")
 UNLISTED = ("raise", "zero")
+UNROUTED = ("raise", "cut-off")
+SPELLINGS = ("exact", "loose")
 DECIMAL_MARKS = {"point": ".", "comma": ",", None: None}
 AMOUNT_ROLES = ("supply", "demand")
 
@@ -25,6 +27,8 @@ class Choices:
     no_route: tuple[Any, ...] = ()
     unlisted: str = "raise"
     decimal: str | None = None
+    unrouted: str = "raise"
+    spelling: str | None = None
 
 
 class Agreement(IntEnum):
@@ -52,7 +56,7 @@ class Known:
 
     def _spellings(self) -> Iterator[set[str]]:
         if not self._keys and self.names is not None:
-            self._keys = [set(map(loose, each)) for each in (self.names, *self._aliases())]
+            self._keys = [set(place_keys(each)) for each in (self.names, *self._aliases())]
         return iter(self._keys)
 
     def agreement(self, names: Sequence[Any]) -> Agreement:
@@ -61,7 +65,7 @@ class Known:
             return Agreement.NONE
         if len(names) == self.count and set(names) == set(self.names):
             return Agreement.ALL
-        keys = set(map(loose, names))
+        keys = set(place_keys(names))
         if keys in self._spellings():
             return Agreement.ALL
         shares = (
@@ -69,8 +73,13 @@ class Known:
         )
         return Agreement.MOST if max(shares) > 0.5 else Agreement.NONE
 
+    def closest_to(self, names: Sequence[Any]) -> Sequence[Any]:
+        """The known places, by whichever of their columns has the most of these names."""
+        keys, columns = set(place_keys(names)), (self.names or (), *self._aliases())
+        return max(columns, key=lambda column: len(keys.intersection(place_keys(column))))
+
     def holds(self, name: Any) -> bool:
-        return any(loose(name) in keys for keys in self._spellings())
+        return any(place_key(name) in keys for keys in self._spellings())
 
     def fit(self, count: int, names: Sequence[Any] | None) -> bool | None:
         """Whether a reading with these places suits the known ones. None if nothing is known."""

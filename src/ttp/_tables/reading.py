@@ -4,16 +4,19 @@ The evidence, from the strongest: what the user said; the names in the header; w
 of a reading are those of the amounts; and patterns in the cells.
 """
 
+from functools import partial
+
 from ttp._errors import InputError
-from ttp._labels import PLACES
+from ttp._labels import PLACES, Labels
 from ttp._messages import Message, Option
 from ttp._tables.counted import read_counted
 from ttp._tables.labelled import Reading
 from ttp._tables.matrix import read_matrix
 from ttp._tables.query import Query
-from ttp._tables.route_ends import EndsGuess, named_ends
+from ttp._tables.route_ends import FIRST_ROWS, Ends, EndsGuess, named_ends
 from ttp._tables.routes import Routes
 from ttp._tables.sheet import Sheet
+from ttp._types import COLS, ROWS
 
 MOST_UNNAMED_WIDTH = 200  # a wider table is one of routes only if its header says so
 
@@ -44,6 +47,8 @@ def read_routes(sheet: Sheet, query: Query) -> Routes:
     # Whoever says "routes", or indexes by pairs, has the sources first unless something says not.
     is_in_order = query.choices.layout == "routes" or sheet.dialect.index == 2
     if len(found) == 1 or (found and is_in_order):
+        if not is_in_order or guess.skips_a_column:
+            guess.note_choice()
         return Routes.between(guess.table, found[0])
     raise _which_ends(guess, Message())
 
@@ -71,6 +76,12 @@ def _weigh(sheet: Sheet, query: Query) -> Reading:
             size = f"{shape[0]:,} x {shape[1]:,}"
             other = Message(f" For a {size} matrix, pass ", Option("layout", "matrix"), ".")
             raise _which_ends(guess, other)
+        is_bare = labels == Labels() and shape[COLS] == 3 and shape[ROWS] != 3
+        if is_bare and True not in fits and (0, 1) in guess.pairs:
+            told = (
+                "it is read as a matrix; if each row is a source, a destination and a time, pass "
+            )
+            sheet.dialect.note(told, Option("layout", "routes"))
     sheet.dialect.notes += notes
     return matrix
 
@@ -78,6 +89,7 @@ def _weigh(sheet: Sheet, query: Query) -> Reading:
 def _only_routes(guess: EndsGuess, query: Query, otherwise: Message) -> Reading:
     if len(guess.candidates) != 1:
         raise _which_ends(guess, otherwise)
+    guess.note_choice()
     return _as_reading(Routes.between(guess.table, guess.candidates[0]), query)
 
 
@@ -86,19 +98,27 @@ def _which_ends(guess: EndsGuess, otherwise: Message) -> InputError:
         Message(
             f"{guess.table.body.where} has the columns {guess.table.header}, which do not say "
             "where the places are. For a row to each route, pass ",
-            *(guess.offers(), ".", otherwise),
+            *(guess.offers(partial(_can_be_read, guess)), ".", otherwise),
         )
     )
 
 
+def _can_be_read(guess: EndsGuess, ends: Ends) -> bool:
+    """Whether the first rows make sense as routes between these columns."""
+    table, query = guess.table._replace(body=guess.table.body[:FIRST_ROWS, :]), guess.query
+    try:
+        with table.body.dialect.on_trial():
+            routes = Routes.between(table, ends)
+            table.values(routes.value_column(query), query.kind._replace(signed=True))
+    except InputError:
+        return False
+    return True
+
+
 def _as_reading(routes: Routes, query: Query) -> Reading:
-    if not routes.table.body.dialect.is_frame:
-        for side, known in enumerate(query.known):
-            if known.names is None:
-                routes.refuse_lookalikes(side)
-            else:
-                routes.respell(side, known.names)
-    col = routes.value_column(query)
-    source, sink, value = (routes.table.header.names[each] for each in (*routes.ends, col))
-    layout = f"routes from {source!r} to {sink!r} in {value!r}"
-    return Reading(layout, routes.matrix(col, query.kind), routes=routes)
+    for side, known in enumerate(query.known):
+        routes.identify(side, known, query.choices)
+    routes.value = col = routes.value_column(query)
+    if query.role == "time":
+        routes.note_unread([col])
+    return Reading("routes", routes.matrix(col, query.kind), routes=routes)

@@ -1,6 +1,8 @@
 """Which two columns hold the sources and the destinations, if the table is one of routes."""
 
 import math
+import re
+from collections.abc import Callable
 from functools import cached_property
 from itertools import combinations, pairwise
 from typing import Any
@@ -16,7 +18,7 @@ from ttp._tables.numbers import is_entry, is_text, text_of, whole_numbers
 from ttp._tables.query import AMOUNT_ROLES, Agreement, Query
 from ttp._tables.sheet import Sheet
 from ttp._tables.titles import without_titles
-from ttp._tables.vocabulary import has_role, is_id, speaks_of_time
+from ttp._tables.vocabulary import has_role, is_id, speaks_of_speed, speaks_of_time
 from ttp._types import COLS, ROWS, Ints
 
 MOST_GUESSED_COLUMNS = 12  # the first ones, among which unnamed ends are looked for
@@ -100,21 +102,24 @@ class EndsGuess:
 
     def __init__(self, sheet: Sheet, query: Query) -> None:
         self.table, self.query = plain_table(sheet), query
+        self._cells = self.table._replace(body=self.table.body.unmerged())
         self.names = self.table.header.names[:MOST_GUESSED_COLUMNS]
         self._columns: dict[tuple[int, int | None], tuple[Ints, list[Any]]] = {}
 
     def _distinct(self, col: int, rows: int | None = None) -> tuple[Ints, list[Any]]:
         rows = None if rows is None or rows >= self.table.body.height else rows
         if (col, rows) not in self._columns:
-            self._columns[col, rows] = self.table.body[:rows, col].distinct()
+            self._columns[col, rows] = self._cells.body[:rows, col].distinct()
         return self._columns[col, rows]
 
     def _is_text(self, col: int) -> bool:
         return is_text(self.table.sample(col))
 
     def _could_be_end(self, col: int) -> bool:
-        name, texts = self.names[col], self.table.sample(col)
-        if has_role(name, *MEASURES, *AMOUNT_ROLES, "remarks", "path part") or speaks_of_time(name):
+        name, texts = self.names[col], self._cells.sample(col)
+        if has_role(name, *MEASURES, *AMOUNT_ROLES, "remarks", "path part"):
+            return False
+        if speaks_of_time(name) or speaks_of_speed(name):
             return False
         if not texts or not all(texts[:-1]):
             return False
@@ -131,12 +136,15 @@ class EndsGuess:
         return bool((offsets[1:] > offsets[:-1]).all())
 
     @cached_property
+    def _possible(self) -> list[int]:
+        return [col for col in range(len(self.names)) if self._could_be_end(col)]
+
+    @cached_property
     def pairs(self) -> list[Ends]:
         """Each in the order of the table, with the likeliest first."""
         if (levels := self.table.body.dialect.index) == 2:
             return [(0, 1)]
-        cols = [col for col in range(len(self.names)) if self._could_be_end(col)]
-        texts = set(filter(self._is_text, cols))
+        cols, texts = self._possible, set(filter(self._is_text, self._possible))
         pairs = [
             ends
             for ends in combinations(cols, 2)
@@ -169,11 +177,41 @@ class EndsGuess:
             if known.names is not None
         ]
 
-    def _rank(self, ends: Ends) -> tuple[int, int, int, bool]:
+    def _named_by_header(self, ends: Ends) -> list[bool]:
         named = zip((self.names[col] for col in ends), PLACES, strict=True)
-        by_header = sum(has_role(name, end, f"likely {end}") for name, end in named)
+        return [has_role(name, end, f"likely {end}") for name, end in named]
+
+    def _rank(self, ends: Ends) -> tuple[int, int, bool, int, bool]:
+        """Text speaks for a place, unless it is new in each row, as remarks are, and not needed."""
         is_patterned = self._patterned in (ends, ends[::-1])
-        return sum(self._agreements(ends)), by_header, sum(map(self._is_text, ends)), is_patterned
+        has_remarks = any(self._could_be_remarks(col) for col in ends)
+        by_names = sum(self._agreements(ends)), sum(self._named_by_header(ends))
+        return *by_names, not has_remarks, sum(map(self._is_text, ends)), is_patterned
+
+    def _could_be_remarks(self, col: int) -> bool:
+        if not self._is_text(col) or self._repeats(col):
+            return False
+        has_rivals = self._patterned is not None and col not in self._patterned
+        return has_rivals or (
+            col not in self._possible[:2] and tuple(self._possible[:2]) in self.pairs
+        )
+
+    @property
+    def skips_a_column(self) -> bool:
+        return sorted(self.candidates[0]) != self._possible[:2]
+
+    def note_choice(self) -> None:
+        """Of the likeliest pair, unless the options, the header or the amounts bear out both."""
+        ends, query = self.candidates[0], self.query
+        if self.table.body.dialect.index == 2 or len(self.pairs) == 1:
+            return
+        for side, is_named in enumerate(self._named_by_header(ends)):
+            is_listed = query.known[side].agreement(self._distinct(ends[side])[1])
+            if not (is_named or is_listed or PLACES[side] in query.choices.columns):
+                told = (
+                    f"the {PLACES[side]}s are read from the column {self.names[ends[side]]!r}; see "
+                )
+                self.table.body.dialect.note(told, Option(f"{PLACES[side]}_column"))
 
     @property
     def is_confirmed(self) -> bool:
@@ -239,7 +277,20 @@ class EndsGuess:
         odds = alike / max(2 * height * (height - 1), 1)
         if max(sizes) < height:
             odds += max(_odds_of_runs(codes) for codes, _ in columns)
-        return odds >= TELLING or (is_first and self._are_numbered(ends))
+        elif min(sizes) < height and not any(map(self._is_text, ends)):  # one route to each place
+            runs = _odds_of_runs(columns[sizes.index(min(sizes))][0])
+            odds += runs + _odds_of_so_few(min(sizes), height)
+        return odds >= TELLING or (is_first and (self._are_numbered(ends) or self._are_ids(ends)))
+
+    def _are_ids(self, ends: Ends) -> bool:
+        """Whether both are whole, where the only other column has fractions or far less."""
+        if self.table.body.width != 3 or any(map(self._is_text, ends)):
+            return False
+        others = self.table.sample(3 - sum(ends))
+        longest = max(len(re.split("[.,]", text)[0]) for text in others)
+        shortest = min(len(text) for col in ends for text in self.table.sample(col))
+        has_fractions = len(others) > 3 and all(re.search("[.,].*[1-9]", text) for text in others)
+        return shortest > longest + 2 or has_fractions
 
     def _are_numbered(self, ends: Ends) -> bool:
         """Whether both hold a series of numbers, such as 101 to 103, unlike the next column."""
@@ -256,15 +307,17 @@ class EndsGuess:
         texts = self.table.sample(next((col for col in rest if col > ends[1]), rest[-1]))
         return 2 * sum(text in near for text in texts) < len(texts)
 
-    def offers(self) -> Message:
-        """The options that pick each of the candidates."""
+    def offers(self, can_be_read: Callable[[Ends], bool]) -> Message:
+        """The options that pick each of the candidates, if they then give a reading."""
         parts: list[str | Option] = []
-        for ends in self.candidates[:MOST_OFFERS]:
+        for ends in filter(can_be_read, self.candidates[:MOST_OFFERS]):
             source, sink = (self._option(end, col) for end, col in zip(PLACES, ends, strict=True))
             parts += [", or " if parts else "", source, " ", sink]
         if not parts or len(self.candidates) > MOST_OFFERS:
             source, sink = (Option(f"{end}_column", ...) for end in PLACES)
-            parts += [", or any other " if parts else "", source, " and ", sink]
+            value = Option(f"{self.query.role}_column", ...)
+            rest: list[str | Option] = [" and ", sink] if parts else [", ", sink, " and ", value]
+            parts += [", or any other " if parts else "", source, *rest]
         return Message(*parts)
 
     def _option(self, end: str, col: int) -> Option:
@@ -280,3 +333,10 @@ def _odds_of_runs(codes: Ints) -> float:
         return 0.0
     orders = math.lgamma(len(counts) + 1) + sum(math.lgamma(count + 1) for count in counts.tolist())
     return math.lgamma(len(codes) + 1) - orders
+
+
+def _odds_of_so_few(distinct: int, height: int) -> float:
+    """The same against so few values in one column, beside another in which all differ."""
+    values = height + distinct
+    choices = math.lgamma(values + 1) - math.lgamma(distinct + 1) - math.lgamma(height + 1)
+    return max(height * math.log(values / distinct) - choices, 0.0) if distinct > 1 else 0.0

@@ -13,11 +13,19 @@ from ttp._messages import Message, Option
 from ttp._sources.sparse import Entries
 from ttp._tables.axes import axis_of
 from ttp._tables.headed import MOST_COLUMNS, Headed
+from ttp._tables.identity import (
+    Spellings,
+    has_lookalikes,
+    located,
+    place_keys,
+    places_among,
+    respelled,
+)
 from ttp._tables.labelled import Labelled
-from ttp._tables.names import loose, numbered_names, respelled
-from ttp._tables.query import AMOUNT_ROLES, Query
+from ttp._tables.names import numbered_names
+from ttp._tables.query import AMOUNT_ROLES, Choices, Known, Query
 from ttp._tables.sheet import AMOUNTS, Kind
-from ttp._tables.vocabulary import has_role, is_id, speaks_of_time
+from ttp._tables.vocabulary import has_role, is_id, speaks_of_speed, speaks_of_time
 from ttp._types import COLS, ROWS, Array, Ints, offsets_of
 
 ROLES = ("time", "cost", "capacity", *AMOUNT_ROLES)
@@ -29,35 +37,45 @@ class Routes:
     ends: list[int]  # the columns of the sources and the destinations
     nodes: list[Ints]
     names: list[tuple[Any, ...]]
+    value: int | None = None  # the column of the times, once it is known
 
     @classmethod
     def between(cls, table: Headed, ends: Sequence[int]) -> "Routes":
         for name in range(min(table.body.width, 2)):
             table = table.without_total(name, lambda t: "" in t.body[-1, list(ends)].texts())
-        nodes, names = zip(*(numbered_names(table.body[:, end]) for end in ends), strict=True)
+        nodes, names = zip(
+            *(numbered_names(table.body[:, end].unmerged()) for end in ends), strict=True
+        )
         return cls(table, list(ends), list(nodes), list(names))
 
-    def respell(self, side: int, known: Sequence[Any]) -> None:
-        """Spell names as another file does, which may show some of them to be one place."""
-        codes, self.names[side] = numbered(respelled(self.names[side], known))
-        if len(self.names[side]) < len(codes):
-            self.nodes[side] = codes[self.nodes[side]]
-
-    def refuse_lookalikes(self, side: int) -> None:
-        """With no list of the places, `Opole` and `OPOLE` could be one or two."""
-        codes, distinct = numbered([loose(name) for name in self.names[side]])
-        if len(distinct) == len(codes):
+    def identify(self, side: int, known: Known, choices: Choices) -> None:
+        """Make one place of names that stand for one, as the amounts or the table itself show."""
+        names, dialect = self.names[side], self.table.body.dialect
+        if known.names is None:
+            self._merge(side, found := places_among(names, choices.spelling, dialect))
+            if found.doubt is not None and not self._share_a_route(side):
+                if not dialect.is_frame:
+                    cell = int((self.nodes[side] == found.doubt[1]).argmax())
+                    self.table.body[:, self.ends[side]].refuse(cell, found.question())
+                dialect.note(found.question())
             return
-        offsets = offsets_of(
-            codes[self.nodes[side]], self.nodes[1 - side], len(self.names[1 - side])
-        )
-        if len(np.unique(offsets)) == len(offsets):  # else both have a time for one route
-            second = int((codes != np.arange(len(codes))).argmax())
-            one, other = self.names[side][codes[second]], self.names[side][second]
-            self.table.body[:, self.ends[side]].refuse(
-                int((self.nodes[side] == second).argmax()),
-                f"{other!r} looks like {one!r}. Spell them alike, or list both with amounts.",
-            )
+        if not dialect.is_frame or has_lookalikes(names):  # else the caller's labels stay
+            self._merge(side, Spellings(*numbered(respelled(names, known.names))))
+        if choices.unrouted == "cut-off":
+            listed = known.closest_to(self.names[side])
+            rowless = np.flatnonzero(located(listed, self.names[side]) < 0).tolist()
+            self.names[side] += tuple(listed[k] for k in rowless)
+
+    def _merge(self, side: int, found: Spellings) -> None:
+        self.names[side] = found.names
+        if len(found.names) < len(found.codes):
+            self.nodes[side] = found.codes[self.nodes[side]]
+
+    def _share_a_route(self, side: int) -> bool:
+        """Whether two names that look alike both have a time for one route, and so are two."""
+        codes, others = numbered(place_keys(self.names[side]))[0], len(self.names[1 - side])
+        offsets = offsets_of(codes[self.nodes[side]], self.nodes[1 - side], others)
+        return len(np.unique(offsets)) < len(offsets)
 
     def value_column(self, query: Query) -> int:
         """The column for the query's role: as chosen, by its name, or as the only one that fits."""
@@ -71,8 +89,16 @@ class Routes:
         cols = self._measures(query)
         if len(cols) > 1 and role == "time":
             cols = self._likely_times(cols)
-        if len(cols) == 1:
+        if len(cols) == 1 and not speaks_of_speed(table.header.names[cols[0]]):
+            self._note_guess(cols[0], role)
             return cols[0]
+        if len(cols) == 1:
+            told = (
+                f"{table.body.where} has a speed in {table.header.names[cols[0]]!r}, and no {role}"
+            )
+            raise InputError(
+                Message(told, ". Add a column of it, or see ", Option(f"{role}_column"))
+            )
         told = f"several columns that could be the {role}: {table.header.listed(cols)}"
         raise InputError(
             Message(
@@ -81,6 +107,34 @@ class Routes:
                 Option(f"{role}_column", ...),
             )
         )
+
+    def _note_guess(self, col: int, role: str) -> None:
+        """Of a column whose name does not say that it is a time, a distance or a weight."""
+        name = self.table.header.names[col]
+        is_told = has_role(name, "time", "distance", "cost", "path total", "measure")
+        has_name = bool(name) and not name.isdecimal()
+        if has_name and not is_told and not speaks_of_time(name):
+            told = f"the {role} is read from the column {name!r}; see "
+            self.table.body.dialect.note(told, Option(f"{role}_column"))
+
+    def note_unread(self, taken: Sequence[int], *, is_network: bool = False) -> None:
+        """Of other columns that could change the answer. The first one taken is the time."""
+        names, note = self.table.header.names[:MOST_COLUMNS], self.table.body.dialect.note
+        is_length = has_role(names[taken[0]], "distance") if taken[0] < len(names) else False
+        for col, name in enumerate(names):
+            if col in (*self.ends, *taken):
+                continue
+            if has_role(name, "restriction") and len(self.table.body[:, col].distinct()[1]) > 1:
+                note(f"the column {name!r} is not read; leave out the rows that may not be used")
+            elif is_length and speaks_of_speed(name):
+                note(f"the column {name!r} is not read: times are lengths, in {names[taken[0]]!r}")
+            elif is_network and has_role(name, "capacity"):
+                note(f"the column {name!r} is not read: a road can carry any amount")
+
+    def taken(self) -> list[tuple[str, int]]:
+        """The columns that have been read, and for what."""
+        ends = [("sources", self.ends[ROWS]), ("destinations", self.ends[COLS])]
+        return ends if self.value is None else [*ends, ("times", self.value)]
 
     def _measures(self, query: Query) -> list[int]:
         """The columns that hold numbers about the routes, and have no other use."""

@@ -22,6 +22,7 @@ class Kind(NamedTuple):
     unlimited: bool = False  # inf is a value
     no_route: tuple[Any, ...] = ()  # further numbers and words that stand for a gap
     is_checked_later: bool = False  # typed values go on as they are, NaN included
+    hemispheres: str = ""  # the letters that degrees may have, the positive one first
 
 
 TIME = Kind("a time", gaps=True, durations=True)
@@ -45,6 +46,7 @@ class Dialect:
     index: int = 0  # the first columns that are known to name the rows
     has_sources_across: bool = False  # as the names of its axes say
     is_frame: bool = False  # names are then the caller's objects, and else tidied text
+    crs: str | None = None  # of its coordinates, if the file names one
 
     def note(self, *parts: str | Option) -> None:
         if (line := Message(f"{self.origin}: ", *parts)) not in self.notes:
@@ -98,6 +100,10 @@ class Sheet(ABC):
     @abstractmethod
     def values(self, kind: Kind) -> tuple[Array, Flags]:
         """The values in the sheet's shape, and where there is none."""
+
+    def unmerged(self) -> Self:
+        """With the value of a workbook's merged cells in each of them."""
+        return self
 
     def with_marks(self) -> list[str]:
         """The distinct texts that hold a point or a comma."""

@@ -5,7 +5,8 @@ from typing import Literal, get_args
 
 from ttp._errors import InputError
 from ttp._export import exported
-from ttp._tables.query import DECIMAL_MARKS, LABELS, UNLISTED, Choices
+from ttp._tables.frames import collected
+from ttp._tables.query import DECIMAL_MARKS, LABELS, SPELLINGS, UNLISTED, UNROUTED, Choices
 from ttp._words import listed, shown
 
 Layout = Literal["matrix", "transposed", "tableau", "routes", "triples"]
@@ -35,10 +36,19 @@ class Table:
     name_column, supply_column, demand_column : str or int, optional
         The places and their amounts in a table of amounts. The last two also pick the amounts
         out of a table of routes.
+    direction_column, backward_column, reverse_time_column : str or int, optional
+        For the roads of a `Network`: which are one-way, which are open from the destination
+        back to the source, and how long that takes. With `direction_column="none"`, each row is
+        one way whatever its other columns say.
     no_route : number, str or list of them, optional
         Values that mean there is no route, such as -1.
     unlisted : "raise" or "zero", default "raise"
         With "zero", places of the times that the amounts leave out have none.
+    unrouted : "raise" or "cut-off", default "raise"
+        With "cut-off", places of the amounts that have no row in a table of routes have no route.
+    spelling : "exact" or "loose", optional
+        Whether names in this table that differ only in case, spacing or the way a number is
+        written are several places, or one.
     decimal : "point" or "comma", optional
         The decimal mark of numbers that are stored as text.
 
@@ -65,14 +75,21 @@ class Table:
         name_column: Hashable = None,
         supply_column: Hashable = None,
         demand_column: Hashable = None,
+        direction_column: Hashable = None,
+        backward_column: Hashable = None,
+        reverse_time_column: Hashable = None,
         no_route: float | str | Sequence[float | str] = (),
         unlisted: Literal["raise", "zero"] = "raise",
+        unrouted: Literal["raise", "cut-off"] = "raise",
+        spelling: Literal["exact", "loose"] | None = None,
         decimal: Literal["point", "comma"] | None = None,
     ) -> None:
         for name, value, allowed in (
             ("layout", layout, get_args(Layout)),
             ("labels", labels, LABELS),
             ("unlisted", unlisted, UNLISTED),
+            ("unrouted", unrouted, UNROUTED),
+            ("spelling", spelling, SPELLINGS),
             ("decimal", decimal, ("point", "comma")),
         ):
             if value is not None and not (isinstance(value, str) and value in allowed):
@@ -86,11 +103,16 @@ class Table:
             "name": name_column,
             "supply": supply_column,
             "demand": demand_column,
+            "direction": direction_column,
+            "backward": backward_column,
+            "reverse_time": reverse_time_column,
         }
         chosen = {role: name for role, name in columns.items() if name is not None}
         marks = tuple(no_route) if isinstance(no_route, (list, tuple, set)) else (no_route,)
-        self.data = data
-        self._choices = Choices(layout, labels, chosen, marks, unlisted, DECIMAL_MARKS[decimal])
+        self.data = collected(data)
+        self._choices = Choices(
+            layout, labels, chosen, marks, unlisted, DECIMAL_MARKS[decimal], unrouted, spelling
+        )
 
     def __repr__(self) -> str:
         return f"<Table of {type(self.data).__name__}>"

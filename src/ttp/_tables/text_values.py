@@ -6,6 +6,7 @@ from typing import Any, NoReturn
 
 import numpy as np
 
+from ttp._errors import InputError
 from ttp._messages import Option
 from ttp._tables.decimal_mark import find_decimal_mark
 from ttp._tables.numbers import (
@@ -14,6 +15,7 @@ from ttp._tables.numbers import (
     Duration,
     is_printed_float,
     parse,
+    parse_degrees,
     refuse_unsaved,
     text_of,
 )
@@ -53,13 +55,19 @@ class TextReader:
         if self.kind.gaps and text in self.gap_words:
             return None
         value = parse(text, self.decimal_mark())
+        if (
+            self.kind.hemispheres
+            and not isinstance(value, Decimal)
+            and not self._has_other_mark(text)
+        ):
+            value = parse_degrees(text, self.kind.hemispheres)
         if value is None or (isinstance(value, Duration) and not self.kind.durations):
             self._refuse_text(batch, cell, text)
         if isinstance(value, Duration):
             self.record(batch, cell, value.form, text)
-            if (ticks := round(value.seconds * MICROSECONDS)) >= INT64_MAX:
+            if (ticks := value.seconds * MICROSECONDS) >= INT64_MAX:
                 batch.refuse(cell, f"{brief(text)} is too long a time")
-            return ticks
+            return int(ticks) if ticks == int(ticks) else ticks
         if value in self.gap_numbers or float(value) in self.gap_numbers:
             return None
         if value < 0 and not self.kind.signed:
@@ -72,7 +80,7 @@ class TextReader:
     def _as_array(self, numbers: list[Any]) -> Array:
         if all(isinstance(number, int) and abs(number) < INT64_MAX for number in numbers):
             return np.array(numbers, np.int64)
-        return np.array(numbers, object if self.kind.exact else np.float64)
+        return np.array(numbers, object if self.kind.exact or self._has_durations else np.float64)
 
     def record(self, batch: Sheet, cell: int, form: str, text: str) -> None:
         if form in self.forms:
@@ -84,10 +92,19 @@ class TextReader:
                 batch.refuse(cell, f"{text!r} beside {example!r} is unclear; write all as h:mm:ss")
         self.forms[form] = text
 
+    @property
+    def _has_durations(self) -> bool:
+        return bool(self.forms.keys() - {"number"})
+
     def finish(self, values: Array) -> Array:
         if "h:mm" in self.forms:
             self.block.dialect.note(f"{self.forms['h:mm']} is read as hours and minutes")
-        if set(self.forms) - {"number"}:
+        if self._has_durations and values.dtype.kind == "O":  # some have parts of a microsecond
+            nanoseconds = [round(1000 * ticks) for ticks in values.flat]
+            if max(nanoseconds) >= INT64_MAX:
+                raise InputError(f"{self.block.where} has a time too long to count in nanoseconds")
+            return in_coarse_ticks(np.array(nanoseconds, "m8[ns]").reshape(values.shape))
+        if self._has_durations:
             return in_coarse_ticks(values.astype(np.int64, copy=False).view("m8[us]"))
         return values.astype(np.float64) if self.kind.exact and self.has_floats else values
 
@@ -95,11 +112,13 @@ class TextReader:
         if not text:
             batch.refuse(cell, f"the cell is empty, but {self.kind.noun} is needed")
         refuse_unsaved(text, batch.where)
-        other = "," if self.mark == "." else "."
         hint = ""
-        if self.mark and isinstance(parse(text, other), Decimal):
-            hint = f" where the decimal mark is a {MARK_NAMES[self.mark]}"
+        if self._has_other_mark(text):
+            hint = f" where the decimal mark is a {MARK_NAMES[self.decimal_mark()]}"
         batch.refuse(cell, f"{brief(text)} is not {self.kind.noun}{hint}")
+
+    def _has_other_mark(self, text: str) -> bool:
+        return isinstance(parse(text, "," if self.decimal_mark() == "." else "."), Decimal)
 
     def decimal_mark(self) -> str:
         if self.mark is None:
@@ -108,9 +127,11 @@ class TextReader:
 
 
 def in_coarse_ticks(spans: Array) -> Array:
-    """The durations of a file count seconds, or microseconds if one has a fraction."""
-    micro = spans.astype("m8[us]", copy=False)
-    return micro if (micro.view(np.int64) % MICROSECONDS).any() else micro.astype("m8[s]")
+    """The durations of a file count seconds, or else the coarsest part of one that cuts none."""
+    for unit in ("s", "us"):
+        if ((coarse := spans.astype(f"m8[{unit}]")).astype(spans.dtype) == spans).all():
+            return coarse
+    return spans
 
 
 def gap_numbers(kind: Kind) -> list[Any]:

@@ -73,23 +73,35 @@ USUAL_NAMES = {
         r"id|fid|gid|oid|uid|objectid|ogcfid|index|idx|unnamed\d*|(index)?level\d+|seq|"
         r"row(id|nr|no|num|number)?|no|nr|lp",
     ),
-    "remarks": ("remarks?|notes?|comments?",),
+    "remarks": ("remarks?|notes?|comments?|descriptions?|details|directions|instructions",),
+    "restriction": (
+        "(is)?(closed|blocked|open|active|enabled|disabled|allowed|passable)|status|access|modes|"
+        "alloweduses",
+    ),
     "total": (
         "(grand)?totals?|sum|\u03c3|summe|gesamt|suma|somme|totale|totaal|razem|итого|合计|合計",
     ),
     # Words that may as well name a place in a matrix, so they count only beside other evidence.
     "likely source": (
         "(depot|warehouse|supplier|plant|factory|facility)(id|oid|name)?",
-        "start|u",
+        "start|u|anode",
         "name",
     ),
-    "likely destination": ("(customer|client|store|shop|market|city|town)(id|name)?", "end|v"),
+    "likely destination": (
+        "(customer|client|store|shop|market|city|town)(id|name)?",
+        "end|v|bnode",
+    ),
     "distance": (f"(total|near)?(({_DISTANCE}|length)({_LENGTH})?|km|kilometers|miles|meters)",),
+    "measure": ("weights?|values?|impedance",),
     # What pgRouting and QNEAT3 add up along a path, be it time or length.
     "path total": ("aggcost|totalcost",),
     "path part": ("(entry|network|exit)cost|.*rank|shapelength",),
 }
 _TIME_WORD = rf"times?|duration|minutes|mins?|seconds|secs?|hours|hrs|tt|eta|{_TIME}"
+_SPEED = (
+    r"speed|velocity|geschwindigkeit|velocidade?|vitesse|velocita|snelheid|predkosc|скорость|速度|"
+    r"(?<![a-z])(kph|kmh|kmph|mph|km/h|m/s|spd)(?![a-z])"
+)
 _MOMENT_WORD = "start|end|departure|arrival|depart|arrive|wait|waiting|service|stamp|date|window"
 ID_SUFFIX = re.compile(r"(?i:[\W_][of]?id)$|[a-z]O?I[dD]$")
 
@@ -138,3 +150,9 @@ def speaks_of_time(name: str) -> bool:
     words = re.findall(r"[^\W\d_]+", spaced)
     is_span, is_moment = pattern_of(_TIME_WORD).fullmatch, pattern_of(_MOMENT_WORD).fullmatch
     return any(map(is_span, words)) and not any(map(is_moment, words))
+
+
+def speaks_of_speed(name: str) -> bool:
+    """As `maxspeed` and `limit (km/h)` do, but not `time_at_free_speed`."""
+    has_word = pattern_of(_SPEED).search(_unaccented(name[:100]).casefold()) is not None
+    return has_word and not speaks_of_time(name)

@@ -1,0 +1,131 @@
+"""A table with a row for each road, as the one-way edges of a graph."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+from decimal import Decimal
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ttp._labels import numbered
+from ttp._messages import Option
+from ttp._tables import frames
+from ttp._tables.directions import Directions, about_direction, note_unread, read_directions
+from ttp._tables.headed import Headed
+from ttp._tables.identity import place_key, places_among
+from ttp._tables.query import Choices, Query
+from ttp._tables.reading import read_routes
+from ttp._tables.sheet import Dialect, Sheet
+from ttp._types import Array, Flags, Floats, Ints, offsets_of
+from ttp._words import counted
+
+
+class Edges(NamedTuple):
+    names: Sequence[Hashable]  # of the nodes
+    tails: Array
+    heads: Array
+    weights: Array  # as they were given
+    is_directed: bool = True
+    coordinates: tuple[Floats, bool] | None = None  # and whether they are latitude and longitude
+    told: str = ""  # which columns were taken for what
+
+
+def edges_in(sheet: Sheet, choices: Choices, directed: bool) -> Edges:
+    query = Query("time", choices)
+    routes = read_routes(sheet, query)
+    table, ends = routes.table, routes.ends
+    routes.value = time = routes.value_column(
+        replace(query, claimed=about_direction(table, choices))
+    )
+    if directed or choices.columns.keys() & {"direction", "backward", "reverse_time"}:
+        found = read_directions(table, ends, time, choices)
+    else:
+        found = Directions(None, None, [])
+        note_unread(table, [*ends, time], "both ways")
+    routes.note_unread([time, *found.columns], is_network=True)
+    codes, names = numbered([*routes.names[0], *routes.names[1]])
+    merged, names = nodes_among(names, choices, sheet.dialect)
+    codes = merged[codes]
+    tails, heads = codes[routes.nodes[0]], codes[len(routes.names[0]) + routes.nodes[1]]
+    weights, is_open = _weights(table, time, found, query)
+    if found.ways is not None and found.reverse_time is None:
+        is_open[:, 1] &= ~_has_own_way_back(tails, heads, found.ways, len(names), table.body)
+    uses = ["times back" if col == found.reverse_time else "directions" for col in found.columns]
+    told = table.described([*routes.taken(), *zip(uses, found.columns, strict=True)])
+    told += "; each row is a road one way" * (directed and not found.columns)
+    there, back = is_open.T
+    return Edges(
+        names,
+        np.r_[tails[there], heads[back]],
+        np.r_[heads[there], tails[back]],
+        np.concatenate([weights[there, 0], weights[back, -1]]),
+        told=told,
+    )
+
+
+def nodes_among(names: Sequence[Any], choices: Choices, dialect: Dialect) -> tuple[Ints, Any]:
+    """The node that each name stands for, and the names of the nodes."""
+    found = places_among(names, choices.spelling, dialect)
+    if found.doubt is not None:
+        dialect.note("two nodes are kept apart, but ", found.question())
+    return found.codes, found.names
+
+
+def _weights(table: Headed, time: int, found: Directions, query: Query) -> tuple[Array, Flags]:
+    """A column of times for both ways or for each, and which ways are open."""
+    is_pair = found.reverse_time is not None
+    cells = table.body[:, [time, found.reverse_time] if is_pair else [time]].unmerged()
+    weights, absent = cells.values(query.kind._replace(is_checked_later=True, signed=is_pair))
+    is_null = frames.values_of(weights.ravel())[1].reshape(weights.shape)
+    is_missing = (is_null & ~absent) | _is_unexplained(cells, absent, query.choices)
+    has_time = ~(absent | is_null)
+    ways = found.ways
+    if ways is None:
+        ways = np.tile([True, is_pair], (cells.height, 1))
+        if is_pair:  # one of the two is left empty for a one-way road
+            _note_zeros(cells, weights, has_time)
+            is_missing &= is_missing.all(axis=1, keepdims=True)
+    if (is_lacking := is_missing & (ways if is_pair else ways.any(axis=1, keepdims=True))).any():
+        told = "the road's weight is missing. If it is closed, write inf."
+        cells.refuse(int(is_lacking.argmax()), told)
+    if is_pair:
+        has_time[has_time] = ~_is_negative(weights[has_time])
+    return weights, ways & has_time
+
+
+def _is_unexplained(cells: Sheet, absent: Flags, choices: Choices) -> Flags:
+    """The gaps that do not say that the road is closed."""
+    closed = {"inf", "+inf", "infinity", "\u221e", *map(place_key, choices.no_route)}
+    unexplained = np.zeros(absent.shape, bool)
+    for col in np.flatnonzero(absent.any(axis=0)).tolist():
+        gaps = np.flatnonzero(absent[:, col])
+        codes, contents = cells[gaps, col].distinct()
+        unexplained[gaps, col] = np.array([place_key(c) not in closed for c in contents])[codes]
+    return unexplained
+
+
+def _is_negative(weights: Array) -> Flags:
+    if weights.dtype.kind == "O":  # what is no number is refused later, with its road
+        return np.array([isinstance(each, (Real, Decimal)) and each < 0 for each in weights], bool)
+    return np.asarray(weights < np.zeros((), weights.dtype))
+
+
+def _note_zeros(cells: Sheet, weights: Array, has_time: Flags) -> None:
+    is_zero = weights == np.zeros((), weights.dtype)
+    if (has_time.all(axis=1) & (is_zero[:, 0] != is_zero[:, 1])).any():
+        told = "some roads take 0 one way and not the other; if 0 closes that way, pass "
+        cells.dialect.note(told, Option("no_route", 0))
+
+
+def _has_own_way_back(tails: Ints, heads: Ints, ways: Flags, nodes: int, body: Sheet) -> Flags:
+    """The two-way rows that another row goes back on, as in OSMnx's tables. That row counts."""
+    is_two_way = ways.all(axis=1) & (tails != heads)
+    there, back = offsets_of(tails, heads, nodes), offsets_of(heads, tails, nodes)
+    has_own: Flags = is_two_way & np.isin(back, there[ways[:, 0]])
+    if has_own.any() and not np.isin(back[is_two_way], there[is_two_way]).all():
+        body.dialect.note(
+            f"for {counted(int(has_own.sum()), 'two-way row')}, from row "
+            f"{body.rows.numbers[has_own.argmax()]} on, another row has the way back, and counts"
+        )
+    return has_own

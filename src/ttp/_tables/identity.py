@@ -1,0 +1,135 @@
+"""When two labels are the same place: the one rule for files, frames, graphs and plans.
+
+Labels that are equal are one place. So are labels with the same *key*, which ignores case, spacing
+and the way a whole number is written, unless that would confuse two places that are known.
+"""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ttp._labels import numbered, positions_in
+from ttp._messages import Message, Option
+from ttp._tables.numbers import text_of
+from ttp._tables.sheet import Dialect
+from ttp._types import Ints
+
+TYPOGRAPHY = str.maketrans("\u2018\u2019\u201c\u201d\u2013\u2014", "''\"\"--", "\u200b\ufeff")
+# 007 is not 7, and 3.10 is not 3.1: such names are codes. 1,000 is not 1.
+WHOLE = re.compile(r"(0|-?[1-9][0-9]*)(?:\.0+|,00?)?")
+
+
+def tidy(name: str) -> str:
+    """One spelling for names that look the same."""
+    return " ".join(unicodedata.normalize("NFC", name).split())
+
+
+def place_key(name: Any) -> str:
+    """One spelling for names that a reader would take for the same."""
+    text = text_of(name)
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).translate(TYPOGRAPHY).casefold()
+    text = tidy(text.lower())
+    return whole[1] if (whole := WHOLE.fullmatch(text)) else text
+
+
+def place_keys(names: Sequence[Any]) -> list[str]:
+    """The same for many. Plain ids take one pass, which is several times quicker."""
+    if set(map(type, names)) == {str} and (joined := " ".join(names)).isascii():
+        keys = joined.lower().split()
+        has_no_spaces = len(keys) == len(names) and all(names)
+        if has_no_spaces and ".0" not in joined and ",0" not in joined:
+            return keys
+    return list(map(place_key, names))
+
+
+def respelled(names: Sequence[Any], known: Sequence[Any]) -> list[Any]:
+    """Each name as `known` spells it, where that is clear."""
+    places = located(names, known).tolist()
+    return [name if k < 0 else known[k] for name, k in zip(names, places, strict=True)]
+
+
+def located(names: Sequence[Any], known: Sequence[Any]) -> Ints:
+    """Where each name stands among the known ones, or -1."""
+    if isinstance(known, range):
+        numbers = (name if type(name) is int else _whole_number(name) for name in names)
+        return np.array([known.index(n) if n in known else -1 for n in numbers], np.int64)
+    places = positions_in(known, names)
+    if len(lacking := np.flatnonzero(places < 0)):
+        keys = place_keys(known)
+        counts = Counter(keys)
+        close = {key: k for k, key in enumerate(keys) if counts[key] == 1}
+        if len(close) < len(keys):  # a file has only text for labels that are numbers elsewhere
+            close = {str(name): k for k, name in enumerate(known)} | close
+        others = [names[k] for k in lacking.tolist()]
+        places[lacking] = [
+            close.get(key, close.get(str(name), -1))
+            for name, key in zip(others, place_keys(others), strict=True)
+        ]
+    return places
+
+
+def _whole_number(name: Any) -> int:
+    key = place_key(name)
+    return int(key) if len(key) < 19 and WHOLE.fullmatch(key) else -1
+
+
+def order_of(names: Sequence[Any], known: Sequence[Any] | None = None) -> Ints | None:
+    """Where each name stands, if they are just the known ones: by default, 0 to n - 1."""
+    known = range(len(names)) if known is None else known
+    if len(known) != len(names) or (located(names[:1], known) < 0).any():
+        return None
+    places = located(names, known)
+    return places if np.array_equal(np.sort(places), np.arange(len(names))) else None
+
+
+def has_lookalikes(names: Sequence[Any]) -> bool:
+    """Whether two of these distinct names have one key. Without text, they would be equal."""
+    has_text = any(issubclass(kind, str) for kind in set(map(type, names)))
+    return has_text and len(set(place_keys(names))) < len(names)
+
+
+class Spellings(NamedTuple):
+    codes: Ints  # each name's place
+    names: tuple[Any, ...]  # of the places
+    doubt: tuple[int, int] | None = None  # two places that were kept apart, and may be one
+
+    def question(self) -> Message:
+        assert self.doubt is not None
+        one, other = (self.names[k] for k in self.doubt)
+        return Message(
+            f"{other!r} looks like {one!r}. Pass ",
+            *(Option("spelling", "loose"), " if such names are one place, or "),
+            *(Option("spelling", "exact"), " if they are not"),
+        )
+
+
+def places_among(names: Sequence[Any], spelling: str | None, dialect: Dialect) -> Spellings:
+    """The places that a table's own distinct names stand for, where no list of them says.
+
+    A number is one place however it is written. Case may tell two ids apart, so the user decides.
+    """
+    if spelling == "exact" or not has_lookalikes(names):
+        return Spellings(np.arange(len(names)), tuple(names))
+    keys = place_keys(names)
+    is_loose = spelling == "loose"
+    codes, _ = numbered(
+        [key if is_loose or WHOLE.fullmatch(key) else k for k, key in enumerate(keys)]
+    )
+    firsts = np.unique(codes, return_index=True)[1].tolist()
+    if not is_loose and (pair := _first_repeat(codes)):
+        one, other = (names[k] for k in pair)
+        told = f"{one!r} and {other!r} are read as one place; if they are not, pass "
+        dialect.note(told, Option("spelling", "exact"))
+    doubt = _first_repeat(numbered([keys[k] for k in firsts])[0])
+    return Spellings(codes, tuple(names[k] for k in firsts), doubt)
+
+
+def _first_repeat(codes: Ints) -> tuple[int, int] | None:
+    """The first two positions that have one code. Codes are in order of appearance."""
+    repeats = np.flatnonzero(codes != np.arange(len(codes)))
+    return (int(codes[repeats[0]]), int(repeats[0])) if len(repeats) else None

@@ -1,0 +1,146 @@
+"""Which place each amount belongs to: the one matching for files, frames and weights."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ttp._errors import InputError
+from ttp._labels import PLACES
+from ttp._messages import Message, Option
+from ttp._tables.identity import order_of
+from ttp._tables.names import match
+from ttp._tables.places import Places
+from ttp._tables.query import Agreement, Known
+from ttp._types import Ints
+
+IF_LACKING = Message(". If the others have none, pass ", Option("unlisted", "zero"))
+IF_UNKNOWN = Message(". If no route serves them, pass ", Option("unrouted", "cut-off"))
+
+
+class Lineup(NamedTuple):
+    """The sources or the destinations, as the times have them."""
+
+    where: str
+    side: int
+    labels: Sequence[Any] | None
+    is_long: bool = False  # they come from a table of routes
+    listed: int | None = None  # how many there are, if the caller listed them as points or nodes
+    has_row_index: bool = False  # and did so in pandas, under its default index
+    are_nodes: bool = False
+    stand_ins: tuple[Sequence[Any], ...] = ()  # what may name them if they have no labels
+
+
+class Arrangement(NamedTuple):
+    labels: Sequence[Any] | None  # of the places, in the order of the times
+    positions: Ints | None = None  # of the amounts among them; None if they are in that order
+
+    def spread(self, amounts: Any) -> Any:
+        """The amounts in the order of the times, with 0 for a place that they leave out."""
+        if self.positions is None:
+            return amounts
+        size = len(self.positions if self.labels is None else self.labels)
+        if isinstance(amounts, list):
+            placed = dict(zip(self.positions.tolist(), amounts, strict=True))
+            return [placed.get(node, 0) for node in range(size)]
+        whole = np.zeros_like(amounts, shape=(size, *amounts.shape[1:]))
+        whole[self.positions] = amounts
+        return whole
+
+
+def arranged(
+    places: Places,
+    lineup: Lineup,
+    tell: Callable[[str], None],
+    *,
+    in_full: bool = True,
+    doubts_are_errors: bool = True,
+) -> Arrangement:
+    """By name where both have names, and else in order. What is assumed goes to `tell`."""
+    if places.fault is not None and places.names is None and lineup.labels is not None:
+        raise places.fault
+    if places.names is None:
+        return Arrangement(lineup.labels)
+    if (by_index := _by_row_index(places, lineup, tell)) is not None:
+        return by_index
+    if lineup.labels is not None:
+        return Arrangement(lineup.labels, _by_name(places, lineup, in_full))
+    return _beside_no_labels(places, lineup, tell, doubts_are_errors)
+
+
+def _is_sorted(order: Ints) -> bool:
+    return bool((np.diff(order) > 0).all())
+
+
+def _by_row_index(
+    places: Places, lineup: Lineup, tell: Callable[[str], None]
+) -> Arrangement | None:
+    """An index that only counts the rows ties a frame's amounts to its own points or nodes."""
+    if places.index_title != "" or lineup.listed != len(places.amounts):
+        return None
+    if (rows := order_of(places.names or ())) is None:
+        return None
+    labelled = None if lineup.labels is None else order_of(lineup.labels)
+    if labelled is None:
+        return (
+            Arrangement(lineup.labels, rows) if lineup.has_row_index or _is_sorted(rows) else None
+        )
+    if not _is_sorted(rows):
+        return None
+    if lineup.are_nodes and not _is_sorted(labelled):
+        taken = "rows" if lineup.has_row_index else "nodes"
+        tell(
+            f"the index of {places.where} could count rows or name nodes, and is taken for "
+            f"{taken}. Pass a list for amounts in order, or a dict for amounts by node."
+        )
+    return Arrangement(lineup.labels) if lineup.has_row_index else None
+
+
+def _by_name(places: Places, lineup: Lineup, in_full: bool) -> Ints:
+    """By whichever column of the amounts names the places of the times."""
+    names, wanted = places.names or (), lineup.labels or ()
+    times, side = Known(names=wanted), lineup.side
+    if places.is_guess or (places.aliases and times.agreement(names) < Agreement.ALL):
+        ranked = [(times.agreement(each), each) for each in (names, *places.other_names())]
+        best = max(rank for rank, _ in ranked)
+        found = list(dict.fromkeys(each for rank, each in ranked if rank == best))
+        is_open = best > ranked[0][0] or (places.is_guess and best > Agreement.NONE)
+        if is_open and len(found) > 1:
+            told = f"{places.where} has several columns with the {PLACES[side]}s of {lineup.where}"
+            raise InputError(Message(told, "; choose one with ", Option("name_column", ...)))
+        names = found[0]
+    if places.fault is not None and not times.agreement(names):
+        raise places.fault
+    return match(
+        names,
+        wanted,
+        places.where,
+        side,
+        other=lineup.where,
+        in_full=in_full,
+        if_lacking=IF_LACKING if lineup.listed is None else "",
+        if_unknown=IF_UNKNOWN if lineup.is_long else "",
+    )
+
+
+def _beside_no_labels(
+    places: Places, lineup: Lineup, tell: Callable[[str], None], doubts_are_errors: bool
+) -> Arrangement:
+    """Names that are 0 to n - 1 are positions. Any others name the places in order."""
+    names = tuple(places.names or ())
+    orders = (order_of(names, known) for known in lineup.stand_ins)
+    if (order := next((each for each in orders if each is not None), None)) is None:
+        if (order := order_of(names)) is None:
+            return Arrangement(names)
+        told = f"{places.where} is labelled 0 to {len(names) - 1} out of order"
+        if places.index_title is not None and not _is_sorted(order):  # as sorting a frame leaves it
+            told += f", and {lineup.where} has no labels. "
+            remedy = "Pass its values alone to take them as they stand, or sort it by label."
+            if doubts_are_errors:
+                raise InputError(told + remedy)
+            tell(f"{told}It is taken as it stands. {remedy}")
+            return Arrangement(None)
+        if places.table is not None and not _is_sorted(order):
+            tell(f"{told}; these are taken as positions in {lineup.where}")
+    labels = tuple(names[k] for k in np.argsort(order).tolist())
+    return Arrangement(None if labels == tuple(range(len(names))) else labels, order)
