@@ -23,6 +23,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import openpyxl
 import pyarrow as pa
 import pyarrow.parquet
 
@@ -40,6 +41,22 @@ ROUTES = [["from", "to", "time", "demand"]] + [
     for sink, time in zip(MATRIX[0][1:], row[1:], strict=True)
 ]
 PLACES = [["name", "supply", "lat", "lon"], ["A", 2, 50.1, 19.9], ["B", 3.5, 52.2, 21.0]]
+TYPED_PLACES = [PLACES[0], ["A", 2, "50°6'N", "19°54'E"], ["A", 3, "52.2N", "21 0 5 W"]]
+ROADS = [
+    [
+        ["from", "to", "time", *more],
+        ["A", "B", 4, *one],
+        ["B", "X", 2.5, *other],
+        ["X", "a", 1, *one],
+    ]
+    for more, one, other in (
+        ([], [], []),
+        (["oneway", "junction"], ["no", ""], ["", "roundabout"]),
+        (["reverse_time", "direction"], [3, 0], [-1, 1]),
+        (["cost", "reverse_cost"], [1, -1], [-1, 2]),
+        (["car_forward", "car_backward"], ["Primary", "Forbidden"], [1, 1]),
+    )
+]
 CELLS = [(i, j, time) for i, row in enumerate(TIMES) for j, time in enumerate(row)]
 REPLIES = [
     {"code": "Ok", "durations": TIMES, "sources": [{}, {}]},
@@ -92,6 +109,11 @@ DOCUMENTS = [
     {"A": {"X": 4, "Y": 9}, "B": {"X": 7, "Y": 5}},
     {"columns": MATRIX[0][1:], "index": ["A", "B"], "data": TIMES},
     {"type": "FeatureCollection", "features": FEATURES},
+    {
+        "type": "FeatureCollection",
+        "features": FEATURES,
+        "crs": {"properties": {"name": "EPSG:4167"}},
+    },
 ]
 BLOCKS = [
     ["Model"],
@@ -116,6 +138,7 @@ ODD_TEXT = (
     *("supply", "demand", "Total", "name", "from", "to", "time", "x", "lat", "notes"),
     *("A", "a", "X", '"', "\n", ";", "\t", "=A1", "\x1b[2J"),
     *("0.3333333333333333", "0x1f", "# c", "sep=;"),
+    *("PT1H", "P1D", "100ns", "50°N", "1e+05", "3.0", "T", "oneway", "reverse_time", "capacity"),
 )
 ODD_JSON = (
     *(None, True, -1, 0, 10**9, 10**30, 10**400, 0.5, 1e300, float("nan")),
@@ -132,6 +155,11 @@ OPTIONS = (
     ["--source-column", "1", "--destination-column", "2"],
     ["--no-route", "-1"],
     ["--unlisted", "zero"],
+    ["--unrouted", "cut-off"],
+    ["--spelling", "loose"],
+    ["--direction-column", "4"],
+    ["--backward-column", "4"],
+    ["--reverse-time-column", "5"],
 )
 EXIT_NAMES = {0: "result", 2: "bad input", 3: "infeasible", 4: "failed check"}
 
@@ -195,11 +223,22 @@ def damaged_archive(rng: random.Random, data: bytes) -> bytes:
     return buffer.getvalue()
 
 
+def with_merged_cells(rng: random.Random, data: bytes) -> bytes:
+    book, buffer = openpyxl.load_workbook(io.BytesIO(data)), io.BytesIO()
+    top, left = rng.randint(1, 4), rng.randint(1, 4)
+    book.active.merge_cells(None, top, left, top + rng.randrange(3), left + rng.randrange(3))
+    book.active.row_dimensions[rng.randint(1, 9)].hidden = True
+    book.save(buffer)
+    return buffer.getvalue()
+
+
 def table_bytes(rng: random.Random, rows: list[list[Any]]) -> bytes:
     buffer, form = io.BytesIO(), rng.random()
     if form < 0.2:
         kept = [[c.replace("\x1b", "") if isinstance(c, str) else c for c in row] for row in rows]
-        return BOOKS[rng.choice(sorted(BOOKS))](One=kept)
+        more = {"Two": BLOCKS} if rng.random() < 0.2 else {}
+        data = BOOKS[suffix := rng.choice(sorted(BOOKS))](One=kept, **more)
+        return with_merged_cells(rng, data) if suffix == "xlsx" and rng.random() < 0.5 else data
     if form < 0.3:
         columns = list(zip(*rows, strict=False))
         arrays = [pa.array([str(cell) for cell in column[1:]], pa.string()) for column in columns]
@@ -228,6 +267,8 @@ def make_case(rng: random.Random, plan: Any) -> tuple[bytes, list[str]]:
     """A file's content, and the command that reads it under the name "case"."""
     amounts = ["--supply", "3", "--demand", "1"]
     as_supply = ["matrix.csv", "--supply", "case", "--demand", "1"]
+    as_points = ["--supply", "case", "--demand", "places.csv"]
+    on_roads = ["--supply", "places.csv", "--demand", "places.csv"]
     as_matrix = ["tableau.csv", rng.choice(["--cost", "--capacity"]), "case"]
     match rng.randrange(14):
         case 0:
@@ -240,7 +281,7 @@ def make_case(rng: random.Random, plan: Any) -> tuple[bytes, list[str]]:
             data = json.dumps(reply).encode()
             if isinstance(reply, list) and rng.random() < 0.3:
                 data = "\n".join(map(json.dumps, reply)).encode()
-            command = rng.choice([["case", *amounts]] * 3 + [as_supply])
+            command = rng.choice([["case", *amounts]] * 3 + [as_supply, as_points])
         case 5:
             rows = damaged_table(rng, rng.choice([TRIPLES, [[2, 2], [4], [9], [7], [5]]]))
             data = rng.choice(BANNERS) + "\n".join(" ".join(map(str, r)) for r in rows).encode()
@@ -258,6 +299,9 @@ def make_case(rng: random.Random, plan: Any) -> tuple[bytes, list[str]]:
                     (ROUTES, ["case", "--supply", "3"]),
                     (ROUTES, as_matrix),
                     (PLACES, as_supply),
+                    (rng.choice([PLACES, TYPED_PLACES]), as_points),
+                    (PLACES, ["--network", "roads.csv", *as_points]),
+                    *((rng.choice(ROADS), ["--network", "case", *on_roads]) for _ in range(3)),
                     (BLOCKS, ["case"]),
                     (BLOCKS, ["case:A3:D5", "--supply", "case:F7:F8", "--demand", "case:B10:D10"]),
                     (TRIPLES, ["case", *amounts]),
@@ -288,7 +332,9 @@ def fuzz(seed: int, cases: range) -> tuple[Counter[str], list[str]]:
         tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder,
         contextlib.chdir(folder),
     ):
-        for name, rows in (("matrix.csv", MATRIX), ("tableau.csv", TABLEAU)):
+        places = [["name", "amount", "lat", "lon"], ["A", 1, 50, 20], ["X", 1, 51, 20]]
+        tables = {"matrix": MATRIX, "tableau": TABLEAU, "roads": ROADS[1], "places": places}
+        for name, rows in ((f"{stem}.csv", rows) for stem, rows in tables.items()):
             Path(name).write_text("\n".join(",".join(map(str, row)) for row in rows), "utf-8")
         quietly(["solve", "tableau.csv", "-o", "plan.json"])
         plan = json.loads(Path("plan.json").read_text())

@@ -75,3 +75,19 @@ def test_a_changed_delivery_fails(change):
     plan = json.loads(run("max-delivery tableau.csv --deadline 6 --json").out)
     write("plan.json", json.dumps(plan | change))
     assert run("verify plan.json tableau.csv").code == 4
+
+
+def test_an_evacuation_tells_who_is_left_behind():
+    write("town.csv", ",School,supply\nNear,1,10\nFar,20,10\ndemand,100,\n")
+    out = " ".join(run("max-delivery town.csv --deadline 9").out.split())
+    assert "Delivered within 9: 10 of 20 in supply" in out
+    assert "Far must ship 10. It can reach no destination within 9." in out
+    assert "This plan leaves behind: Far with 10." in out
+
+
+def test_decimal_roads_meet_a_decimal_deadline():
+    write("roads.csv", "from,to,hours\na,b,1.1\nb,c,2.2\n")
+    write("a.csv", "name,amount\na,1\n")
+    write("c.csv", "name,amount\nc,1\n")
+    command = "max-delivery --network roads.csv --supply a.csv --demand c.csv --deadline"
+    assert [": 1 of 1" in run(f"{command} {time}").out for time in ("3.3", "3.29")] == [True, False]

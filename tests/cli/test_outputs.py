@@ -103,3 +103,19 @@ def test_a_closed_pipe_ends_the_command_quietly(number, code, method, options, m
     )  # no plan exists, which came first
     assert main(["solve", "tableau.csv", *options.split()]) == expected
     assert ("The system's words" in capsys.readouterr().err) == (code == 2)
+
+
+def test_a_workbook_that_cannot_be_written_loses_no_other_output(monkeypatch):
+    monkeypatch.setattr("tempfile.tempdir", "no such folder")  # openpyxl drafts each sheet there
+    code, out, err = run("solve tableau.csv -o plan.xlsx -o plan.csv")
+    assert (code, "Time: 9" in out, "cannot write plan.xlsx" in err) == (2, True, True)
+    assert (Path("plan.csv").exists(), Path("plan.xlsx").exists()) == (True, False)
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="there is no device that is full")
+def test_a_full_standard_output_loses_no_file():
+    with open("/dev/full", "w") as full:
+        command = [sys.executable, "-m", "ttp", "solve", "tableau.csv", "-o", "plan.csv"]
+        done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert (done.returncode, Path("plan.csv").exists()) == (2, True)
+    assert done.stderr == "ttp: cannot write standard output: No space left on device\n"

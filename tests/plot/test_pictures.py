@@ -100,3 +100,11 @@ def test_the_map_reads_tables_as_points_does(ax):
     ttp.plot_map(sources, places.loc[SINKS[::-1]].reset_index(names="town"), plan, ax=ax)
     ax.figure.savefig(io.BytesIO())
     assert ax.collections[1].get_segments()[0].tolist() == [[179, -17], [182, -19]]
+
+
+def test_the_map_of_an_evacuation_marks_who_is_left_behind():
+    homes, school = [(1, 0), (20, 0)], [(0, 0)]
+    plan = ttp.max_delivery(ttp.Points(homes, school), [10, 10], [100], 9)
+    ax = ttp.plot_map(homes, school, plan, ax=Figure().subplots())
+    is_white = [(dots.get_facecolors() == 1).all(axis=1).tolist() for dots in ax.collections[-2:]]
+    assert is_white == [[True, False], [True]]

@@ -2,6 +2,7 @@
 
 import shlex
 from collections.abc import Callable, Iterator
+from itertools import product
 
 import numpy as np
 
@@ -133,15 +134,27 @@ def _offers(page: Page, blocks: list[NumberBlock], role: str) -> Iterator[Change
         return
     matrices = [block for block in blocks if block.is_matrix and not page.is_plan(block.box)]
     matrices.sort(key=lambda b: (not b.is_called(role), not b.is_called("cost", "distance")))
-    for matrix in matrices:
-        others, offer = [block for block in blocks if block is not matrix], {role: matrix.address}
+    for whole in matrices:
+        matrix = _without_margins(page, whole)
+        others = [block for block in blocks if block is not whole or matrix is not whole]
         lines = [_amounts_among(page, others, side, matrix.shape) for side in (ROWS, COLS)]
-        if (demand := lines[COLS]) is not None and _is_sum_of(page, demand, matrix, COLS):
+        is_summed = lines[COLS] is not None and _is_sum_of(page, lines[COLS], matrix, COLS)
+        if is_summed or (whole.is_called("plan") and not whole.is_called(role, "cost", "distance")):
             continue
-        yield offer
+        yield {role: whole.address}
         named = zip(AMOUNT_ROLES, lines, strict=True)
         if role == "time" and (amounts := {name: b.address for name, b in named if b is not None}):
-            yield offer | amounts
+            yield {role: matrix.address, **amounts}
+
+
+def _without_margins(page: Page, block: NumberBlock) -> NumberBlock:
+    """Without a last row that is called demand, or a last column that is called supply."""
+    rows, cols = block.box
+    last_row, last_col = slice(rows.stop - 1, rows.stop), slice(cols.stop - 1, cols.stop)
+    has_row = page.block((last_row, cols)).is_called("demand")
+    has_col = page.block((rows, last_col)).is_called("supply", "capacity")
+    inner = slice(rows.start, rows.stop - has_row), slice(cols.start, cols.stop - has_col)
+    return page.block(inner) if has_row or has_col else block
 
 
 def _amounts_among(
@@ -163,19 +176,19 @@ def _amounts_among(
 
 
 def _lines_of(page: Page, block: NumberBlock) -> Iterator[NumberBlock]:
-    """The block if it is one line. Else its last two rows and columns, up to their first gap."""
+    """A block of one or two lines, or those at its end that are called amounts, up to a gap."""
     if not block.is_matrix:
         yield block
         return
     rows, cols = block.box
-    for back in (1, 2):
-        row, col = rows.stop - back, cols.stop - back
-        for box in ((slice(row, row + 1), cols), (rows, slice(col, col + 1))):
-            count = int(np.append(page.is_number[box].ravel(), False).argmin())
-            down, across = (slice(each.start, min(each.stop, each.start + count)) for each in box)
-            if count > 1 and (line := page.block((down, across))).is_called(
-                *AMOUNT_ROLES, "capacity"
-            ):
+    for side, back in product((ROWS, COLS), (1, 2)):
+        at = block.box[side].stop - back
+        box = (slice(at, at + 1), cols) if side == ROWS else (rows, slice(at, at + 1))
+        count = int(np.append(page.is_number[box].ravel(), False).argmin())
+        down, across = (slice(each.start, min(each.stop, each.start + count)) for each in box)
+        if count > 1:
+            line, is_a_pair = page.block((down, across)), block.shape[side] == 2
+            if line.is_called(*AMOUNT_ROLES, "capacity") or (is_a_pair and not block.has_names):
                 yield line
 
 

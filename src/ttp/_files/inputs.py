@@ -177,23 +177,24 @@ class Inputs:
         if len(named) == 1 or len(book.visible) == 1:
             return load((named or book.visible)[0])
         others = (name for name in book.visible if not has_role(name, *ROLES - {role}))
-        tables = [
-            name
+        counts = {
+            name: _numbers_in(sheet_of_book(book, name, Dialect(path)))
             for name in others
             if not SOLVER_REPORT.fullmatch(name)
-            and _holds_numbers(sheet_of_book(book, name, Dialect(path)))
-        ]
+        }
+        tables = [name for name, count in counts.items() if count]
         if len(tables) != 1:
             titles = Header(tables or book.names)
             told = f"has tables in {titles}" if tables else f"has no {role} in the sheets {titles}"
-            offers = [{role: Address(path, name)} for name in tables or book.names]
+            fullest = sorted(tables, key=lambda name: -counts[name])
+            offers = [{role: Address(path, name)} for name in fullest or book.names]
             raise Unsettled(f"{path} {told}. Name a sheet after the file", role, offers)
         self.dialect(path).note(f"the {role} is read from the sheet {tables[0]!r}")
         return load(tables[0])
 
 
-def _holds_numbers(sheet: Sheet) -> bool:
-    return any(map(is_value, sheet[:50, :50].texts()))
+def _numbers_in(sheet: Sheet) -> int:
+    return sum(map(is_value, sheet[:50, :50].texts()))
 
 
 def _head(path: str, size: int) -> bytes:

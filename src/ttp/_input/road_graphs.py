@@ -49,6 +49,8 @@ def read_edges(graph: Any, weight: Hashable, directed: bool) -> Edges:
     if weight != USUAL_WEIGHT:
         choices = replace(choices, columns={"time": weight, **choices.columns})
     if (triples := _as_triples(given)) is not None:
+        if isinstance(triples[0][2], Mapping):
+            return _from_items(_nodes_in(triples), triples, weight, choices)
         columns = map(list, zip(*triples, strict=True))
         given = dict(zip(("from", "to", str(weight)), columns, strict=True))
         choices = replace(choices, columns={"time": str(weight), **choices.columns})
@@ -121,9 +123,15 @@ def _from_edge_view(view: Any, weight: Hashable, choices: Choices) -> Edges:
     if not kind.endswith("EdgeDataView") or getattr(view, "_data", True) is False:
         raise InputError(f"graph is a {kind}, which has no times; pass the graph itself")
     items = [(tail, head, rest[-1]) for tail, head, *rest in view]
-    names = list(dict.fromkeys(node for item in items for node in item[:2]))
-    edges = _from_items(names, items, weight, choices)
+    edges = _from_items(_nodes_in(items), items, weight, choices)
     return edges._replace(is_directed=kind.startswith(("Out", "In")))
+
+
+def _nodes_in(items: Sequence[tuple[Any, ...]]) -> list[Any]:
+    try:
+        return list(dict.fromkeys(node for item in items for node in item[:2]))
+    except TypeError:
+        raise InputError("graph has a list or the like for a node") from None
 
 
 def _from_items(

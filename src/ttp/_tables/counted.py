@@ -25,7 +25,7 @@ Form = tuple[Sheet, Sheet | None, Sheet | None]  # the times, the supply and the
 class Sizes(NamedTuple):
     supply: float
     demand: float
-    spread: float  # from the least time to the greatest
+    spread: float  # the mean time of the slowest source over that of the fastest
 
 
 def read_counted(sheet: Sheet, query: Query) -> Reading | None:
@@ -124,10 +124,10 @@ def _measured(form: Form) -> Sizes | None:
         with body.dialect.on_trial():
             supply, demand = (each.values(AMOUNT)[0].astype(float).sum() for each in lines if each)
             times, absent = body.values(TIME._replace(signed=True))
-    except (InputError, ValueError):
+    except (ValueError, OverflowError):
         return None
-    present = times[~absent].astype(float)
-    return Sizes(supply, demand, float(np.ptp(present)) if len(present) else 0.0)
+    means = (times.astype(float) * ~absent).sum(axis=1) / np.maximum((~absent).sum(axis=1), 1)
+    return Sizes(supply, demand, means.max() / means.min() if means.min() > 0 else 1.0)
 
 
 def _refuse_triples(sheet: Sheet, counts: list[int], query: Query) -> None:

@@ -12,7 +12,7 @@ from ttp._messages import Option
 from ttp._tables.headed import MOST_COLUMNS, Headed
 from ttp._tables.identity import place_key
 from ttp._tables.query import Choices
-from ttp._tables.vocabulary import has_role
+from ttp._tables.vocabulary import has_role, speaks_of_time
 from ttp._types import Flags
 
 Ways = tuple[bool, bool]  # whether a road is open from its source, and back to it
@@ -46,6 +46,7 @@ TWO_WAY = re.compile("(is)?(twoway|bidirectional|undirected|bothways)|(car)?back
 ABOUT_DIRECTION = re.compile(
     r"(?!reversed$).*(oneway|twoway|reverse|backward|direction|directed).*"
 )
+SHORT_WORD = re.compile(r"(?i)(?<![a-z])(dir|ba|tf|rev|back|bwd)(?![a-z])")
 NO_COLUMN = "none"
 
 
@@ -85,20 +86,26 @@ def read_directions(table: Headed, ends: list[int], time: int, choices: Choices)
         stated = list(_usual_ways(table, ends, time, reverse))
     cols = [col for own, _ in stated for col in own] + ([] if reverse is None else [reverse])
     if not cols:
-        note_unread(table, [*ends, time], "one way")
+        note_unread(table, [*ends, time], "each row is a road one way")
+    elif reverse is None:
+        note_unread(table, [*ends, time, *cols], "a way back takes as long", only_times=True)
     ways = np.logical_and.reduce([each for _, each in stated]) if stated else None
     return Directions(ways, reverse, cols)
 
 
-def note_unread(table: Headed, taken: list[int], reading: str) -> None:
-    for col, key in enumerate(table.header.keys[:MOST_COLUMNS]):
+def note_unread(table: Headed, taken: list[int], reading: str, only_times: bool = False) -> None:
+    """Of the first other column that seems to speak of a road's direction."""
+    for col, name in enumerate(table.header.names[:MOST_COLUMNS]):
         is_of_a_pair = _way_there(table, col) is not None or _way_back(table, col) is not None
-        if col not in taken and (is_of_a_pair or ABOUT_DIRECTION.fullmatch(key) or key == "dir"):
-            name = table.header.names[col]
-            options = (Option(f"{role}_column") for role in ("direction", "backward"))
+        is_about = ABOUT_DIRECTION.fullmatch(table.header.keys[col]) or SHORT_WORD.search(name)
+        if (
+            col not in taken
+            and (is_of_a_pair or is_about)
+            and (speaks_of_time(name) or not only_times)
+        ):
             table.body.dialect.note(
-                f"each row is a road {reading}; the column {name!r} is not read. See ",
-                *(part for option in options for part in (option, ", ")),
+                f"{reading}; the column {name!r} is not read. See ",
+                *(Option("direction_column"), ", ", Option("backward_column"), " and "),
                 Option("reverse_time_column"),
             )
             return
@@ -192,7 +199,8 @@ def _by_access(table: Headed, back: int) -> tuple[list[int], Flags]:
 def _by_code(table: Headed, col: int) -> Flags:
     codes, contents = table.body[:, col].unmerged().distinct()
     words = list(map(place_key, contents))
-    is_boolean = {*contents} <= {"t", "f"}  # as PostgreSQL writes them
+    # PostgreSQL writes its booleans as t and f, in lower case.
+    is_boolean = {*contents} <= {"t", "f"} or table.header.keys[col].endswith("directed")
     books = CODE_BOOKS[:1] if is_boolean else CODE_BOOKS
     if table.header.keys[col] != "oneway":  # only there does a blank have a meaning
         books = tuple({word: ways for word, ways in book.items() if word} for book in books)

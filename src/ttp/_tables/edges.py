@@ -42,7 +42,7 @@ def edges_in(sheet: Sheet, choices: Choices, directed: bool) -> Edges:
         found = read_directions(table, ends, time, choices)
     else:
         found = Directions(None, None, [])
-        note_unread(table, [*ends, time], "both ways")
+        note_unread(table, [*ends, time], "each row is a road both ways")
     routes.note_unread([time, *found.columns], is_network=True)
     codes, names = numbered([*routes.names[0], *routes.names[1]])
     merged, names = nodes_among(names, choices, sheet.dialect)

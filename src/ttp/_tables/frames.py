@@ -9,7 +9,7 @@ import numpy as np
 from ttp._errors import InputError
 from ttp._labels import numbered
 from ttp._optional import require
-from ttp._types import Array, Flags, Ints
+from ttp._types import INT64_MAX, Array, Flags, Ints
 
 
 def is_instance(given: Any, module: str, *classes: str) -> bool:
@@ -81,12 +81,22 @@ def values_of(column: Any) -> tuple[Array, Flags]:
     elif library == "polars":
         absent, known = column.is_null().to_numpy(), column.drop_nulls().to_numpy()
     else:
-        absent, known = np.asarray(column.is_null(), bool), np.asarray(column.drop_null())
+        absent, known = np.asarray(column.is_null(), bool), _from_arrow(column.drop_null())
     values = known
     if absent.any():
         values = np.zeros(len(absent), known.dtype)
         values[~absent] = known
     return values, absent | np.isnan(values) if values.dtype.kind == "f" else absent
+
+
+def _from_arrow(column: Any) -> Array:
+    """A database's intervals are durations, unless they count months."""
+    if str(column.type) == "month_day_nano_interval":
+        spans = column.to_pylist()
+        ticks = [span.days * 86_400 * 10**9 + span.nanoseconds for span in spans]
+        if not any(span.months for span in spans) and max(map(abs, ticks), default=0) < INT64_MAX:
+            return np.array(ticks, "m8[ns]")
+    return np.asarray(column)
 
 
 def with_gaps(values: Array, absent: Flags) -> Array:

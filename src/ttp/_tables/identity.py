@@ -8,6 +8,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,8 +20,12 @@ from ttp._tables.sheet import Dialect
 from ttp._types import Ints
 
 TYPOGRAPHY = str.maketrans("\u2018\u2019\u201c\u201d\u2013\u2014", "''\"\"--", "\u200b\ufeff")
-# 007 is not 7, and 3.10 is not 3.1: such names are codes. 1,000 is not 1.
-WHOLE = re.compile(r"(0|-?[1-9][0-9]*)(?:\.0+|,00?)?")
+# 007 is not 7, 3.10 is not 3.1 and 1E5 is not 100000: such names are codes. R writes 1e+05.
+WHOLE = re.compile(r"0|-?[1-9][0-9]*")
+WRITTEN_OTHERWISE = re.compile(
+    r"(?P<digits>0|-?[1-9][0-9]*|[1-9][0-9]{0,2}(?:[, '][0-9]{3})+)(?:\.0+|,00?)?"
+    r"|-?[0-9](?:\.[0-9]{1,18})?e\+[01]?[0-9]"
+)
 
 
 def tidy(name: str) -> str:
@@ -34,7 +39,11 @@ def place_key(name: Any) -> str:
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text).translate(TYPOGRAPHY).casefold()
     text = tidy(text.lower())
-    return whole[1] if (whole := WHOLE.fullmatch(text)) else text
+    if text.isdigit() or (found := WRITTEN_OTHERWISE.fullmatch(text)) is None:
+        return text
+    if found["digits"]:
+        return re.sub("[, ']", "", found["digits"])
+    return str(int(number)) if (number := Decimal(text)) == int(number) else text
 
 
 def place_keys(names: Sequence[Any]) -> list[str]:
@@ -42,7 +51,7 @@ def place_keys(names: Sequence[Any]) -> list[str]:
     if set(map(type, names)) == {str} and (joined := " ".join(names)).isascii():
         keys = joined.lower().split()
         has_no_spaces = len(keys) == len(names) and all(names)
-        if has_no_spaces and ".0" not in joined and ",0" not in joined:
+        if has_no_spaces and not any(mark in joined for mark in (".0", ",", "'", "+")):
             return keys
     return list(map(place_key, names))
 
@@ -63,11 +72,11 @@ def located(names: Sequence[Any], known: Sequence[Any]) -> Ints:
         keys = place_keys(known)
         counts = Counter(keys)
         close = {key: k for k, key in enumerate(keys) if counts[key] == 1}
-        if len(close) < len(keys):  # a file has only text for labels that are numbers elsewhere
-            close = {str(name): k for k, name in enumerate(known)} | close
+        # A file has only text for labels that are numbers elsewhere.
+        texts = {str(name): k for k, name in enumerate(known)} if len(close) < len(keys) else {}
         others = [names[k] for k in lacking.tolist()]
         places[lacking] = [
-            close.get(key, close.get(str(name), -1))
+            close.get(key, texts.get(str(name), -1))
             for name, key in zip(others, place_keys(others), strict=True)
         ]
     return places

@@ -138,7 +138,7 @@ def _beside_no_labels(
             remedy = "Pass its values alone to take them as they stand, or sort it by label."
             if doubts_are_errors:
                 raise InputError(told + remedy)
-            tell(f"{told}It is taken as it stands. {remedy}")
+            tell(f"{told}Its labels are ignored. {remedy}")
             return Arrangement(None)
         if places.table is not None and not _is_sorted(order):
             tell(f"{told}; these are taken as positions in {lineup.where}")

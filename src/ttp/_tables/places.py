@@ -125,7 +125,9 @@ def _find_table(sheet: Sheet, side: int, chosen: list[Any]) -> Headed | None:
         return table
     rows = (sheet[row, :LOOKED_AT].texts() for row in range(min(sheet.height, 50)))
     first = next((k for k, row in enumerate(rows) if any(map(_is_amount, row))), None)
-    if first is None:
+    if first is None:  # degrees with their hemisphere are no numbers
+        if table := find_header(sheet, lambda h: {"latitude", "longitude"} <= {*axes_of(h.names)}):
+            return table
         raise InputError(f"{sheet.where} has no amounts")
     if sheet.width == 2 and sheet.row(0) == ["", "0"]:  # as pandas writes a Series with no name
         return headed_at(sheet, 0)

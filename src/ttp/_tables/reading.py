@@ -7,7 +7,7 @@ of a reading are those of the amounts; and patterns in the cells.
 from functools import partial
 
 from ttp._errors import InputError
-from ttp._labels import PLACES, Labels
+from ttp._labels import PLACES
 from ttp._messages import Message, Option
 from ttp._tables.counted import read_counted
 from ttp._tables.labelled import Reading
@@ -76,7 +76,7 @@ def _weigh(sheet: Sheet, query: Query) -> Reading:
             size = f"{shape[0]:,} x {shape[1]:,}"
             other = Message(f" For a {size} matrix, pass ", Option("layout", "matrix"), ".")
             raise _which_ends(guess, other)
-        is_bare = labels == Labels() and shape[COLS] == 3 and shape[ROWS] != 3
+        is_bare = labels.rows is None and shape[COLS] == 3 and shape[ROWS] != 3
         if is_bare and True not in fits and (0, 1) in guess.pairs:
             told = (
                 "it is read as a matrix; if each row is a source, a destination and a time, pass "

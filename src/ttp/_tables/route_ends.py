@@ -181,37 +181,45 @@ class EndsGuess:
         named = zip((self.names[col] for col in ends), PLACES, strict=True)
         return [has_role(name, end, f"likely {end}") for name, end in named]
 
-    def _rank(self, ends: Ends) -> tuple[int, int, bool, int, bool]:
-        """Text speaks for a place, unless it is new in each row, as remarks are, and not needed."""
+    def _rank(self, ends: Ends) -> tuple[int, int, int, int, bool]:
+        """By the amounts, by the header, and last by the cells."""
         is_patterned = self._patterned in (ends, ends[::-1])
-        has_remarks = any(self._could_be_remarks(col) for col in ends)
+        remarks = sum(map(self._could_be_remarks, self._unconfirmed(ends)))
         by_names = sum(self._agreements(ends)), sum(self._named_by_header(ends))
-        return *by_names, not has_remarks, sum(map(self._is_text, ends)), is_patterned
+        return *by_names, -remarks, sum(map(self._is_text, ends)), is_patterned
 
     def _could_be_remarks(self, col: int) -> bool:
-        if not self._is_text(col) or self._repeats(col):
+        """Sentences, or text that never repeats or follows the time, where others would do."""
+        if not self._is_text(col):
             return False
-        has_rivals = self._patterned is not None and col not in self._patterned
-        return has_rivals or (
-            col not in self._possible[:2] and tuple(self._possible[:2]) in self.pairs
-        )
+        texts, first = self._cells.sample(col), tuple(self._possible[:2])
+        is_prose = 2 * sum(len(text.split()) > 2 for text in texts) > len(texts)
+        if is_prose and any(map(speaks_of_time, self.names)):  # so no rival is really the time
+            return True
+        is_loose = not self._repeats(col) or any(map(speaks_of_time, self.names[:col]))
+        is_beside = self._patterned is not None and col not in self._patterned
+        return is_loose and (is_beside or (col not in first and first in self.pairs))
 
     @property
     def skips_a_column(self) -> bool:
         return sorted(self.candidates[0]) != self._possible[:2]
 
+    def _unconfirmed(self, ends: Ends) -> list[int]:
+        """Those of the two that neither the options, the header nor the amounts bear out."""
+        chosen, named = self.query.choices.columns, self._named_by_header(ends)
+        return [
+            col
+            for col, end, known, is_named in zip(ends, PLACES, self.query.known, named, strict=True)
+            if not (is_named or end in chosen or known.agreement(self._distinct(col)[1]))
+        ]
+
     def note_choice(self) -> None:
-        """Of the likeliest pair, unless the options, the header or the amounts bear out both."""
-        ends, query = self.candidates[0], self.query
-        if self.table.body.dialect.index == 2 or len(self.pairs) == 1:
-            return
-        for side, is_named in enumerate(self._named_by_header(ends)):
-            is_listed = query.known[side].agreement(self._distinct(ends[side])[1])
-            if not (is_named or is_listed or PLACES[side] in query.choices.columns):
-                told = (
-                    f"the {PLACES[side]}s are read from the column {self.names[ends[side]]!r}; see "
-                )
-                self.table.body.dialect.note(told, Option(f"{PLACES[side]}_column"))
+        """Of the likeliest pair, where only the cells put it before another."""
+        ends = self.candidates[0]
+        for col in self._unconfirmed(ends) if len(self.pairs) > 1 else ():
+            end = PLACES[ends.index(col)]
+            told = f"the {end}s are read from the column {self.names[col]!r}; see "
+            self.table.body.dialect.note(told, Option(f"{end}_column"))
 
     @property
     def is_confirmed(self) -> bool:

@@ -92,6 +92,7 @@ USUAL_NAMES = {
         "end|v|bnode",
     ),
     "distance": (f"(total|near)?(({_DISTANCE}|length)({_LENGTH})?|km|kilometers|miles|meters)",),
+    "plan": ("plan|shipments?|shipped|variables?|decisions?|flows?|allocations?|quantit(y|ies)",),
     "measure": ("weights?|values?|impedance",),
     # What pgRouting and QNEAT3 add up along a path, be it time or length.
     "path total": ("aggcost|totalcost",),

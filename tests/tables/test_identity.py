@@ -1,0 +1,164 @@
+"""Files, frames, graphs and plans agree on what is one place, and on whose an amount is."""
+
+import io
+import warnings
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.sparse as sp
+from command_line import refusal, run, solved, write
+from containers import as_text
+
+import ttp
+
+NUMBERS = [(3, "3"), (3, "3.0"), ("3", "3.00"), (100000, "1e+05"), (1234, "1,234"), (-7, "-7.0")]
+WORDS = [("Ford", "ford"), ("Łódź", "ŁÓDŹ"), ("St Ives", "St  ives"), ("L'Isle", "L\u2019Isle")]
+CODES = [("7", "007"), ("3.1", "3.10"), ("100000", "1E5"), ("1", "1,000")]
+GRAPHS = {
+    "tuples": list,
+    "frame": lambda edges: pd.DataFrame(edges, columns=["u", "v", "time"], dtype=object),
+    "networkx": lambda edges: nx.DiGraph([(a, b, {"travel_time": t}) for a, b, t in edges]),
+}
+
+
+def edges(one, other):
+    """7 if the two names are one node, and else 60."""
+    return [("Mill", one, 3), (other, "Town", 4), ("Mill", "Town", 60)]
+
+
+def time_and_remarks(form, names, spelling=None):
+    if form == "file":
+        write("roads.csv", as_text([["from", "to", "time"], *edges(*names)]))
+        write("a.csv", "name,amount\nmill,1\n")
+        write("b.csv", "name,amount\nTOWN,1\n")
+        command = "--network roads.csv --supply a.csv --demand b.csv"
+        command += f" --spelling {spelling}" if spelling else ""
+        return solved(command)["time"], run(f"solve {command}").err
+    with warnings.catch_warnings(record=True, action="always") as told:
+        graph = ttp.Table(GRAPHS[form](edges(*names)), spelling=spelling)
+        time = ttp.solve(ttp.Network(graph, ["mill"], ["TOWN"])).time
+    return time, "".join(str(each.message) for each in told)
+
+
+@pytest.mark.parametrize("form", [*GRAPHS, "file"])
+@pytest.mark.parametrize("names", NUMBERS[1:] + WORDS + CODES)
+def test_the_nodes_of_a_network(form, names):
+    time, remarks = time_and_remarks(form, names)
+    assert (time, "spelling" in remarks) == (7 if names in NUMBERS else 60, names not in CODES)
+    assert time_and_remarks(form, names, "exact") == (60, "")
+    assert time_and_remarks(form, names, "loose") == (60 if names in CODES else 7, "")
+
+
+@pytest.mark.parametrize(("one", "other"), NUMBERS + WORDS)
+def test_amounts_places_and_plans_find_their_place(one, other):
+    times = pd.DataFrame([[4], [9]], [one, "Port"], ["Town"])
+    plan = ttp.solve(times, {"Port": 1, other: 0}, 1)
+    assert (plan.time, plan.row_labels) == (9, (one, "Port"))
+    ttp.verify(times.rename({one: other})[::-1], {"Port": 1, one: 0}, 1, plan)
+    assert ttp.solve(ttp.Network([(one, "Town", 5)], [other], ["Town"])).time == 5
+
+
+def test_names_that_would_confuse_two_places_match_neither():
+    with pytest.raises(ttp.InputError, match="no node 'AB'"):
+        ttp.Network(ttp.Table([("ab", "Ab", 1)], spelling="exact"), ["AB"], ["Ab"])
+
+
+def test_the_nodes_of_a_matrix_may_be_written_as_text():
+    assert ttp.solve(ttp.Network(sp.csr_array([[0, 5], [0, 0]]), ["0"], [1.0])).time == 5
+
+
+def test_lookalikes_in_a_table_of_routes():
+    text = "from,to,time\nOpole,X,4\nOPOLE,Y,5\n"
+    write("routes.csv", text)
+    assert "row 3, column 1" in refusal("routes.csv --supply 2 --demand 1")
+    for spelling, count in (("loose", 1), ("exact", 2)):
+        found = solved(f"routes.csv --supply 2 --demand 1 --spelling {spelling}")
+        assert len(found["sources"]) == count
+    frame = pd.read_csv(io.StringIO(text))
+    with pytest.warns(UserWarning, match='spelling="loose"'):
+        assert ttp.solve(frame, 2, 1).shape == (2, 2)
+    assert ttp.solve(frame, {"opole": 2}, 1).shape == (1, 2)
+
+
+ROADS = [(0, 9, 50), (1, 9, 30), (2, 9, 9), (5, 9, 70)]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("nodes", [[2, 5, 1], [2, 2, 1], [2, 1, 5]])
+def test_two_columns_of_one_frame_go_together(nodes):
+    fleet = pd.DataFrame({"node": nodes, "seats": [1, 0, 0]})
+    for rows in (fleet, fleet[::-1], fleet.set_axis(list("abc"))):
+        assert ttp.solve(ttp.Network(ROADS, rows.node, [9]), rows.seats, 1).time == 9
+    depots = fleet.assign(name=list("abc"), x=[9, 30, 50])
+    for seats in (depots.seats, depots.seats[::-1]):
+        assert ttp.solve(ttp.Points(depots[["name", "x"]], [0]), seats, 1).time == 9
+
+
+def test_an_index_that_could_count_rows_or_name_nodes_is_told():
+    fleet = pd.DataFrame({"node": [2, 0, 1], "seats": [1, 0, 0]})
+    for nodes, taken, time in ((fleet.node, "rows", 9), ([2, 0, 1], "nodes", 50)):
+        with pytest.warns(UserWarning, match=f"is taken for {taken}"):
+            assert ttp.solve(ttp.Network(ROADS, nodes, [9]), fleet.seats, 1).time == time
+    with warnings.catch_warnings(action="error"):
+        for by_node in (fleet.set_index("node").seats, {0: 0, 1: 0, 2: 1}, fleet):
+            assert ttp.solve(ttp.Network(ROADS, fleet.node, [9]), by_node, 1).time == 9
+
+
+def test_names_that_are_positions_mean_the_same_everywhere():
+    """The place at position 1, which is 10 away, has the one unit."""
+    table = pd.DataFrame({"id": [1, 0], "supply": [1, 0]})
+    for amounts in ({1: 1, 0: 0}, {"1": 1, "0": 0}):
+        assert ttp.solve([[0], [10]], amounts, 1).time == 10
+        assert ttp.wasserstein_inf([0, 10], [0], amounts) == 10
+    with pytest.warns(UserWarning, match="taken as positions"):
+        assert ttp.solve([[0], [10]], table, 1).time == 10
+    np.save("times.npy", [[0], [10]])
+    table.to_csv("supply.csv", index=False)
+    _, out, err = run("solve times.npy --supply supply.csv --demand 1")
+    assert ("Time: 10" in out, "taken as positions" in err) == (True, True)
+
+
+def test_a_shuffled_index_beside_no_labels_is_never_taken_in_silence():
+    shuffled = pd.Series([1, 0], [1, 0])
+    with pytest.raises(ttp.InputError, match="out of order"):
+        ttp.solve([[0], [10]], shuffled, 1)
+    with pytest.warns(UserWarning, match="out of order"):
+        assert ttp.wasserstein_inf([0, 10], [0], shuffled) == 0
+
+
+def test_a_guessed_column_of_names_may_repeat_unless_it_must_match():
+    write("a.csv", "name,x,y,supply\nA,0,0,9\n")
+    write("b.csv", "name,x,y,id\nAldi,3,4,71\nAldi,0,1,72\n")
+    assert solved("--supply a.csv --demand b.csv")["destinations"] == ["71", "72"]
+    assert "named a second time" in refusal("--supply a.csv --demand b.csv --name-column name")
+    for header, outcome in (("72,71", "Time: 2"), ("Aldi,Lidl", "named a second time")):
+        write("times.csv", f",{header}\nA,1,2\n")
+        assert outcome in "".join(run("solve times.csv --supply a.csv --demand b.csv")[1:])
+
+
+@pytest.mark.parametrize("column", ["name", "id"])
+def test_a_place_without_a_row_can_be_cut_off(column):
+    names = {"name": ["X", "Y"], "id": [71, 72]}
+    routes = pd.DataFrame({"from": ["A"], "to": names[column][:1], "minutes": [9]})
+    demand = pd.DataFrame(names | {"demand": [1, 2]})
+    with pytest.raises(ttp.InputError, match='unrouted="cut-off"'):
+        ttp.max_delivery(routes, {"A": 9}, demand, 60)
+    plan = ttp.max_delivery(ttp.Table(routes, unrouted="cut-off"), {"A": 9, "B": 1}, demand, 60)
+    assert (plan.delivered, plan.unmet_demand.tolist()) == (1, [0, 2])
+    routes.to_csv("routes.csv", index=False)
+    demand.to_csv("demand.csv", index=False)
+    command = "max-delivery routes.csv --supply 9 --demand demand.csv --deadline 60"
+    assert "--unrouted cut-off" in run(command).err
+    assert "1 of 3" in run(f"{command} --unrouted cut-off").out
+
+
+def test_an_unread_capacity_is_told():
+    routes = pd.DataFrame({"from": ["A"], "to": ["X"], "minutes": [9], "capacity": [0]})
+    with pytest.warns(UserWarning, match="'capacity' is not read"):
+        ttp.solve(routes, 1, 1)
+    with warnings.catch_warnings(action="error"):
+        assert ttp.solve(routes, 1, 1, capacity=np.inf).time == 9
+    np.savez("all.npz", times=[[9]], supply=[1], demand=[1], capacity=[[0]])
+    assert "the array 'capacity' is not read" in run("solve all.npz").err
