@@ -187,3 +187,10 @@ def test_a_speed_is_never_the_time(title):
 def test_a_time_under_an_unknown_name_is_told():
     with pytest.warns(UserWarning, match="the time is read from the column 'lanes'"):
         ttp.Network(pd.DataFrame({"from": [1], "to": [2], "lanes": [2]}), [1], [2])
+
+
+def test_a_table_of_routes_has_no_directions():
+    write("routes.csv", "from,to,time,back\nA,B,5,1\n")
+    assert "roads of a network" in refusal(
+        "routes.csv --supply 1 --demand 1 --backward-column back"
+    )

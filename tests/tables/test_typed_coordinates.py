@@ -72,7 +72,7 @@ def write_points(one, other):
     ("one", "other", "time"),
     [
         ("urn:ogc:def:crs:OGC:1.3:CRS84", None, 55.597),
-        ("urn:ogc:def:crs:EPSG::4167", "EPSG:4326", 55.597),
+        ("urn:ogc:def:crs:EPSG::4283", "EPSG:4326", 55.597),
         ("http://www.opengis.net/def/crs/EPSG/0/6668", "epsg:6668", 55.597),
         ("urn:ogc:def:crs:EPSG::4839", "EPSG:4839", 1),  # a plane, among the codes of degrees
     ],
@@ -88,8 +88,12 @@ def test_a_system_that_cannot_be_looked_up_is_asked_about(monkeypatch):
     write_points("EPSG:4167", "EPSG:4167")
     assert "--metric haversine or --metric euclidean" in refusal(PLACES)
     assert solved(f"{PLACES} --metric haversine")["time"] == pytest.approx(55.597, abs=1e-3)
-    write_points("EPSG:25832", None)
-    assert "a.json is in EPSG:25832, but b.json is in EPSG:4326" in refusal(PLACES)
+
+
+@pytest.mark.parametrize("crs", ["EPSG:25832", "EPSG:4267"])
+def test_two_systems_are_not_compared(crs):
+    write_points(crs, None)
+    assert f"a.json is in {crs}, but b.json is in EPSG:4326" in refusal(PLACES)
 
 
 def test_a_graph_s_system_is_read_alike():

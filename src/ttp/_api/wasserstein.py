@@ -1,7 +1,7 @@
 """`ttp.wasserstein_inf`."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -102,9 +102,10 @@ def _matched(weights: Any, side: int, points: Points) -> Any:
         numbers = [k for k in range(len(table.columns)) if not table.names_places(k)]
         if len(numbers) != 1:
             raise InputError(f"{name} has {len(numbers)} columns of numbers; pass only the weights")
-        values, labels, index = table.columns[numbers[0]], table.labels, table.index_title
+        values, index = table.columns[numbers[0]], table.index_title
+        labels: Sequence[Any] | None = table.labels
         if labels is None and table.has_row_index and len(values) == points.shape[side]:
-            labels, index = tuple(range(len(values))), ""
+            labels, index = range(len(values)), ""
         places = Places(name, values, labels, index_title=index)
     else:
         return weights

@@ -125,7 +125,7 @@ def with_places_as_written(plan: Plan, problem: Problem) -> tuple[Plan, list[str
         elif own is None:
             setattr(plan, field, range(len(order)))
         else:
-            complaint = f"the plan numbers its {noun} in another order than the problem has them"
+            complaint = f"the plan numbers its {noun} in another order than the problem's positions"
             require((order == np.arange(len(order))).all(), complaint)
     return plan, doubts
 

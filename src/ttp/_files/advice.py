@@ -10,12 +10,12 @@ from ttp._errors import InputError
 from ttp._files.addresses import Changes, Unsettled, address_of
 from ttp._files.inputs import Inputs
 from ttp._files.problem import Loaded, load_problem
-from ttp._files.request import Request
+from ttp._files.request import MATRICES, Request
 from ttp._input.problem import read_problem
 from ttp._messages import Message, Option
+from ttp._tables.query import AMOUNT_ROLES
 
 MOST_TRIALS = 60
-PARTS = ("supply", "demand", "cost", "capacity")
 
 
 def load_or_advise(request: Request, inputs: Inputs) -> Loaded:
@@ -57,7 +57,9 @@ def _as_command(working: Request, request: Request) -> Message:
     """The options to add or, if the times become a range, the files that replace those given."""
     times = address_of(working.times or "")
     parts = [
-        Option(name, value) for name in ("network", *PARTS) if (value := getattr(working, name))
+        Option(name, value)
+        for name in ("network", *AMOUNT_ROLES, *MATRICES)
+        if (value := getattr(working, name))
     ]
     if working.times != request.times and times.cells is not None:
         words: list[str | Option] = [", as in ", shlex.quote(str(times))]

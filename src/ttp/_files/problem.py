@@ -7,30 +7,28 @@ from typing import Any
 import numpy as np
 
 from ttp._errors import InputError
+from ttp._files.account import note_unread_capacity, place_columns, route_columns
 from ttp._files.amounts import coordinates_of, read_amounts_file, system_in
 from ttp._files.inputs import Inputs
-from ttp._files.network import node_column, read_network
-from ttp._files.request import Request, as_number, is_file
+from ttp._files.network import read_network
+from ttp._files.request import MATRICES, Request, as_number, is_file
 from ttp._files.times import Times, read_opened, read_times_file
 from ttp._input.network import Network
 from ttp._input.points import Points
 from ttp._labels import PLACES, Labels
 from ttp._messages import Message, Option
-from ttp._tables.coordinates import coordinate_columns, doubt_about_plane, locate
+from ttp._tables.coordinates import doubt_about_plane, locate
 from ttp._tables.identity import place_key
 from ttp._tables.labelled import Labelled
 from ttp._tables.matching import Arrangement, Lineup, arranged
 from ttp._tables.names import check_distinct
 from ttp._tables.places import Places
 from ttp._tables.query import AMOUNT_ROLES, Choices, Known, Query
-from ttp._tables.routes import Routes
 from ttp._tables.sheet import KINDS
-from ttp._tables.vocabulary import has_role
 from ttp._types import COLS, ROWS, Array
 from ttp._words import counted
 
 COUNTED_FROM_ONE = ("Matrix Market", "listed cells")
-MATRICES = ("cost", "capacity")
 
 
 @dataclass
@@ -83,18 +81,8 @@ class Loaded:
 def load_problem(request: Request, inputs: Inputs) -> Loaded:
     places = _both_places(request, inputs)
     loaded = _load(request, inputs, places)
-    told = (_columns_of(each, request) for each in places if each and each.table)
+    told = (place_columns(each, request) for each in places if each and each.table)
     return replace(loaded, columns=(*loaded.columns, *dict.fromkeys(told)))
-
-
-def _columns_of(places: Places, request: Request) -> str:
-    assert places.table is not None
-    taken = list(places.columns)
-    if request.network is not None and (col := node_column(places, request)) is not None:
-        taken.append(("nodes", col))
-    elif request.times is None and request.network is None:
-        taken += coordinate_columns(places.table).items()
-    return places.table.described(taken)
 
 
 def _load(request: Request, inputs: Inputs, places: list[Places | None]) -> Loaded:
@@ -122,39 +110,11 @@ def _load(request: Request, inputs: Inputs, places: list[Places | None]) -> Load
     table = reading.table._replace(labels=Labels(*labels), is_long=False)
     cost, capacity = (_cell_values(request, inputs, name, table, times) for name in MATRICES)
     if capacity is None:
-        _note_unread_capacity(times, inputs)
+        note_unread_capacity(times, inputs)
     origin, (supply, demand) = f"{times.where} ({reading.layout})", amounts
-    columns = () if reading.routes is None else (_route_columns(reading.routes, request),)
+    columns = () if reading.routes is None else (route_columns(reading.routes, request),)
     loaded = Loaded(table, supply, demand, cost, capacity, origin, times.unit, places, positions)
     return replace(loaded, columns=columns)
-
-
-def _route_columns(routes: Routes, request: Request) -> str:
-    taken = routes.taken()
-    for role in (*AMOUNT_ROLES, *MATRICES):
-        text = getattr(request, role) or request.choices.columns.get(role)
-        if text is None:
-            col = routes.table.find(role) if role in AMOUNT_ROLES else None
-        else:
-            is_other = as_number(text, role) is not None or is_file(text, role)
-            col = None if is_other else routes.table.named(text)
-        taken += [] if col is None else [(role, col)]
-    return routes.table.described(taken)
-
-
-def _note_unread_capacity(times: Times, inputs: Inputs) -> None:
-    held = [("column", name, name) for name in times.reading.unread_capacities()]
-    held += [("array", name, name) for name in times.arrays if has_role(name, "capacity")]
-    held += [("sheet", each.sheet or "", str(each)) for each in inputs.other_sheets("capacity")]
-    for kind, name, value in held[:1]:
-        inputs.dialect(times.where).note(
-            f"the {kind} {name!r} is not read. Pass ",
-            *(
-                Option("capacity", value),
-                " if it limits the routes, or ",
-                Option("capacity", "inf"),
-            ),
-        )
 
 
 def _both_places(request: Request, inputs: Inputs) -> list[Places | None]:

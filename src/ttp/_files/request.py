@@ -11,6 +11,8 @@ from ttp._files.addresses import address_of
 from ttp._tables.numbers import UNLIMITED, parse
 from ttp._tables.query import Choices
 
+MATRICES = ("cost", "capacity")
+
 
 @dataclass(frozen=True)
 class Request:

@@ -1,10 +1,8 @@
 """The caller's graph, as a SciPy matrix, a NetworkX graph or a table of edges."""
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import timedelta
-from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -19,18 +17,18 @@ from ttp._input.arrays import (
     stored_cells,
 )
 from ttp._input.given_tables import choices_of, reading_as
+from ttp._input.networkx_graphs import from_edge_view, from_items, from_networkx, nodes_in
 from ttp._messages import warn
 from ttp._sources.base import MOST_LISTED_CELLS
 from ttp._sources.road_map import RoadMap
 from ttp._tables import frames
 from ttp._tables.containers import VALUE, sheet_of, sheet_of_array
-from ttp._tables.coordinates import system_of
-from ttp._tables.edges import Edges, edges_in, nodes_among
+from ttp._tables.edges import Edges, edges_in
 from ttp._tables.query import Choices, Query
 from ttp._tables.table import Table
 from ttp._tables.text_values import marked_as_gaps
-from ttp._types import INT64_MAX, Array, Floats, offsets_of, to_floats
-from ttp._words import listed, shown
+from ttp._types import INT64_MAX, Array, offsets_of, to_floats
+from ttp._words import shown
 
 USUAL_WEIGHT = "travel_time"
 
@@ -43,14 +41,14 @@ def read_edges(graph: Any, weight: Hashable, directed: bool) -> Edges:
     if is_sparse(given):
         return _from_matrix(given, choices)
     if hasattr(given, "is_directed") and hasattr(given, "nodes"):
-        return _from_networkx(given, choices.columns.get("time", weight), choices)
+        return from_networkx(given, choices.columns.get("time", weight), choices)
     if type(given).__module__.startswith("networkx."):
-        return _from_edge_view(given, weight, choices)
+        return from_edge_view(given, weight, choices)
     if weight != USUAL_WEIGHT:
         choices = replace(choices, columns={"time": weight, **choices.columns})
     if (triples := _as_triples(given)) is not None:
         if isinstance(triples[0][2], Mapping):
-            return _from_items(_nodes_in(triples), triples, weight, choices)
+            return from_items(nodes_in(triples), triples, weight, choices)
         columns = map(list, zip(*triples, strict=True))
         given = dict(zip(("from", "to", str(weight)), columns, strict=True))
         choices = replace(choices, columns={"time": str(weight), **choices.columns})
@@ -109,76 +107,6 @@ def _from_matrix(matrix: Any, choices: Choices) -> Edges:
     if is_gap.any():
         tails, heads, weights = tails[~is_gap], heads[~is_gap], weights[~is_gap]
     return Edges(range(matrix.shape[0]), tails, heads, weights)
-
-
-def _from_networkx(graph: Any, weight: Hashable, choices: Choices) -> Edges:
-    edges = _from_items(list(graph.nodes), graph.edges(data=True), weight, choices)
-    located = _coordinates_in(graph, edges.names)
-    return edges._replace(is_directed=graph.is_directed(), coordinates=located)
-
-
-def _from_edge_view(view: Any, weight: Hashable, choices: Choices) -> Edges:
-    """What `G.edges(data=...)` gives. Those of directed graphs are named Out... or In..."""
-    kind = type(view).__name__
-    if not kind.endswith("EdgeDataView") or getattr(view, "_data", True) is False:
-        raise InputError(f"graph is a {kind}, which has no times; pass the graph itself")
-    items = [(tail, head, rest[-1]) for tail, head, *rest in view]
-    edges = _from_items(_nodes_in(items), items, weight, choices)
-    return edges._replace(is_directed=kind.startswith(("Out", "In")))
-
-
-def _nodes_in(items: Sequence[tuple[Any, ...]]) -> list[Any]:
-    try:
-        return list(dict.fromkeys(node for item in items for node in item[:2]))
-    except TypeError:
-        raise InputError("graph has a list or the like for a node") from None
-
-
-def _from_items(
-    names: list[Any], items: Iterable[tuple[Any, Any, Any]], weight: Hashable, choices: Choices
-) -> Edges:
-    """Each item has its time, or its attributes."""
-    with reading_as("graph", choices) as dialect:
-        codes, nodes = nodes_among(names, choices, dialect)
-    number = dict(zip(names, codes.tolist(), strict=True))
-    tails, heads, weights = [], [], []
-    for tail, head, held in items:
-        has_attributes = isinstance(held, Mapping)
-        if (value := held.get(weight) if has_attributes else held) is None:
-            others = f"; it has {listed(list(held), repr)}" if has_attributes and held else ""
-            raise InputError(
-                f"the road from {tail!r} to {head!r} has no {weight!r}{others}. "
-                "weight= names the attribute to use."
-            )
-        tails.append(number[tail])
-        heads.append(number[head])
-        weights.append(_as_number(value) if isinstance(value, str) else value)
-    ends = np.array(tails, np.int64), np.array(heads, np.int64)
-    values = np.fromiter(weights, object, len(weights))
-    if choices.no_route:
-        values[marked_as_gaps(values, Query("time", choices).kind)] = np.inf
-    return Edges(nodes, *ends, values)
-
-
-def _as_number(text: str) -> Any:
-    """GraphML and GML files may hold numbers as text. What is none stays as it is."""
-    if text.isascii() and "_" not in text:
-        for kind in (int, Decimal):
-            with suppress(ValueError, ArithmeticError):
-                return kind(text)
-    return text
-
-
-def _coordinates_in(graph: Any, names: Sequence[Any]) -> tuple[Floats, bool] | None:
-    """OSMnx and pyrosm give each node an x and a y, and the graph a coordinate system."""
-    points = [graph.nodes[name].get(axis) for name in names for axis in "xy"]
-    points = [_as_number(each) if isinstance(each, str) else each for each in points]
-    if not points or not all(map(is_number, points)):
-        return None
-    crs = graph.graph.get("crs")
-    is_geographic = crs is not None and bool(system_of(crs).is_geographic)
-    planar = to_floats(np.array(points)).reshape(-1, 2)
-    return planar[:, ::-1] if is_geographic else planar, is_geographic
 
 
 def road_map_of(edges: Edges, directed: bool) -> RoadMap:

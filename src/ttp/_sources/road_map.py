@@ -78,7 +78,7 @@ class RoadMap:
         return RoadMap(nodes, ends, ticks, exponent, scale, weights=moved)
 
     def in_binary_ticks(self) -> "RoadMap | None":
-        """With the times that plans stored by release 0.1.0 have, if those can differ."""
+        """With every float rounded to a power of two, as stored plans may have it, or None."""
         if self.divisor == 1:
             return None if self.weights is None else replace(self, weights=None)
         plain = RoadMap.of(self.nodes, self.ends, self.ticks / self.divisor, str, most_decimals=-1)
@@ -113,14 +113,14 @@ class RoadMap:
         # From 2^52 ticks up, a float is a whole number of them.
         could_be_moved = (distances > 0) & (distances <= 2**52)
         could_be_moved &= times <= self.weights[-1] + math.ldexp(1, self.exponent)
-        if len(ticks := distances[could_be_moved]):
-            found, least = times[could_be_moved], np.ldexp(ticks - 0.5, self.exponent)
-            for side in ("right", "left"):  # a weight just between two ticks may go to either
-                weights = self.weights.take(self.weights.searchsorted(least, side), mode="clip")
-                found = np.where(
-                    np.rint(np.ldexp(weights, -self.exponent)) == ticks, weights, found
-                )
-            times[could_be_moved] = found
+        ticks = distances[could_be_moved]
+        # A weight just between two ticks belongs to the even one.
+        least = np.ldexp(ticks - 0.5, self.exponent)
+        least = np.where(ticks % 2, np.nextafter(least, np.inf), least)
+        order, weights = np.argsort(least), np.empty(len(ticks))  # in order, the cache serves
+        weights[order] = self.weights.take(self.weights.searchsorted(least[order]), mode="clip")
+        is_lone_road = np.rint(np.ldexp(weights, -self.exponent)) == ticks
+        times[could_be_moved] = np.where(is_lone_road, weights, times[could_be_moved])
         return times
 
     def keys_of(self, distances: Ints) -> Ints:

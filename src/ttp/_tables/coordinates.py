@@ -20,7 +20,8 @@ DEGREES = ("latitude", "longitude")
 HEMISPHERES = {"latitude": "ns", "longitude": "ew"}  # the positive one first
 MOST_DEGREES = {"latitude": 90, "longitude": 360}
 EPSG = re.compile(r"(?i)(?:EPSG(?::[\d.]*:|[:/]|/0/)|^)(\d{4,6})$")
-USUAL_IN_DEGREES = re.compile(r"CRS:?8[34]|^EPSG:(4326|4258|4269|4283|7844)$")
+# WGS 84, ETRS89, NAD83, GDA94 and GDA2020, which agree to about two metres.
+USUAL_IN_DEGREES = re.compile(r"(?i)CRS:?8[34]|EPSG:(4326|4258|4269|4283|7844)\b")
 
 
 class System(NamedTuple):
@@ -56,11 +57,11 @@ def system_of(crs: Any) -> System:
 
 
 def check_systems(names: Sequence[str], systems: Sequence[System | None]) -> None:
-    """Two lists of places must lie in one plane, or both on the globe."""
+    """Two lists of places must be in one system, or both in the usual degrees."""
     one, other = systems
     if one is None or other is None or one.name == other.name:
         return
-    if not (one.is_geographic and other.is_geographic):
+    if not (USUAL_IN_DEGREES.search(one.name) and USUAL_IN_DEGREES.search(other.name)):
         raise InputError(
             f"{names[0]} is in {one.name[:100]}, but {names[1]} is in {other.name[:100]}; "
             "convert one with to_crs() or ogr2ogr"

@@ -11,7 +11,7 @@ from ttp._errors import InputError
 from ttp._messages import Option
 from ttp._tables.headed import MOST_COLUMNS, Headed
 from ttp._tables.identity import place_key
-from ttp._tables.query import Choices
+from ttp._tables.query import ROAD_ROLES, Choices
 from ttp._tables.vocabulary import has_role, speaks_of_time
 from ttp._types import Flags
 
@@ -61,7 +61,7 @@ class Directions(NamedTuple):
 def about_direction(table: Headed, choices: Choices) -> tuple[str, ...]:
     """The names of the columns that are no candidates for the time of the way there."""
     header = table.header
-    named = {choices.columns.get(role) for role in ("direction", "backward", "reverse_time")}
+    named = {choices.columns.get(role) for role in ROAD_ROLES}
     cols = {table.named(name) for name in named - {None}}
     for col, key in enumerate(header.keys[:MOST_COLUMNS]):
         cols.add(_way_back(table, col))

@@ -14,7 +14,7 @@ from ttp._tables import frames
 from ttp._tables.directions import Directions, about_direction, note_unread, read_directions
 from ttp._tables.headed import Headed
 from ttp._tables.identity import place_key, places_among
-from ttp._tables.query import Choices, Query
+from ttp._tables.query import ROAD_ROLES, Choices, Query
 from ttp._tables.reading import read_routes
 from ttp._tables.sheet import Dialect, Sheet
 from ttp._types import Array, Flags, Floats, Ints, offsets_of
@@ -38,12 +38,12 @@ def edges_in(sheet: Sheet, choices: Choices, directed: bool) -> Edges:
     routes.value = time = routes.value_column(
         replace(query, claimed=about_direction(table, choices))
     )
-    if directed or choices.columns.keys() & {"direction", "backward", "reverse_time"}:
+    if directed or choices.columns.keys() & ROAD_ROLES:
         found = read_directions(table, ends, time, choices)
     else:
         found = Directions(None, None, [])
         note_unread(table, [*ends, time], "each row is a road both ways")
-    routes.note_unread([time, *found.columns], is_network=True)
+    routes.note_unread(choices, is_network=True)
     codes, names = numbered([*routes.names[0], *routes.names[1]])
     merged, names = nodes_among(names, choices, sheet.dialect)
     codes = merged[codes]
@@ -122,10 +122,18 @@ def _has_own_way_back(tails: Ints, heads: Ints, ways: Flags, nodes: int, body: S
     """The two-way rows that another row goes back on, as in OSMnx's tables. That row counts."""
     is_two_way = ways.all(axis=1) & (tails != heads)
     there, back = offsets_of(tails, heads, nodes), offsets_of(heads, tails, nodes)
-    has_own: Flags = is_two_way & np.isin(back, there[ways[:, 0]])
-    if has_own.any() and not np.isin(back[is_two_way], there[is_two_way]).all():
+    has_own: Flags = is_two_way & _are_among(back, there[ways[:, 0]])
+    if has_own.any() and not _are_among(back[is_two_way], there[is_two_way]).all():
         body.dialect.note(
             f"for {counted(int(has_own.sum()), 'two-way row')}, from row "
             f"{body.rows.numbers[has_own.argmax()]} on, another row has the way back, and counts"
         )
     return has_own
+
+
+def _are_among(offsets: Ints, known: Ints) -> Flags:
+    """Like `np.isin`, which takes ten times as long on millions of roads."""
+    known, order = np.append(np.sort(known), -1), np.argsort(offsets)
+    found, wanted = np.empty(len(offsets), bool), offsets[order]
+    found[order] = known[known[:-1].searchsorted(wanted)] == wanted
+    return found

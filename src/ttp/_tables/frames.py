@@ -2,6 +2,7 @@
 
 import math
 import sys
+from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
@@ -36,6 +37,8 @@ def collected(given: Any) -> Any:
         return given
     if is_instance(given, "xarray", "DataArray") or _library(given) != "pyarrow":
         return given  # these have labels or types that a stream would lose
+    if hasattr(type(given), "__array__") and find_spec("pyarrow") is None:
+        return given
     stream = require("pyarrow", f"reading a {type(given).__name__}", "cli").RecordBatchReader
     try:
         reader = stream.from_stream(given)

@@ -17,7 +17,7 @@ from ttp._labels import numbered, positions_in
 from ttp._messages import Message, Option
 from ttp._tables.numbers import text_of
 from ttp._tables.sheet import Dialect
-from ttp._types import Ints
+from ttp._types import INT64_MAX, Ints
 
 TYPOGRAPHY = str.maketrans("\u2018\u2019\u201c\u201d\u2013\u2014", "''\"\"--", "\u200b\ufeff")
 # 007 is not 7, 3.10 is not 3.1 and 1E5 is not 100000: such names are codes. R writes 1e+05.
@@ -64,9 +64,12 @@ def respelled(names: Sequence[Any], known: Sequence[Any]) -> list[Any]:
 
 def located(names: Sequence[Any], known: Sequence[Any]) -> Ints:
     """Where each name stands among the known ones, or -1."""
-    if isinstance(known, range):
-        numbers = (name if type(name) is int else _whole_number(name) for name in names)
-        return np.array([known.index(n) if n in known else -1 for n in numbers], np.int64)
+    if isinstance(known, range) and known.step == 1 and known.start >= 0:
+        is_plain = set(map(type, names)) == {int} and max(map(abs, names)) <= INT64_MAX
+        numbers = np.array(names if is_plain else list(map(_whole_number, names)), np.int64)
+        return np.where(
+            (known.start <= numbers) & (numbers < known.stop), numbers - known.start, -1
+        )
     places = positions_in(known, names)
     if len(lacking := np.flatnonzero(places < 0)):
         keys = place_keys(known)
@@ -83,7 +86,7 @@ def located(names: Sequence[Any], known: Sequence[Any]) -> Ints:
 
 
 def _whole_number(name: Any) -> int:
-    key = place_key(name)
+    key = place_key(int(name) if isinstance(name, (bool, np.bool_)) else name)
     return int(key) if len(key) < 19 and WHOLE.fullmatch(key) else -1
 
 

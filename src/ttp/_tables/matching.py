@@ -142,5 +142,5 @@ def _beside_no_labels(
             return Arrangement(None)
         if places.table is not None and not _is_sorted(order):
             tell(f"{told}; these are taken as positions in {lineup.where}")
-    labels = tuple(names[k] for k in np.argsort(order).tolist())
+    labels = names if _is_sorted(order) else tuple(names[k] for k in np.argsort(order).tolist())
     return Arrangement(None if labels == tuple(range(len(names))) else labels, order)

@@ -73,7 +73,9 @@ def read_places(sheet: Sheet, side: int, choices: Choices) -> Places:
     except InputError as error:
         if "name" in columns:
             raise
-        names, cols = _spare_names(table, cols[1:])
+        unfit, (names, cols) = table.header.names[cols[0]], _spare_names(table, cols[1:])
+        instead = f"they go by {table.header.names[cols[0]]!r}" if cols else "they have no names"
+        sheet.dialect.note(f"the column {unfit!r} does not tell the places apart, so {instead}")
         fault, is_guess = error, False
     if amount is None:
         sheet.dialect.note("there are no amounts, so each place has one unit")

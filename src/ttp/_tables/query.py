@@ -12,6 +12,7 @@ LAYOUTS = ("matrix", "transposed", "tableau", "routes", "triples", "amounts-firs
 LABELS = ("both", "rows", "columns", "none")
 UNLISTED = ("raise", "zero")
 UNROUTED = ("raise", "cut-off")
+ROAD_ROLES = frozenset({"direction", "backward", "reverse_time"})  # of a network's columns
 SPELLINGS = ("exact", "loose")
 DECIMAL_MARKS = {"point": ".", "comma": ",", None: None}
 AMOUNT_ROLES = ("supply", "demand")

@@ -12,8 +12,9 @@ from ttp._messages import Message, Option
 from ttp._tables.counted import read_counted
 from ttp._tables.labelled import Reading
 from ttp._tables.matrix import read_matrix
-from ttp._tables.query import Query
-from ttp._tables.route_ends import FIRST_ROWS, Ends, EndsGuess, named_ends
+from ttp._tables.patterns import Ends
+from ttp._tables.query import ROAD_ROLES, Query
+from ttp._tables.route_ends import FIRST_ROWS, EndsGuess, named_ends
 from ttp._tables.routes import Routes
 from ttp._tables.sheet import Sheet
 from ttp._types import COLS, ROWS
@@ -24,6 +25,8 @@ MOST_UNNAMED_WIDTH = 200  # a wider table is one of routes only if its header sa
 def read_table(sheet: Sheet, query: Query) -> Reading:
     """A matrix, a tableau or a table of routes, for the query's role."""
     choices = query.choices
+    if query.role == "time" and (roles := choices.columns.keys() & ROAD_ROLES):
+        raise InputError(Message(Option(f"{min(roles)}_column"), " is for the roads of a network"))
     if (counted := read_counted(sheet, query)) is not None:
         return counted
     if choices.layout != "routes" and (choices.layout or choices.labels):
@@ -120,5 +123,5 @@ def _as_reading(routes: Routes, query: Query) -> Reading:
         routes.identify(side, known, query.choices)
     routes.value = col = routes.value_column(query)
     if query.role == "time":
-        routes.note_unread([col])
+        routes.note_unread(query.choices)
     return Reading("routes", routes.matrix(col, query.kind), routes=routes)

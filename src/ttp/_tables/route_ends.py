@@ -1,7 +1,5 @@
 """Which two columns hold the sources and the destinations, if the table is one of routes."""
 
-import math
-import re
 from collections.abc import Callable
 from functools import cached_property
 from itertools import combinations, pairwise
@@ -14,7 +12,8 @@ from ttp._labels import PLACES
 from ttp._messages import Message, Option
 from ttp._tables.headed import Headed, find_header, headed_at, without_header
 from ttp._tables.header import Header
-from ttp._tables.numbers import is_entry, is_text, text_of, whole_numbers
+from ttp._tables.numbers import is_entry, is_text, whole_numbers
+from ttp._tables.patterns import Ends, are_patterned
 from ttp._tables.query import AMOUNT_ROLES, Agreement, Query
 from ttp._tables.sheet import Sheet
 from ttp._tables.titles import without_titles
@@ -23,13 +22,8 @@ from ttp._types import COLS, ROWS, Ints
 
 MOST_GUESSED_COLUMNS = 12  # the first ones, among which unnamed ends are looked for
 FIRST_ROWS = 2048  # in which the columns of most matrices already repeat a pair
-# The odds against chance, as a logarithm, from which a pattern in two columns shows routes. Less
-# would refuse more true matrices of small integers, and more would miss small tables of routes.
-TELLING = math.log(1000)
 MEASURES = ("time", "distance", "path total", "cost", "capacity")
 MOST_OFFERS = 6
-
-Ends = tuple[int, int]
 
 
 def named_ends(sheet: Sheet, query: Query) -> tuple[Headed, Ends] | None:
@@ -272,48 +266,10 @@ class EndsGuess:
         return next((ends for ends in pairs if self._is_patterned(ends, ends[0] == cols[0])), None)
 
     def _is_patterned(self, ends: Ends, is_first: bool) -> bool:
-        """Whether the two columns are unlike two columns of times."""
-        if not self._has_distinct_pairs(ends):
-            return False
         columns = [self._distinct(col) for col in ends]
-        height, sizes = self.table.body.height, [len(names) for _, names in columns]
-        if is_first and min(sizes) > 1 and height == math.prod(sizes):
-            return True  # every pair is there
-        counts = [np.bincount(codes) for codes, _ in columns]
-        # So many pairs of rows would be alike in both columns, if these were unrelated.
-        alike = math.prod(int((each * (each - 1)).sum()) for each in counts)
-        odds = alike / max(2 * height * (height - 1), 1)
-        if max(sizes) < height:
-            odds += max(_odds_of_runs(codes) for codes, _ in columns)
-        elif min(sizes) < height and not any(map(self._is_text, ends)):  # one route to each place
-            runs = _odds_of_runs(columns[sizes.index(min(sizes))][0])
-            odds += runs + _odds_of_so_few(min(sizes), height)
-        return odds >= TELLING or (is_first and (self._are_numbered(ends) or self._are_ids(ends)))
-
-    def _are_ids(self, ends: Ends) -> bool:
-        """Whether both are whole, where the only other column has fractions or far less."""
-        if self.table.body.width != 3 or any(map(self._is_text, ends)):
-            return False
-        others = self.table.sample(3 - sum(ends))
-        longest = max(len(re.split("[.,]", text)[0]) for text in others)
-        shortest = min(len(text) for col in ends for text in self.table.sample(col))
-        has_fractions = len(others) > 3 and all(re.search("[.,].*[1-9]", text) for text in others)
-        return shortest > longest + 2 or has_fractions
-
-    def _are_numbered(self, ends: Ends) -> bool:
-        """Whether both hold a series of numbers, such as 101 to 103, unlike the next column."""
-        height, spans = self.table.body.height, []
-        for col in ends:
-            numbers = whole_numbers(list(map(text_of, self._distinct(col)[1])))
-            if not numbers or max(numbers) - min(numbers) + 1 != len(numbers):
-                return False
-            spans.append(range(min(numbers), max(numbers) + 1))
-        if height < 3 or min(map(len, spans)) == height:
-            return False
-        rest = [col for col in range(self.table.body.width) if col not in ends]
-        near = {str(n) for span in spans for n in range(span.start - 2, span.stop + 2)}
-        texts = self.table.sample(next((col for col in rest if col > ends[1]), rest[-1]))
-        return 2 * sum(text in near for text in texts) < len(texts)
+        return self._has_distinct_pairs(ends) and are_patterned(
+            self._cells, ends, columns, is_first
+        )
 
     def offers(self, can_be_read: Callable[[Ends], bool]) -> Message:
         """The options that pick each of the candidates, if they then give a reading."""
@@ -332,19 +288,3 @@ class EndsGuess:
         name, number = self.names[col], int(self.table.body.cols.numbers[col])
         is_clear = name != str(number) and self.table.header.named(name) == [col] and bool(name)
         return Option(f"{end}_column", name if is_clear else number)
-
-
-def _odds_of_runs(codes: Ints) -> float:
-    """If equal values stand together: the logarithm of the odds against that in a random order."""
-    counts = np.bincount(codes)
-    if np.count_nonzero(np.diff(codes)) + 1 > len(counts):
-        return 0.0
-    orders = math.lgamma(len(counts) + 1) + sum(math.lgamma(count + 1) for count in counts.tolist())
-    return math.lgamma(len(codes) + 1) - orders
-
-
-def _odds_of_so_few(distinct: int, height: int) -> float:
-    """The same against so few values in one column, beside another in which all differ."""
-    values = height + distinct
-    choices = math.lgamma(values + 1) - math.lgamma(distinct + 1) - math.lgamma(height + 1)
-    return max(height * math.log(values / distinct) - choices, 0.0) if distinct > 1 else 0.0

@@ -117,17 +117,20 @@ class Routes:
             told = f"the {role} is read from the column {name!r}; see "
             self.table.body.dialect.note(told, Option(f"{role}_column"))
 
-    def note_unread(self, taken: Sequence[int], *, is_network: bool = False) -> None:
-        """Of other columns that could change the answer. The first one taken is the time."""
-        names, note = self.table.header.names[:MOST_COLUMNS], self.table.body.dialect.note
-        is_length = has_role(names[taken[0]], "distance") if taken[0] < len(names) else False
-        for col, name in enumerate(names):
-            if col in (*self.ends, *taken):
+    def note_unread(self, choices: Choices, *, is_network: bool = False) -> None:
+        """Of columns beside the time that could change the answer."""
+        assert self.value is not None
+        names, note = self.table.header.names, self.table.body.dialect.note
+        time = names[self.value]
+        is_length = has_role(time, "distance") and "time" not in choices.columns
+        chosen = [col for name in choices.columns.values() for col in self.table.header.named(name)]
+        for col, name in enumerate(names[:MOST_COLUMNS]):
+            if col in (*self.ends, self.value, *chosen):
                 continue
             if has_role(name, "restriction") and len(self.table.body[:, col].distinct()[1]) > 1:
                 note(f"the column {name!r} is not read; leave out the rows that may not be used")
             elif is_length and speaks_of_speed(name):
-                note(f"the column {name!r} is not read: times are lengths, in {names[taken[0]]!r}")
+                note(f"the column {name!r} is not read: times are lengths, in {time!r}")
             elif is_network and has_role(name, "capacity"):
                 note(f"the column {name!r} is not read: a road can carry any amount")
 

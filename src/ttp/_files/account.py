@@ -1,0 +1,50 @@
+"""An account for the user of which columns were taken for what, and of what was left unread."""
+
+from ttp._files.inputs import Inputs
+from ttp._files.network import node_column
+from ttp._files.request import MATRICES, Request, as_number, is_file
+from ttp._files.times import Times
+from ttp._messages import Option
+from ttp._tables.coordinates import coordinate_columns
+from ttp._tables.places import Places
+from ttp._tables.query import AMOUNT_ROLES
+from ttp._tables.routes import Routes
+from ttp._tables.vocabulary import has_role
+
+
+def place_columns(places: Places, request: Request) -> str:
+    assert places.table is not None
+    taken = list(places.columns)
+    if request.network is not None and (col := node_column(places, request)) is not None:
+        taken.append(("nodes", col))
+    elif request.times is None and request.network is None:
+        taken += coordinate_columns(places.table).items()
+    return places.table.described(taken)
+
+
+def route_columns(routes: Routes, request: Request) -> str:
+    taken = routes.taken()
+    for role in (*AMOUNT_ROLES, *MATRICES):
+        text = getattr(request, role) or request.choices.columns.get(role)
+        if text is None:
+            col = routes.table.find(role) if role in AMOUNT_ROLES else None
+        else:
+            is_other = as_number(text, role) is not None or is_file(text, role)
+            col = None if is_other else routes.table.named(text)
+        taken += [] if col is None else [(role, col)]
+    return routes.table.described(taken)
+
+
+def note_unread_capacity(times: Times, inputs: Inputs) -> None:
+    held = [("column", name, name) for name in times.reading.unread_capacities()]
+    held += [("array", name, name) for name in times.arrays if has_role(name, "capacity")]
+    held += [("sheet", each.sheet or "", str(each)) for each in inputs.other_sheets("capacity")]
+    for kind, name, value in held[:1]:
+        inputs.dialect(times.where).note(
+            f"the {kind} {name!r} is not read. Pass ",
+            *(
+                Option("capacity", value),
+                " if it limits the routes, or ",
+                Option("capacity", "inf"),
+            ),
+        )

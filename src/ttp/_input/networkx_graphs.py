@@ -1,0 +1,90 @@
+"""NetworkX's graphs and views of edges, read without importing it."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from ttp._errors import InputError
+from ttp._input.arrays import (
+    is_number,
+)
+from ttp._input.given_tables import reading_as
+from ttp._tables.coordinates import system_of
+from ttp._tables.edges import Edges, nodes_among
+from ttp._tables.query import Choices, Query
+from ttp._tables.text_values import marked_as_gaps
+from ttp._types import Floats, to_floats
+from ttp._words import listed
+
+
+def from_networkx(graph: Any, weight: Hashable, choices: Choices) -> Edges:
+    edges = from_items(list(graph.nodes), graph.edges(data=True), weight, choices)
+    located = _coordinates_in(graph, edges.names)
+    return edges._replace(is_directed=graph.is_directed(), coordinates=located)
+
+
+def from_edge_view(view: Any, weight: Hashable, choices: Choices) -> Edges:
+    """What `G.edges(data=...)` gives. Those of directed graphs are named Out... or In..."""
+    kind = type(view).__name__
+    if not kind.endswith("EdgeDataView") or getattr(view, "_data", True) is False:
+        raise InputError(f"graph is a {kind}, which has no times; pass the graph itself")
+    items = [(tail, head, rest[-1]) for tail, head, *rest in view]
+    edges = from_items(nodes_in(items), items, weight, choices)
+    return edges._replace(is_directed=kind.startswith(("Out", "In")))
+
+
+def nodes_in(items: Sequence[tuple[Any, ...]]) -> list[Any]:
+    try:
+        return list(dict.fromkeys(node for item in items for node in item[:2]))
+    except TypeError:
+        raise InputError("graph has a list or the like for a node") from None
+
+
+def from_items(
+    names: list[Any], items: Iterable[tuple[Any, Any, Any]], weight: Hashable, choices: Choices
+) -> Edges:
+    """Each item has its time, or its attributes."""
+    with reading_as("graph", choices) as dialect:
+        codes, nodes = nodes_among(names, choices, dialect)
+    number = dict(zip(names, codes.tolist(), strict=True))
+    tails, heads, weights = [], [], []
+    for tail, head, held in items:
+        has_attributes = isinstance(held, Mapping)
+        if (value := held.get(weight) if has_attributes else held) is None:
+            others = f"; it has {listed(list(held), repr)}" if has_attributes and held else ""
+            raise InputError(
+                f"the road from {tail!r} to {head!r} has no {weight!r}{others}. "
+                "weight= names the attribute to use."
+            )
+        tails.append(number[tail])
+        heads.append(number[head])
+        weights.append(_as_number(value) if isinstance(value, str) else value)
+    ends = np.array(tails, np.int64), np.array(heads, np.int64)
+    values = np.fromiter(weights, object, len(weights))
+    if choices.no_route:
+        values[marked_as_gaps(values, Query("time", choices).kind)] = np.inf
+    return Edges(nodes, *ends, values)
+
+
+def _as_number(text: str) -> Any:
+    """GraphML and GML files may hold numbers as text. What is none stays as it is."""
+    if text.isascii() and "_" not in text:
+        for kind in (int, Decimal):
+            with suppress(ValueError, ArithmeticError):
+                return kind(text)
+    return text
+
+
+def _coordinates_in(graph: Any, names: Sequence[Any]) -> tuple[Floats, bool] | None:
+    """OSMnx and pyrosm give each node an x and a y, and the graph a coordinate system."""
+    points = [graph.nodes[name].get(axis) for name in names for axis in "xy"]
+    points = [_as_number(each) if isinstance(each, str) else each for each in points]
+    if not points or not all(map(is_number, points)):
+        return None
+    crs = graph.graph.get("crs")
+    is_geographic = crs is not None and bool(system_of(crs).is_geographic)
+    planar = to_floats(np.array(points)).reshape(-1, 2)
+    return planar[:, ::-1] if is_geographic else planar, is_geographic
