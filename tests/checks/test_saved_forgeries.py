@@ -179,3 +179,11 @@ def test_what_was_stored_with_binary_ticks_opens_and_verifies():
     thirds = ttp.Network([("a", "b", 1 / 3000), ("b", "c", 1e6 / 3)], ["a"], ["b"])
     for roads in (stored["thirds"], thirds):
         ttp.verify(roads, None, None, stored["thirds plan"])
+
+
+def test_a_stored_delivery_that_binary_rounding_spoiled_does_not_pass_in_silence():
+    late = ttp.Network([("a", "b", 1.1 + 2.2)], ["a"], ["b"])
+    plan = pickle.loads(pickle.dumps(ttp.max_delivery(late, 1, 1, 3.3)))
+    roads = ttp.Network([("a", "c", 1.1), ("c", "b", 2.2), ("b", "d", 1000.0)], ["a"], ["b"])
+    with pytest.warns(UserWarning, match="solve it again"):
+        ttp.verify(roads, 1, 1, plan, expect="fullest")

@@ -1,6 +1,7 @@
 """`ttp.verify`."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from typing import Any, Literal, get_args
 
 from ttp._checks.certificate import check_delivery, check_fastest
@@ -9,7 +10,7 @@ from ttp._checks.shipments import check_amounts, check_routes, check_total, read
 from ttp._errors import InputError, VerificationError
 from ttp._hints import AmountsLike, RouteValuesLike, TimesLike
 from ttp._input.network import in_binary_ticks
-from ttp._input.problem import Problem, check_tolerance, read_problem
+from ttp._input.problem import Problem, all_collected, check_tolerance, read_problem
 from ttp._messages import Message, Option, warn
 from ttp._objectives.base import Objective
 from ttp._objectives.choice import objective_of
@@ -19,6 +20,10 @@ from ttp._words import listed, shown
 
 PLAN_FIELDS = ("time", "rows", "cols", "amounts", "unused_supply", "unmet_demand")
 Claim = Literal["fastest", "fullest", "feasible"]
+IN_BINARY = (
+    "the plan holds only where decimal weights are rounded in binary, so it may lack a route that "
+    "just meets its deadline; solve it again"
+)
 
 
 def verify(
@@ -102,12 +107,13 @@ def verify(
         raise InputError(
             Message("this plan was made with ", Option(name, ...), ", so pass the same to verify")
         )
+    times, supply, demand, cost, capacity = all_collected(times, supply, demand, cost, capacity)
     options = {"cost": cost, "capacity": capacity, "missing": terms.get("missing", "raise")}
     tolerance = terms.get("tolerance") if tolerance is None else tolerance
     if isinstance(solution, Delivery):
         check_tolerance(tolerance)
         tolerance = None
-    readings = _readings(times, supply, demand, tolerance, options, is_opened)
+    readings = _readings(times, supply, demand, tolerance, options)
     problem = next(readings)
     if expect not in (None, "feasible", claim_of(solution)):
         raise VerificationError(f"the plan holds no proof that it is the {expect}")
@@ -117,8 +123,15 @@ def verify(
     try:
         _check(problem, solution, objective)
     except VerificationError:
-        if not any(_holds(each, solution, objective) for each in readings):
-            raise
+        if not _holds(readings, solution, objective):
+            earlier = in_binary_ticks(times) if is_opened else None
+            if earlier is None:
+                raise
+            if not _holds(
+                _readings(earlier, supply, demand, tolerance, options), solution, objective
+            ):
+                raise
+            doubts += [IN_BINARY] * isinstance(solution, Delivery)
     for doubt in doubts:
         warn(doubt)
 
@@ -143,25 +156,23 @@ def _doubts_about(plan: Plan, expect: Claim | None, tolerance: float | None) -> 
 
 
 def _readings(
-    times: Any, supply: Any, demand: Any, tolerance: Any, options: dict[str, Any], is_opened: bool
+    times: Any, supply: Any, demand: Any, tolerance: float | None, options: dict[str, Any]
 ) -> Iterator[Problem]:
-    """The problem, and then as earlier releases rounded it: their stored plans are right too."""
     problem = read_problem(times, supply, demand, tolerance=tolerance, **options)
     problem.source.validate()
     yield problem
+    # A plan is also right if it takes float amounts at their word, with no room for the errors of
+    # summing. That is how stored plans of release 0.1.0 read them.
     if tolerance is None and problem.amounts.rounded:
-        # Float amounts at their word, with no room for the errors of summing.
         yield read_problem(times, supply, demand, tolerance=problem.amounts.noise, **options)
-    if is_opened and (earlier := in_binary_ticks(times)) is not None:
-        yield from _readings(earlier, supply, demand, tolerance, options, False)
 
 
-def _holds(problem: Problem, plan: Plan, objective: type[Objective] | None) -> bool:
-    try:
-        _check(problem, plan, objective)
-    except VerificationError:
-        return False
-    return True
+def _holds(readings: Iterator[Problem], plan: Plan, objective: type[Objective] | None) -> bool:
+    for problem in readings:
+        with suppress(VerificationError):
+            _check(problem, plan, objective)
+            return True
+    return False
 
 
 def _check(problem: Problem, plan: Plan, objective: type[Objective] | None) -> None:

@@ -67,7 +67,7 @@ def read_problem(
 ) -> Problem:
     _check_options(missing, tolerance)
     tolerance = None if tolerance is None else float(tolerance)
-    times, supply, demand, cost, capacity = _collected(times, supply, demand, cost, capacity)
+    times, supply, demand, cost, capacity = all_collected(times, supply, demand, cost, capacity)
     matrices = {"cost": cost, "capacity": capacity}
     aligned = align(times, supply, demand, cost, capacity, missing)
     labels, times, supply, demand, cost, capacity = aligned
@@ -87,7 +87,7 @@ def read_problem(
     return Problem(source, amounts, limits, costs, tolerance, matrices)
 
 
-def _collected(*arguments: Any) -> list[Any]:
+def all_collected(*arguments: Any) -> list[Any]:
     """A stream may be read only once, though it serves as both the times and the costs."""
     if PLAIN_TYPES.issuperset(map(type, arguments)):
         return list(arguments)
