@@ -9,6 +9,8 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 
 SOURCE = Path("src")
+# Cython's code for memoryviews, compiled once and not into each module that has them.
+SHARED_UTILITY = "ttp._kernels.support.cython_utility"
 HEADERS = SOURCE / "ttp" / "_kernels" / "support"
 CHECKED = os.environ.get("TTP_CHECKED") == "1"
 # One wheel for each platform serves Python 3.11 and later. TTP_ABI3=0 uses the full C API.
@@ -20,10 +22,10 @@ if sys.platform != "win32" and not CHECKED:
     FLAGS += ["-O3", "-g0"]
 
 
-def extension(path: Path) -> Extension:
+def extension(name: str, source: Path) -> Extension:
     return Extension(
-        ".".join(path.relative_to(SOURCE).with_suffix("").parts),
-        [path.as_posix()],
+        name,
+        [source.as_posix()],
         include_dirs=[HEADERS.as_posix()],
         depends=[header.as_posix() for header in sorted(HEADERS.glob("*.h"))],
         extra_compile_args=FLAGS,
@@ -32,11 +34,17 @@ def extension(path: Path) -> Extension:
     )
 
 
-setup(
-    ext_modules=cythonize(
-        [extension(path) for path in sorted(SOURCE.rglob("*.pyx"))],
+def extensions() -> list[Extension]:
+    kernels = [
+        extension(".".join(path.relative_to(SOURCE).with_suffix("").parts), path)
+        for path in sorted(SOURCE.rglob("*.pyx"))
+    ]
+    return cythonize(
+        [*kernels, extension(SHARED_UTILITY, Path("cython_utility.c"))],
         build_dir="build/checked" if CHECKED else "build/cython",
         include_path=[str(SOURCE)],
+        nthreads=os.cpu_count(),
+        shared_utility_qualified_name=SHARED_UTILITY,
         compiler_directives={
             "language_level": 3,
             "boundscheck": CHECKED,
@@ -47,9 +55,14 @@ setup(
             "auto_pickle": False,
             "autotestdict": False,
         },
-    ),
-    options={
-        "build_ext": {"parallel": os.cpu_count()},
-        "bdist_wheel": {"py_limited_api": "cp311"} if ABI3 else {},
-    },
-)
+    )
+
+
+if __name__ == "__main__":  # Cython's worker processes may import this file
+    setup(
+        ext_modules=extensions(),
+        options={
+            "build_ext": {"parallel": os.cpu_count()},
+            "bdist_wheel": {"py_limited_api": "cp311"} if ABI3 else {},
+        },
+    )
