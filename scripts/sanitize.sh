@@ -19,8 +19,10 @@ python -c "import sys, ttp; sys.exit(not ttp.__file__.startswith('$target'))"
 # Captured output would be lost when a sanitizer ends the process.
 if [ "${1:-}" = --short ]; then
     python scripts/stress.py --count 1500
+    python scripts/stress_large.py --count 12
     TTP_EXAMPLES=10 python -m pytest -q --capture=sys tests/methods/test_agreement.py
 else
     python scripts/stress.py --count 10000
+    python scripts/stress_large.py --count 60
     python -m pytest -q --capture=sys "$@"
 fi
