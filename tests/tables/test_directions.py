@@ -134,6 +134,7 @@ def test_columns_by_name_and_by_option(columns, time):
     [
         ({"direction": ["NE", "SW"]}, None, "'direction' is not read"),
         ({"direction": [0, 0]}, 12, 'if not, pass direction_column="none"'),
+        ({"backward": [3, 5]}, None, "'backward' is not read"),
         ({"time_ba": [1, 1]}, None, "'time_ba' is not read"),
         ({"oneway": [0, 0], "minutes_back": [1, 1]}, 12, "'minutes_back' is not read"),
         ({"reverse_time": [0, 2]}, 2, "no_route=0"),

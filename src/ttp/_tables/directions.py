@@ -42,7 +42,7 @@ AFFIXES = (
 )
 ONE_WAY = re.compile("(is)?(oneway|directed)")
 MAYBE_ONE_WAY = re.compile("dir|direction")  # which may as well be a bearing, or a bus's heading
-TWO_WAY = re.compile("(is)?(twoway|bidirectional|undirected|bothways)|(car)?backward")
+TWO_WAY = re.compile("(is)?(twoway|bidirectional|undirected|bothways)|carbackward")
 ABOUT_DIRECTION = re.compile(
     r"(?!reversed$).*(oneway|twoway|reverse|backward|direction|directed).*"
 )
@@ -215,9 +215,8 @@ def _by_code(table: Headed, col: int) -> Flags:
             "Write yes, no or -1."
         )
     ways = np.array(readings.pop(), bool).reshape(-1, 2)[codes]
-    for name, kinds in ONE_WAY_BY_ITS_KIND.items() if "" in words else ():
+    is_untagged = np.array([not word for word in words], bool)[codes]
+    for name, kinds in ONE_WAY_BY_ITS_KIND.items():
         for other in table.header.named(name):
-            ways[_flags(table, other, kinds.__contains__) & _flags(table, col, "".__eq__), 1] = (
-                False
-            )
+            ways[is_untagged & _flags(table, other, kinds.__contains__), 1] = False
     return ways

@@ -107,8 +107,14 @@ def _is_unexplained(cells: Sheet, absent: Flags, choices: Choices) -> Flags:
 
 def _is_negative(weights: Array) -> Flags:
     if weights.dtype.kind == "O":  # what is no number is refused later, with its road
-        return np.array([isinstance(each, (Real, Decimal)) and each < 0 for each in weights], bool)
+        return np.array(list(map(_has_minus, weights)), bool)
     return np.asarray(weights < np.zeros((), weights.dtype))
+
+
+def _has_minus(weight: Any) -> bool:
+    if isinstance(weight, Decimal):
+        return not weight.is_nan() and weight < 0
+    return isinstance(weight, Real) and weight < 0
 
 
 def _note_zeros(cells: Sheet, weights: Array, has_time: Flags) -> None:
