@@ -162,3 +162,12 @@ def test_an_unread_capacity_is_told():
         assert ttp.solve(routes, 1, 1, capacity=np.inf).time == 9
     np.savez("all.npz", times=[[9]], supply=[1], demand=[1], capacity=[[0]])
     assert "the array 'capacity' is not read" in run("solve all.npz").err
+
+
+@pytest.mark.parametrize("blank", [" ", "\t"])
+def test_a_blank_name_does_not_take_a_word_of_the_next(blank):
+    times = pd.DataFrame([[1, 2], [30, 4]], index=[blank, "St Ives"], columns=["x", "y"])
+    demand = {"x": 1, "y": 2}
+    with pytest.raises(ttp.InputError, match="names 'st' and 'ives', unknown to"):
+        ttp.solve(times, {"st": 1, "ives": 2}, demand)
+    assert ttp.solve(times, {"st ives": 2, blank: 1}, demand).time == 4

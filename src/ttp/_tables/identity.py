@@ -50,7 +50,7 @@ def place_keys(names: Sequence[Any]) -> list[str]:
     """The same for many. Plain ids take one pass, which is several times quicker."""
     if set(map(type, names)) == {str} and (joined := " ".join(names)).isascii():
         keys = joined.lower().split()
-        has_no_spaces = len(keys) == len(names) and all(names)
+        has_no_spaces = len(keys) == len(names) and all(map(str.strip, names))
         if has_no_spaces and not any(mark in joined for mark in (".0", ",", "'", "+")):
             return keys
     return list(map(place_key, names))
