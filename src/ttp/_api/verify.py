@@ -127,9 +127,8 @@ def verify(
             earlier = in_binary_ticks(times) if is_opened else None
             if earlier is None:
                 raise
-            if not _holds(
-                _readings(earlier, supply, demand, tolerance, options), solution, objective
-            ):
+            readings = _readings(earlier, supply, demand, tolerance, options)
+            if not _holds(readings, solution, objective):
                 raise
             doubts += [IN_BINARY] * isinstance(solution, Delivery)
     for doubt in doubts:
@@ -189,6 +188,7 @@ def _check(problem: Problem, plan: Plan, objective: type[Objective] | None) -> N
     # A caller's costs do not excuse the plan from the objective that it names.
     for each in dict.fromkeys(filter(None, (objective, objective_of(plan)))):
         each(problem, key).check(plan, shipments, left)
-    for name in ("cost", "prices") if objective is None else ():
-        complaint = f"the plan states its {name}, but names no total that it minimized"
-        require(getattr(plan, name, None) is None, complaint)
+    if objective is None:
+        for name in ("cost", "prices"):
+            complaint = f"the plan states its {name}, but names no total that it minimized"
+            require(getattr(plan, name, None) is None, complaint)

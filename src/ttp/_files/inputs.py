@@ -176,12 +176,13 @@ class Inputs:
         named = [name for name in book.visible if has_role(name, role)]
         if len(named) == 1 or len(book.visible) == 1:
             return load((named or book.visible)[0])
-        others = (name for name in book.visible if not has_role(name, *ROLES - {role}))
-        counts = {
-            name: _numbers_in(sheet_of_book(book, name, Dialect(path)))
-            for name in others
-            if not SOLVER_REPORT.fullmatch(name)
-        }
+        sheets, remarks = {}, {}
+        for name in book.visible:
+            if not has_role(name, *ROLES - {role}) and not SOLVER_REPORT.fullmatch(name):
+                with (dialect := self.dialect(path)).on_trial() as notes:
+                    sheets[name] = sheet_of_book(book, name, dialect)
+                remarks[name] = notes
+        counts = {name: _numbers_in(sheet) for name, sheet in sheets.items()}
         tables = [name for name, count in counts.items() if count]
         if len(tables) != 1:
             titles = Header(tables or book.names)
@@ -190,7 +191,9 @@ class Inputs:
             offers = [{role: Address(path, name)} for name in fullest or book.names]
             raise Unsettled(f"{path} {told}. Name a sheet after the file", role, offers)
         self.dialect(path).note(f"the {role} is read from the sheet {tables[0]!r}")
-        return load(tables[0])
+        self.notes += remarks[tables[0]]
+        self._sheets[path, role] = tables[0]
+        return sheets[tables[0]]
 
 
 def _numbers_in(sheet: Sheet) -> int:

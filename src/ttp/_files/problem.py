@@ -113,8 +113,18 @@ def _load(request: Request, inputs: Inputs, places: list[Places | None]) -> Load
         note_unread_capacity(times, inputs)
     origin, (supply, demand) = f"{times.where} ({reading.layout})", amounts
     columns = () if reading.routes is None else (route_columns(reading.routes, request),)
-    loaded = Loaded(table, supply, demand, cost, capacity, origin, times.unit, places, positions)
-    return replace(loaded, columns=columns)
+    return Loaded(
+        table,
+        supply,
+        demand,
+        cost,
+        capacity,
+        origin,
+        times.unit,
+        places,
+        positions,
+        columns=columns,
+    )
 
 
 def _both_places(request: Request, inputs: Inputs) -> list[Places | None]:
@@ -206,7 +216,9 @@ def _match_places(
 def _refuse_other_order(listed: Places, addresses: Sequence[str], where: str) -> None:
     """A reply's addresses begin with their towns, which the amounts may name."""
     towns = [place_key(address.partition(",")[0]) for address in addresses]
-    for node, name in enumerate(listed.names or () if towns else ()):
+    if not towns or listed.names is None:
+        return
+    for node, name in enumerate(listed.names):
         if place_key(name) in towns and place_key(name) != towns[node]:
             raise InputError(
                 f"{listed.where} has {name!r} where {where} has {addresses[node]!r}; "
@@ -273,14 +285,16 @@ def _load_network(request: Request, inputs: Inputs, places: list[Places | None])
         raise InputError("--network gives the times, so leave out TIMES and --metric")
     needed = "--network needs --supply and --demand files, with the node of each place"
     sources, sinks = _in_files(request, places, needed)
-    network, columns = read_network(request, inputs, (sources, sinks))
+    network, told = read_network(request, inputs, (sources, sinks))
     table = Labelled(network, network.labels)
     cost, capacity = (_cell_values(request, inputs, name, table, None) for name in MATRICES)
     ways = ", with each road both ways" * request.undirected
     origin = f"{request.network} (a network of {counted(network._map.nodes, 'node')}{ways})"
     amounts = sources.amounts, sinks.amounts
-    loaded = Loaded(table, *amounts, cost, capacity, origin, None, places, [None, None])
-    return replace(loaded, columns=(columns,) if columns else ())
+    columns = (told,) if told else ()
+    return Loaded(
+        table, *amounts, cost, capacity, origin, None, places, [None, None], columns=columns
+    )
 
 
 def _load_points(request: Request, inputs: Inputs, places: list[Places | None]) -> Loaded:

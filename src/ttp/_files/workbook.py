@@ -8,6 +8,7 @@ import zipfile
 from collections.abc import Iterator, Sequence
 from typing import IO, Any
 
+from ttp._files.access import PIECE_BYTES
 from ttp._files.addresses import within
 from ttp._files.books import Tab, as_span
 from ttp._files.limits import MOST_ROWS, MOST_WORKBOOK_CELLS, check_size
@@ -21,7 +22,6 @@ LAYOUT_TAG = re.compile(
 ATTRIBUTE = re.compile(r"""(\w+)=["']([^"']*)""")
 FORMULA_TAG = re.compile(rb"<(?:\w+:)?f[\s>/]")
 ASKS_TO_CALCULATE = re.compile(rb"""fullCalcOnLoad=["'][1t]""")
-PIECE_BYTES = 1 << 20
 TWO_SERIALS = datetime.date(1900, 2, 28)  # openpyxl gives it for Excel's 29 February 1900 too
 
 
@@ -85,10 +85,8 @@ def _read_layout(source: IO[bytes], tab: Tab) -> bool:
     has_formulas, rest = False, b""
     while piece := source.read(PIECE_BYTES):
         text, mark, last = (rest + piece).rpartition(b"<")
-        rest, has_formulas = (
-            (mark + last)[:PIECE_BYTES],
-            has_formulas or bool(FORMULA_TAG.search(text)),
-        )
+        rest = (mark + last)[:PIECE_BYTES]
+        has_formulas = has_formulas or bool(FORMULA_TAG.search(text))
         for tag, inside in LAYOUT_TAG.findall(text):
             given = dict(ATTRIBUTE.findall(inside.decode()))
             if tag.startswith(b"col"):

@@ -57,10 +57,10 @@ def align(
         elif table.is_long:
             amounts[side] = _by_position(amounts[side], side, table)
     unread = [choices.columns["capacity"]] if "capacity" in choices.columns else []
-    for name in (unread or reading.unread_capacities())[:1] if capacity is None else ():
+    if capacity is None and (names := unread or reading.unread_capacities()):
         warn(
-            f"times: the column {name!r} is not read. Pass the table as capacity= too if it limits "
-            "the routes, or capacity=math.inf."
+            f"times: the column {names[0]!r} is not read. Pass the table as capacity= too if it "
+            "limits the routes, or capacity=math.inf."
         )
     table = table._replace(labels=Labels(*labels))
     cost = _align_matrix(cost, "cost", table, times)

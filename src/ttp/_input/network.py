@@ -78,8 +78,7 @@ class Network:
         directed: bool = True,
     ) -> None:
         edges = read_edges(graph, weight, directed)
-        self._names = edges.names
-        self._coordinates = edges.coordinates
+        self._names, self._coordinates = edges.names, edges.coordinates
         self._map = road_map_of(edges, directed)
         here, there = _places(sources, ROWS, self._names), _places(destinations, COLS, self._names)
         self._places, self.labels = (here[0], there[0]), Labels(here[1], there[1])

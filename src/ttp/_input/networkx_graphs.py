@@ -8,9 +8,7 @@ from typing import Any
 import numpy as np
 
 from ttp._errors import InputError
-from ttp._input.arrays import (
-    is_number,
-)
+from ttp._input.arrays import is_number
 from ttp._input.given_tables import reading_as
 from ttp._tables.coordinates import system_of
 from ttp._tables.edges import Edges, nodes_among

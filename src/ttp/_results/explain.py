@@ -81,9 +81,10 @@ def why_no_faster(plan: PlanFields, proof: Certificate) -> str:
 
 def why_no_more(plan: PlanFields, proof: Certificate, deadline: Any) -> str:
     places, when = _places_of(plan), f" within {figure(deadline)}"
-    total, squeeze = plan.amounts.sum(), view_of_fullest(plan, proof)
+    total = plan.amounts.sum()
     if not plan.unmet_demand.any():
         return f"All of the demand, {figure(total)}, arrives{when}."
+    squeeze = view_of_fullest(plan, proof)
     short = f"This plan leaves short: {_who(places, COLS, plan.unmet_demand, '{} by {}')}."
     if not is_supply_scarce(plan):
         if proof.needed <= proof.available:

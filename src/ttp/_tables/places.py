@@ -85,10 +85,11 @@ def read_places(sheet: Sheet, side: int, choices: Choices) -> Places:
         if not chosen and sheet.width - sheet.dialect.index > 2 and not has_role(title, role):
             sheet.dialect.note(f"the {role} is read from the column {title!r}")
         amounts = table.values(amount, kind)[0]
-    for col in table.header.best("capacity") if not chosen and amount is not None else ():
-        if col != amount:
-            told = f"the column {table.header.names[col]!r} is not read; if it is the {role}, pass "
-            sheet.dialect.note(told, Option(f"{role}_column", table.header.names[col]))
+        for col in table.header.best("capacity"):
+            if not chosen and col != amount:
+                unread = table.header.names[col]
+                told = f"the column {unread!r} is not read; if it is the {role}, pass "
+                sheet.dialect.note(told, Option(f"{role}_column", unread))
     taken = [("names", cols[0])] if cols else []
     is_index = bool(cols) and sheet.dialect.is_frame and cols[0] < sheet.dialect.index
     return Places(

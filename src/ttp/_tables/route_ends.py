@@ -74,8 +74,8 @@ def _end_among(table: Headed, cols: list[int], side: int, taken: list[int], quer
     end, known = PLACES[side], query.known[side]
     if known.names is not None and end not in query.choices.columns:
         named = (k for k, name in enumerate(table.header.names) if has_role(name, end))
-        if others := [col for col in named if col not in (*cols, *taken)]:
-            for col in (*cols[:1], *others) if len(cols) == 1 else ():
+        if len(cols) == 1 and (others := [col for col in named if col not in (*cols, *taken)]):
+            for col in (*cols, *others):
                 if known.agreement(table.body[:, col].distinct()[1]):
                     return col
     return table.only(cols, end) or cols[0]
@@ -209,8 +209,10 @@ class EndsGuess:
 
     def note_choice(self) -> None:
         """Of the likeliest pair, where only the cells put it before another."""
+        if len(self.pairs) < 2:
+            return
         ends = self.candidates[0]
-        for col in self._unconfirmed(ends) if len(self.pairs) > 1 else ():
+        for col in self._unconfirmed(ends):
             end = PLACES[ends.index(col)]
             told = f"the {end}s are read from the column {self.names[col]!r}; see "
             self.table.body.dialect.note(told, Option(f"{end}_column"))
@@ -261,7 +263,7 @@ class EndsGuess:
     @cached_property
     def _patterned(self) -> Ends | None:
         """The first two neighbours whose cells are unlike times."""
-        cols = [col for col in range(min(len(self.names), 5)) if self._could_be_end(col)]
+        cols = [col for col in self._possible if col < 5]
         pairs = (ends for ends in pairwise(cols[:3]) if ends in self.pairs)
         return next((ends for ends in pairs if self._is_patterned(ends, ends[0] == cols[0])), None)
 
