@@ -23,14 +23,16 @@ from scipy.sparse.csgraph import dijkstra
 
 import ttp
 from ttp import _core
-from ttp._input import times as reader
-from ttp._methods import cheapest, working_set
+from ttp._methods import choose as engines
+from ttp._methods.cheapest import simplex
+from ttp._methods.fastest import working_set
 from ttp._objectives.choice import TIEBREAKS
 
 # Streamed kinds take the longest, so they come up the least.
 KINDS = {"dense": 1400, "masked": 160, "list": 200, "sparse": 400, "frame": 20}
 KINDS |= {"points": 20, "network": 20, "vast points": 10, "mapped": 10, "function": 5, "dask": 1}
 SHAPES = {(6, 6): 1900, (14, 14): 85, (70, 70): 10, (4, 400): 2, (400, 4): 2, (200, 200): 1}
+MOST_TINY_CELLS = engines.MOST_TINY_CELLS
 
 
 def choose(dice, weights):
@@ -193,6 +195,7 @@ def run_one(seed, folder, last=None):
     dice, rng = random.Random(seed), np.random.default_rng(seed)
     shape = tuple(dice.randint(1, most) for most in choose(dice, SHAPES))
     times, routes = draw_times(dice, rng, shape, folder)
+    engines.MOST_TINY_CELLS = MOST_TINY_CELLS * (seed % 3 == 0)  # or push-relabel gets few
     if (sp.issparse(times) or isinstance(times, np.ndarray)) and dice.random() < 0.08:
         check_assignment(times, routes)
         return "assignment", last
@@ -225,8 +228,8 @@ def main():
     parser.add_argument("--first", type=int, default=0)
     options = parser.parse_args()
     # Small problems must take the paths that are meant for large ones.
-    reader.MOST_HELD_CELLS, working_set.ROUTES_PER_PLACE, cheapest.SHORT_LINE = 0, 2, 2
-    reader.MOST_HELD_EFFORT = -1
+    engines.MOST_HELD_CELLS, working_set.ROUTES_PER_PLACE, simplex.SHORT_LINE = 0, 2, 2
+    engines.MOST_HELD_EFFORT = -1
     tally, last, started = Counter(), None, time.perf_counter()
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         for seed in range(options.first, options.first + options.count):

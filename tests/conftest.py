@@ -17,6 +17,6 @@ settings.load_profile("seeded")
 @pytest.fixture
 def never_held(monkeypatch):
     """Send even small point sets down the path for large ones, with a working set too small."""
-    monkeypatch.setattr("ttp._input.times.MOST_HELD_CELLS", 0)
-    monkeypatch.setattr("ttp._methods.working_set.ROUTES_PER_PLACE", 2)
-    monkeypatch.setattr("ttp._methods.cheapest.SHORT_LINE", 0)
+    monkeypatch.setattr("ttp._methods.choose.MOST_HELD_CELLS", 0)
+    monkeypatch.setattr("ttp._methods.fastest.working_set.ROUTES_PER_PLACE", 2)
+    monkeypatch.setattr("ttp._methods.cheapest.simplex.SHORT_LINE", 0)

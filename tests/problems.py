@@ -1,5 +1,7 @@
 """Small problems that are rich in ties, zeros and missing routes, and larger seeded ones."""
 
+from unittest.mock import patch
+
 import numpy as np
 import scipy.sparse as sp
 from hypothesis import strategies as st
@@ -49,14 +51,15 @@ def as_sparse(times):
 
 
 def solved(times, supply=None, demand=None, **options):
-    """The verified solution, or None if no plan exists."""
+    """The verified solution, or None if no plan exists. Both engines solve a tiny problem."""
     try:
         solution = ttp.solve(times, supply, demand, **options)
     except ttp.InfeasibleError:
         return None
     ttp.verify(times, supply, demand, solution)
-    if not options and solution.amounts.dtype.kind == "i" and sum(solution.shape) < 100:
-        assert solved(times, supply, demand, method="cut").time == solution.time  # no shortcut
+    if solution.stats.engine == "tiny":
+        with patch("ttp._methods.choose.MOST_TINY_CELLS", 0):
+            assert solved(times, supply, demand, **options).time == solution.time
     return solution
 
 

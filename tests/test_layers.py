@@ -8,14 +8,16 @@ from pathlib import Path
 
 PACKAGE = Path(__file__).parents[1] / "src" / "ttp"  # a wheel has no Cython sources
 LAYERS = [
-    "_types _hints _export _labels _messages _errors _optional _threads _words _rationals _duality",
+    "_types _hints _export _labels _messages _errors _optional _threads _words",
+    "_numbers _rationals _duality",
     "_kernels",
     "_core",
     "_run",
     "_sources",
+    "_problem",
+    "_methods",
     "_tables",
     "_input",
-    "_methods",
     "_results",
     "_checks",
     "_objectives",
@@ -110,3 +112,25 @@ def test_no_two_types_share_a_name():
 
 def test_no_modules_import_each_other():
     assert set(TopologicalSorter(GRAPH).static_order()) == set(MODULES)  # a cycle would raise
+
+
+def test_no_folder_reads_the_private_fields_of_another():
+    defined, read = defaultdict(set), set()
+    for path in PACKAGE.rglob("*.py"):
+        folder = path.relative_to(PACKAGE).parts[0]
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ClassDef):
+                for member in node.body:
+                    names = [member] if isinstance(member, ast.FunctionDef) else ast.walk(member)
+                    for each in names:
+                        defined[getattr(each, "name", getattr(each, "id", ""))].add(folder)
+            elif isinstance(node, ast.Attribute) and re.match("_[a-z]", node.attr):
+                if ast.unparse(node.value) != "self":
+                    read.add((folder, node.attr))
+                elif isinstance(node.ctx, ast.Store):
+                    defined[node.attr].add(folder)
+    assert ("_input", "_map") in read
+    assert (defined["_map"], defined["_terms"]) == ({"_input"}, {"_results"})
+    assert {
+        (own, name) for own, name in read if defined[name] and own not in defined[name]
+    } == set()

@@ -35,6 +35,7 @@ price_block, draw_from_block = candidates.price_block, candidates.draw_from_bloc
 cells_up_to, in_order_of_key = dense_listing.cells_up_to, sorted_cells.in_order_of_key
 lexicographic_plan = levels.lexicographic_plan
 Bipartite, Ending, places_in = bipartite.Bipartite, bipartite.Ending, bipartite.places_in
+has_sorted_lines = bipartite.has_sorted_lines
 Matcher, match_dense, Shipper = matcher.Matcher, matcher.match_dense, shipper.Shipper
 solve_tiny, PathSearch, RoadGraph = tiny.solve_tiny, dijkstra.PathSearch, road_graph.RoadGraph
 sinkhorn_weights = sinkhorn.sinkhorn_weights

@@ -8,8 +8,9 @@ from functools import cached_property
 
 import numpy as np
 
+from ttp._numbers import to_floats
 from ttp._rationals import Rationals
-from ttp._types import COLS, ROWS, Array, Flags, Floats, Ints, to_floats
+from ttp._types import COLS, ROWS, Array, Flags, Floats, Ints
 
 ROUNDING = 2.0**-50  # more than a few float operations lose, as a share of their terms
 MOST_SKEW = 1024  # a sliver on a dear route counts as at most this many times the mean cost

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ttp._types import Array, to_floats
+from ttp._numbers import to_floats
+from ttp._types import Array
 
 
 class Rationals(NamedTuple):

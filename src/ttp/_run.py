@@ -24,6 +24,11 @@ class Run:
     threads: int
     best_plan: Callable[[], Shipments | None] = lambda: None  # asked when time runs out
     bytes_returned: int = 0
+    engine: str = ""
+
+    def accept(self, key: int, plan: Callable[[], Shipments | None]) -> None:
+        """A plan within this key is the best so far. It is built only if time runs out."""
+        self.monitor.has_plan, self.monitor.achieved, self.best_plan = True, key, plan
 
     def side_by_side(
         self, jobs: Sequence[int], task: Callable[[int, "_core.Monitor"], Answer]

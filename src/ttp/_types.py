@@ -1,6 +1,5 @@
 """Type names and small records that every layer shares."""
 
-import math
 from typing import Any, Final, NamedTuple
 
 import numpy as np
@@ -86,22 +85,6 @@ class Shipments(NamedTuple):
     @staticmethod
     def none() -> "Shipments":
         return Shipments(*np.empty((3, 0), np.int64))
-
-
-def to_float(number: Any) -> float:
-    """Like float(), but a number beyond its range is infinite, whatever its type."""
-    try:
-        return float(number)
-    except OverflowError:
-        return math.inf if number > 0 else -math.inf
-
-
-def to_floats(numbers: Array) -> Floats:
-    """The same for an array, which is copied only if it must be."""
-    with np.errstate(over="ignore"):
-        if numbers.dtype.kind == "O":
-            return np.array(list(map(to_float, numbers.flat))).reshape(numbers.shape)
-        return numbers.astype(np.float64, copy=False)
 
 
 def offsets_of(rows: Array, cols: Array, width: int) -> Ints:

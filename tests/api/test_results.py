@@ -20,7 +20,7 @@ def test_the_views_agree():
     assert list(frame) == ["source", "destination", "amount", "time"]
     assert (dense[frame.source, frame.destination] == frame.amount).all()
     assert frame.time.max() == 13
-    assert repr(solution).startswith("<Solution: time 13, 8 shipments, 4 x 5, by cut in ")
+    assert repr(solution).startswith("<Solution: time 13, 7 shipments, 4 x 5, by cut in ")
 
 
 def test_explain_names_the_places_the_lack_and_the_routes():

@@ -127,9 +127,7 @@ def test_ctrl_c_interrupts_a_kernel():
     def is_pivoting():
         """A press during the set-up might be answered between two kernels, by Python itself."""
         frame = sys._current_frames()[main]
-        return (
-            frame.f_code.co_name == "solve_by_pivots" and frame.f_locals["run"].monitor.pivots > 0
-        )
+        return frame.f_code.co_name == "_search" and frame.f_locals["self"].run.monitor.pivots > 0
 
     def press():
         while not is_pivoting():

@@ -15,7 +15,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ttp
-from ttp._input import times as reader
+from ttp._methods import choose
 
 EDGES = [(1, 2, 3), (2, 3, 9), (2, 3, 4)]
 GRAPH = nx.MultiDiGraph([(u, v, {"travel_time": time}) for u, v, time in EDGES])
@@ -140,10 +140,10 @@ def test_a_list_of_routes_is_told_what_to_do(rows):
     assert ttp.solve(ttp.Table(rows, layout="routes"), supply, 1).time == 5
 
 
-@pytest.fixture(params=[reader.MOST_HELD_EFFORT, -1], ids=["held", "searched"], scope="module")
+@pytest.fixture(params=[choose.MOST_HELD_EFFORT, -1], ids=["held", "searched"], scope="module")
 def _way(request):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(reader, "MOST_HELD_EFFORT", request.param)
+        patch.setattr(choose, "MOST_HELD_EFFORT", request.param)
         yield
 
 

@@ -11,6 +11,7 @@ from problems import as_sparse, balanced_amounts, optimum, scattered, small, sol
 import ttp
 from ttp import _core
 from ttp._kernels.support.rare_paths import TAKEN
+from ttp._methods import choose
 
 METHODS = ["auto", "cut", "szwarc", "reference"]
 
@@ -87,7 +88,7 @@ def test_every_vector_path(path, dtype, monkeypatch):
 def test_an_unknown_vector_path_is_refused(monkeypatch):
     monkeypatch.setenv("TTP_VECTOR", "mmx")
     with pytest.raises(ttp.InputError, match="portable"):
-        ttp.solve([[1.0]])
+        ttp.solve(np.ones((40, 40)))
 
 
 @pytest.mark.parametrize("seed", range(24))
@@ -107,7 +108,7 @@ def test_larger_problems_are_proven(seed):
 
 @pytest.mark.parametrize("has_capacity", [False, True])
 @pytest.mark.parametrize("ring_load", [0, 300])
-def test_cycles_are_cancelled(ring_load, has_capacity):
+def test_cycles_are_cancelled(ring_load, has_capacity, monkeypatch):
     """A ring with chords. A heavy ring outlasts them, so cycles grow long enough for link-cut."""
     rng, size = np.random.default_rng(0), 30_000
     rows = np.tile(np.arange(size), 3)
@@ -121,6 +122,7 @@ def test_cycles_are_cancelled(ring_load, has_capacity):
     start = ttp.solve([[1]])
     start.rows, start.cols, start.amounts = *ends, loads
     TAKEN.clear()
+    monkeypatch.setattr(choose, "MOST_ROUNDS", 0)  # a pseudoflow has no cycles
     solution = solved(times, supply, demand, start=start, capacity=capacity)
     assert bool(TAKEN["link-cut trees"]) == bool(ring_load)
     free = solution.amounts < (capacity or np.inf)

@@ -6,7 +6,7 @@ from oracles import cheapest_by_lp, frontier_by_lp, is_forest
 from problems import as_sparse, scattered, solved
 
 import ttp
-from ttp._methods import cheapest
+from ttp._methods.cheapest import simplex
 
 
 def lopsided(seed):
@@ -78,7 +78,7 @@ def test_routes_too_many_to_list_are_priced_in_passes(shape, kind, monkeypatch):
     cost = np.random.default_rng(0).normal(size=shape) if kind == "cost" else times
     options = {"cost": cost} if kind == "cost" else {"tiebreak": "total_time"}
     listed = solved(times, supply + 1, demand, **options)
-    monkeypatch.setattr(cheapest, "_most_arcs", lambda shape: 1)
+    monkeypatch.setattr(simplex, "_most_arcs", lambda shape: 1)
     priced = solved(times, supply + 1, demand, **options)
     assert priced.stats.passes > listed.stats.passes
     least = cheapest_by_lp(times, supply + 1, demand, priced.time, cost)

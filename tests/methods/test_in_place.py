@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import maximum_flow
 from scipy.spatial import cKDTree
 
 import ttp
-from ttp._methods import cut, in_place
+from ttp._methods import choose
 
 
 def least_largest(matrix, supply=1, demand=1, share=0):
@@ -163,16 +163,11 @@ def test_dense_matrices_that_their_fastest_cells_do_not_settle(shape, kind):
 
 @pytest.mark.parametrize("amounts", [(1, 1), ([2] * 599 + [3], 2)])
 def test_a_creeping_threshold_is_left_to_the_cut_method(monkeypatch, amounts):
-    def noting(*arguments):
-        outcomes.append(in_place.solve_in_place(*arguments))
-        return outcomes[-1]
-
-    outcomes, steps = [], np.arange(1.0, 601)
-    monkeypatch.setattr(cut, "solve_in_place", noting)
-    monkeypatch.setattr(in_place, "MOST_ROUNDS", 1)
-    times = sp.csr_array(np.outer(steps, steps))
-    assert solved(times, *amounts, method="cut").time == 300 * 301
-    assert [type(outcome).__name__ for outcome in outcomes] == ["Start"]
+    steps = np.arange(1.0, 601)
+    monkeypatch.setattr(choose, "MOST_ROUNDS", 1)
+    plan = solved(sp.csr_array(np.outer(steps, steps)), *amounts)
+    assert plan.time == 300 * 301
+    assert plan.stats.engine.endswith("+push_relabel")
 
 
 def test_unsorted_indices_and_a_cell_stored_twice():

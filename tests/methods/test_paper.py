@@ -12,8 +12,8 @@ from problems import scattered, small, solved
 import ttp
 from ttp._api.supervise import Supervisor
 from ttp._input.problem import read_problem
-from ttp._methods import paper
-from ttp._methods.szwarc import solve_by_pivots
+from ttp._methods.paper import steps as paper
+from ttp._methods.paper.compiled import CompiledPaper
 
 PLANS = [
     [[6, 0, 2, 0, 3], [0, 1, 6, 0, 0], [0, 0, 0, 8, 0], [0, 3, 0, 2, 0]],
@@ -27,7 +27,9 @@ RENDITIONS = pytest.mark.parametrize("method", ["szwarc", "reference"])
 def compiled_pivots(times, supply, demand):
     problem, log = read_problem(times, supply, demand), []
     with Supervisor().of(problem) as run:
-        solve_by_pivots(problem, run, log)
+        solver = CompiledPaper(problem, run)
+        solver.log = log
+        solver.fastest()
     return log
 
 

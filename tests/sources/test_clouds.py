@@ -21,7 +21,7 @@ SHAPES = ["uniform", "shifted", "clusters", "lattice", "repeats", "scales", "cur
 
 @pytest.fixture(autouse=True)
 def _many_layers(never_held, monkeypatch):
-    monkeypatch.setattr("ttp._methods.coarse_to_fine.FEWEST_CLUSTERS", 2)
+    monkeypatch.setattr("ttp._methods.fastest.points.FEWEST_CLUSTERS", 2)
     monkeypatch.setattr("ttp._sources.box_sweep.FEW_POINTS", 2)
     monkeypatch.setattr("ttp._sources.box_sweep.PAIRS_PER_BLOCK", 64)
 

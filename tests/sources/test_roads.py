@@ -19,8 +19,8 @@ from problems import balanced_amounts, solved
 from scipy.sparse.csgraph import dijkstra
 
 import ttp
-from ttp._input import times as reader
-from ttp._methods import road_cuts
+from ttp._methods import choose
+from ttp._methods.fastest import roads as road_cuts
 
 
 @pytest.fixture(params=["held", "listed", "by rounds"], scope="module")
@@ -28,7 +28,7 @@ def way(request):
     """Small graphs must take the paths that are meant for large ones."""
     with pytest.MonkeyPatch.context() as patch:
         if request.param != "held":
-            patch.setattr(reader, "MOST_HELD_EFFORT", -1)
+            patch.setattr(choose, "MOST_HELD_EFFORT", -1)
         if request.param == "by rounds":
             patch.setattr(road_cuts, "FREE_SWEEPS", -math.inf)
         yield

@@ -10,16 +10,19 @@ from ttp._api.supervise import Supervisor
 from ttp._errors import InfeasibleError
 from ttp._hints import MatrixLike, Tiebreak
 from ttp._input.align import plain_matrix
-from ttp._input.arrays import as_array, as_entries, as_python, is_number, is_sparse
-from ttp._input.problem import Problem
+from ttp._input.arrays import as_array, as_entries, is_sparse
 from ttp._input.times import read_source
 from ttp._input.units import to_units
 from ttp._labels import Labels
+from ttp._methods.choose import solver_for
+from ttp._methods.fastest.base import Start
+from ttp._numbers import as_python, is_number
 from ttp._objectives.base import Objective
 from ttp._objectives.choice import chosen_objective
+from ttp._problem.problem import Problem
 from ttp._sources.blocks import Rules
 from ttp._sources.sparse import Entries
-from ttp._types import Array, Ints
+from ttp._types import Array, Ints, Shipments
 
 PARTIAL_MATCHING = (
     "To match as many pairs as possible, call ttp.max_delivery(times, 1, 1, math.inf), "
@@ -62,17 +65,33 @@ def bottleneck_assignment(
     (array([0, 1]), array([1, 0]))
     """
     objective, maximize = chosen_objective(tiebreak, None), bool(maximize)
-    if type(cost) in (list, tuple):
-        values, mask = as_array(cost, "cost")
-        cost = cost if mask is not None or values.ndim < 2 else values
-    if objective is None:
-        is_dense = type(cost) is np.ndarray and cost.ndim > 1
-        found = (assign_dense if is_dense else assign_sparse)(cost, maximize)  # type: ignore[arg-type]
-        if found is not None:
-            return found
+    if type(cost) is not np.ndarray:
+        cost = _in_plainest_form(cost, maximize)
+    unfinished = None
+    if objective is None and isinstance(cost, Entries):
+        unfinished = assign_sparse(cost, maximize)
+        if unfinished is not None and len(unfinished.rows) == min(cost.shape):
+            return unfinished.rows, unfinished.cols
+    is_plain = objective is None and type(cost) is np.ndarray and cost.ndim > 1
+    if is_plain and (found := assign_dense(cost, maximize)):
+        return found
     if isinstance(cost, np.ndarray) and cost.ndim > 2:
         return _assign_each(cost, maximize, objective)
-    return _assign(plain_matrix(cost, "cost"), "cost", maximize, objective)
+    return _assign(plain_matrix(cost, "cost"), "cost", maximize, objective, unfinished)
+
+
+def _in_plainest_form(cost: Any, maximize: bool) -> Any:
+    """So that the matching does not depend on what holds the costs."""
+    if not isinstance(cost, (list, tuple, np.ndarray)):
+        cost = plain_matrix(cost, "cost")
+    if is_sparse(cost):
+        return as_entries(cost, "cost", Labels())
+    if not isinstance(cost, (list, tuple, np.ndarray)):
+        return cost
+    values, mask = as_array(cost, "cost")
+    if mask is not None and values.dtype.kind == "f":
+        return np.where(mask, -np.inf if maximize else np.inf, values)
+    return cost if mask is not None or values.ndim < 2 else values
 
 
 def _assign_each(
@@ -91,15 +110,22 @@ def _assign_each(
 
 
 def _assign(
-    cost: Any, name: str, maximize: bool, objective: type[Objective] | None
+    cost: Any,
+    name: str,
+    maximize: bool,
+    objective: type[Objective] | None,
+    unfinished: Shipments | None = None,
 ) -> tuple[Ints, Ints]:
+    """`unfinished` is what the matcher has handed over."""
     rules = Rules(signed=True, name=name, no_route="-inf" if maximize else "inf")
     source = read_source(_reversed(cost) if maximize else cost, rules)
     rows, cols = (np.ones(size, np.int64) for size in source.shape)
     problem = Problem(source, to_units(rows, cols, None))
     try:
         with Supervisor().of(problem) as run:
-            shipments, _ = fastest(problem, run)
+            solver = solver_for(problem, run, "cut" if unfinished is None else "push_relabel")
+            solver.start_from(Start(unfinished))
+            shipments, _ = fastest(solver)
             if objective is None:
                 return shipments.rows, shipments.cols
             fields = best_fields(problem, run, shipments, objective, run.monitor.achieved)
@@ -109,9 +135,8 @@ def _assign(
 
 
 def _reversed(cost: Any) -> Any:
-    if is_sparse(cost):
-        entries = as_entries(cost, "cost", Labels())
-        return Entries(entries.shape, entries.rows, entries.cols, _in_reverse(entries.values))
+    if isinstance(cost, Entries):
+        return Entries(cost.shape, cost.rows, cost.cols, _in_reverse(cost.values))
     values, mask = as_array(cost, "cost")
     values = _in_reverse(values)
     return values if mask is None else np.ma.array(values, mask=mask)

@@ -9,10 +9,12 @@ from ttp._api.supervise import Supervisor
 from ttp._errors import InputError
 from ttp._hints import AmountsLike, MissingRule, TimesLike
 from ttp._input.align import times_like
-from ttp._input.problem import Problem, read_problem
-from ttp._methods.balanced_tableau import balanced_tableau
-from ttp._methods.reference import monitored_steps, result_from_step
+from ttp._input.problem import read_problem
+from ttp._methods.paper.reference import PlainPaper
+from ttp._methods.paper.tableau import balanced_tableau
+from ttp._problem.problem import Problem
 from ttp._results.build import infeasible
+from ttp._results.fields import labels_of, terms_of
 from ttp._results.iteration import Iteration, iteration_of
 from ttp._results.plans import Plan
 from ttp._types import COLS, Ints
@@ -62,12 +64,11 @@ def _iterations(problem: Problem) -> Iterator[Iteration]:
     if problem.amounts.target == 0:
         return
     with Supervisor().of(problem) as run:
-        tableau = balanced_tableau(problem, run)
-        for number, step in enumerate(monitored_steps(problem, run, tableau), 1):
+        tableau, solver = balanced_tableau(problem, run), PlainPaper(problem, run)
+        for number, step in enumerate(solver.steps(tableau), 1):
             yield iteration_of(problem, tableau, step, number)
-        result = result_from_step(problem, run, tableau, step)
-    if result.shipments is None:
-        raise infeasible(problem, *result.cut)
+        if not run.monitor.has_plan:
+            raise infeasible(problem, *solver.cut_after(tableau, step))
 
 
 def allowed_routes(times: TimesLike, solution: Plan) -> tuple[Ints, Ints]:
@@ -95,8 +96,8 @@ def allowed_routes(times: TimesLike, solution: Plan) -> tuple[Ints, Ints]:
     >>> ttp.allowed_routes(times, ttp.solve(times))
     (array([0, 1, 1]), array([0, 0, 1]))
     """
-    table = times_like(times, solution._labels, solution.shape)
-    source = read_problem(table, None, None, missing=solution._terms.get("missing", "raise")).source
+    table = times_like(times, labels_of(solution), solution.shape)
+    source = read_problem(table, None, None, missing=terms_of(solution).missing).source
     if source.shape != solution.shape:
         raise InputError(f"times has shape {source.shape}, but the plan has {solution.shape}")
     cells = source.cells(source.scale.key_within(solution.time)).distinct(source.shape[COLS])

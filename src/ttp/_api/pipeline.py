@@ -2,17 +2,12 @@
 
 from typing import Any
 
-import numpy as np
-
-from ttp._input.problem import Problem
-from ttp._methods.cut import deliver_most, solve_by_cuts
-from ttp._methods.raw_result import Cut, RawResult, Start
-from ttp._methods.reference import solve_by_reference
-from ttp._methods.szwarc import solve_by_pivots
+from ttp._methods.fastest.base import Cut, Solver
 from ttp._objectives.base import Objective
+from ttp._problem.problem import Problem
 from ttp._results.build import infeasible, plan_fields, short_of_supply
 from ttp._run import Run
-from ttp._types import COLS, ROWS, Ints, Shipments
+from ttp._types import ROWS, Shipments
 
 
 def check_totals(problem: Problem, allow_shortage: bool) -> None:
@@ -21,31 +16,12 @@ def check_totals(problem: Problem, allow_shortage: bool) -> None:
         raise short_of_supply(problem)
 
 
-def fastest(
-    problem: Problem, run: Run, method: str = "cut", start: Start | None = None
-) -> tuple[Shipments, RawResult]:
+def fastest(solver: Solver) -> tuple[Shipments, Cut]:
     """A fastest plan, or InfeasibleError."""
-    if problem.amounts.target == 0:
-        problem.source.validate()
-        result = RawResult(Shipments.none(), Cut(*np.empty((2, 0), np.int64)), None)
-    elif method == "cut":
-        result = solve_by_cuts(problem, run, start or Start())
-    else:
-        result = (solve_by_pivots if method == "szwarc" else solve_by_reference)(problem, run)
-    if result.shipments is None:
-        raise infeasible(problem, *result.cut)
-    run.best_plan = lambda: result.shipments
-    run.monitor.refuted = run.monitor.achieved - 1
-    run.monitor.announce()
-    return result.shipments, result
-
-
-def fullest(problem: Problem, run: Run, key: int) -> tuple[Shipments, Ints]:
-    """A plan that delivers the most within the key, and the columns behind its cut."""
-    if min(problem.amounts.totals) == 0:
-        problem.source.validate()
-        return Shipments.none(), np.flatnonzero(problem.amounts.units[COLS])
-    return deliver_most(problem, run, key)
+    shipments, cut = solver.fastest()
+    if shipments is None:
+        raise infeasible(solver.problem, *cut)
+    return shipments, cut
 
 
 def best_fields(

@@ -4,21 +4,22 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, Literal
 
-from ttp._api.pipeline import best_fields, check_totals, fastest, fullest
+from ttp._api.pipeline import best_fields, check_totals, fastest
 from ttp._api.supervise import ProgressCallback, Supervisor, whole_number
 from ttp._errors import InputError
 from ttp._hints import AmountsLike, MissingRule, RouteValuesLike, TimeLike, TimesLike
-from ttp._input.arrays import is_number
 from ttp._input.network import Network
-from ttp._input.problem import Problem
-from ttp._methods.frontier import Frontier
+from ttp._methods.cheapest.frontier import Frontier
+from ttp._methods.choose import solver_for
+from ttp._numbers import is_number, to_float
 from ttp._objectives.choice import chosen_objective
 from ttp._objectives.cost import Cost
 from ttp._objectives.total_time import TotalTime
+from ttp._problem.problem import Problem
 from ttp._results.build import certificate_for
 from ttp._results.plans import Delivery, Plan
 from ttp._sources.scale import NOT_A_TIME
-from ttp._types import COLS, to_float
+from ttp._types import COLS
 from ttp._words import shown
 
 
@@ -76,7 +77,7 @@ def frontier(
     with supervisor.of(problem) as run:
         check_totals(problem, allow_shortage)
         objective = (TotalTime if cost is None else Cost)(problem, problem.source.scale.limit)
-        shipments, _ = fastest(problem, run)
+        shipments, _ = fastest(solver_for(problem, run))
         if len(shipments.units) == 0:
             return [Plan(**objective.best_fields(run, shipments))]
         points = Frontier(problem, run, objective, shipments).points(most)
@@ -141,8 +142,7 @@ def max_delivery(
         deadline = to_float(deadline)  # as the weights were
     key = _deadline_key(problem, deadline)
     with supervisor.of(problem) as run:
-        shipments, sinks = fullest(problem, run, key)
-        run.monitor.has_plan = False  # this plan bounds no optimum
+        shipments, sinks = solver_for(problem, run).most_within(key)
         fields = best_fields(problem, run, shipments, objective, key)
         sources = problem.source.neighbours(COLS, sinks, key, run)
         certificate = certificate_for(problem, COLS, sinks, sources, key)

@@ -5,6 +5,7 @@ import os
 import numpy as np
 
 from ttp._errors import InputError, VerificationError
+from ttp._results.fields import terms_of
 from ttp._results.plans import Delivery, Plan
 
 
@@ -52,7 +53,7 @@ def save_plan(plan: Plan, path: str | os.PathLike[str], *, unit: str | None = No
         raise InputError(
             "JSON holds durations as seconds, and years and months have no fixed count"
         )
-    document = plan_document(plan, unit or plan._terms.get("time_unit"))
+    document = plan_document(plan, unit or terms_of(plan).time_unit)
     _refuse_rounded(plan, plan_of(document, name, is_duration))
     write_atomically(name, json_text(document).encode())
 

@@ -4,19 +4,19 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ttp._api.direct import solve_directly
+from ttp._api.direct import solve_tiny
 from ttp._api.pipeline import best_fields, check_totals, fastest
 from ttp._api.supervise import ProgressCallback, Supervisor
 from ttp._errors import InputError
 from ttp._hints import AmountsLike, MissingRule, RouteValuesLike, Tiebreak, TimesLike
-from ttp._input.problem import Problem
 from ttp._messages import Message, Option
-from ttp._methods.raw_result import RawResult, Start
+from ttp._methods.choose import solver_for
+from ttp._methods.fastest.base import Solver, Start
 from ttp._objectives.choice import chosen_objective
-from ttp._results.build import certificate_for
+from ttp._problem.problem import Problem
+from ttp._results.build import certificate_for, solution_of
 from ttp._results.plans import Plan, Solution
 from ttp._results.reorder import renumbered
-from ttp._results.sentinels import warn_of_sentinel
 from ttp._sources.scale import NOT_A_TIME
 from ttp._types import BELOW_ALL, Shipments
 from ttp._words import shown
@@ -53,8 +53,8 @@ def solve(
         omitted, each place has one unit. A surplus stays where it is, and a supply of `inf` is
         unlimited.
     method : "auto", "cut", "szwarc" or "reference", default "auto"
-        "cut" is the fast method. "auto" picks it, with a shortcut for tiny problems. "szwarc" is
-        the paper's, and "reference" is the paper's in plain Python.
+        "cut" is the fast method, and "auto" picks it. "szwarc" is the paper's, and "reference" is
+        the paper's in plain Python.
     tiebreak : "total_time", "bottleneck_load" or "lexicographic", optional
         Among the fastest plans, take the one with the least "total_time" (amount times time), or
         the least "bottleneck_load" (amount on the slowest routes). "lexicographic" is the fairest:
@@ -113,29 +113,24 @@ def solve(
     supervisor = Supervisor(threads, time_limit, progress)
     name, objective = _method_name(method, capacity, start), chosen_objective(tiebreak, cost)
     is_plain = objective is None and capacity is None and tolerance is None and start is None
-    is_plain = is_plain and time_limit is None and progress is None
-    if is_plain and method == "auto" and isinstance(missing, str) and missing == "raise":
-        solution = solve_directly(times, supply, demand, supervisor.monitor)
-        if solution is not None:
-            warn_of_sentinel(solution)
-            return solution
+    is_plain = is_plain and time_limit is None and progress is None and name == "cut"
+    is_plain = is_plain and isinstance(missing, str) and missing == "raise"
+    if is_plain and (solution := solve_tiny(times, supply, demand, supervisor.monitor)):
+        return solution
     problem = supervisor.read(
         times, supply, demand, missing=missing, tolerance=tolerance, capacity=capacity, cost=cost
     )
     with supervisor.of(problem) as run:
         check_totals(problem, allow_shortage)
-        shipments, result = fastest(problem, run, name, _read_start(problem, start))
+        earlier, solver = _read_start(problem, start), solver_for(problem, run, name)
+        solver.start_from(earlier)
+        shipments, cut = fastest(solver)
+        has_basis, basis = _has_basis(solver), solver.basis if objective is None else None
+        del solver  # a tie-break needs the memory
         key = run.monitor.achieved
         fields = best_fields(problem, run, shipments, objective, key)
-        certificate = certificate_for(problem, problem.amounts.needy, *result.cut, key - 1)
-        has_basis = _has_basis(problem, result)
-    solution = Solution(
-        **fields, certificate=certificate, stats=supervisor.stats(name), _has_basis=has_basis
-    )
-    if solution._has_basis and result.basis is not None and objective is None:
-        solution.basis = result.basis
-    warn_of_sentinel(solution)
-    return solution
+        certificate = certificate_for(problem, problem.amounts.needy, *cut, key - 1)
+    return solution_of(fields, certificate, supervisor.stats(name), has_basis, basis)
 
 
 def _method_name(method: Any, capacity: Any, start: Any) -> str:
@@ -173,8 +168,8 @@ def _read_start(problem: Problem, start: Plan | None) -> Start:
     return Start(Shipments(rows[fits], cols[fits], problem.amounts.in_units(amounts[fits])), key)
 
 
-def _has_basis(problem: Problem, result: RawResult) -> bool:
+def _has_basis(solver: Solver) -> bool:
+    problem = solver.problem
     if not problem.amounts.is_balanced or problem.limits is not None or 0 in problem.shape:
         return False
-    has_missing = problem.source.has_missing() if result.has_missing is None else result.has_missing
-    return not has_missing
+    return not solver.has_missing()

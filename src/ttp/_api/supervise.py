@@ -9,15 +9,16 @@ import numpy as np
 
 from ttp import _core
 from ttp._errors import InputError, TimeLimitError
-from ttp._input.arrays import is_number
-from ttp._input.problem import Problem, read_problem
+from ttp._input.problem import read_problem
 from ttp._messages import Message, Option
+from ttp._numbers import is_number, to_float
+from ttp._problem.problem import Problem
 from ttp._results.build import plan_fields
 from ttp._results.plans import Plan
 from ttp._results.proofs import Progress, Stats
 from ttp._run import Run, default_threads
 from ttp._sources.base import Source
-from ttp._types import COLS, offsets_of, to_float
+from ttp._types import COLS, offsets_of
 from ttp._words import figure, shown, written
 
 ProgressCallback = Callable[[Progress], object]
@@ -87,7 +88,7 @@ class Supervisor:
     def stats(self, method: str) -> Stats:
         monitor = self.monitor
         counts = monitor.steps, monitor.pivots, monitor.passes, self.run.bytes_returned
-        return Stats(method, monitor.elapsed, *counts)
+        return Stats(method, monitor.elapsed, *counts, self.run.engine)
 
     def _bounds(self) -> tuple[Any, Any]:
         scale, monitor = self.source.scale, self.monitor

@@ -1,6 +1,6 @@
 """`ttp.verify`."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any, Literal, get_args
 
@@ -10,11 +10,13 @@ from ttp._checks.shipments import check_amounts, check_routes, check_total, read
 from ttp._errors import InputError, VerificationError
 from ttp._hints import AmountsLike, RouteValuesLike, TimesLike
 from ttp._input.network import in_binary_ticks
-from ttp._input.problem import Problem, all_collected, check_tolerance, read_problem
+from ttp._input.problem import all_collected, check_tolerance, read_problem
 from ttp._messages import Message, Option, warn
 from ttp._objectives.base import Objective
 from ttp._objectives.choice import objective_of
 from ttp._objectives.cost import Cost
+from ttp._problem.problem import Problem
+from ttp._results.fields import matrices_of, terms_of
 from ttp._results.plans import Delivery, Plan
 from ttp._words import listed, shown
 
@@ -88,9 +90,8 @@ def verify(
       ...
     ttp.VerificationError: the plan delivers 99 of 100
     """
-    terms, kept = getattr(solution, "_terms", {}), getattr(solution, "_matrices", {})
-    has_fields = all(hasattr(solution, name) for name in PLAN_FIELDS)
-    if not (has_fields and isinstance(terms, Mapping) and isinstance(kept, Mapping)):
+    kept = matrices_of(solution)
+    if kept is None or not all(hasattr(solution, name) for name in PLAN_FIELDS):
         raise InputError(
             f"solution must be a plan, such as ttp.solve returns, not {type(solution).__name__}"
         )
@@ -98,18 +99,19 @@ def verify(
         raise InputError(f"expect is one of {listed(get_args(Claim), repr)}, not {shown(expect)}")
     is_opened = isinstance(solution, Plan) and not kept  # a plan forgets its matrices when stored
     doubts = list(_doubts_about(solution, expect, tolerance)) if is_opened else []
+    terms = terms_of(solution)
     cost = kept.get("cost") if cost is None else cost
     capacity = kept.get("capacity") if capacity is None else capacity
     objective = Cost if cost is not None else objective_of(solution)
     lacks_cost = objective is not None and objective.needs_cost and cost is None
-    if lacks_cost or (terms.get("has_capacity") is True and capacity is None):
+    if lacks_cost or (terms.has_capacity is True and capacity is None):
         name = "cost" if lacks_cost else "capacity"
         raise InputError(
             Message("this plan was made with ", Option(name, ...), ", so pass the same to verify")
         )
     times, supply, demand, cost, capacity = all_collected(times, supply, demand, cost, capacity)
-    options = {"cost": cost, "capacity": capacity, "missing": terms.get("missing", "raise")}
-    tolerance = terms.get("tolerance") if tolerance is None else tolerance
+    options = {"cost": cost, "capacity": capacity, "missing": terms.missing}
+    tolerance = terms.tolerance if tolerance is None else tolerance
     if isinstance(solution, Delivery):
         check_tolerance(tolerance)
         tolerance = None
@@ -149,8 +151,8 @@ def _doubts_about(plan: Plan, expect: Claim | None, tolerance: float | None) -> 
             f"the plan {proven}, but holds no proof that none is faster. Pass ",
             *(Option("expect", "fastest"), " to demand that, or ", Option("expect", claim)),
         )
-    if tolerance is None and plan._terms.get("tolerance") and not isinstance(plan, Delivery):
-        told = f"the plan allows itself to leave {shown(plan._terms['tolerance'])} of the total"
+    if tolerance is None and terms_of(plan).tolerance and not isinstance(plan, Delivery):
+        told = f"the plan allows itself to leave {shown(terms_of(plan).tolerance)} of the total"
         yield Message(told, " undelivered; check it by your own ", Option("tolerance", ...))
 
 

@@ -13,14 +13,17 @@ from ttp._api.pipeline import fastest
 from ttp._api.supervise import Supervisor
 from ttp._errors import InputError
 from ttp._input.align import lineup_of
-from ttp._input.amounts import Amounts, read_vector
+from ttp._input.amounts import read_vector
 from ttp._input.arrays import as_array
 from ttp._input.point_tables import point_table
 from ttp._input.points import Metric, Points, PointsLike
-from ttp._input.problem import Problem, check_tolerance
+from ttp._input.problem import check_tolerance
 from ttp._input.times import read_source
 from ttp._input.units import normalized
 from ttp._messages import warn
+from ttp._methods.choose import solver_for
+from ttp._problem.amounts import Amounts
+from ttp._problem.problem import Problem
 from ttp._sources.blocks import Rules
 from ttp._tables.matching import arranged
 from ttp._tables.places import Places
@@ -82,7 +85,7 @@ def wasserstein_inf(
         return longest * longest if metric == "sqeuclidean" else longest
     problem = Problem(read_source(points, Rules()), amounts)
     with Supervisor().of(problem) as run:
-        fastest(problem, run)
+        fastest(solver_for(problem, run))
     return float(problem.source.scale.time_of(run.monitor.achieved))
 
 

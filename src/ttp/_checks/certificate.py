@@ -8,11 +8,12 @@ import numpy as np
 from ttp._checks.claims import as_number, read_nodes, require
 from ttp._checks.shipments import SUM_ERROR, delivered, report_error
 from ttp._errors import VerificationError
-from ttp._input.problem import Problem
+from ttp._numbers import to_floats
+from ttp._problem.problem import Problem
 from ttp._rationals import as_fraction
 from ttp._results.plans import Delivery
 from ttp._sources.scale import NOT_A_TIME
-from ttp._types import COLS, ROWS, Ints, Shipments, to_floats
+from ttp._types import COLS, ROWS, Ints, Shipments
 from ttp._words import contrasted, figure
 
 

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from ttp._errors import VerificationError
-from ttp._input.arrays import MOST_PLACES, is_number
-from ttp._input.problem import Problem
+from ttp._input.arrays import MOST_PLACES
 from ttp._labels import PLACES, Labels
+from ttp._numbers import is_number
+from ttp._problem.problem import Problem
 from ttp._rationals import Rationals, as_fraction
 from ttp._results.plans import Plan
 from ttp._results.reorder import in_order_of

@@ -20,7 +20,7 @@ import numpy as np
 from ttp._checks.claims import read_nodes, require
 from ttp._checks.shipments import full_routes, idle_places
 from ttp._errors import VerificationError
-from ttp._input.problem import Problem
+from ttp._problem.problem import Problem
 from ttp._results.plans import Plan
 from ttp._sources.scale import keys_of
 from ttp._types import INT64_MAX, ROWS, Array, Flags, Ints, Shipments, offsets_of

@@ -9,12 +9,13 @@ from ttp._checks.claims import as_number, is_time, read_numbers, require
 from ttp._checks.shipments import SUM_ERROR, full_routes, idle_places
 from ttp._duality import Duals, price_margin
 from ttp._errors import VerificationError
-from ttp._input.problem import Problem
-from ttp._input.route_costs import RouteCosts
+from ttp._numbers import to_floats
+from ttp._problem.problem import Problem
+from ttp._problem.route_costs import RouteCosts
 from ttp._rationals import as_fraction, narrowed
 from ttp._results.plans import Plan
 from ttp._sources.blocks import Block
-from ttp._types import COLS, ROWS, Array, Ints, Shipments, offsets_of, to_floats
+from ttp._types import COLS, ROWS, Array, Ints, Shipments, offsets_of
 from ttp._words import contrasted
 
 

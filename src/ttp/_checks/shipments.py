@@ -6,12 +6,13 @@ import numpy as np
 
 from ttp._checks.claims import is_time, read_nodes, read_numbers, read_vector, require, same_numbers
 from ttp._errors import VerificationError
-from ttp._input.amounts import Amounts
-from ttp._input.problem import Problem
+from ttp._numbers import to_floats
+from ttp._problem.amounts import Amounts
+from ttp._problem.problem import Problem
 from ttp._rationals import Rationals
 from ttp._results.plans import Plan
 from ttp._sources.scale import keys_of
-from ttp._types import COLS, ROWS, Array, Flags, Ints, Shipments, offsets_of, to_floats
+from ttp._types import COLS, ROWS, Array, Flags, Ints, Shipments, offsets_of
 from ttp._words import contrasted
 
 FLOAT_BITS = 50  # an amount written as a float and read back is right to this many bits

@@ -13,6 +13,7 @@ from ttp._cli.terminal import note, say, working
 from ttp._files import saved_plan
 from ttp._files.problem import Loaded
 from ttp._objectives.choice import objective_of
+from ttp._results.fields import terms_of
 from ttp._words import brief
 
 RULES = ("allow_shortage", "missing", "tolerance", "threads", "time_limit")
@@ -71,7 +72,7 @@ def verify(options: Namespace) -> None:
             plan,
             cost=loaded.cost,
             capacity=loaded.capacity,
-            tolerance=plan._terms["tolerance"] if tolerance is None else tolerance,
+            tolerance=terms_of(plan).tolerance if tolerance is None else tolerance,
             expect=options.expect or claim_of(plan),
         )
     if loaded.unit is not None and (unit := saved.get("time_unit")) not in (None, loaded.unit):

@@ -7,7 +7,7 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from ttp._files.output import Findings
-from ttp._input.network import Network
+from ttp._input.network import Network, graph_of
 from ttp._plot import frontier, on_map, on_matrix, on_network
 
 DOTS_PER_INCH = 130
@@ -37,4 +37,4 @@ def picture_bytes(found: Findings, times: Any, suffix: str) -> bytes:
 
 
 def _nodes_of(times: Any) -> Any:
-    return times._coordinates if isinstance(times, Network) else None
+    return graph_of(times).coordinates if isinstance(times, Network) else None

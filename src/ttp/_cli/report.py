@@ -11,6 +11,7 @@ from ttp._files.problem import Loaded
 from ttp._input.problem import read_problem
 from ttp._objectives.choice import objective_of
 from ttp._results.explain import is_supply_scarce
+from ttp._results.fields import labels_of, terms_of
 from ttp._results.plans import Delivery, Plan, Solution
 from ttp._results.shipments import HEADINGS, shipment_cells, shown_shipments
 from ttp._types import COLS, ROWS
@@ -67,7 +68,7 @@ def say_plan(plan: Solution | Delivery, unit: str | None) -> None:
     ):
         if left.any():
             nodes = np.argsort(-left, kind="stable")[: np.count_nonzero(left)]
-            names = [f"{plan._labels.place(side, n)} ({figure(left[n])})" for n in nodes]
+            names = [f"{labels_of(plan).place(side, n)} ({figure(left[n])})" for n in nodes]
             say_wrapped(f"{title}: {listed(names, str)}.")
     if (objective := objective_of(plan)) is not None and len(shown):
         among = "plans that deliver as much" if isinstance(plan, Delivery) else "fastest plans"
@@ -94,7 +95,7 @@ def say_frontier(plans: list[Plan], unit: str | None) -> None:
 
 def say_verified(plan: Plan, unit: str | None, tolerance: float | None) -> None:
     """Only what `ttp.verify` has proven, and on which terms."""
-    share = plan._terms["tolerance"] if tolerance is None else tolerance
+    share = terms_of(plan).tolerance if tolerance is None else tolerance
     time, rival = _with_unit(plan.time, unit), "as fast"
     if isinstance(plan, Delivery):
         share = None  # it is proven fullest whatever the tolerance

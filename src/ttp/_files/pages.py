@@ -13,6 +13,7 @@ from ttp._files.limits import MOST_ROWS
 from ttp._files.plan_documents import json_number
 from ttp._labels import printable
 from ttp._optional import require
+from ttp._results.fields import labels_of
 from ttp._results.plans import Delivery, Plan, Solution
 from ttp._results.shipments import HEADINGS
 from ttp._tables.numbers import clock_text
@@ -29,7 +30,7 @@ def _cell(value: Any) -> Any:
 
 
 def _name(plan: Plan, side: int, node: Any) -> Any:
-    label = plan._labels.label(side, node)
+    label = labels_of(plan).label(side, node)
     return printable(label) if isinstance(label, str) else label
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from ttp._errors import InputError
 from ttp._labels import PLACES
+from ttp._results.fields import labels_of, terms_of
 from ttp._results.plans import Delivery, Plan, Solution
 from ttp._results.proofs import Certificate, Prices, PriceSteps
 from ttp._types import COLS, ROWS
@@ -75,17 +76,17 @@ def plan_document(plan: Plan, unit: str | None) -> dict[str, Any]:
         **{key: _names(plan, side, range(plan.shape[side])) for side, key in enumerate(SIDES)},
         "unused_supply": list(map(_or_null, plan.unused_supply.tolist())),
         "unmet_demand": plan.unmet_demand.tolist(),
-        "objective": plan._terms.get("objective"),
+        "objective": terms_of(plan).objective,
         "cost": None if plan.cost is None else _exactly(plan.cost),
         "prices": plan.prices and _prices(plan.prices),
-        "options": {key: plan._terms[key] for key in OPTIONS},
+        "options": {key: getattr(terms_of(plan), key) for key in OPTIONS},
         "duration_tick": np.datetime_data(plan.times.dtype)[0] if is_duration else None,
     }
 
 
 def frontier_document(plans: list[Plan], unit: str | None) -> dict[str, Any]:
     return _heading("ttp-frontier", plans[0], unit) | {
-        "objective": plans[0]._terms["objective"],
+        "objective": terms_of(plans[0]).objective,
         "plans": [
             {
                 "time": json_number(plan.time),
@@ -133,7 +134,7 @@ def _exactly(value: Any) -> int | float | str:
 
 
 def _names(plan: Plan, side: int, nodes: Any) -> list[Any]:
-    return [_name(plan._labels.label(side, int(node)), side) for node in nodes]
+    return [_name(labels_of(plan).label(side, int(node)), side) for node in nodes]
 
 
 def _name(label: Any, side: int) -> Any:

@@ -13,7 +13,7 @@ from ttp._files.inputs import Inputs
 from ttp._files.network import read_network
 from ttp._files.request import MATRICES, Request, as_number, is_file
 from ttp._files.times import Times, read_opened, read_times_file
-from ttp._input.network import Network
+from ttp._input.network import Network, graph_of
 from ttp._input.points import Points
 from ttp._labels import PLACES, Labels
 from ttp._messages import Message, Option
@@ -55,16 +55,17 @@ class Loaded:
     def has_durations(self) -> bool:
         matrix = self.times.matrix
         if isinstance(matrix, Network):
-            return matrix._map.scale.given.kind == "m"
+            return graph_of(matrix).road_map.scale.given.kind == "m"
         return (
             not isinstance(matrix, Points) and getattr(matrix, "values", matrix).dtype.kind == "m"
         )
 
     def coordinates(self) -> tuple[Array, Array, bool] | None:
         """Like `coordinates_of`, in the order of the times."""
-        if isinstance(roads := self.times.matrix, Network) and roads._coordinates is not None:
-            points, is_geographic = roads._coordinates
-            return points[roads._places[ROWS]], points[roads._places[COLS]], is_geographic
+        graph = graph_of(self.times.matrix) if isinstance(self.times.matrix, Network) else None
+        if graph is not None and graph.coordinates is not None:
+            points, is_geographic = graph.coordinates
+            return points[graph.places[ROWS]], points[graph.places[COLS]], is_geographic
         if (found := coordinates_of(self.places[ROWS], self.places[COLS], self.metric)) is None:
             return None
         ordered = []
@@ -289,7 +290,8 @@ def _load_network(request: Request, inputs: Inputs, places: list[Places | None])
     table = Labelled(network, network.labels)
     cost, capacity = (_cell_values(request, inputs, name, table, None) for name in MATRICES)
     ways = ", with each road both ways" * request.undirected
-    origin = f"{request.network} (a network of {counted(network._map.nodes, 'node')}{ways})"
+    nodes = counted(graph_of(network).road_map.nodes, "node")
+    origin = f"{request.network} (a network of {nodes}{ways})"
     amounts = sources.amounts, sinks.amounts
     columns = (told,) if told else ()
     return Loaded(

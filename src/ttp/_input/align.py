@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ttp._errors import InputError
-from ttp._input.arrays import as_array, as_entries, is_number, is_sparse
-from ttp._input.given_tables import amounts_of, choices_of, naming_table, reading_of
+from ttp._input.arrays import as_array, as_entries, is_sparse
+from ttp._input.given_tables import amounts_of, naming_table, reading_of
 from ttp._input.network import Network
 from ttp._input.points import Points
 from ttp._labels import Labels
 from ttp._messages import warn
+from ttp._numbers import is_number
 from ttp._sources.sparse import Entries
 from ttp._tables.frames import collected
 from ttp._tables.identity import order_of
@@ -21,6 +22,7 @@ from ttp._tables.matching import Lineup, arranged
 from ttp._tables.names import match
 from ttp._tables.places import Places
 from ttp._tables.query import AMOUNT_ROLES, Blank, Known, Query
+from ttp._tables.table import choices_of
 from ttp._types import COLS, ROWS
 
 PLAIN_TYPES = frozenset({np.ndarray, list, tuple, int, float, type(None)})

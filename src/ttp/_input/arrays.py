@@ -2,19 +2,18 @@
 
 import math
 import sys
-from collections.abc import Callable
 from datetime import timedelta
-from decimal import Decimal
-from numbers import Real
 from typing import Any
 
 import numpy as np
 
+from ttp import _core
 from ttp._errors import InputError
 from ttp._labels import Labels
 from ttp._messages import Message, Option, warn
 from ttp._sources.base import MOST_LISTED_CELLS
-from ttp._sources.sparse import Entries
+from ttp._sources.scale import WORKING_TYPES
+from ttp._sources.sparse import CompressedEntries, Entries
 from ttp._types import Array, Flags, offsets_of
 
 MOST_PLACES = 2**30 - 2  # rows plus columns: kernels count both ends of an edge in 32 bits
@@ -50,27 +49,6 @@ def _describe_ragged(given: Any, name: str) -> str:
         if length != lengths[0]:
             return f"{name}[{row}] has {length} entries, but {name}[0] has {lengths[0]}"
     return f"{name} is not a rectangular table of numbers"
-
-
-def is_number(value: Any) -> bool:
-    if isinstance(value, Decimal):
-        return not value.is_snan()  # which raises even when it is compared
-    return isinstance(value, (Real, np.bool_)) and not isinstance(value, np.timedelta64)
-
-
-def flags_where(test: Callable[[Any], bool], values: Array) -> Flags:
-    """The test's answer for each entry of an object array."""
-    return np.array(list(map(test, values.flat)), bool).reshape(values.shape)
-
-
-def as_python(values: Array) -> Array:
-    """An object array with NumPy's scalars replaced by Python's, which compare exactly."""
-    plain = np.empty(values.size, object)
-    plain[:] = [
-        value.item() if isinstance(value, np.generic) and is_number(value) else value
-        for value in values.flat
-    ]
-    return plain.reshape(values.shape)
 
 
 def as_durations(values: Array, name: str) -> Array:
@@ -133,7 +111,14 @@ def padding_of(matrix: Any, values: Array) -> Flags:
 
 def as_entries(matrix: Any, name: str, labels: Labels, *, doubts_zeros: bool = True) -> Entries:
     """The cells that a sparse matrix stores, zeros included."""
-    shape = check_shape(matrix.shape, name)
+    shape, layout = check_shape(matrix.shape, name), getattr(matrix, "format", None)
+    if layout == "csr" and (found := _as_they_lie(matrix)):
+        return found
+    if layout in ("csr", "csc") and matrix.dtype in WORKING_TYPES:  # SciPy sorts these by counting
+        is_checked = layout == "csc" and _as_they_lie(matrix.T)  # `tocoo` checks the indices too
+        found = _as_they_lie((matrix if is_checked else matrix.tocoo(copy=False)).tocsr())
+        if found and len(found.values) == matrix.nnz:  # so no repeats were added up
+            return found
     rows, cols, values = stored_cells(matrix)
     if len(values) > MOST_LISTED_CELLS:
         raise InputError(f"{name} stores {len(values):,} cells; the limit is {MOST_LISTED_CELLS:,}")
@@ -153,3 +138,19 @@ def as_entries(matrix: Any, name: str, labels: Labels, *, doubts_zeros: bool = T
         cell = labels.cell(name, entries.rows[repeats[0]], entries.cols[repeats[0]])
         raise InputError(f"{cell} is stored more than once; keep one value for each route")
     return entries
+
+
+def _as_they_lie(matrix: Any) -> Entries | None:
+    """Those of a CSR matrix, if its rows are sorted and nothing is amiss."""
+    starts, cols, values = _as_int32(matrix.indptr), _as_int32(matrix.indices), matrix.data
+    if starts is None or cols is None or starts.shape != (matrix.shape[0] + 1,):
+        return None
+    if not cols.shape == values.shape == (values.size,) or values.size > MOST_LISTED_CELLS:
+        return None
+    is_sorted = _core.has_sorted_lines(starts, cols, matrix.shape[1])
+    return CompressedEntries(matrix.shape, starts, cols, values) if is_sorted else None
+
+
+def _as_int32(indices: Array) -> Array | None:
+    fits = indices.dtype == np.int64 and indices.view(np.uint64).max(initial=0) < 2**31
+    return np.require(indices, np.int32, ["C", "A"]) if fits or indices.dtype == np.int32 else None

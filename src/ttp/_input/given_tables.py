@@ -19,15 +19,9 @@ from ttp._tables.places import Places, read_places
 from ttp._tables.query import AMOUNT_ROLES, Choices, Query
 from ttp._tables.reading import read_table
 from ttp._tables.sheet import Dialect
-from ttp._tables.table import Table
+from ttp._tables.table import Table, choices_of
 from ttp._tables.vocabulary import has_role
 from ttp._types import COLS, ROWS
-
-NO_CHOICES = Choices()
-
-
-def choices_of(given: Any) -> Choices:
-    return given._choices if isinstance(given, Table) else NO_CHOICES
 
 
 @contextmanager

@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from ttp._input.arrays import check_shape
 from ttp._input.road_graphs import read_edges, road_map_of
 from ttp._labels import PLACES, Labels
 from ttp._sources.blocks import Rules
+from ttp._sources.road_map import RoadMap
 from ttp._sources.roads import Roads
 from ttp._tables import frames
 from ttp._tables.containers import is_default
@@ -20,7 +21,7 @@ from ttp._tables.edges import Edges
 from ttp._tables.identity import located
 from ttp._tables.labelled import Labelled
 from ttp._tables.names import match
-from ttp._types import COLS, ROWS, Array, Ints, offsets_of
+from ttp._types import COLS, ROWS, Array, Floats, Ints, offsets_of
 from ttp._words import counted, listed
 
 NodesLike = Iterable[Hashable] | Mapping[Any, Hashable]
@@ -112,7 +113,7 @@ class Network:
         >>> roads.paths(ttp.solve(roads))
         [['Mill', 'Ford', 'Town']]
         """
-        return [self._named(path) for path in self._paths(plan)]
+        return [self._named(path) for path in paths_of(self, plan)]
 
     def loads(self, plan: PlanLike) -> dict[tuple[Any, Any], Any]:
         """How much each road carries, if the shipments follow `paths`.
@@ -135,7 +136,7 @@ class Network:
         >>> roads.loads(ttp.solve(roads, [5], [2, 3]))
         {('Mill', 'Ford'): 5, ('Ford', 'Town'): 3}
         """
-        tails, heads, loads = loads_along(self._paths(plan), plan.amounts, self._map.nodes)
+        tails, heads, loads = loads_along(paths_of(self, plan), plan.amounts, self._map.nodes)
         roads = zip(self._named(tails), self._named(heads), strict=True)
         return dict(zip(roads, loads.tolist(), strict=True))
 
@@ -143,27 +144,42 @@ class Network:
         numbers: list[int] = nodes.tolist()
         return numbers if isinstance(self._names, range) else [self._names[k] for k in numbers]
 
-    def _positions(self, plan: PlanLike) -> list[Ints]:
-        """Where each of the plan's places stands among this network's."""
-        if getattr(plan, "shape", None) != self.shape or not hasattr(plan, "amounts"):
-            raise InputError(f"plan must be a plan for this network, of shape {self.shape}")
-        return [
-            np.arange(self.shape[side])
-            if own is None or self.labels[side] is None
-            else match(own, self.labels[side] or (), "the plan", side, other="the network")
-            for side, own in enumerate((plan.row_labels, plan.col_labels))
-        ]
 
-    def _paths(self, plan: PlanLike) -> list[Ints]:
-        positions = self._positions(plan)
-        rows, cols = positions[ROWS][plan.rows], positions[COLS][plan.cols]
-        if len(rows) == 0:
-            return []
-        distances, paths = roads_of(self, Rules()).trace(rows, cols, True)
-        if (is_lost := distances < 0).any():
-            route = self.labels.cell("times", rows[is_lost][0], cols[is_lost][0])
-            raise InputError(f"the plan uses {route}, which has no path in this network")
-        return paths
+class Graph(NamedTuple):
+    """What a network keeps to itself, for the pictures and the command line."""
+
+    road_map: RoadMap
+    names: Sequence[Any]  # of the nodes
+    coordinates: tuple[Floats, bool] | None  # a row for each node, and whether they are degrees
+    places: tuple[Array, Array]  # the node of each source, and of each destination
+
+
+def graph_of(network: Network) -> Graph:
+    return Graph(network._map, network._names, network._coordinates, network._places)
+
+
+def positions_of(network: Network, plan: PlanLike) -> list[Ints]:
+    """Where each of the plan's places stands among the network's."""
+    if getattr(plan, "shape", None) != network.shape or not hasattr(plan, "amounts"):
+        raise InputError(f"plan must be a plan for this network, of shape {network.shape}")
+    return [
+        np.arange(network.shape[side])
+        if own is None or network.labels[side] is None
+        else match(own, network.labels[side] or (), "the plan", side, other="the network")
+        for side, own in enumerate((plan.row_labels, plan.col_labels))
+    ]
+
+
+def paths_of(network: Network, plan: PlanLike) -> list[Ints]:
+    positions = positions_of(network, plan)
+    rows, cols = positions[ROWS][plan.rows], positions[COLS][plan.cols]
+    if len(rows) == 0:
+        return []
+    distances, paths = roads_of(network, Rules()).trace(rows, cols, True)
+    if (is_lost := distances < 0).any():
+        route = network.labels.cell("times", rows[is_lost][0], cols[is_lost][0])
+        raise InputError(f"the plan uses {route}, which has no path in this network")
+    return paths
 
 
 def roads_of(network: Network, rules: Rules) -> Roads:

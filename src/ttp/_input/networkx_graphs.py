@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from ttp._errors import InputError
-from ttp._input.arrays import is_number
 from ttp._input.given_tables import reading_as
+from ttp._numbers import is_number, to_floats
 from ttp._tables.coordinates import system_of
 from ttp._tables.edges import Edges, nodes_among
 from ttp._tables.query import Choices, Query
 from ttp._tables.text_values import marked_as_gaps
-from ttp._types import Floats, to_floats
+from ttp._types import Floats
 from ttp._words import listed
 
 

@@ -1,57 +1,28 @@
-"""The checked input that every method starts from."""
+"""From the arguments of a call to a `Problem`."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from ttp._errors import InputError
 from ttp._input.align import PLAIN_TYPES, align
-from ttp._input.amounts import Amounts, read_vector
-from ttp._input.arrays import is_number
-from ttp._input.capacities import Capacities, finest_capacities
-from ttp._input.cell_values import CellValues
+from ttp._input.amounts import read_vector
+from ttp._input.arrays import as_array, as_entries, is_sparse
 from ttp._input.times import read_source
 from ttp._input.units import plain_amounts, to_units
 from ttp._labels import Labels
 from ttp._messages import Message, Option
+from ttp._numbers import is_number, to_float
+from ttp._problem.amounts import Amounts
+from ttp._problem.capacities import Capacities, finest_capacities
+from ttp._problem.cell_values import CellValues
+from ttp._problem.problem import Problem
 from ttp._sources.base import Source
 from ttp._sources.blocks import Rules
 from ttp._tables.frames import collected
-from ttp._types import COLS, INT64_MAX, ROWS, Array, Ints, flags_for, to_float
+from ttp._types import COLS, ROWS
 from ttp._words import shown
-
-
-@dataclass
-class Problem:
-    source: Source
-    amounts: Amounts
-    limits: Capacities | None = None
-    cost: CellValues | None = None
-    tolerance: float | None = None
-    matrices: dict[str, Any] = field(default_factory=dict)  # cost and capacity, as given
-
-    @property
-    def shape(self) -> tuple[int, int]:
-        return self.source.shape
-
-    @property
-    def labels(self) -> Labels:
-        return self.source.rules.labels
-
-    def capacity_at(self, rows: Array, cols: Array) -> Ints:
-        """In units; INT64_MAX where a route has no limit."""
-        if self.limits is None:
-            return np.full(len(rows), INT64_MAX)
-        return self.limits.at(rows, cols)
-
-    def room_towards(self, side: int, nodes: Ints, key: int) -> Ints:
-        """The most that each node of the other side can exchange with these, within the key."""
-        own = self.amounts.units[1 - side]
-        if self.limits is None:
-            return own * flags_for(self.source.neighbours(side, nodes, key), len(own))
-        return self.limits.room_towards(side, nodes, key)
 
 
 def read_problem(
@@ -76,7 +47,7 @@ def read_problem(
     try:
         source = read_source(times, Rules(labels, nan_is_missing=missing == "forbid"))
         on_source(source)  # checking the capacities reads every cell, which may take a while
-        costs = None if cost is None else CellValues(cost, "cost", source.shape, labels)
+        costs = None if cost is None else _read_cell_values(cost, "cost", source)
         amounts, limits = _read_amounts(source, supply, demand, capacity, tolerance)
     except InputError as error:
         if not _could_list_routes(times, labels):
@@ -135,6 +106,17 @@ def _read_amounts(
     demand = read_vector(demand, COLS, shape[COLS], labels)
     if capacity is None:
         return to_units(supply, demand, tolerance), None
-    given = CellValues(capacity, "capacity", shape, labels)
+    given = _read_cell_values(capacity, "capacity", source)
     amounts = to_units(supply, demand, tolerance, finest_capacities(given, source))
     return amounts, Capacities(given, source, amounts)
+
+
+def _read_cell_values(given: Any, name: str, source: Source) -> CellValues:
+    shape, labels = source.shape, source.rules.labels
+    entries = as_entries(given, name, labels) if is_sparse(given) else None
+    stored, mask = as_array(given, name) if entries is None else (entries.values, None)
+    if (found := (stored if entries is None else entries).shape or shape) != shape:
+        raise InputError(f"{name} has shape {found}, but times has shape {shape}")
+    if stored.dtype.kind not in "biufO":
+        raise InputError(f"{name} must hold real numbers, not {stored.dtype}")
+    return CellValues(name, shape, labels, stored, mask, entries)

@@ -8,26 +8,20 @@ from typing import Any
 import numpy as np
 
 from ttp._errors import InputError
-from ttp._input.arrays import (
-    MOST_PLACES,
-    as_durations,
-    is_number,
-    is_sparse,
-    padding_of,
-    stored_cells,
-)
-from ttp._input.given_tables import choices_of, reading_as
+from ttp._input.arrays import MOST_PLACES, as_durations, is_sparse, padding_of, stored_cells
+from ttp._input.given_tables import reading_as
 from ttp._input.networkx_graphs import from_edge_view, from_items, from_networkx, nodes_in
 from ttp._messages import warn
+from ttp._numbers import is_number, to_floats
 from ttp._sources.base import MOST_LISTED_CELLS
 from ttp._sources.road_map import RoadMap
 from ttp._tables import frames
 from ttp._tables.containers import VALUE, sheet_of, sheet_of_array
 from ttp._tables.edges import Edges, edges_in
 from ttp._tables.query import Choices, Query
-from ttp._tables.table import Table
+from ttp._tables.table import Table, choices_of
 from ttp._tables.text_values import marked_as_gaps
-from ttp._types import INT64_MAX, Array, offsets_of, to_floats
+from ttp._types import INT64_MAX, Array, offsets_of
 from ttp._words import shown
 
 USUAL_WEIGHT = "travel_time"

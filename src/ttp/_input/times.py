@@ -8,44 +8,29 @@ from typing import Any
 import numpy as np
 
 from ttp._errors import InputError
-from ttp._input.arrays import (
-    as_array,
-    as_durations,
-    as_entries,
-    as_python,
-    check_shape,
-    flags_where,
-    is_number,
-    is_sparse,
-)
+from ttp._input.arrays import as_array, as_durations, as_entries, check_shape, is_sparse
 from ttp._input.network import Network, roads_of
 from ttp._input.points import Points, source_of
+from ttp._methods.choose import MOST_BITMAP_CELLS, held_if_small, in_row_order_if_small
+from ttp._numbers import as_python, flags_where, is_number
 from ttp._sources.base import Source
 from ttp._sources.blocks import Block, Rules
 from ttp._sources.chunked import Chunked
 from ttp._sources.dense import Dense
 from ttp._sources.mapped import Mapped
-from ttp._sources.roads import Roads
 from ttp._sources.scale import WORKING_TYPES, Scale, working_type
 from ttp._sources.sparse import Entries, Sparse
-from ttp._sources.streamed import Tiled
 from ttp._types import Array, Flags
 from ttp._words import shown
-
-MOST_HELD_CELLS = 1 << 22  # the distances of fewer pairs are quicker to hold than to search
-INDEX_GAIN = 4  # with k-d trees, searching pays from so many times fewer
-MOST_HELD_EFFORT = 1 << 24  # likewise the shortest paths of a graph that is searched so quickly
-MOST_BITMAP_CELLS = 1 << 32  # their two bitmaps take 1 GiB
 
 
 def read_source(times: Any, rules: Rules) -> Source:
     if is_sparse(times):
         return _read_sparse(as_entries(times, rules.name, rules.labels), rules)
     if isinstance(times, Points):
-        return _held_if_small(source_of(times, rules))
+        return held_if_small(source_of(times, rules))
     if isinstance(times, Network):
-        roads = roads_of(times, rules)
-        return roads if roads.effort > MOST_HELD_EFFORT else _held_if_small(roads)
+        return held_if_small(roads_of(times, rules))
     if _is_dask(times):
         if any(size != size for size in times.shape):
             raise InputError(f"{rules.name} has unknown chunk sizes; call compute_chunk_sizes()")
@@ -54,19 +39,12 @@ def read_source(times: Any, rules: Rules) -> Source:
     rows, cols = check_shape(values.shape, rules.name)
     if mask is None and _must_be_streamed(values):
         return Mapped(values, rules)
+    values = in_row_order_if_small(values)
     if mask is None and _can_be_scanned(values) and not rules.signed:
         return Dense(values, Scale.of(values.dtype), rules)
     block = Block(np.arange(rows)[:, None], np.arange(cols)[None, :], values)
     working, scale = _to_working(block, mask, rules)
     return Dense(working if _can_be_scanned(working) else working.copy(), scale, rules)
-
-
-def _held_if_small(source: Tiled | Roads) -> Source:
-    rows, cols = source.shape
-    if not 0 < rows * cols <= MOST_HELD_CELLS // (INDEX_GAIN if source.has_index else 1):
-        return source
-    matrix = np.ascontiguousarray(source.rectangle(np.arange(rows), np.arange(cols)))
-    return Dense(matrix, source.scale, source.rules)
 
 
 def _is_dask(times: Any) -> bool:
@@ -92,8 +70,12 @@ def _can_be_scanned(values: Array) -> bool:
 
 
 def _read_sparse(entries: Entries, rules: Rules) -> Sparse:
-    block = Block(entries.rows, entries.cols, entries.values)
-    working, scale = _to_working(block, np.zeros(len(entries.values), bool), rules)
+    values, missing = entries.values, np.zeros(len(entries.values), bool)
+    if values.dtype in WORKING_TYPES and _leaves_room(values, values.dtype, missing, rules):
+        return Sparse(
+            entries, Scale.of(values.dtype).with_gaps(), rules
+        )  # without listing its rows
+    working, scale = _to_working(Block(entries.rows, entries.cols, values), missing, rules)
     return Sparse(Entries(entries.shape, entries.rows, entries.cols, working), scale, rules)
 
 
@@ -113,7 +95,7 @@ def _to_working(block: Block, missing: Flags | None, rules: Rules) -> tuple[Arra
         return _to_ranks(block._replace(times=values), given, missing, rules)
     values, scale = values.astype(working, copy=False), Scale.of(working, given)
     if missing is not None:
-        scale = scale if working.kind == "f" else scale._replace(limit=scale.limit - 1)
+        scale = scale.with_gaps()
         if missing.any():
             values = np.where(missing, working.type(scale.working_of(scale.limit + 1)), values)
     return values, scale

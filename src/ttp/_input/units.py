@@ -15,8 +15,10 @@ import numpy as np
 
 from ttp import _core
 from ttp._errors import InputError
-from ttp._input.amounts import NAMES, Amounts, with_unlimited
-from ttp._types import COLS, INT64_MAX, ROWS, Array, Flags, Ints, to_floats
+from ttp._input.amounts import NAMES
+from ttp._numbers import to_floats
+from ttp._problem.amounts import Amounts, with_unlimited
+from ttp._types import COLS, INT64_MAX, ROWS, Array, Flags, Ints
 from ttp._words import figure
 
 DEFAULT_EPSILONS = 4  # covers rounding each weight, and the sum that it was divided by

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from typing import Any, ClassVar
 
-from ttp._input.problem import Problem
+from ttp._problem.problem import Problem
 from ttp._results.plans import Plan
 from ttp._run import Run
 from ttp._types import Ints, Shipments

@@ -9,6 +9,7 @@ from ttp._objectives.bottleneck_load import BottleneckLoad
 from ttp._objectives.cost import Cost
 from ttp._objectives.lexicographic import Lexicographic
 from ttp._objectives.total_time import TotalTime
+from ttp._results.fields import terms_of
 from ttp._results.plans import Plan
 from ttp._words import shown
 
@@ -31,7 +32,7 @@ def chosen_objective(tiebreak: Any, cost: Any) -> type[Objective] | None:
 
 
 def objective_of(plan: Plan) -> type[Objective] | None:
-    name = getattr(plan, "_terms", {}).get("objective")
+    name = terms_of(plan).objective
     if name is None:
         return None
     if not isinstance(name, str) or name not in OBJECTIVES:

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ttp._input.problem import Problem
 from ttp._objectives.linear import LinearObjective
+from ttp._problem.problem import Problem
 from ttp._run import Run
 from ttp._sources.blocks import Block
 from ttp._types import Array, Flags

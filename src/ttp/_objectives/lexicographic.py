@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ttp._checks.price_steps import check_fairest
-from ttp._methods.lexicographic import lexicographic_plan
+from ttp._methods.cheapest.lexicographic import lexicographic_plan
 from ttp._objectives.base import Objective
 from ttp._results.build import plan_fields
 from ttp._results.plans import Plan
@@ -23,8 +23,7 @@ class Lexicographic(Objective):
         if len(shipments.units):
             shipments, triples = lexicographic_plan(self.problem, run, self.key, shipments)
             proof = PriceSteps(*triples)
-        fields = plan_fields(self.problem, shipments)
-        return fields | {"prices": proof, "_terms": fields["_terms"] | {"objective": self.name}}
+        return plan_fields(self.problem, shipments, self.name) | {"prices": proof}
 
     def check(self, plan: Plan, shipments: Shipments, left: list[Ints]) -> None:
         check_fairest(self.problem, self.key, plan, shipments, left)

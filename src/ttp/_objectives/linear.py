@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from ttp._checks.prices import check_cheapest
-from ttp._input.route_costs import RouteCosts
-from ttp._methods.exact_cheapest import cheapest_plan
+from ttp._methods.cheapest.exact import cheapest_plan
 from ttp._objectives.base import Objective
+from ttp._problem.route_costs import RouteCosts
 from ttp._results.build import plan_fields
 from ttp._results.plans import Plan
 from ttp._results.proofs import Prices
@@ -24,14 +24,10 @@ class LinearObjective(Objective, RouteCosts):
 
     def fields(self, shipments: Shipments, prices: tuple[Array, Array]) -> dict[str, Any]:
         """A plan's fields, with its total and the proof that this is least."""
-        fields = plan_fields(self.problem, shipments)
+        fields = plan_fields(self.problem, shipments, self.name)
         rows, cols = fields["rows"], fields["cols"]
         costs = self.exact_at(rows, cols, self.problem.source.at(rows, cols))
-        return fields | {
-            "cost": self.total(costs, fields["amounts"]),
-            "prices": Prices(*prices),
-            "_terms": fields["_terms"] | {"objective": self.name},
-        }
+        return fields | {"cost": self.total(costs, fields["amounts"]), "prices": Prices(*prices)}
 
     def least_cost(self, run: Run) -> Any:
         """Of the allowed routes, by a pass over all."""

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 
 from ttp._errors import InputError
+from ttp._numbers import to_floats
 from ttp._objectives.linear import LinearObjective
 from ttp._run import Run
 from ttp._sources.blocks import Block
-from ttp._types import INT64_MAX, Array, Flags, to_floats
+from ttp._types import INT64_MAX, Array, Flags
 
 
 class TotalTime(LinearObjective):

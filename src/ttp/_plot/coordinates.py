@@ -8,6 +8,7 @@ import numpy as np
 from ttp._errors import InputError
 from ttp._input.coordinates import in_degrees
 from ttp._input.point_tables import PointTable, point_table
+from ttp._results.fields import labels_of
 from ttp._results.plans import Plan
 from ttp._tables.names import match
 from ttp._tables.vocabulary import has_role
@@ -18,7 +19,7 @@ NAMES = ("sources", "destinations")
 
 def read_points(given: Any, side: int, plan: Plan, geographic: bool) -> tuple[Floats, bool]:
     """A row for each place, and whether it is latitude and longitude."""
-    name, wanted = NAMES[side], plan._labels[side]
+    name, wanted = NAMES[side], labels_of(plan)[side]
     own, points, geographic = named_points(given, name, wanted, geographic)
     if own is not None and wanted is not None:
         points = points[np.argsort(match(own, wanted, name, side, other="the plan"))]

@@ -13,6 +13,7 @@ from ttp._errors import InputError, VerificationError
 from ttp._input.align import times_like
 from ttp._input.problem import read_problem
 from ttp._plot import style
+from ttp._results.fields import labels_of, terms_of
 from ttp._results.plans import Plan
 from ttp._results.reorder import in_order_of
 from ttp._sources.base import Source
@@ -28,8 +29,8 @@ SHADES = LinearSegmentedColormap.from_list("times", ["#f7f7f7", "#9a9a9a"]).with
 
 
 def draw_matrix(times: Any, plan: Plan, ax: Axes | None, unit: str | None) -> Axes:
-    times = times_like(times, plan._labels, plan.shape)
-    source = read_problem(times, None, None, missing=plan._terms.get("missing", "raise")).source
+    times = times_like(times, labels_of(plan), plan.shape)
+    source = read_problem(times, None, None, missing=terms_of(plan).missing).source
     if source.shape != plan.shape or 0 in plan.shape:
         raise InputError(f"times has shape {source.shape}, and the plan {plan.shape}")
     try:
@@ -115,7 +116,7 @@ def _name_places(ax: Any, plan: Plan) -> None:
     ax.tick_params(length=0, pad=9, labelsize=9)
     ax.spines[:].set_visible(False)
     for side, axis in ((ROWS, ax.yaxis), (COLS, ax.xaxis)):
-        if plan.shape[side] > MOST_NAMED or plan._labels[side] is None:
+        if plan.shape[side] > MOST_NAMED or labels_of(plan)[side] is None:
             axis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
             axis.set_label_text(("source", "destination")[side])
             continue

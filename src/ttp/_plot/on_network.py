@@ -7,10 +7,11 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from ttp._errors import InputError
-from ttp._input.network import Network, loads_along
+from ttp._input.network import Network, graph_of, loads_along, paths_of, positions_of
 from ttp._plot import style
 from ttp._plot.coordinates import checked, named_points
 from ttp._plot.on_map import SIZE, finish_map, on_axes
+from ttp._results.fields import labels_of
 from ttp._results.plans import Plan
 from ttp._tables.names import rows_for
 from ttp._types import COLS, ROWS, Array, Floats, offsets_of
@@ -26,10 +27,14 @@ def draw_network(
     unit: str | None,
 ) -> Axes:
     """`located` has a row for each node, and says whether they are latitude and longitude."""
-    paths, positions = network._paths(plan), network._positions(plan)
+    graph, paths, positions = (
+        graph_of(network),
+        paths_of(network, plan),
+        positions_of(network, plan),
+    )
     ax = style.axes_for(ax, SIZE)
     [points] = on_axes(ax, [located[0]], located[1])
-    tails, heads = network._map.ends
+    tails, heads = graph.road_map.ends
     # One line, broken by NaN, is drawn far sooner than a line for each road.
     order = np.argsort(offsets_of(np.minimum(tails, heads), np.maximum(tails, heads), len(points)))
     pairs = np.sort(np.c_[tails, heads][order])
@@ -40,9 +45,9 @@ def draw_network(
     _draw_lines(ax, points[np.c_[tails, heads]], style.scaled(loads, 1.2, 5), style.SHIPMENT, 1)
     slowest = [points[paths[k]] for k in np.flatnonzero(style.slowest(plan))]
     _draw_lines(ax, slowest, np.array([2.0]), style.BOTTLENECK, 2)
-    places = [points[network._places[side][positions[side]]] for side in (ROWS, COLS)]
+    places = [points[graph.places[side][positions[side]]] for side in (ROWS, COLS)]
     # The numbers of nodes would only hide the roads.
-    has_names = any(not str(name).isdigit() for names in plan._labels for name in names or ())
+    has_names = any(not str(name).isdigit() for names in labels_of(plan) for name in names or ())
     return finish_map(ax, plan, places, unit, margin=0.04, has_names=has_names)
 
 
@@ -56,11 +61,11 @@ def _draw_lines(ax: Axes, lines: Any, widths: Array, colour: str, order: int) ->
 
 def node_points(network: Network, given: Any, geographic: bool) -> tuple[Floats, bool]:
     """A row for each node of the graph, and whether it is latitude and longitude."""
+    _, names, coordinates, _ = graph_of(network)
     if given is None:
-        if network._coordinates is None:
+        if coordinates is None:
             raise InputError("the graph's nodes have no x and y, so give their coordinates")
-        return network._coordinates
-    names = network._names
+        return coordinates
     own, points, geographic = named_points(given, "coordinates", names, geographic)
     if own is not None:
         points = points[rows_for(names, own, "coordinates")]

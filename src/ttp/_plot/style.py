@@ -9,7 +9,8 @@ from matplotlib.ticker import FuncFormatter
 from matplotlib.transforms import offset_copy
 
 from ttp._labels import printable
-from ttp._results.plans import Delivery, Plan, Solution
+from ttp._results.fields import labels_of, terms_of
+from ttp._results.plans import Delivery, Plan, Solution, squeeze_of
 from ttp._types import Array, Flags, Floats
 from ttp._words import contrasted, figure
 
@@ -31,7 +32,7 @@ def axes_for(ax: Axes | None, size: tuple[float, float]) -> Axes:
 
 def name_of(plan: Plan, side: int, node: Any) -> str:
     """A label, cut short. Draw it with `**LITERAL`."""
-    text = printable(str(plan._labels.label(side, node)))
+    text = printable(str(labels_of(plan).label(side, node)))
     return text if len(text) <= LONGEST_NAME else f"{text[: LONGEST_NAME - 1]}…"
 
 
@@ -56,13 +57,13 @@ def certified(plan: Plan) -> list[Flags]:
     """The sources and the destinations that `explain()` names as the reason."""
     flags = [np.zeros(size, bool) for size in plan.shape]
     if isinstance(plan, (Solution, Delivery)):
-        squeeze = plan._squeeze()
+        squeeze = squeeze_of(plan)
         flags[squeeze.side][squeeze.nodes] = flags[1 - squeeze.side][squeeze.near] = True
     return flags
 
 
 def certificate_caption(plan: Any) -> str:
-    squeeze, when = plan._squeeze(), "in time" if isinstance(plan, Delivery) else "sooner"
+    squeeze, when = squeeze_of(plan), "in time" if isinstance(plan, Delivery) else "sooner"
     needed, available = contrasted(squeeze.needed, squeeze.available)
     verb = ("must leave", "must arrive")[squeeze.side]
     some = f"only {available}" if squeeze.available else "none"
@@ -79,7 +80,7 @@ def unit_of(plan: Plan, unit: str | None) -> str | None:
     """Durations are drawn as on a clock. A plan from a file remembers its unit."""
     if isinstance(plan.time, np.timedelta64):
         return CLOCK
-    unit = unit or plan._terms.get("time_unit")
+    unit = unit or terms_of(plan).time_unit
     return None if unit is None else printable(str(unit))
 
 

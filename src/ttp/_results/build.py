@@ -6,19 +6,47 @@ import numpy as np
 
 from ttp import _core
 from ttp._errors import InfeasibleError
-from ttp._input.amounts import DUST_SHARE, Amounts, with_unlimited
-from ttp._input.problem import Problem
+from ttp._problem.amounts import DUST_SHARE, Amounts, with_unlimited
+from ttp._problem.problem import Problem
 from ttp._results import explain
-from ttp._results.proofs import Certificate
+from ttp._results.fields import Terms
+from ttp._results.plans import Solution
+from ttp._results.proofs import Certificate, Stats
+from ttp._results.sentinels import warn_of_sentinel
 from ttp._types import COLS, ROWS, Array, Ints, Shipments
 
+DEFAULT_TERMS = Terms()._asdict()
 
-def plan_fields(problem: Problem, shipments: Shipments) -> dict[str, Any]:
+
+def solution_of(
+    fields: dict[str, Any],
+    certificate: Certificate,
+    stats: Stats,
+    has_basis: bool,
+    basis: Ints | None = None,
+) -> Solution:
+    """`fields` need not name default options. Without a `basis`, one is worked out on demand."""
+    fields = {
+        "_terms": DEFAULT_TERMS.copy(),
+        "_matrices": {"cost": None, "capacity": None},
+    } | fields
+    solution = Solution(**fields, certificate=certificate, stats=stats, _has_basis=has_basis)
+    if has_basis and basis is not None:
+        solution.basis = basis
+    warn_of_sentinel(solution)
+    return solution
+
+
+def plan_fields(
+    problem: Problem, shipments: Shipments, objective: str | None = None
+) -> dict[str, Any]:
     """The fields that every kind of `Plan` has."""
     source, amounts = problem.source, problem.amounts
     shipments = amounts.without_dust(shipments)
     working = source.at(shipments.rows, shipments.cols)
     times = source.scale.times_of(working)
+    missing = "forbid" if source.rules.nan_is_missing else "raise"
+    terms = Terms(missing, problem.tolerance, problem.limits is not None, objective)
     return {
         "time": times[working.argmax()] if len(times) else source.scale.zero(),
         "rows": shipments.rows,
@@ -29,11 +57,7 @@ def plan_fields(problem: Problem, shipments: Shipments) -> dict[str, Any]:
         "unmet_demand": _left_over(amounts, shipments, COLS),
         "row_labels": problem.labels.rows,
         "col_labels": problem.labels.cols,
-        "_terms": {
-            "missing": "forbid" if source.rules.nan_is_missing else "raise",
-            "tolerance": problem.tolerance,
-            "has_capacity": problem.limits is not None,
-        },
+        "_terms": terms._asdict(),
         "_matrices": problem.matrices,
     }
 

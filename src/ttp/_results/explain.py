@@ -7,7 +7,7 @@ import numpy as np
 
 from ttp._labels import Labels
 from ttp._messages import Message, Option
-from ttp._results.fields import PlanFields
+from ttp._results.fields import PlanFields, labels_of, terms_of
 from ttp._results.proofs import Certificate
 from ttp._results.squeeze import ROUNDING_SHARE, Squeeze, other_view, own_view, smaller_view
 from ttp._types import COLS, ROWS, Array, Ints, other_nodes
@@ -165,10 +165,6 @@ def view_of_fastest(plan: PlanFields, proof: Certificate) -> Squeeze:
     return _places_of(plan).view_of(proof, (plan.rows[fast], plan.cols[fast]))
 
 
-def squeeze_of(plan: Any) -> Any:
-    return plan._squeeze()
-
-
 def amounts_of(plan: PlanFields) -> tuple[Array, Array]:
     """The supplies and demands that the plan was made for."""
     supply, demand = (
@@ -181,8 +177,8 @@ def amounts_of(plan: PlanFields) -> tuple[Array, Array]:
 
 
 def _places_of(plan: PlanFields) -> PlaceAmounts:
-    limited, tolerance = plan._terms.get("has_capacity", False), plan._terms.get("tolerance")
-    return PlaceAmounts(plan._labels, amounts_of(plan), limited, tolerance)
+    limited, tolerance = terms_of(plan).has_capacity, terms_of(plan).tolerance
+    return PlaceAmounts(labels_of(plan), amounts_of(plan), limited, tolerance)
 
 
 def _tell(squeeze: Squeeze, places: PlaceAmounts, when: str, is_all: bool) -> list[str]:
@@ -244,7 +240,7 @@ def _beyond(squeeze: Squeeze, places: PlaceAmounts) -> str:
 
 def _routes_to_speed_up(plan: PlanFields, slowest: Ints) -> str:
     """Speeding up all of them is always enough. Those of one group may gain nothing."""
-    place = plan._labels.place
+    place = labels_of(plan).place
     routes = listed(
         slowest[np.argsort(-plan.amounts[slowest], kind="stable")],
         lambda k: f"{place(ROWS, plan.rows[k])} -> {place(COLS, plan.cols[k])}",

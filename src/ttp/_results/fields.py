@@ -1,12 +1,22 @@
 """What every plan holds. The modules that put a plan into words need no more than this."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from ttp._labels import Labels
 from ttp._results.proofs import Prices, PriceSteps
 from ttp._types import Array, Ints
+
+
+class Terms(NamedTuple):
+    """The options that a plan was made with, which `verify` must repeat."""
+
+    missing: str = "raise"
+    tolerance: float | None = None
+    has_capacity: bool = False
+    objective: str | None = None
+    time_unit: str | None = None  # of a plan that was opened from a file
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -24,7 +34,7 @@ class PlanFields:
     prices: Prices | PriceSteps | None = None
     row_labels: Sequence[Any] | None = None
     col_labels: Sequence[Any] | None = None
-    # The options that `verify` must repeat, in plain types so that old pickles stay readable.
+    # Some fields of `Terms`, in plain types so that old pickles stay readable.
     _terms: dict[str, Any] = field(default_factory=dict)
     # The caller's cost and capacity matrices: referred to for `verify`, but never pickled.
     _matrices: dict[str, Any] = field(default_factory=dict)
@@ -33,6 +43,18 @@ class PlanFields:
     def shape(self) -> tuple[int, int]:
         return len(self.unused_supply), len(self.unmet_demand)
 
-    @property
-    def _labels(self) -> Labels:
-        return Labels(self.row_labels, self.col_labels)
+
+def labels_of(plan: PlanFields) -> Labels:
+    return Labels(plan.row_labels, plan.col_labels)
+
+
+def terms_of(plan: object) -> Terms:
+    """Any object with a plan's fields may be verified, so it need not have any."""
+    stored = getattr(plan, "_terms", {})
+    return Terms(**{name: stored[name] for name in Terms._fields if name in stored})
+
+
+def matrices_of(plan: object) -> Any:
+    """The `cost` and `capacity` that it was made with. None for what cannot be a plan."""
+    stored = getattr(plan, "_terms", {}), getattr(plan, "_matrices", {})
+    return stored[1] if all(isinstance(each, Mapping) for each in stored) else None

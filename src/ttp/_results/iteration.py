@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from ttp._export import exported
-from ttp._input.problem import Problem
 from ttp._labels import printable
-from ttp._methods.balanced_tableau import BalancedTableau
-from ttp._methods.paper import RowCol, Step
+from ttp._methods.paper.steps import RowCol, Step
+from ttp._methods.paper.tableau import BalancedTableau
+from ttp._problem.problem import Problem
 from ttp._types import BELOW_ALL, COLS, ROWS, Array
 from ttp._words import figure
 

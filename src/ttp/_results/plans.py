@@ -10,7 +10,7 @@ import numpy as np
 from ttp._export import exported
 from ttp._optional import require
 from ttp._results import explain, notebook
-from ttp._results.fields import PlanFields
+from ttp._results.fields import PlanFields, labels_of
 from ttp._results.proofs import Certificate, Stats
 from ttp._results.squeeze import Squeeze
 from ttp._types import Array, Ints
@@ -102,7 +102,7 @@ class Plan(PlanFields):
         pandas = require("pandas", "to_frame()")
         source, destination = (
             nodes if labels is None else [labels[node] for node in nodes]
-            for nodes, labels in zip((self.rows, self.cols), self._labels, strict=True)
+            for nodes, labels in zip((self.rows, self.cols), labels_of(self), strict=True)
         )
         return pandas.DataFrame(
             {
@@ -206,10 +206,6 @@ class Solution(Plan):
         """
         return explain.why_no_faster(self, self.certificate)
 
-    def _squeeze(self) -> Squeeze:
-        """The view of the certificate that `explain` tells."""
-        return explain.view_of_fastest(self, self.certificate)
-
     def _facts(self) -> list[str]:
         return [*super()._facts(), f"by {self.stats.method} in {self.stats.seconds:.2g} s"]
 
@@ -263,11 +259,14 @@ class Delivery(Plan):
         """
         return explain.why_no_more(self, self.certificate, self.deadline)
 
-    def _squeeze(self) -> Squeeze:
-        return explain.view_of_fullest(self, self.certificate)
-
     def _facts(self) -> list[str]:
         return [f"{figure(self.delivered)} by {figure(self.deadline)}", *super()._facts()]
+
+
+def squeeze_of(plan: Solution | Delivery) -> Squeeze:
+    """The view of the certificate that `explain` tells."""
+    view_of = explain.view_of_fastest if isinstance(plan, Solution) else explain.view_of_fullest
+    return view_of(plan, plan.certificate)
 
 
 def _spanning_tree(rows: Ints, cols: Ints, row_count: int, col_count: int) -> Ints:

@@ -111,12 +111,17 @@ class Stats:
         The search's passes over dense or streamed times.
     bytes_returned : int
         What came back from the workers that scanned a Dask array.
+    engine : str
+        What ran: "tiny", "push_relabel", "matching", "pseudoflow", "points", "roads",
+        "working_set", or the paper's method by its name. "matching+push_relabel" means that the
+        first handed its flow over to the second. Later releases may choose other engines.
 
     Examples
     --------
     >>> import ttp
-    >>> ttp.solve([[4, 9], [7, 5]]).stats.method
-    'cut'
+    >>> stats = ttp.solve([[4, 9], [7, 5]]).stats
+    >>> stats.method, stats.engine
+    ('cut', 'tiny')
     """
 
     method: str
@@ -125,6 +130,7 @@ class Stats:
     pivots: int = 0
     passes: int = 0
     bytes_returned: int = 0
+    engine: str = ""
 
 
 @exported

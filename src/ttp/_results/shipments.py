@@ -3,7 +3,7 @@
 import numpy as np
 
 from ttp._labels import printable
-from ttp._results.fields import PlanFields
+from ttp._results.fields import PlanFields, labels_of
 from ttp._types import COLS, ROWS, Ints
 from ttp._words import figure
 
@@ -21,5 +21,5 @@ def shown_shipments(plan: PlanFields) -> Ints:
 
 def shipment_cells(plan: PlanFields, shipment: int) -> list[str]:
     ends = plan.rows[shipment], plan.cols[shipment]
-    names = [printable(str(plan._labels.label(side, ends[side]))) for side in (ROWS, COLS)]
+    names = [printable(str(labels_of(plan).label(side, ends[side]))) for side in (ROWS, COLS)]
     return [*names, figure(plan.amounts[shipment]), figure(plan.times[shipment])]

@@ -48,7 +48,7 @@ class RoadMap:
     ) -> "RoadMap":
         """The weights are float64, int64 or durations, all finite and none negative."""
         scale = scale_for_blocks(weights.dtype, "the weights")
-        scale = scale if weights.dtype.kind != "i" else scale._replace(limit=scale.limit - 1)
+        scale = scale.with_gaps() if weights.dtype.kind == "i" else scale
         values = weights.view(scale.working)
         largest = float(values.max(initial=0))
         # No path is longer than all roads together, nor has more roads than there are nodes.

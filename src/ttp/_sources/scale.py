@@ -12,7 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ttp._errors import InputError
-from ttp._types import INT64_MAX, Array, Flags, Ints, to_floats
+from ttp._numbers import to_floats
+from ttp._types import INT64_MAX, Array, Flags, Ints
 
 _LARGEST_KEY = {
     np.dtype("float64"): 0x7FEFFFFFFFFFFFFF,
@@ -51,6 +52,10 @@ class Scale(NamedTuple):
     @staticmethod
     def of(working: np.dtype[Any], given: np.dtype[Any] | None = None) -> "Scale":
         return Scale(working, working if given is None else given, _LARGEST_KEY[working])
+
+    def with_gaps(self) -> "Scale":
+        """With a value left over for "no route", as floats have in inf."""
+        return self if self.working.kind == "f" else self._replace(limit=self.limit - 1)
 
     def working_of(self, keys: Any) -> Any:
         """Working values. Integers stay 64 bits wide, as a threshold may lie outside int32."""

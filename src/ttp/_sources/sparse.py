@@ -36,6 +36,17 @@ class Entries:
         return self.values[places], places >= 0
 
 
+class CompressedEntries(Entries):
+    """From the arrays of a CSR matrix, of int32. Many solves never need the row of each cell."""
+
+    def __init__(self, shape: tuple[int, int], starts: Array, cols: Array, values: Array) -> None:
+        self.shape, self.starts, self.cols, self.values = shape, starts, cols, values
+
+    @cached_property
+    def rows(self) -> Array:  # type: ignore[override]
+        return np.repeat(np.arange(self.shape[0], dtype=np.int32), np.diff(self.starts))
+
+
 class Sparse(Source):
     is_listed = True
 
@@ -48,6 +59,9 @@ class Sparse(Source):
         values, stored = self.entries.find(rows, cols)
         values[~stored] = self.scale.working_of(self.scale.limit + 1)
         return values
+
+    def has_missing(self, run: Run | None = None) -> bool:
+        return len(self.entries.values) < self.shape[0] * self.shape[1] or super().has_missing(run)
 
     def cells(self, key: int, run: Run | None = None, most: int | None = None) -> Cells:
         entries = self.entries

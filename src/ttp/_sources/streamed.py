@@ -62,7 +62,7 @@ def scale_for_blocks(dtype: np.dtype[Any], name: str) -> Scale:
     if working is None:
         raise InputError(f"{name} must hold floats of up to 64 bits or integers, not {dtype}")
     scale = Scale.of(working, dtype.newbyteorder("="))
-    return Scale(working, scale.given, scale.limit - 1) if dtype.kind == "m" else scale
+    return scale.with_gaps() if dtype.kind == "m" else scale
 
 
 def to_working(scale: Scale, rules: Rules, rows: Array, cols: Array, values: Any) -> Array:

@@ -1,7 +1,7 @@
 """`ttp.Table`: a table, with what its names leave unsaid."""
 
 from collections.abc import Hashable, Sequence
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 from ttp._errors import InputError
 from ttp._export import exported
@@ -10,6 +10,9 @@ from ttp._tables.query import DECIMAL_MARKS, LABELS, SPELLINGS, UNLISTED, UNROUT
 from ttp._words import listed, shown
 
 Layout = Literal["matrix", "transposed", "tableau", "routes", "triples"]
+
+
+NO_CHOICES = Choices()
 
 
 @exported
@@ -116,3 +119,7 @@ class Table:
 
     def __repr__(self) -> str:
         return f"<Table of {type(self.data).__name__}>"
+
+
+def choices_of(given: Any) -> Choices:
+    return given._choices if isinstance(given, Table) else NO_CHOICES

@@ -29,7 +29,7 @@ cdef int ascending(const void* one, const void* another) noexcept nogil:
     return (<const Index*>one)[0] - (<const Index*>another)[0]
 
 
-cdef inline void expect_cells_after(CutBounds cuts, const Cell* cell, int side) noexcept nogil:
+cdef inline void prefetch_cells_after(CutBounds cuts, const Cell* cell, int side) noexcept nogil:
     """Ask, in three stages, for the memory that the walk will need for the next 24 cells."""
     cdef Index neighbour = cell[6].end[1 - side]
     prefetch(cuts.group[side] + cell[24].end[side])
@@ -216,7 +216,7 @@ cdef class CutBounds(Arena):
             if cell.key > top:
                 break
             if place + 24 < self.graph.band.settled:
-                expect_cells_after(self, cell, side)
+                prefetch_cells_after(self, cell, side)
             group, neighbour = self.group[side][cell.end[side]], cell.end[other]
             if group == NONE or self.lack[group] <= 0:
                 continue

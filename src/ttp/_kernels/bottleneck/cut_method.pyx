@@ -13,7 +13,7 @@ cimport cython
 from ttp._kernels.bottleneck.cut_bounds cimport CutBounds
 from ttp._kernels.bottleneck.threshold_search cimport ThresholdSearch
 from ttp._kernels.maxflow.flow cimport Flow
-from ttp._kernels.maxflow.push_relabel cimport PushRelabel
+from ttp._kernels.maxflow.push_relabel cimport GraphPush
 from ttp._kernels.support.shipment_list cimport ShipmentList
 from ttp._kernels.support.types cimport BELOW_ALL, NONE, Amount, Key
 
@@ -22,7 +22,7 @@ from ttp._kernels.support.types cimport BELOW_ALL, NONE, Amount, Key
 cdef class CutMethod:
     def __init__(self, Flow flow, Amount target, ShipmentList start):
         self.flow, self.graph, self.monitor, self.target = flow, flow.graph, flow.monitor, target
-        self.push_relabel, self.cuts = PushRelabel(flow), CutBounds(flow, target)
+        self.push_relabel, self.cuts = GraphPush(flow), CutBounds(flow, target)
         self.thresholds = ThresholdSearch(self.cuts)
         self.best, self.fallback = ShipmentList(), start
 
@@ -47,16 +47,20 @@ cdef class CutMethod:
 
     cdef bint probe(self, Key threshold) except -1 nogil:
         """Whether a plan exists within the threshold. Moves one of the bounds."""
-        self.monitor.milestone()
-        self.graph.open_up_to(threshold)
-        self.ready_flow()
-        self.push_relabel.maximize()
-        self.monitor.steps += 1
+        self.maximize(threshold)
         if self.flow.delivered >= self.target:
             self.accept_plan(threshold)
         else:
             self.accept_cut()
         return self.thresholds.overshot
+
+    cdef int maximize(self, Key threshold) except -1 nogil:
+        self.monitor.milestone()
+        self.graph.open_up_to(threshold)
+        self.ready_flow()
+        self.push_relabel.maximize()
+        self.monitor.steps += 1
+        return 0
 
     cdef int ready_flow(self) except -1 nogil:
         """Keep the flow as it is, unless routes have closed under it or its classes changed."""

@@ -77,11 +77,14 @@ cdef class CutSolver:
 
     def begin(self, Amount target, start=None):
         """Set the amount that must arrive, and the shipments to start from."""
-        flow = Flow(self.graph, address_of(self.borrowed[0]), address_of(self.borrowed[1]))
+        flow = Flow(self.graph, self.borrowed[:2])
         self.method = CutMethod(flow, target, plan_from(start, self.flipped))
 
     def solve(self, int side, Key hint=BELOW_ALL):
-        """Find the optimum. Returns its basic plan or None, and its cut told from `side`."""
+        """Find the optimum. Returns its cut, as a side, its nodes and their neighbours.
+
+        The side is the one asked for, unless routes have capacities. `best_plan` is then basic.
+        """
         cdef CycleCanceller canceller = CycleCanceller(self.graph.monitor)
         with nogil:
             self.method.cuts.start_from_minima()
@@ -89,7 +92,7 @@ cdef class CutSolver:
             self.finish_cut(side ^ self.flipped)
             if self.method.has_plan:
                 self.finish_plan(canceller)
-        return self.best_plan(), self.cut()
+        return self.cut()
 
     def explore(self, Key hint):
         """Like `solve`, but leaves the plan as it is, and the routes fit for any `probe`.
@@ -113,10 +116,10 @@ cdef class CutSolver:
         return plan_arrays(plan, self.flipped)
 
     def deliver(self, Key threshold):
-        """The basic plan that delivers the most within the threshold."""
+        """The basic plan that delivers the most within the threshold. It moves no bound."""
         cdef CycleCanceller canceller = CycleCanceller(self.graph.monitor)
         with nogil:
-            self.method.probe(threshold)
+            self.method.maximize(threshold)
             self.method.keep_plan()
             self.finish_plan(canceller)
         return plan_arrays(self.method.best, self.flipped)

@@ -1,12 +1,8 @@
 from ttp._kernels.clouds.point_flow cimport PointFlow
 from ttp._kernels.geometry.unseen_points cimport UnseenPoints
 from ttp._kernels.support.arena cimport Arena
+from ttp._kernels.support.heap cimport Heap
 from ttp._kernels.support.types cimport Amount, Index
-
-
-cdef struct Crossing:  # the shortest route from a node of the set to an unseen one, when last asked
-    double spread
-    Index node
 
 
 cdef class HallSearch(Arena):
@@ -17,25 +13,24 @@ cdef class HallSearch(Arena):
     cdef Index* level[2]  # of each node, or FAR
     cdef Index* reached[2]  # the nodes that were found, in order
     cdef Index reached_count[2]
-    cdef Index depth  # the level that is being given out
+    cdef Index depth  # the level of the nodes that are being found
     cdef Amount needed  # by the reached nodes of `side`, less what that side may be left with
     cdef Amount offered  # by the reached nodes of the other side
-    cdef Amount unfound  # the excess of the other side that has not been reached
+    cdef Amount unreached_excess  # of the other side
 
-    cdef Crossing* heap  # the shortest on top
-    cdef Index heap_count
-    cdef Index filed  # so many of the reached nodes have been offered to the heap
-    cdef double ceiling  # crossings beyond this spread are not in it
-    cdef double span  # how far, as a length, a new ceiling lies above the threshold
+    # For nodes of the set: the spread to the nearest unseen node, as its bits, when last asked.
+    cdef Heap crossings
+    cdef Index queued  # so many of the reached nodes have been offered to that heap
+    cdef double ceiling  # crossings beyond this spread are left out of it
+    cdef double span  # a new ceiling lies this distance beyond the threshold
 
     cdef double bound  # no plan has all its spreads below this
-    cdef Index cut_size  # so many of the first reached nodes show that; 0 if an earlier search did
+    cdef Index cut_size  # the first so many reached nodes prove it; 0 if this search proved none
 
     cdef int run(self, bint may_widen, double at_least, double known) except -1 nogil
     cdef void start(self) noexcept nogil
     cdef int expand(self, Index node) except -1 nogil
-    cdef int follow_hauls(self, Index first) except -1 nogil
+    cdef int follow_shipments(self, Index first) except -1 nogil
     cdef int widen(self, double at_least, double known) except -1 nogil
-    cdef int file_crossings(self) except -1 nogil
+    cdef int queue_crossing(self, Index node) except -1 nogil
     cdef int take_shortest(self) except -1 nogil
-    cdef void sift_down(self, Index place, Crossing crossing) noexcept nogil

@@ -14,14 +14,23 @@ unit left to deliver, that is the search for a widest augmenting path.
 cimport cython
 from libc.math cimport INFINITY
 
-from ttp._kernels.clouds.point_flow cimport RECEIVERS, Haul, PointFlow, point_of
+from ttp._kernels.clouds.point_flow cimport RECEIVERS, PointFlow, point_of
 from ttp._kernels.geometry.metrics cimport moved
 from ttp._kernels.geometry.unseen_points cimport UnseenPoints
+from ttp._kernels.pricing.candidates cimport FloatBits
 from ttp._kernels.support.arena cimport Arena
+from ttp._kernels.support.heap cimport HeapEntry, heap_pop, heap_push
 from ttp._kernels.support.monitor cimport spend
+from ttp._kernels.support.shipment_store cimport StoredShipment
 from ttp._kernels.support.types cimport FAR, NONE, Index
 
-cdef double SPAN_GROWTH = 4  # more finds a distant crossing in fewer tries, but files more in vain
+cdef double SPAN_GROWTH = 4  # more reaches a distant crossing sooner, but queues more in vain
+
+
+cdef inline double shortest_crossing(HallSearch search) noexcept nogil:
+    cdef FloatBits spread
+    spread.bits = search.crossings.entries[0].key
+    return spread.value
 
 
 @cython.final
@@ -29,16 +38,16 @@ cdef class HallSearch(Arena):
     def __init__(self, PointFlow flow, int side):
         self.flow, self.side = flow, side
         self.unseen = UnseenPoints(flow.senders if side == RECEIVERS else flow.receivers)
-        self.heap = <Crossing*>self.take(flow.size[side], sizeof(Crossing))
         for side in range(2):
             self.level[side] = <Index*>self.take(flow.size[side], sizeof(Index))
             self.reached[side] = <Index*>self.take(flow.size[side], sizeof(Index))
 
     cdef int run(self, bint may_widen, double at_least, double known) except -1 nogil:
-        """Give out levels. A threshold that must rise goes to `at_least`, proven or not.
+        """Give each node that can be reached its level.
 
-        A search that may widen stops once it has found all excess, or its bound is the spread of
-        a `known` plan. One that may not goes as far as it can.
+        With `may_widen`, a threshold that must rise goes to `at_least` or beyond, though `bound`
+        keeps to what is proven. The search then stops once it has reached all excess of the other
+        side, or `bound` has met `known`, the longest spread of a complete plan.
         """
         cdef Index done = 0, followed = 0
         cdef int side = self.side
@@ -50,9 +59,9 @@ cdef class HallSearch(Arena):
             if may_widen and self.needed > self.offered:
                 self.widen(at_least, known)
             self.depth += 1
-            self.follow_hauls(followed)
+            self.follow_shipments(followed)
             followed = self.reached_count[1 - side]
-            if may_widen and (self.unfound == 0 or self.bound >= known):
+            if may_widen and (self.unreached_excess == 0 or self.bound >= known):
                 break
         return 0
 
@@ -61,18 +70,18 @@ cdef class HallSearch(Arena):
         cdef int side = self.side, other = 1 - side
         self.unseen.reset()
         self.needed, self.offered = self.flow.target - self.flow.total[side], 0
-        self.unfound = self.flow.total[other] - self.flow.delivered
+        self.unreached_excess = self.flow.total[other] - self.flow.delivered
         for node in range(self.flow.size[other]):
             self.level[other][node] = FAR
         for node in range(self.flow.size[side]):
             self.level[side][node] = FAR
-            if self.flow.sites[side][node].excess:
+            if self.flow.nodes[side][node].excess:
                 self.level[side][node] = 0
                 self.needed += self.flow.amounts[side][node]
                 self.reached[side][count] = node
                 count += 1
         self.reached_count[side], self.reached_count[other] = count, 0
-        self.depth = self.cut_size = self.heap_count = self.filed = 0
+        self.depth = self.cut_size = self.crossings.count = self.queued = 0
         self.ceiling = -1
 
     cdef int expand(self, Index node) except -1 nogil:
@@ -86,19 +95,19 @@ cdef class HallSearch(Arena):
         for place in range(count):
             self.level[other][found[place]] = self.depth
             self.offered += self.flow.amounts[other][found[place]]
-            self.unfound -= self.flow.sites[other][found[place]].excess
+            self.unreached_excess -= self.flow.nodes[other][found[place]].excess
         return 0
 
-    cdef int follow_hauls(self, Index first) except -1 nogil:
+    cdef int follow_shipments(self, Index first) except -1 nogil:
         """Reach all that ship with the other side's nodes, from this one in their order on."""
         cdef int side = self.side, other = 1 - side
-        cdef const Haul* hauls = self.flow.hauls
-        cdef Index place, haul, node
+        cdef const StoredShipment* shipments = self.flow.shipments
+        cdef Index place, stored, node
         for place in range(first, self.reached_count[other]):
-            haul = self.flow.sites[other][self.reached[other][place]].first
-            spend(self.flow.monitor, 8 * self.flow.sites[other][self.reached[other][place]].degree)
-            while haul != NONE:
-                node, haul = hauls[haul].end[side], hauls[haul].next[other]
+            stored = self.flow.nodes[other][self.reached[other][place]].first
+            spend(self.flow.monitor, 8 * self.flow.nodes[other][self.reached[other][place]].degree)
+            while stored != NONE:
+                node, stored = shipments[stored].end[side], shipments[stored].next[other]
                 if self.level[side][node] == FAR:
                     self.level[side][node] = self.depth
                     self.needed += self.flow.amounts[side][node]
@@ -116,60 +125,32 @@ cdef class HallSearch(Arena):
                 if not self.ceiling > self.flow.threshold:
                     self.ceiling = INFINITY
                 self.ceiling = min(max(self.ceiling, at_least), known)
-                self.heap_count = self.filed = 0
+                self.crossings.count = self.queued = 0
                 span *= SPAN_GROWTH
-            self.file_crossings()
-            while self.heap_count and self.needed > self.offered:
-                self.flow.threshold = max(self.flow.threshold, self.heap[0].spread)
+            while self.queued < self.reached_count[self.side]:
+                self.queue_crossing(self.reached[self.side][self.queued])
+                self.queued += 1
+            while self.crossings.count and self.needed > self.offered:
+                self.flow.threshold = max(self.flow.threshold, shortest_crossing(self))
                 self.take_shortest()
             if self.needed > self.offered:
                 self.flow.threshold = self.ceiling
         self.bound, self.cut_size = self.flow.threshold, self.reached_count[self.side]
         self.flow.threshold = max(self.flow.threshold, at_least)
-        while self.heap_count and self.heap[0].spread <= self.flow.threshold:
+        while self.crossings.count and shortest_crossing(self) <= self.flow.threshold:
             self.take_shortest()
         return 0
 
-    cdef int file_crossings(self) except -1 nogil:
-        """Put the set's new nodes into the heap, if they have a crossing up to the ceiling."""
-        cdef Crossing crossing
-        cdef Index place
-        while self.filed < self.reached_count[self.side]:
-            crossing.node = self.reached[self.side][self.filed]
-            crossing.spread = self.unseen.nearest(
-                point_of(self.flow, self.side, crossing.node), 0, self.ceiling
-            )
-            self.filed += 1
-            if crossing.spread == INFINITY:
-                continue
-            place = self.heap_count
-            self.heap_count += 1
-            while place and crossing.spread < self.heap[(place - 1) // 2].spread:
-                self.heap[place] = self.heap[(place - 1) // 2]
-                place = (place - 1) // 2
-            self.heap[place] = crossing
+    cdef int queue_crossing(self, Index node) except -1 nogil:
+        """The node's shortest route to an unseen one, if that is within the ceiling."""
+        cdef FloatBits spread
+        spread.value = self.unseen.nearest(point_of(self.flow, self.side, node), 0, self.ceiling)
+        if spread.value < INFINITY:  # it is not negative, so its bits sort as it does
+            heap_push(self, &self.crossings, HeapEntry(spread.bits, node, NONE))
         return 0
 
     cdef int take_shortest(self) except -1 nogil:
-        """Expand the node on top of the heap, and file its next crossing."""
-        cdef Crossing crossing = self.heap[0]
-        self.expand(crossing.node)
-        crossing.spread = self.unseen.nearest(
-            point_of(self.flow, self.side, crossing.node), 0, self.ceiling
-        )
-        if crossing.spread == INFINITY:
-            self.heap_count -= 1
-            crossing = self.heap[self.heap_count]
-        self.sift_down(0, crossing)
-        return 0
-
-    cdef void sift_down(self, Index place, Crossing crossing) noexcept nogil:
-        cdef Py_ssize_t child = 2 * <Py_ssize_t>place + 1
-        while child < self.heap_count:
-            if child + 1 < self.heap_count:
-                child += self.heap[child + 1].spread < self.heap[child].spread
-            if crossing.spread <= self.heap[child].spread:
-                break
-            self.heap[place] = self.heap[child]
-            place, child = child, 2 * child + 1
-        self.heap[place] = crossing
+        """Expand the node with the shortest crossing, and queue its next."""
+        cdef Index node = heap_pop(&self.crossings).source
+        self.expand(node)
+        return self.queue_crossing(node)

@@ -20,7 +20,7 @@ cdef class LineSweep:
     cdef const Amount[::1] supply, demand
     cdef int metric
     cdef Monitor monitor
-    # The last sweep would have gone alike at any threshold from the first to below the second.
+    # Of the last sweep. Any threshold from the first to just below the second gives the same flow.
     cdef double longest_used, shortest_refused
 
     def __init__(self, points, amounts, int metric, Monitor monitor):

@@ -51,12 +51,12 @@ cdef class PointSolver:
     def longest(self):
         """The largest spread of a shipment."""
         cdef double longest = 0
-        cdef Index haul
+        cdef Index place
         with nogil:
-            for haul in range(self.flow.haul_count):
+            for place in range(self.flow.used):
                 spend(self.flow.monitor, 4 + self.flow.senders.axes)
-                if self.flow.hauls[haul].amount:
-                    longest = max(longest, self.flow.spread_of(self.flow.hauls[haul].end))
+                if self.flow.shipments[place].amount:
+                    longest = max(longest, self.flow.spread_of(self.flow.shipments[place].end))
         return longest
 
     def advance(self, double span, double at_least, double known):
@@ -79,8 +79,8 @@ cdef class PointSolver:
         with nogil:
             while self.flow.delivered < goal:
                 self.search.run(False, 0, INFINITY)
-                if self.search.unfound == self.flow.total[SENDERS] - self.flow.delivered:
-                    break
+                if self.search.unreached_excess == self.flow.total[SENDERS] - self.flow.delivered:
+                    break  # no sender with an excess was reached
                 self.push.run(goal)
 
     def reach(self, int side):
@@ -90,19 +90,19 @@ cdef class PointSolver:
             search.run(False, 0, INFINITY)
         return index_array(search.reached[side], search.reached_count[side])
 
-    def loneliest(self, int side):
-        """The node that must ship, and is furthest beyond the threshold from all partners.
+    def most_remote(self, int side):
+        """Of the unserved nodes that no plan can leave out, the furthest from its nearest partner.
 
-        Returns the spread to its nearest and the node, or None.
+        Returns that spread, a lower bound, and the node. None if it is within the threshold.
         """
         cdef UnseenPoints others = UnseenPoints(self.flow.senders if side else self.flow.receivers)
         cdef Amount spare = self.flow.total[side] - self.flow.target
         cdef double spread, bound = self.flow.threshold
-        cdef Index node, loneliest = NONE
+        cdef Index node, found = NONE
         with nogil:
             for node in range(self.flow.size[side]):
-                if self.flow.amounts[side][node] > spare and not self.flow.sites[side][node].degree:
+                if self.flow.amounts[side][node] > spare and not self.flow.nodes[side][node].degree:
                     spread = others.nearest(point_of(self.flow, side, node), bound, INFINITY)
                     if spread > bound:
-                        bound, loneliest = spread, node
-        return None if loneliest == NONE else (bound, loneliest)
+                        bound, found = spread, node
+        return None if found == NONE else (bound, found)

@@ -14,7 +14,7 @@ from ttp._kernels.support.types cimport NONE, Amount, Index, Shipment
 
 
 cdef struct Share:  # of a cluster's amount
-    double preference  # for the second half
+    double preference  # how much nearer, in squares, the partner is to the second half
     Amount amount
     Index partner  # NONE for what the cluster keeps
 
@@ -77,6 +77,7 @@ cdef void sort_shares(Share* shares, Py_ssize_t count) noexcept nogil:
 cdef int deal(
     const Share* shares, Py_ssize_t count, Index first, Amount room, ShipmentList finer
 ) except -1 nogil:
+    """The first half takes the shares in order until it has `room`, and the second the rest."""
     cdef Py_ssize_t place
     cdef Amount part
     for place in range(count):

@@ -3,6 +3,7 @@
 from ttp._kernels.graph.sorted_cells cimport cells_from
 from ttp._kernels.graph.threshold_graph cimport AdmissibleArc, ThresholdGraph
 from ttp._kernels.support.arrays cimport address_of
+from ttp._kernels.support.counting_sort cimport starts_for
 from ttp._kernels.support.monitor cimport Monitor, spend
 from ttp._kernels.support.shipment_list cimport ShipmentList
 from ttp._kernels.support.types cimport (
@@ -23,18 +24,18 @@ cdef class AdjacencyGraph(ThresholdGraph):
         """Lay out the lists, once the band holds every route. `capacity` is in order of key."""
         cdef Py_ssize_t count = self.band.count, place
         cdef Cell* cells = self.band.items
-        cdef Span* spans
+        cdef Index* starts
         cdef Index node
         cdef int side
         for side in range(2):
-            spans = self.spans[side] = <Span*>self.zeros(self.size[side] + 1, sizeof(Span))
+            starts = starts_for(
+                self, cells.end + side, sizeof(Cell), count, self.size[side], self.monitor
+            )
+            self.spans[side] = <Span*>self.take(self.size[side] + 1, sizeof(Span))
+            for node in range(self.size[side] + 1):
+                self.spans[side][node] = Span(starts[node + 1], 0)  # cells are placed as they open
+            self.release(starts)
             self.arcs[side] = <Arc*>self.take(count, sizeof(Arc))
-            for place in range(count):
-                spend(self.monitor, 1)
-                prefetch(spans + cells[min(place + AHEAD, count - 1)].end[side] + 1)
-                spans[cells[place].end[side] + 1].start += 1
-            for node in range(self.size[side]):
-                spans[node + 1].start += spans[node].start
         if capacity != NULL:
             self.is_capacitated, self.capacity = True, capacity
             self.saturated = <char*>self.take(count, sizeof(char))
@@ -135,7 +136,7 @@ cdef class AdjacencyGraph(ThresholdGraph):
             prefetch(self.arcs[side] + self.spans[side][nodes[6]].start)
             prefetch(self.arcs[side] + self.spans[side][nodes[6]].start + 8)
 
-    cdef void expect_sender(self, Index sender, int stage) noexcept nogil:
+    cdef void prefetch_sender(self, Index sender, int stage) noexcept nogil:
         cdef Span* span = self.spans[self.sender] + sender
         cdef Index place
         if stage == 0:

@@ -219,7 +219,7 @@ cdef class BitsetGraph(ThresholdGraph):
             flip_bit(self.level_set(level), receiver)
         levels[receiver] = level
 
-    cdef void expect_sender(self, Index sender, int stage) noexcept nogil:
+    cdef void prefetch_sender(self, Index sender, int stage) noexcept nogil:
         cdef Py_ssize_t words = self.words[self.sender], line
         if stage == 2:
             for line in range(min((words + 7) // 8, 8)):

@@ -10,7 +10,7 @@ cdef class SortedCells(Arena):
     cdef Cell* scratch  # where a bucket is split
     cdef bint borrows_scratch  # from whoever fills the list, who has one as large to spare
     cdef Py_ssize_t* ends  # a stack: where each unsorted bucket ends, the nearest on top
-    cdef Py_ssize_t* tally  # cells for each digit
+    cdef Index* starts  # of each digit's cells, in a split
     cdef Py_ssize_t depth  # of that stack
     cdef Monitor monitor
 

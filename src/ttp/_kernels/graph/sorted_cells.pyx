@@ -8,6 +8,7 @@ from libc.string cimport memcpy, memset
 
 from ttp._kernels.support.arena cimport Arena
 from ttp._kernels.support.arrays cimport address_of
+from ttp._kernels.support.counting_sort cimport claim, lay_out, tally
 from ttp._kernels.support.monitor cimport Monitor, spend
 from ttp._kernels.support.types cimport Cell, Index, Key, Word
 
@@ -46,7 +47,7 @@ cdef class SortedCells(Arena):
             self.room = count
         cdef Py_ssize_t pending = min(count + 1, MOST_PENDING), digits = min(count, MOST_DIGITS)
         self.ends = <Py_ssize_t*>self.resized(self.ends, pending, sizeof(Py_ssize_t))
-        self.tally = <Py_ssize_t*>self.resized(self.tally, digits + 1, sizeof(Py_ssize_t))
+        self.starts = <Index*>self.resized(self.starts, digits + 2, sizeof(Index))
         self.count = self.ends[0] = count
         self.settled = 0
         self.depth = 1
@@ -103,7 +104,7 @@ cdef class SortedCells(Arena):
 
     cdef int split_bucket(self, Py_ssize_t end, Key least, Key most) except -1 nogil:
         cdef Cell* items = self.items + self.settled
-        cdef Py_ssize_t* tally = self.tally
+        cdef Index* starts = self.starts
         cdef Py_ssize_t count = end - self.settled, digits, digit, place, last_end
         cdef Word span = <Word>most - <Word>least
         cdef int shift = 0
@@ -113,17 +114,15 @@ cdef class SortedCells(Arena):
         if not self.borrows_scratch:
             self.scratch = <Cell*>self.resized(self.scratch, count, sizeof(Cell))
 
-        memset(tally, 0, (digits + 1) * sizeof(Py_ssize_t))
+        memset(starts, 0, (digits + 2) * sizeof(Index))
         for place in range(count):
-            tally[((<Word>items[place].key - <Word>least) >> shift) + 1] += 1
-        for digit in range(digits):
-            tally[digit + 1] += tally[digit]
+            tally(starts, (<Word>items[place].key - <Word>least) >> shift)
+        lay_out(starts, digits)
         for place in range(count):
             if place & 0xFFFF == 0xFFFF:
                 spend(self.monitor, 0xFFFF)
             digit = (<Word>items[place].key - <Word>least) >> shift
-            self.scratch[tally[digit]] = items[place]
-            tally[digit] += 1
+            self.scratch[claim(starts, digit)] = items[place]
         memcpy(items, self.scratch, count * sizeof(Cell))
 
         # Small neighbours stay one bucket: a single insertion sort finishes them.
@@ -131,9 +130,9 @@ cdef class SortedCells(Arena):
         self.ends[self.depth] = end
         self.depth += 1
         for digit in range(digits - 2, -1, -1):
-            place = tally[digit - 1] if digit else 0
-            if place < tally[digit] < last_end and last_end - place > SMALL_BUCKET:
-                last_end = tally[digit]
+            place = starts[digit]
+            if place < starts[digit + 1] < last_end and last_end - place > SMALL_BUCKET:
+                last_end = starts[digit + 1]
                 self.ends[self.depth] = self.settled + last_end
                 self.depth += 1
         return 0

@@ -61,7 +61,7 @@ cdef class ThresholdGraph(Arena):
     cdef void anticipate(self, int side, const Index* nodes, Index count) noexcept nogil
     cdef void levels_assigned(self, const Index* receivers, Index count) noexcept nogil
     cdef void raise_receiver(self, Index receiver, Index level) noexcept nogil
-    cdef void expect_sender(self, Index sender, int stage) noexcept nogil
+    cdef void prefetch_sender(self, Index sender, int stage) noexcept nogil
     cdef Index likely_receiver(self, Index sender) noexcept nogil
     cdef AdmissibleArc admissible_arc(self, Index sender) noexcept nogil
     cdef Py_ssize_t search_cost(self, int side) noexcept nogil

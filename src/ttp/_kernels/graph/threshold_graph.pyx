@@ -113,11 +113,11 @@ cdef class ThresholdGraph(Arena):
     cdef void raise_receiver(self, Index receiver, Index level) noexcept nogil:
         self.level[1 - self.sender][receiver] = level
 
-    cdef void expect_sender(self, Index sender, int stage) noexcept nogil:
+    cdef void prefetch_sender(self, Index sender, int stage) noexcept nogil:
         """Hints, in stages 0 to 2 as its turn nears, that this sender is about to push."""
 
     cdef Index likely_receiver(self, Index sender) noexcept nogil:
-        """A cheap guess at `step_down`, or NONE."""
+        """A cheap guess at the receiver that `admissible_arc` will give, or NONE."""
         return NONE
 
     cdef AdmissibleArc admissible_arc(self, Index sender) noexcept nogil:

@@ -1,4 +1,4 @@
-"""The start of a matching: bounds from single vertices, and pairs that need no search.
+"""The start of a matching: bounds from single nodes, and pairs that need no search.
 
 Those that return a truth value say whether every line now has a mate.
 """
@@ -7,26 +7,27 @@ from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
 from ttp._kernels.in_place.bipartite cimport (
-    Bipartite, KeyRule, Lines, Openness, end_at, ends_of, expect_middle, is_open, key_of, openness,
-    pair, place_of,
+    Bipartite, KeyRule, Lines, OpenRange, ends_of, has_open_cell, is_open, key_of, open_range, pair,
+    place_of, prefetch_middle,
 )
 from ttp._kernels.support.monitor cimport spend
+from ttp._kernels.support.shipment_list cimport ShipmentList
 from ttp._kernels.support.types cimport ABOVE_ALL, NONE, Index, Key, Word
 
 cdef enum:
-    MIRROR_TRIAL = 64  # by so many may the missing mirror images outnumber the lines matched
-    MOST_SUITORS = 254  # a count must fit a byte, so that a million stay in the cache
+    MIRROR_TRIAL = 64  # give up once missing mirror images outnumber the pairs by so many
+    MOST_WANTED = 254  # a count must fit a byte, so that a million stay in the cache
 
 
-cdef inline void raise_by(Bipartite graph, int side, Index vertex, Key key) noexcept nogil:
+cdef inline void raise_by(Bipartite graph, int side, Index node, Key key) noexcept nogil:
     if key > graph.threshold:
-        graph.threshold, graph.cut_side, graph.cut[0], graph.cut_count = key, side, vertex, 1
+        graph.threshold, graph.cut_side, graph.cut[0], graph.cut_count = key, side, node, 1
 
 
 cdef int bound_by_lines(Bipartite graph) except -1 nogil:
     """For when every line must be matched: each needs its fastest cell to be open."""
     cdef Lines lines = graph.lines[0]
-    cdef Openness opened = openness(graph.rule, graph.threshold)
+    cdef OpenRange opened = open_range(graph.rule, graph.threshold)
     cdef Index line, place
     cdef Key least
     for line in range(graph.size[0]):
@@ -40,16 +41,16 @@ cdef int bound_by_lines(Bipartite graph) except -1 nogil:
             raise_by(graph, 0, line, least)
             if least > graph.rule.limit:
                 break
-            opened = openness(graph.rule, least)
+            opened = open_range(graph.rule, least)
         spend(graph.monitor, 4 + lines.starts[line + 1] - lines.starts[line])
     return 0
 
 
 cdef int bound_by_others(Bipartite graph) except -1 nogil:
-    """The same for side 1, whose vertices are in doubt only until they show an open cell."""
+    """The same for side 1. A free other is *in doubt* until an open cell of it is met."""
     cdef Lines lines = graph.lines[0]
     cdef KeyRule rule = graph.rule
-    cdef Openness opened = openness(rule, graph.threshold)
+    cdef OpenRange opened = open_range(rule, graph.threshold)
     cdef Key* fastest = <Key*>graph.take(graph.size[1], sizeof(Key) + sizeof(char))
     cdef unsigned char* in_doubt = <unsigned char*>(fastest + graph.size[1])
     cdef Py_ssize_t stretch = 1 << 16 if lines.stride else graph.size[1], start = 0, place
@@ -61,9 +62,9 @@ cdef int bound_by_others(Bipartite graph) except -1 nogil:
     for other in range(graph.size[1]):
         fastest[other] = ABOVE_ALL
     while start < graph.count:
-        ends, values = lines.ends + start * lines.stride * lines.step, lines.values + start
+        ends, values = lines.ends + start * lines.stride, lines.values + start
         for place in range(min(stretch, graph.count - start)):
-            other = ends[place * lines.step]
+            other = ends[place]
             doubt = in_doubt[other] & (<int>is_open(opened, values[place]) - 1)
             in_doubt[other] = doubt
             if doubt:
@@ -81,7 +82,7 @@ cdef bint match_first_fit(Bipartite graph) except -1 nogil:
     """Give each unmatched line its first open cell that is free."""
     cdef Lines lines = graph.lines[0]
     cdef const unsigned char* states = graph.states[1]
-    cdef Openness opened = openness(graph.rule, graph.threshold)
+    cdef OpenRange opened = open_range(graph.rule, graph.threshold)
     cdef const Index* ends
     cdef const int64_t* values
     cdef Py_ssize_t place, length
@@ -94,52 +95,68 @@ cdef bint match_first_fit(Bipartite graph) except -1 nogil:
         length = lines.starts[line + 1] - lines.starts[line]
         spend(graph.monitor, 4 + length)
         for place in range(length):
-            if is_open(opened, values[place]) & (states[ends[place * lines.step]] != 0):
-                pair(graph, 0, line, ends[place * lines.step])
+            if is_open(opened, values[place]) & (states[ends[place]] != 0):
+                pair(graph, 0, line, ends[place])
                 break
         else:
             is_complete = False
     return is_complete
 
 
-cdef bint match_mirrored(Bipartite graph) except -1 nogil:
-    """Pair cells on the diagonal, or else in mirror image, while a sparse matrix has them.
+cdef inline bint may_pair(
+    Bipartite graph, OpenRange opened, Index line, Index other
+) noexcept nogil:
+    if not (graph.states[0][line] and graph.states[1][other]):
+        return False
+    return has_open_cell(&graph.lines[0], opened, line, other)
 
-    Those of meshes and equations do. Each line that is left then has a free vertex close by, the
-    one of its own number, so the paths are short.
+
+cdef bint match_known_pairs(Bipartite graph, ShipmentList start) except -1 nogil:
+    """Pair as in an earlier plan, and then line i to other i, or else i to j and j to i.
+
+    The sparse matrices of meshes and equations have such cells. Each line that is left then has a
+    free other close by, the one of its own number, so augmenting paths are short.
     """
     cdef Lines lines = graph.lines[0]
-    cdef Openness opened = openness(graph.rule, graph.threshold)
+    cdef OpenRange opened = open_range(graph.rule, graph.threshold)
     cdef const Index* mates = graph.mates[0]
-    cdef Index size = min(graph.size[0], graph.size[1]), matched = 0, absent = 0
+    cdef Index size = min(graph.size[0], graph.size[1]), matched = 0, mirrored = 0, absent = 0
     cdef Index line, other, place, mirror
+    cdef bint are_free
+    for place in range(start.count):
+        spend(graph.monitor, 16)
+        line, other = start.items[place].end[0], start.items[place].end[1]
+        if may_pair(graph, opened, line, other):
+            pair(graph, 0, line, other)
     for line in range(size):
         spend(graph.monitor, 16 + lines.starts[line + 1] - lines.starts[line])
-        expect_middle(&lines, min(line + 4, size - 1))
-        place = NONE if mates[line] != NONE else place_of(&lines, line, line)
-        if place != NONE and is_open(opened, lines.values[place]):
+        prefetch_middle(&lines, min(line + 4, size - 1))
+        if may_pair(graph, opened, line, line):
             pair(graph, 0, line, line)
         for place in range(lines.starts[line], lines.starts[line + 1]):
             if mates[line] != NONE:
                 break
-            other = end_at(&lines, place)
+            other = lines.ends[place]
             if other < size and mates[other] == NONE and is_open(opened, lines.values[place]):
                 mirror = place_of(&lines, other, line)
                 absent += mirror == NONE
-                if mirror != NONE and is_open(opened, lines.values[mirror]):
+                are_free = graph.states[1][line] and graph.states[1][other]
+                if mirror != NONE and are_free and is_open(opened, lines.values[mirror]):
                     pair(graph, 0, line, other)
                     pair(graph, 0, other, line)
         matched += mates[line] != NONE
-        if absent > matched + MIRROR_TRIAL:
+        mirrored += mates[line] != NONE and mates[line] == graph.mates[1][line]
+        if absent > mirrored + MIRROR_TRIAL:
             break
     return matched == graph.size[0]
 
 
 cdef int match_scarcest(Bipartite graph) except -1 nogil:
-    """Give each unmatched line of a sparse matrix the free vertex that fewest later lines want."""
+    """Give each unmatched line of a sparse matrix the free node that fewest later lines want."""
     cdef Lines lines = graph.lines[0]
-    cdef Openness opened = openness(graph.rule, graph.threshold)
-    cdef unsigned char* suitors = <unsigned char*>graph.zeros(graph.size[1], sizeof(char))
+    cdef OpenRange opened = open_range(graph.rule, graph.threshold)
+    # For each free other: how many lines to come have an open cell with it. 0 once it is taken.
+    cdef unsigned char* wanted = <unsigned char*>graph.zeros(graph.size[1], sizeof(char))
     cdef Index line, place, other
     cdef unsigned char count
     cdef Word best
@@ -147,25 +164,25 @@ cdef int match_scarcest(Bipartite graph) except -1 nogil:
         if graph.mates[0][line] == NONE:
             spend(graph.monitor, 4 + lines.starts[line + 1] - lines.starts[line])
             for place in range(lines.starts[line], lines.starts[line + 1]):
-                other = end_at(&lines, place)
-                count = suitors[other]
-                suitors[other] = count + (
-                    is_open(opened, lines.values[place]) & (count < MOST_SUITORS)
+                other = lines.ends[place]
+                count = wanted[other]
+                wanted[other] = count + (
+                    is_open(opened, lines.values[place]) & (count < MOST_WANTED)
                 )
     for other in range(graph.size[1]):
-        suitors[other] *= graph.states[1][other] != 0
+        wanted[other] *= graph.states[1][other] != 0
     for line in range(graph.size[0]):
         if graph.mates[0][line] != NONE:
             continue
         spend(graph.monitor, 4 + lines.starts[line + 1] - lines.starts[line])
-        best = <Word>-1
+        best = <Word>-1  # the count less 1 in its high half, and the other in its low half
         for place in range(lines.starts[line], lines.starts[line + 1]):
-            other = end_at(&lines, place)
-            count = suitors[other] & -<int>is_open(opened, lines.values[place])
-            suitors[other] -= count > 1
-            best = min(best, (<Word>count - 1) << 32 | <Word>other)  # none at all comes last
-        if best >> 32 < MOST_SUITORS:
+            other = lines.ends[place]
+            count = wanted[other] & -<int>is_open(opened, lines.values[place])
+            wanted[other] -= count > 1
+            best = min(best, (<Word>count - 1) << 32 | <Word>other)  # 0 wraps round to last
+        if best >> 32 < MOST_WANTED:
             pair(graph, 0, line, <Index>best)
-            suitors[<Index>best] = 0
-    graph.release(suitors)
+            wanted[<Index>best] = 0
+    graph.release(wanted)
     return 0

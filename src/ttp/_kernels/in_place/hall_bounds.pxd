@@ -7,18 +7,18 @@ from ttp._kernels.support.types cimport Amount, Index
 
 cdef class HallBounds(Arena):
     cdef Bipartite graph
-    cdef const Amount* amounts[2]  # at first NULL, for a matching: each vertex has 1
+    cdef const Amount* amounts[2]  # NULL for a matching, where each node has 1
     cdef Amount spare[2]  # how much of each side's total may stay behind
-    cdef Index* group[2]  # of each vertex, or NONE
+    cdef Index* group[2]  # of each node, or NONE
     cdef Amount* lack  # of each group
-    cdef Index* stack  # for floods; in a walk, the last group that each neighbour counted for
+    cdef Index* stack  # for finding groups; then the last group that each neighbour counted for
     cdef SortedCells crossings
 
-    cdef Amount amount_of(self, int side, Index vertex) noexcept nogil
-    cdef int raise_by_vertices(self, int side) except -1 nogil
-    cdef Index group_lacking_vertices(self, int side) except -1 nogil
+    cdef Amount amount_of(self, int side, Index node) noexcept nogil
+    cdef int raise_by_nodes(self, int side) except -1 nogil
+    cdef Index group_lacking_nodes(self, int side) except -1 nogil
     cdef int raise_by_cut(self, OpenGraph copy, int side, const Index* levels) except -1 nogil
-    cdef Index group_members(self, OpenGraph copy, int side, char** is_new) except -1 nogil
+    cdef Index group_members(self, OpenGraph copy, int side, char** ungrouped) except -1 nogil
     cdef void weigh_spare(self, int side, Index groups) noexcept nogil
     cdef int list_crossings(self, int side) except -1 nogil
     cdef int raise_by_groups(self, int side, Index groups) except -1 nogil

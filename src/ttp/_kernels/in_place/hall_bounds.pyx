@@ -1,6 +1,6 @@
 """The bounds of bottleneck/cut_bounds.pyx, for a sparse matrix that is read where it lies.
 
-A *group* of one side's vertices *lacks* what it needs beyond all that its neighbours have. One pass
+A *group* of one side's nodes *lacks* what it needs beyond all that its neighbours have. One pass
 lists the *crossings*, the closed cells from each group to new neighbours. No plan exists below
 the key at which they make up the last group's lack. For a matching and one group, that is the
 bound of Bottled.
@@ -11,7 +11,7 @@ from libc.string cimport memset
 
 from ttp._kernels.graph.sorted_cells cimport SortedCells, cell_at
 from ttp._kernels.in_place.bipartite cimport (
-    Bipartite, Lines, Openness, end_at, is_open, key_of, openness,
+    Bipartite, Lines, OpenRange, is_open, key_of, open_range,
 )
 from ttp._kernels.in_place.open_graph cimport OpenGraph
 from ttp._kernels.support.arena cimport Arena
@@ -19,7 +19,7 @@ from ttp._kernels.support.monitor cimport spend
 from ttp._kernels.support.types cimport ABOVE_ALL, FAR, NONE, Amount, Cell, Index, Key, prefetch
 
 cdef enum:
-    SAMPLE_STRIDE = 64  # where most vertices lack, one in so many goes first, and rules out most
+    SAMPLE_STRIDE = 64  # if many nodes lack, one in so many is tried first: its bound settles most
     AHEAD = 24  # how many cells early to ask for memory
 
 
@@ -35,79 +35,80 @@ cdef class HallBounds(Arena):
             self.group[side] = <Index*>self.take(graph.size[side], sizeof(Index))
             self.spare[side] = max(graph.size[side] - graph.size[1 - side], 0)
 
-    cdef inline Amount amount_of(self, int side, Index vertex) noexcept nogil:
-        return 1 if self.amounts[side] == NULL else self.amounts[side][vertex]
+    cdef inline Amount amount_of(self, int side, Index node) noexcept nogil:
+        return 1 if self.amounts[side] == NULL else self.amounts[side][node]
 
-    cdef int raise_by_vertices(self, int side) except -1 nogil:
-        """Each vertex of this side is a group of its own."""
-        cdef Index groups = self.group_lacking_vertices(side), group
+    cdef int raise_by_nodes(self, int side) except -1 nogil:
+        """Each node of this side is a group of its own."""
+        cdef Index groups = self.group_lacking_nodes(side), group
         if groups > SAMPLE_STRIDE + self.graph.size[side] // SAMPLE_STRIDE:
             for group in range(groups):
                 self.lack[group] *= group % SAMPLE_STRIDE == 0
             self.raise_by_groups(side, groups)
             if self.graph.threshold == ABOVE_ALL:
                 return 0
-            groups = self.group_lacking_vertices(side)
+            groups = self.group_lacking_nodes(side)
         return self.raise_by_groups(side, groups)
 
-    cdef Index group_lacking_vertices(self, int side) except -1 nogil:
+    cdef Index group_lacking_nodes(self, int side) except -1 nogil:
+        """Give a group to each node whose open neighbours have too little. Returns how many."""
         cdef Lines lines = self.graph.lines[0]
-        cdef Openness opened = openness(self.graph.rule, self.graph.threshold)
+        cdef OpenRange opened = open_range(self.graph.rule, self.graph.threshold)
         cdef Amount* lack = self.lack
-        cdef Index line, place, vertex, groups = 0, last = self.graph.count - 1
+        cdef Index line, place, node, groups = 0, last = self.graph.count - 1
         cdef const Amount* gathered = lack if side else <Amount*>self.amounts[1]
         cdef bint is_any_open = self.graph.threshold >= self.graph.rule.least
         cdef Amount offer
-        for vertex in range(self.graph.size[side]):
-            lack[vertex] = max(self.amounts[side][vertex] - self.spare[side], 0)
+        for node in range(self.graph.size[side]):
+            lack[node] = max(self.amounts[side][node] - self.spare[side], 0)
         for line in range(self.graph.size[0] if is_any_open else 0):
             spend(self.graph.monitor, 4 + lines.starts[line + 1] - lines.starts[line])
             offer = self.amounts[0][line]
             for place in range(lines.starts[line], lines.starts[line + 1]):
-                prefetch(gathered + end_at(&lines, place + min(AHEAD, last - place)))
-                vertex = end_at(&lines, place)
+                prefetch(gathered + lines.ends[place + min(AHEAD, last - place)])
+                node = lines.ends[place]
                 if side:
-                    lack[vertex] -= offer * is_open(opened, lines.values[place])
+                    lack[node] -= offer * is_open(opened, lines.values[place])
                 else:
-                    lack[line] -= gathered[vertex] * is_open(opened, lines.values[place])
+                    lack[line] -= gathered[node] * is_open(opened, lines.values[place])
         memset(self.group[1 - side], 0xFF, self.graph.size[1 - side] * sizeof(Index))
-        for vertex in range(self.graph.size[side]):
-            self.group[side][vertex] = groups if lack[vertex] > 0 else NONE
-            lack[groups] = lack[vertex]
+        for node in range(self.graph.size[side]):
+            self.group[side][node] = groups if lack[node] > 0 else NONE
+            lack[groups] = lack[node]
             groups += lack[groups] > 0
         return groups
 
     cdef int raise_by_cut(self, OpenGraph copy, int side, const Index* levels) except -1 nogil:
-        """By the minimum cut whose members are this side's vertices with a level.
+        """By the minimum cut whose members are this side's nodes with a level.
 
-        The *strangers*, which are no neighbours of theirs, tell the same cut from the other side.
-        The smaller part is quicker to read, and falls into more groups.
+        The other side's nodes that they do not reach are the same cut, seen from there. The smaller
+        of the two is used: it is quicker to read, and falls into more groups.
         """
-        cdef char* is_new[2]
-        cdef Index vertex, place, members = 0, strangers = 0
+        cdef char* ungrouped[2]
+        cdef Index node, place, members = 0, unreached = 0
         cdef int other = 1 - side
-        is_new[0] = <char*>self.take(copy.size[0] + copy.size[1], sizeof(char))
-        is_new[1] = is_new[0] + copy.size[0]
-        memset(is_new[other], True, copy.size[other])
-        for vertex in range(copy.size[side]):
-            is_new[side][vertex] = levels[vertex] != FAR
-            if is_new[side][vertex]:
+        ungrouped[0] = <char*>self.take(copy.size[0] + copy.size[1], sizeof(char))
+        ungrouped[1] = ungrouped[0] + copy.size[0]
+        memset(ungrouped[other], True, copy.size[other])
+        for node in range(copy.size[side]):
+            ungrouped[side][node] = levels[node] != FAR
+            if ungrouped[side][node]:
                 members += 1
-                for place in range(copy.starts[side][vertex], copy.starts[side][vertex + 1]):
-                    is_new[other][copy.ends[side][place]] = False
+                for place in range(copy.starts[side][node], copy.starts[side][node + 1]):
+                    ungrouped[other][copy.ends[side][place]] = False
         spend(self.graph.monitor, self.graph.count)
-        for vertex in range(copy.size[other]):
-            strangers += is_new[other][vertex]
-        if <double>strangers / copy.size[other] < <double>members / copy.size[side]:
+        for node in range(copy.size[other]):
+            unreached += ungrouped[other][node]
+        if <double>unreached / copy.size[other] < <double>members / copy.size[side]:
             side, other = other, side
-        memset(is_new[other], True, copy.size[other])
-        cdef Index groups = self.group_members(copy, side, is_new)
-        self.release(is_new[0])
+        memset(ungrouped[other], True, copy.size[other])
+        cdef Index groups = self.group_members(copy, side, ungrouped)
+        self.release(ungrouped[0])
         self.weigh_spare(side, groups)
         return self.raise_by_groups(side, groups)
 
-    cdef Index group_members(self, OpenGraph copy, int side, char** is_new) except -1 nogil:
-        """Group by connection the vertices of this side that are new. Their neighbours are old."""
+    cdef Index group_members(self, OpenGraph copy, int side, char** ungrouped) except -1 nogil:
+        """Group this side's flagged nodes, with their neighbours, by connection."""
         cdef int other = 1 - side
         cdef const Index* starts_back = copy.starts[other]
         cdef const Index* ends_back = copy.ends[other]
@@ -116,9 +117,9 @@ cdef class HallBounds(Arena):
         for place in range(2):
             memset(self.group[place], 0xFF, copy.size[place] * sizeof(Index))
         for root in range(copy.size[side]):
-            if not is_new[side][root]:
+            if not ungrouped[side][root]:
                 continue
-            is_new[side][root], stack[0], done, count = False, root, 0, 1
+            ungrouped[side][root], stack[0], done, count = False, root, 0, 1
             self.lack[groups] = 0
             while done < count:
                 member, done = stack[done], done + 1
@@ -126,22 +127,22 @@ cdef class HallBounds(Arena):
                 self.lack[groups] += self.amount_of(side, copy.original[side][member])
                 for place in range(copy.starts[side][member], copy.starts[side][member + 1]):
                     neighbour = copy.ends[side][place]
-                    if not is_new[other][neighbour]:
+                    if not ungrouped[other][neighbour]:
                         continue
-                    is_new[other][neighbour] = False
+                    ungrouped[other][neighbour] = False
                     self.group[other][copy.original[other][neighbour]] = groups
                     self.lack[groups] -= self.amount_of(other, copy.original[other][neighbour])
                     for spot in range(starts_back[neighbour], starts_back[neighbour + 1]):
                         stack[count] = ends_back[spot]
-                        count += is_new[side][ends_back[spot]]
-                        is_new[side][ends_back[spot]] = False
+                        count += ungrouped[side][ends_back[spot]]
+                        ungrouped[side][ends_back[spot]] = False
                 spend(self.graph.monitor, 16 + 2 * (self.graph.count // copy.size[side]))
             groups += 1
         return groups
 
     cdef void weigh_spare(self, int side, Index groups) noexcept nogil:
-        """Take the spare amount off each lack. If that hides them all, make one group of all."""
-        cdef Index group, vertex
+        """Take the spare amount off each lack. If none is left, make one group of all."""
+        cdef Index group, node
         cdef bint any_lacks = False
         cdef Amount total = 0
         cdef int each
@@ -152,8 +153,8 @@ cdef class HallBounds(Arena):
         if groups and not any_lacks:
             self.lack[0] = max(total, 0) - self.spare[side]
             for each in range(2):
-                for vertex in range(self.graph.size[each]):
-                    self.group[each][vertex] = min(self.group[each][vertex], 0)
+                for node in range(self.graph.size[each]):
+                    self.group[each][node] = min(self.group[each][node], 0)
 
     cdef int list_crossings(self, int side) except -1 nogil:
         cdef Lines lines = self.graph.lines[0]
@@ -171,7 +172,7 @@ cdef class HallBounds(Arena):
             group = self.group[0][line]
             spend(self.graph.monitor, 4 + lines.starts[line + 1] - lines.starts[line])
             for place in range(lines.starts[line], lines.starts[line + 1]):
-                other = end_at(&lines, place)
+                other = lines.ends[place]
                 if is_lacking[other if side else line] and others[other] != group:
                     key = key_of(self.graph.rule, lines.values[place])
                     if self.graph.threshold < key <= self.graph.rule.limit:
@@ -181,7 +182,7 @@ cdef class HallBounds(Arena):
 
     cdef int raise_by_groups(self, int side, Index groups) except -1 nogil:
         cdef Index* counted_for = self.stack
-        cdef Index group, neighbour, vertex, lacking = 0
+        cdef Index group, neighbour, node, lacking = 0
         cdef Py_ssize_t place
         cdef Key bound = ABOVE_ALL
         cdef Cell* cell
@@ -207,7 +208,7 @@ cdef class HallBounds(Arena):
             while self.lack[group] <= 0:
                 group += 1
         self.graph.threshold, self.graph.cut_side, self.graph.cut_count = bound, side, 0
-        for vertex in range(self.graph.size[side]):
-            self.graph.cut[self.graph.cut_count] = vertex
-            self.graph.cut_count += self.group[side][vertex] == group
+        for node in range(self.graph.size[side]):
+            self.graph.cut[self.graph.cut_count] = node
+            self.graph.cut_count += self.group[side][node] == group
         return 0

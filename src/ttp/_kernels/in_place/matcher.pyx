@@ -9,9 +9,9 @@ cimport cython
 from libc.math cimport INFINITY, log2
 from libc.stdint cimport int64_t
 
-from ttp._kernels.in_place.bipartite cimport Bipartite, Ending, Lines, is_cached
+from ttp._kernels.in_place.bipartite cimport Bipartite, Ending, Lines, is_cached, transpose
 from ttp._kernels.in_place.greedy cimport (
-    bound_by_lines, bound_by_others, match_mirrored, match_first_fit, match_scarcest,
+    bound_by_lines, bound_by_others, match_first_fit, match_known_pairs, match_scarcest,
 )
 from ttp._kernels.in_place.hall_bounds cimport HallBounds
 from ttp._kernels.in_place.open_graph cimport OpenGraph
@@ -19,9 +19,12 @@ from ttp._kernels.in_place.phases cimport Phases
 from ttp._kernels.in_place.short_lines cimport ShortLines
 from ttp._kernels.in_place.widest_paths cimport WidestPaths
 from ttp._kernels.support.arena cimport Arena
-from ttp._kernels.support.arrays cimport address_of, new_integers
+from ttp._kernels.support.arrays cimport address_of, new_integers, plan_from
 from ttp._kernels.support.monitor cimport Monitor
-from ttp._kernels.support.types cimport NONE, Index, Key, scramble
+from ttp._kernels.support.shipment_list cimport ShipmentList
+from ttp._kernels.support.types cimport NONE, Amount, Index, Key, scramble
+
+import numpy as np
 
 cdef enum:
     LONG_LINE = 40  # from here up, a dense matrix is first tried on its fastest cells
@@ -33,37 +36,64 @@ cdef enum:
 
 @cython.final
 cdef class Matcher(Arena):
-    """For matrices of so many lines and others. Sides 0 and 1 are those, whichever are the rows."""
-
     cdef readonly Bipartite graph
     cdef WidestPaths paths
     cdef int side  # the shorter
-    cdef Index* roots  # its unmatched vertices
+    cdef Index* roots  # its unmatched nodes
+    cdef Amount share  # that each pair ships
 
-    def __init__(self, Index lines, Index others, tuple rule, Monitor monitor):
-        self.graph, self.side = Bipartite(lines, others, rule, monitor), others < lines
-        self.paths = WidestPaths(self.graph, self.side)
-        self.roots = <Index*>self.take(self.graph.size[self.side], sizeof(Index))
+    def __init__(self, Bipartite graph, Amount share=1):
+        self.graph, self.side, self.share = graph, graph.size[1] < graph.size[0], share
+        self.paths = WidestPaths(graph, self.side)
+        self.roots = <Index*>self.take(graph.size[self.side], sizeof(Index))
 
-    def match_sparse(self, starts, ends, values, int rounds):
-        """A compressed matrix, within so many rounds."""
-        cdef int outcome = Ending.MALFORMED
-        if self.graph.read_compressed(starts, ends, values):
-            with nogil:
-                outcome = self.match_in_rounds(rounds)
-        return outcome
+    def solve(self, start, int rounds):
+        """On a sparse matrix, within so many rounds. Returns an `Ending`."""
+        cdef ShipmentList before = plan_from(start, False)
+        cdef int ending
+        with nogil:
+            ending = self.match_in_rounds(before, rounds)
+        return ending
+
+    def deliver(self, Key threshold, start):
+        """Match as many as the threshold allows, and leave its minimum cut on side 1."""
+        cdef ShipmentList before = plan_from(start, False)
+        with nogil:
+            self.graph.restart()
+            self.graph.threshold = threshold
+            match_known_pairs(self.graph, before)
+            match_scarcest(self.graph)
+        cdef Phases phases = Phases(OpenGraph(self.graph), 0)
+        with nogil:
+            if phases.maximize():
+                phases.assign_levels()
+            phases.graph.copy_cut_back(1, phases.levels)
+        return True
+
+    def shipments(self):
+        """Lines, others and amounts, in order of line."""
+        cdef const Index* mates = self.graph.mates[0]
+        cdef Index line, count = 0, most = self.graph.size[self.side]
+        cdef int64_t* lines
+        cdef int64_t* others
+        arrays = new_integers(most, &lines), new_integers(most, &others)
+        for line in range(self.graph.size[0]):
+            if mates[line] != NONE:
+                lines[count], others[count], count = line, mates[line], count + 1
+        return arrays[0][:count], arrays[1][:count], np.full(count, self.share, np.int64)
 
     cdef object match_stack(self, values, shape):
+        """Lines and their mates, in arrays of this shape, or None as for `match_dense`."""
         cdef Index height = self.graph.size[0], width = self.graph.size[1], line
         cdef Index* starts = <Index*>self.take(height + width + 1, sizeof(Index))
         cdef Index* ends = starts + height + 1
-        cdef Lines whole = Lines(starts, ends, <int64_t*>address_of(values), 0, 1)
+        cdef Lines whole = Lines(starts, ends, <int64_t*>address_of(values), 0)
         cdef int64_t* lines
         cdef int64_t* mates
         pairs = new_integers(shape, &lines), new_integers(shape, &mates)
         cdef ShortLines short_lines = ShortLines(height, width) if width >= LONG_LINE else None
         cdef Py_ssize_t done = 0, count = pairs[0].size
-        cdef int outcome
+        cdef int ending
         with nogil:
             for line in range(height + 1):
                 starts[line] = line * width
@@ -75,43 +105,16 @@ cdef class Matcher(Arena):
                     break
                 if short_lines is not None:
                     self.graph.read(short_lines.of(whole.values, self.graph.rule))
-                outcome = self.match_small()
-                if short_lines is not None and outcome == Ending.INFEASIBLE:
+                ending = self.match_small()
+                if short_lines is not None and ending == Ending.INFEASIBLE:
                     self.graph.read(whole)
-                    outcome = self.match_small()
-                if outcome != Ending.SOLVED:
+                    ending = self.match_small()
+                if ending != Ending.SOLVED:
                     break
                 for line in range(height):
                     lines[done + line], mates[done + line] = line, self.graph.mates[0][line]
                 done, whole.values = done + height, whole.values + height * width
         return pairs if done == count else None
-
-    def pairs(self, int side):
-        """The matched vertices of this side in order, and their mates."""
-        cdef const Index* mates = self.graph.mates[side]
-        cdef Index vertex, count = 0
-        cdef int64_t* vertices
-        cdef int64_t* found
-        vertex_array = new_integers(self.graph.size[self.side], &vertices)
-        mate_array = new_integers(self.graph.size[self.side], &found)
-        for vertex in range(self.graph.size[side]):
-            if mates[vertex] != NONE:
-                vertices[count], found[count], count = vertex, mates[vertex], count + 1
-        return vertex_array[:count], mate_array[:count]
-
-    def values_of_pairs(self, int side):
-        """The bits of their values, in the same order."""
-        cdef const Index* mates = self.graph.mates[side]
-        cdef Index vertex, count = 0
-        cdef const int64_t* values
-        cdef int64_t* found
-        array = new_integers(self.graph.size[self.side], &found)
-        with nogil:
-            values = self.graph.values_of_matching()
-            for vertex in range(self.graph.size[side]):
-                if mates[vertex] != NONE:
-                    found[count], count = values[mates[vertex] if side else vertex], count + 1
-        return array
 
     cdef inline bint has_routes_left(self) noexcept nogil:
         return self.graph.threshold <= self.graph.rule.limit
@@ -129,11 +132,11 @@ cdef class Matcher(Arena):
             return Ending.SOLVED
         return Ending.UNFINISHED if self.has_routes_left() else Ending.INFEASIBLE
 
-    cdef int match_in_rounds(self, int rounds) except -1 nogil:
+    cdef int match_in_rounds(self, ShipmentList start, int rounds) except -1 nogil:
         self.graph.restart()
         if self.side == 0:
             bound_by_lines(self.graph)
-        if self.has_routes_left() and match_mirrored(self.graph):
+        if self.has_routes_left() and match_known_pairs(self.graph, start):
             return Ending.SOLVED
         cdef Key known = self.graph.threshold
         if self.has_routes_left() and self.graph.size[1] <= self.graph.size[0]:
@@ -141,10 +144,10 @@ cdef class Matcher(Arena):
         if not self.has_routes_left():
             return Ending.INFEASIBLE
         if self.graph.threshold > known:
-            match_mirrored(self.graph)
+            match_known_pairs(self.graph, start)
         match_scarcest(self.graph)
         if self.side:
-            self.graph.transpose()
+            transpose(self.graph, self.graph, &self.graph.lines[0], &self.graph.lines[1])
         cdef Py_ssize_t allowance = PASSES * <Py_ssize_t>self.graph.count
         for _ in range(rounds):
             self.graph.monitor.refuted = self.graph.threshold - 1
@@ -159,13 +162,15 @@ cdef class Matcher(Arena):
         return Ending.UNFINISHED
 
     cdef bint follow_paths(self, Py_ssize_t allowance, bint in_stages) except -1 nogil:
-        """From each unmatched vertex in turn, while that is cheap. Returns whether none is left.
+        """From each unmatched node in turn, while that is cheap. Returns whether none is left.
 
-        A *stage* halves their number. Stages take about equally long, so one foretells the rest.
+        `allowance` is in cells read. A *stage* halves the number of unmatched nodes, and stages
+        take about equally long. So with `in_stages`, each may use only its share of the allowance.
         """
         cdef const Index* mates = self.graph.mates[self.side]
         cdef Py_ssize_t most_work = self.paths.work + allowance
-        # A long sweep would leave free vertices far behind it. A short one gains from its order.
+        # Roots taken in order use up the free nodes ahead, and the last must search far back. That
+        # costs a large graph more than the order saves, so its roots are shuffled.
         cdef bint shuffles = not is_cached(self.graph)
         cdef Index* roots = self.roots
         cdef Index root, place, left = 0
@@ -196,12 +201,12 @@ cdef class Matcher(Arena):
         return False
 
 
-def match_dense(values, tuple rule):
+def match_dense(values, rule):
     """Lines and their mates, for a stack of matrices with no more lines than others.
 
     None if any of them has a bad value or no matching, or takes long.
     """
     shape = values.shape
     cdef Py_ssize_t last = len(shape) - 1
-    cdef Matcher matcher = Matcher(shape[last - 1], shape[last], rule, Monitor(INFINITY))
-    return matcher.match_stack(values, shape[:last])
+    graph = Bipartite(shape[last - 1], shape[last], rule, Monitor(INFINITY))
+    return Matcher(graph).match_stack(values, shape[:last])

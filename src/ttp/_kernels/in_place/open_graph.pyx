@@ -1,17 +1,17 @@
 """A copy of the open cells and the matching, for many searches at one threshold.
 
-It has no values, and a large one's vertices are numbered breadth first, so that neighbours share
+It has no values, and a large one's nodes are numbered breadth first, so that neighbours share
 the cache.
 """
 
 cimport cython
 
 from ttp._kernels.in_place.bipartite cimport (
-    Bipartite, Lines, Openness, end_at, is_cached, is_open, openness, pair,
+    Bipartite, Lines, OpenRange, is_cached, is_open, open_range, pair, transpose,
 )
 from ttp._kernels.support.arena cimport Arena
 from ttp._kernels.support.monitor cimport spend
-from ttp._kernels.support.types cimport NONE, Index, prefetch
+from ttp._kernels.support.types cimport FAR, NONE, Index, prefetch
 
 
 @cython.final
@@ -23,38 +23,41 @@ cdef class OpenGraph(Arena):
             self.size[side] = whole.size[side]
             self.original[side] = <Index*>self.take(self.size[side], sizeof(Index))
             self.mates[side] = self.indices(self.size[side], NONE)
-            self.starts[side] = <Index*>self.zeros(self.size[side] + 2, sizeof(Index))
+        self.starts[0] = <Index*>self.zeros(self.size[0] + 1, sizeof(Index))
         self.ends[0] = <Index*>self.take(whole.count + 1, sizeof(Index))
+        cdef Lines turned, lines = Lines(self.starts[0], self.ends[0], NULL, 1)
         with nogil:
             if is_cached(whole):
                 self.copy_in_order()
             else:
                 self.copy_breadth_first()
-            self.transpose()
+            transpose(self, whole, &lines, &turned)
+        self.starts[1], self.ends[1] = <Index*>turned.starts, <Index*>turned.ends
 
     cdef int copy_in_order(self) except -1 nogil:
         cdef Lines lines = self.whole.lines[0]
-        cdef Openness opened = openness(self.whole.rule, self.whole.threshold)
+        cdef OpenRange opened = open_range(self.whole.rule, self.whole.threshold)
         cdef Index* ends = self.ends[0]
-        cdef Index vertex, place, cells = 0
+        cdef Index node, place, cells = 0
         cdef int side
         for side in range(2):
-            for vertex in range(self.size[side]):
-                self.original[side][vertex] = vertex
-                self.mates[side][vertex] = self.whole.mates[side][vertex]
-        for vertex in range(self.size[0]):
-            for place in range(lines.starts[vertex], lines.starts[vertex + 1]):
-                ends[cells] = end_at(&lines, place)
+            for node in range(self.size[side]):
+                self.original[side][node] = node
+                self.mates[side][node] = self.whole.mates[side][node]
+        for node in range(self.size[0]):
+            for place in range(lines.starts[node], lines.starts[node + 1]):
+                ends[cells] = lines.ends[place]
                 cells += is_open(opened, lines.values[place])
-            self.starts[0][vertex + 1] = cells
-            spend(self.whole.monitor, 4 + lines.starts[vertex + 1] - lines.starts[vertex])
+            self.starts[0][node + 1] = cells
+            spend(self.whole.monitor, 4 + lines.starts[node + 1] - lines.starts[node])
         return 0
 
     cdef int copy_breadth_first(self) except -1 nogil:
+        """Search along open cells to the others, and from those to their mates."""
         cdef Lines lines = self.whole.lines[0]
-        cdef Openness opened = openness(self.whole.rule, self.whole.threshold)
+        cdef OpenRange opened = open_range(self.whole.rule, self.whole.threshold)
         cdef const Index* owners = self.whole.mates[1]
-        cdef Index* number = self.indices(self.size[1], NONE)
+        cdef Index* number = self.indices(self.size[1], NONE)  # of each other, in the copy
         cdef Index* queue = self.original[0]
         cdef Index* ends = self.ends[0]
         cdef Index seed, line, other, place, start, done = 0, count = 0, numbered = 0, cells = 0
@@ -72,16 +75,16 @@ cdef class OpenGraph(Arena):
                     prefetch(lines.starts + queue[done + 12])
                     for line in range(2):
                         start = lines.starts[queue[done + 6] + line]
-                        prefetch(lines.ends + <Py_ssize_t>start * lines.step)
+                        prefetch(lines.ends + start)
                         prefetch(lines.values + start)
                     start = lines.starts[queue[done + 2]]
                     for place in range(start, min(start + 16, lines.starts[queue[done + 2] + 1])):
-                        prefetch(number + end_at(&lines, place))
+                        prefetch(number + lines.ends[place])
                 line, done = queue[done], done + 1
                 for place in range(lines.starts[line], lines.starts[line + 1]):
                     if not is_open(opened, lines.values[place]):
                         continue
-                    other = end_at(&lines, place)
+                    other = lines.ends[place]
                     if number[other] == NONE:
                         number[other], self.original[1][numbered] = numbered, other
                         if owners[other] != NONE:
@@ -97,31 +100,17 @@ cdef class OpenGraph(Arena):
         self.release(number)
         return 0
 
-    cdef int transpose(self) except -1 nogil:
-        cdef Index count = self.starts[0][self.size[0]], line, place
-        cdef const Index* given = self.ends[0]
-        cdef Index* ends = <Index*>self.take(count, sizeof(Index))
-        cdef Index* free = self.starts[1] + 1  # each line's next cell; in the end, the next's first
-        cdef Index last_asked = 0 if is_cached(self.whole) else count - 32
-        self.ends[1] = ends
-        for place in range(count):
-            free[given[place] + 1] += 1
-        for line in range(self.size[1]):
-            free[line + 1] += free[line]
-        for line in range(self.size[0]):
-            for place in range(self.starts[0][line], self.starts[0][line + 1]):
-                if place < last_asked:
-                    prefetch(free + given[place + 32])
-                    prefetch(ends + free[given[place + 16]])
-                ends[free[given[place]]] = line
-                free[given[place]] += 1
-            spend(self.whole.monitor, 16 + self.starts[0][line + 1] - self.starts[0][line])
-        return 0
-
-    cdef void give_back(self) noexcept nogil:
-        """Put this copy's matching in place of the whole graph's."""
+    cdef void copy_matching_back(self) noexcept nogil:
         cdef Index line, mate
         for line in range(self.size[0]):
             mate = self.mates[0][line]
-            if mate != NONE:  # no search unmatches a vertex
+            if mate != NONE:  # no search unmatches a node
                 pair(self.whole, 0, self.original[0][line], self.original[1][mate])
+
+    cdef void copy_cut_back(self, int side, const Index* levels) noexcept nogil:
+        """The whole graph's cut becomes the nodes of this side that have a level."""
+        cdef Index node
+        self.whole.cut_side, self.whole.cut_count = side, 0
+        for node in range(self.size[side]):
+            self.whole.cut[self.whole.cut_count] = self.original[side][node]
+            self.whole.cut_count += levels[node] != FAR

@@ -33,7 +33,7 @@ cdef class Phases(Arena):
             self.assign_levels()
             if not self.augment_all():
                 break
-        self.graph.give_back()
+        self.graph.copy_matching_back()
         return self.count == 0
 
     cdef int assign_levels(self) except -1 nogil:

@@ -7,18 +7,18 @@ from ttp._kernels.support.types cimport Amount, Index
 cdef struct TreeNode:
     Amount amount  # shipped between it and its parent; at a root, the tree's excess
     Index parent, first_child, next, previous  # the last two among its siblings; NONE for none
-    Index next_child  # children before this one have a higher label than it has
-    Index cursor  # likewise, so many of a sender's arcs lead to no lower label
+    Index next_child  # the children before this one have higher labels than the node
+    Index cursor  # a sender's first so many arcs lead to no label below its own
 
 
-cdef struct Hanging:  # a node's `amount` and `parent`, in the numbers of the whole graph
+cdef struct SavedNode:  # a node's `amount` and `parent`, in the numbers of the whole graph
     Amount amount
     Index parent
 
 
-cdef struct Outlook:  # of a receiver, for the greedy start
-    float need
-    float hope  # what it would get if the senders to come spread their amounts evenly
+cdef struct Receipts:  # of a receiver, for the greedy start
+    float unmet
+    float expected  # from the senders to come, if each spread its amount evenly over its arcs
 
 
 cdef class Pseudoflow(Arena):
@@ -37,14 +37,14 @@ cdef class Pseudoflow(Arena):
     cdef Amount deficit  # of all receivers, at the last global relabelling
 
     cdef Index original_of(self, Index node) noexcept nogil
-    cdef void load(self, const Hanging* forest) noexcept nogil
-    cdef void save(self, Hanging* forest) noexcept nogil
+    cdef void load(self, const SavedNode* forest) noexcept nogil
+    cdef void save(self, SavedNode* forest) noexcept nogil
     cdef int ship_greedily(self) except -1 nogil
-    cdef int spread_hope(self, Index sender, Outlook* outlooks, int sign) except -1 nogil
-    cdef void serve_neediest(self, Index sender, Outlook* outlooks) noexcept nogil
+    cdef int spread_evenly(self, Index sender, Receipts* receipts, int sign) except -1 nogil
+    cdef void serve_neediest(self, Index sender, Receipts* receipts) noexcept nogil
     cdef bint maximize(self, Py_ssize_t most_work) except -1 nogil
     cdef int relabel_globally(self) except -1 nogil
     cdef void process(self, Index root) noexcept nogil
     cdef void merge(self, Index root, Index sender, Index receiver) noexcept nogil
     cdef void enqueue(self, Index root) noexcept nogil
-    cdef void expect_next_roots(self) noexcept nogil
+    cdef void prefetch_next_roots(self) noexcept nogil

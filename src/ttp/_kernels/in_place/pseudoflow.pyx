@@ -23,12 +23,12 @@ cdef Word GOLDEN = 0x9E3779B1  # odd, so its multiples visit every block
 cdef enum:
     BLOCK = 256  # senders that the greedy start takes in a row
     RELABEL_PASSES = 2  # the work between global relabellings, in passes over the graph
-    BEST_PICKS = 4  # each reads all of a sender's arcs, so after so many it takes them in order
+    BEST_PICKS = 4  # picking a receiver reads all of a sender's arcs, so later ones go in order
     NODE_WORK = 8  # visiting a node costs about as much as so many arcs
 
 
 cdef inline void link(TreeNode* nodes, Index parent, Index child) noexcept nogil:
-    """Put the child among those that its parent has yet to look at."""
+    """Put the child among those that its parent has yet to search."""
     cdef Index before = nodes[parent].next_child, after
     if before == NONE:
         after = nodes[parent].first_child
@@ -66,12 +66,12 @@ cdef class Pseudoflow(Arena):
         self.active = <Index*>self.take(self.ring_mask + 1, sizeof(Index))
 
     cdef inline Index original_of(self, Index node) noexcept nogil:
-        """The whole graph's vertices are numbered through both sides, side 0 first."""
+        """The whole graph's nodes are numbered through both sides, side 0 first."""
         cdef int side = self.side ^ (node >= self.senders)
         node -= self.senders * (node >= self.senders)
         return self.graph.original[side][node] + side * self.graph.size[0]
 
-    cdef void load(self, const Hanging* forest) noexcept nogil:
+    cdef void load(self, const SavedNode* forest) noexcept nogil:
         cdef Index* number = self.labels
         cdef Index node
         for node in range(self.size):
@@ -85,55 +85,60 @@ cdef class Pseudoflow(Arena):
             if self.nodes[node].parent != NONE:
                 link(self.nodes, number[self.nodes[node].parent], node)
 
-    cdef void save(self, Hanging* forest) noexcept nogil:
+    cdef void save(self, SavedNode* forest) noexcept nogil:
         cdef Index node, parent
         for node in range(self.size):
             prefetch(forest + self.original_of(min(node + 16, self.size - 1)))
             parent = self.nodes[node].parent
-            forest[self.original_of(node)] = Hanging(
+            forest[self.original_of(node)] = SavedNode(
                 self.nodes[node].amount, NONE if parent == NONE else self.original_of(parent)
             )
 
     cdef int ship_greedily(self) except -1 nogil:
-        """From nothing. Blocks go in a scattered order: a sweep would push a drift before it."""
-        cdef Outlook* outlooks = <Outlook*>self.take(self.size - self.senders, sizeof(Outlook))
+        """Each sender that is a root serves the receivers that can expect least from the others.
+
+        Blocks of senders go in a scattered order. In a sweep, errors would add up along its front.
+        """
+        cdef Receipts* receipts = <Receipts*>self.take(self.size - self.senders, sizeof(Receipts))
         cdef Py_ssize_t blocks = self.ring_mask // BLOCK + 1, turn, block  # a power of two
         cdef Index sender, receiver
         for receiver in range(self.size - self.senders):
-            outlooks[receiver] = Outlook(-self.nodes[self.senders + receiver].amount, 0)
+            receipts[receiver] = Receipts(-self.nodes[self.senders + receiver].amount, 0)
         for sender in range(self.senders):
-            self.spread_hope(sender, outlooks, 1)
+            self.spread_evenly(sender, receipts, 1)
         for turn in range(blocks):
             block = <Word>turn * GOLDEN & (blocks - 1)
             for sender in range(block * BLOCK, min((block + 1) * BLOCK, self.senders)):
-                self.spread_hope(sender, outlooks, -1)
-                self.serve_neediest(sender, outlooks)
-        self.release(outlooks)
+                self.spread_evenly(sender, receipts, -1)
+                self.serve_neediest(sender, receipts)
+        self.release(receipts)
         return 0
 
-    cdef inline int spread_hope(self, Index sender, Outlook* outlooks, int sign) except -1 nogil:
+    cdef inline int spread_evenly(self, Index sender, Receipts* receipts, int sign) except -1 nogil:
+        """Add the sender's part of what its receivers expect, or with -1 take it off."""
         cdef const Index* ends = self.ends
         cdef Index start = self.starts[sender], end = self.starts[sender + 1], place
         cdef Index last = self.starts[self.senders] - 1
-        cdef float share = <float>self.nodes[sender].amount / max(end - start, 1)
-        cdef float change = sign * share, least = share / 1024  # never quite none: it divides
+        cdef Amount left = self.nodes[sender].amount * (self.nodes[sender].parent == NONE)
+        cdef float share = <float>left / max(end - start, 1), change = sign * share
+        cdef float least = share / 1024  # `expected` is a divisor, so rounding must not make it 0
         for place in range(start, end):
-            prefetch(outlooks + ends[place + min(32, last - place)])
-            outlooks[ends[place]].hope = max(outlooks[ends[place]].hope + change, least)
+            prefetch(receipts + ends[place + min(32, last - place)])
+            receipts[ends[place]].expected = max(receipts[ends[place]].expected + change, least)
         return spend(self.monitor, 4 * (4 + <Py_ssize_t>end - start))
 
-    cdef inline void serve_neediest(self, Index sender, Outlook* outlooks) noexcept nogil:
-        """Each shipment uses up one of its ends, which hangs from the other."""
+    cdef inline void serve_neediest(self, Index sender, Receipts* receipts) noexcept nogil:
+        """Each shipment uses up one of its ends, which becomes the child of the other."""
         cdef TreeNode* nodes = self.nodes
         cdef Index start = self.starts[sender], end = self.starts[sender + 1], picks = 0
         cdef Index receiver, node, place
-        cdef float urgency, most
+        cdef float scarcity, most
         while nodes[sender].parent == NONE and nodes[sender].amount and start < end:
             receiver, most, picks = NONE, 0, picks + 1
             for place in range(start, end if picks <= BEST_PICKS else start + 1):
-                urgency = outlooks[self.ends[place]].need / outlooks[self.ends[place]].hope
-                receiver = self.ends[place] if urgency > most else receiver
-                most = max(most, urgency)
+                scarcity = receipts[self.ends[place]].unmet / receipts[self.ends[place]].expected
+                receiver = self.ends[place] if scarcity > most else receiver
+                most = max(most, scarcity)
             start += picks > BEST_PICKS
             if receiver == NONE and picks <= BEST_PICKS:
                 return
@@ -142,11 +147,11 @@ cdef class Pseudoflow(Arena):
             node = self.senders + receiver
             if nodes[sender].amount < -nodes[node].amount:
                 nodes[node].amount += nodes[sender].amount
-                outlooks[receiver].need = -nodes[node].amount
+                receipts[receiver].unmet = -nodes[node].amount
                 link(nodes, node, sender)
             else:
                 nodes[sender].amount += nodes[node].amount
-                nodes[node].amount, outlooks[receiver].need = -nodes[node].amount, 0
+                nodes[node].amount, receipts[receiver].unmet = -nodes[node].amount, 0
                 link(nodes, sender, node)
 
     cdef bint maximize(self, Py_ssize_t most_work) except -1 nogil:
@@ -161,7 +166,7 @@ cdef class Pseudoflow(Arena):
             until = self.work + RELABEL_PASSES * one_pass
             while self.first < self.last and self.work < until:
                 if self.last - self.first > 16:
-                    self.expect_next_roots()
+                    self.prefetch_next_roots()
                 node, self.first = self.active[self.first & self.ring_mask], self.first + 1
                 before = self.work
                 self.process(node)
@@ -195,7 +200,7 @@ cdef class Pseudoflow(Arena):
                     queue[count], count = other, count + is_new[other]
                     is_new[other] = False
                 elif nodes[node].amount > 0:
-                    self.first -= 1  # the farthest go first, and gather others on their way
+                    self.first -= 1  # the farthest go first, so that excesses merge on the way
                     self.active[self.first & self.ring_mask] = node
             level_end, label = count, label + 1
             while done < level_end:
@@ -255,7 +260,7 @@ cdef class Pseudoflow(Arena):
         cdef TreeNode* nodes = self.nodes
         cdef Amount excess = nodes[root].amount, carried = 0
         cdef Index node = sender, parent = receiver, above
-        while node != NONE:  # the path to the old root turns over
+        while node != NONE:  # reverse the path from the sender to the old root
             above = nodes[node].parent
             if above != NONE:
                 unlink(nodes, node)
@@ -283,8 +288,8 @@ cdef class Pseudoflow(Arena):
         self.active[self.last & self.ring_mask] = root
         self.last += 1
 
-    cdef inline void expect_next_roots(self) noexcept nogil:
-        """Processing is a chain of cache misses, so each is asked for some turns ahead."""
+    cdef inline void prefetch_next_roots(self) noexcept nogil:
+        """Processing a root is a chain of cache misses, so each is asked for some turns ahead."""
         cdef TreeNode* nodes = self.nodes
         cdef Index node = self.active[(self.first + 16) & self.ring_mask], place
         prefetch(nodes + node)

@@ -6,63 +6,71 @@ the optimum. Each round maximizes a pseudoflow, and its minimum cut raises the t
 
 cimport cython
 from libc.stdint cimport int64_t
+from libc.stdlib cimport llabs
 
-from ttp._kernels.in_place.bipartite cimport Bipartite, Ending, Lines, end_at
+from ttp._kernels.in_place.bipartite cimport (
+    Bipartite, Ending, Lines, OpenRange, has_open_cell, open_range,
+)
 from ttp._kernels.in_place.greedy cimport match_first_fit
 from ttp._kernels.in_place.hall_bounds cimport HallBounds
 from ttp._kernels.in_place.open_graph cimport OpenGraph
-from ttp._kernels.in_place.pseudoflow cimport Hanging, Pseudoflow
+from ttp._kernels.in_place.pseudoflow cimport Pseudoflow, SavedNode
 from ttp._kernels.support.arena cimport Arena
-from ttp._kernels.support.arrays cimport address_of, exact_total
+from ttp._kernels.support.arrays cimport address_of, exact_total, plan_from
 from ttp._kernels.support.monitor cimport Monitor, spend
-from ttp._kernels.support.types cimport NONE, UNLIMITED, Amount, Index, prefetch
+from ttp._kernels.support.shipment_list cimport ShipmentList
+from ttp._kernels.support.types cimport NONE, UNLIMITED, Amount, Index, Key, Shipment, prefetch
 
 import numpy as np
 
 cdef enum:
-    MOST_WORK = 400  # for each cell and node in a round. More is the sign of trees like long chains
-    LEAST_GAIN = 4  # unless a round divides the shortfall by this, the threshold creeps
+    MOST_WORK = 400  # for each cell and node in a round. It takes more where trees are long chains
+    LEAST_GAIN = 4  # a round must divide the shortfall by this, or the flow is handed over
+
+
+cdef inline void join(SavedNode* forest, Index one, Index another) noexcept nogil:
+    """Ship all that two roots allow. The one that is used up becomes the other's child."""
+    if llabs(forest[one].amount) > llabs(forest[another].amount):
+        one, another = another, one
+    if forest[one].parent == NONE and forest[another].parent == NONE and forest[one].amount:
+        forest[another].amount += forest[one].amount
+        forest[one] = SavedNode(llabs(forest[one].amount), another)
 
 
 @cython.final
 cdef class Shipper(Arena):
-    """Sides 0 and 1 are the lines and the others, whichever are the rows."""
-
     cdef readonly Bipartite graph
     cdef const Amount* amounts[2]
     cdef Amount spare[2]  # how much of each side's total may stay behind
     cdef int side  # the senders'
-    cdef Hanging* forest  # the pseudoflow between rounds
+    cdef SavedNode* forest  # the pseudoflow between rounds
     cdef object borrowed  # keeps the amounts alive
 
-    def __init__(self, tuple amounts, Amount target, int side, tuple rule, Monitor monitor):
-        cdef Index vertex, node = 0
+    def __init__(self, Bipartite graph, tuple amounts, Amount target, int side):
+        cdef Index place, node = 0
         cdef int each
-        self.graph = Bipartite(len(amounts[0]), len(amounts[1]), rule, monitor)
-        self.side, self.borrowed = side, amounts
-        self.forest = <Hanging*>self.take(self.graph.size[0] + self.graph.size[1], sizeof(Hanging))
+        self.graph, self.side, self.borrowed = graph, side, amounts
+        self.forest = <SavedNode*>self.take(graph.size[0] + graph.size[1], sizeof(SavedNode))
         for each in range(2):
             self.amounts[each] = <Amount*>address_of(amounts[each])
             self.spare[each] = exact_total(amounts[each]) - target
-            for vertex in range(self.graph.size[each]):
-                self.forest[node] = Hanging(self.amounts[each][vertex], NONE)
+            for place in range(self.graph.size[each]):
+                self.forest[node] = SavedNode(self.amounts[each][place], NONE)
                 self.forest[node].amount *= 1 if each == side else -1
                 node += 1
 
-    def ship(self, starts, ends, values, int rounds):
-        """On a compressed matrix, within so many rounds."""
+    def solve(self, start, int rounds):
+        """Within so many rounds. Returns an `Ending`."""
         cdef Amount shortfall = UNLIMITED, before
         cdef Monitor monitor = self.graph.monitor
-        if not self.graph.read_compressed(starts, ends, values):
-            return Ending.MALFORMED
-        self.start_from_vertices()
+        self.start_from_nodes()
         for turn in range(rounds):
             if self.graph.threshold > self.graph.rule.limit:
                 break
             monitor.refuted = max(self.graph.threshold, self.graph.rule.least) - 1
             monitor.steps += 1
             monitor.milestone()
-            before, shortfall = shortfall, self.maximize_or_raise(turn == 0)
+            before, shortfall = shortfall, self.maximize_or_raise(turn == 0, start)
             if shortfall <= 0:
                 return Ending.SOLVED
             if shortfall == UNLIMITED or shortfall > before // LEAST_GAIN:
@@ -70,10 +78,19 @@ cdef class Shipper(Arena):
         is_infeasible = self.graph.threshold > self.graph.rule.limit
         return Ending.INFEASIBLE if is_infeasible else Ending.UNFINISHED
 
+    def deliver(self, Key threshold, start):
+        """As `Matcher.deliver`, with side 0 sending. Returns False if that is too much work."""
+        self.graph.restart()
+        self.graph.threshold = threshold
+        cdef Pseudoflow flow = self.maximum_flow(True, start)
+        if flow is not None:
+            flow.graph.copy_cut_back(1, flow.labels + flow.senders)
+        return flow is not None
+
     def shipments(self):
         """Lines, others and amounts, in the order of the matrix."""
         cdef Lines lines = self.graph.lines[0]
-        cdef Hanging* forest = self.forest
+        cdef SavedNode* forest = self.forest
         cdef Index line, place, other, count = 0, offset = self.graph.size[0]
         cdef Index* parents = <Index*>self.take(self.graph.size[1], sizeof(Index))
         cdef Index size = self.return_excess(), last = self.graph.count - 1
@@ -85,10 +102,11 @@ cdef class Shipper(Arena):
             for line in range(offset):
                 spend(self.graph.monitor, 4 + lines.starts[line + 1] - lines.starts[line])
                 for place in range(lines.starts[line], lines.starts[line + 1]):
-                    prefetch(parents + end_at(&lines, place + min(32, last - place)))
-                    other = end_at(&lines, place)
+                    prefetch(parents + lines.ends[place + min(32, last - place)])
+                    other = lines.ends[place]
                     if (forest[line].parent == offset + other) | (parents[other] == line):
                         found[0, count], found[1, count] = line, other
+                        # For now the child, which holds the amount.
                         found[2, count] = offset + other if parents[other] == line else line
                         count += 1
             for place in range(count):
@@ -101,7 +119,7 @@ cdef class Shipper(Arena):
         bounds.amounts, bounds.spare = self.amounts, self.spare
         return bounds
 
-    cdef int start_from_vertices(self) except -1:
+    cdef int start_from_nodes(self) except -1:
         cdef HallBounds bounds = self.new_bounds()
         cdef int side
         with nogil:
@@ -109,12 +127,46 @@ cdef class Shipper(Arena):
             self.graph.threshold -= 1  # nothing is open, and nothing is proven yet
             for side in range(2):
                 if self.graph.threshold <= self.graph.rule.limit:
-                    bounds.raise_by_vertices(side)
+                    bounds.raise_by_nodes(side)
         return 0
 
-    cdef Amount maximize_or_raise(self, bint is_first) except? -1:
-        """Returns the shortfall, or UNLIMITED if the flow did not get to its maximum."""
+    cdef int ship_as_before(self, ShipmentList start) except -1 nogil:
+        """Rebuild an earlier plan's trees from their leaves, as far as cells and amounts allow."""
+        cdef Index offset = self.graph.size[0], size = offset + self.graph.size[1]
+        cdef OpenRange opened = open_range(self.graph.rule, self.graph.threshold)
+        cdef Index* degree = <Index*>self.zeros(2 * <Py_ssize_t>size, sizeof(Index))
+        cdef Index* places = degree + size  # a node's shipments, xor-ed: a leaf's is its only one
+        cdef const Shipment* shipment
+        cdef Index place, leaf, node, side, turn
+        for place in range(start.count):
+            spend(self.graph.monitor, 32)
+            shipment = start.items + place
+            if has_open_cell(&self.graph.lines[0], opened, shipment.end[0], shipment.end[1]):
+                for side in range(2):
+                    degree[shipment.end[side] + side * offset] += 1
+                    places[shipment.end[side] + side * offset] ^= place
+        for turn in range(2):  # leaves that their shipments do not use up wait for the second
+            for leaf in range(size):
+                node = leaf
+                while degree[node] == 1:
+                    spend(self.graph.monitor, 32)
+                    place = places[node]
+                    shipment = start.items + place
+                    if turn == 0 and llabs(self.forest[node].amount) > shipment.amount:
+                        break
+                    join(self.forest, shipment.end[0], offset + shipment.end[1])
+                    degree[node] = 0
+                    node = shipment.end[0] if node >= offset else offset + shipment.end[1]
+                    degree[node], places[node] = degree[node] - 1, places[node] ^ place
+        self.release(degree)
+        return 0
+
+    cdef Pseudoflow maximum_flow(self, bint is_first, start):
+        """None if it is too much work. The forest holds the flow either way."""
+        cdef ShipmentList before = plan_from(start if is_first else None, False)
         with nogil:
+            if before.count:
+                self.ship_as_before(before)
             match_first_fit(self.graph)  # the copy's numbering follows a matching
         cdef Pseudoflow flow = Pseudoflow(OpenGraph(self.graph), self.side)
         cdef bint is_maximum
@@ -125,9 +177,16 @@ cdef class Shipper(Arena):
             is_maximum = flow.maximize(MOST_WORK * (<Py_ssize_t>self.graph.count + flow.size))
             flow.save(self.forest)
             flow.release(flow.nodes)
+        return flow if is_maximum else None
+
+    cdef Amount maximize_or_raise(self, bint is_first, start) except? -1:
+        """Returns the shortfall, or UNLIMITED if the flow did not get to its maximum."""
+        cdef Pseudoflow flow = self.maximum_flow(is_first, start)
+        if flow is None:
+            return UNLIMITED
         cdef Amount shortfall = flow.deficit - self.spare[1 - self.side]
-        if not is_maximum or shortfall <= 0:
-            return shortfall if is_maximum else UNLIMITED
+        if shortfall <= 0:
+            return shortfall
         cdef HallBounds bounds = self.new_bounds()
         with nogil:
             bounds.raise_by_cut(flow.graph, 1 - self.side, flow.labels + flow.senders)
@@ -136,8 +195,8 @@ cdef class Shipper(Arena):
     cdef Index return_excess(self) noexcept nogil:
         """Receivers that got too much hand it back. Returns how many shipments are left."""
         cdef Index size = self.graph.size[0] + self.graph.size[1], node, count = 0
-        cdef Hanging* item
-        cdef Hanging* above
+        cdef SavedNode* item
+        cdef SavedNode* above
         cdef Amount amount
         for node in range(size):
             item = self.forest + node

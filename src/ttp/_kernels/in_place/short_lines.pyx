@@ -1,12 +1,13 @@
-"""The cells of a dense matrix up to some key, as a sparse one. Its best matching, if it has one,
-is the best of all.
+"""The fastest cells of a dense matrix, as a sparse one.
+
+All cells up to a ceiling are kept. So if they hold a full matching, their best is the best of all.
 """
 
 cimport cython
 from libc.math cimport log
 from libc.stdint cimport int64_t
 
-from ttp._kernels.in_place.bipartite cimport KeyRule, Lines, Openness, is_open, key_of, openness
+from ttp._kernels.in_place.bipartite cimport KeyRule, Lines, OpenRange, is_open, key_of, open_range
 from ttp._kernels.support.arena cimport Arena
 from ttp._kernels.support.types cimport ABOVE_ALL, Index, Key, scramble
 
@@ -25,6 +26,7 @@ cdef class ShortLines(Arena):
         self.values = <int64_t*>self.take(height * width, sizeof(int64_t))
 
     cdef Key ceiling_of(self, const int64_t* matrix, KeyRule rule) noexcept nogil:
+        """A key that leaves about CELLS_PER_LOG log(n) cells in a line, judged by a sample."""
         cdef Key fastest[SAMPLE_RANK]
         cdef Index draws = <Index>(SAMPLE_RANK * self.width / (CELLS_PER_LOG * log(self.width)))
         cdef Index draw, place, cells = self.height * self.width
@@ -41,7 +43,7 @@ cdef class ShortLines(Arena):
         return min(fastest[SAMPLE_RANK - 1], rule.limit)
 
     cdef Lines of(self, const int64_t* matrix, KeyRule rule) noexcept nogil:
-        cdef Openness kept = openness(rule, self.ceiling_of(matrix, rule))
+        cdef OpenRange kept = open_range(rule, self.ceiling_of(matrix, rule))
         cdef Index* ends = self.ends
         cdef Py_ssize_t width = self.width, count = 0, line, place
         for line in range(self.height):
@@ -53,4 +55,4 @@ cdef class ShortLines(Arena):
                 self.values[place] = matrix[ends[place]]
             matrix += width
         self.starts[self.height] = count
-        return Lines(self.starts, ends, self.values, 1, 1)
+        return Lines(self.starts, ends, self.values, 1)

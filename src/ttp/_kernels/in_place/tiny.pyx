@@ -7,13 +7,13 @@ the search stalls. A set of rows or of columns is one word, so there is next to 
 cimport cython
 from libc.stdint cimport int64_t
 
-from ttp._kernels.in_place.bipartite cimport KeyRule, key_of
+from ttp._kernels.in_place.bipartite cimport KeyRule, key_of, rule_from
 from ttp._kernels.support.arena cimport Arena
 from ttp._kernels.support.arrays cimport address_of, index_array, new_integers, plan_arrays
 from ttp._kernels.support.monitor cimport Monitor
 from ttp._kernels.support.shipment_list cimport ShipmentList
 from ttp._kernels.support.types cimport (
-    ABOVE_ALL, NONE, UNLIMITED, Amount, Index, Key, Word, lowest_bit,
+    ABOVE_ALL, BELOW_ALL, NONE, UNLIMITED, Amount, Index, Key, Word, lowest_bit,
 )
 from ttp._kernels.tree.cycle_cancelling cimport CycleCanceller
 
@@ -36,7 +36,7 @@ cdef class TinyFlow(Arena):
     cdef Word served[MOST_LINES]  # for each row: the columns that it ships to
     cdef Index parent[2][MOST_LINES]  # in the search
     cdef Key threshold, limit
-    cdef Word cut[2]  # the columns that cannot be served below the threshold, and their rows
+    cdef Word cut[2]  # rows, and columns that only they reach below the threshold but cannot serve
 
     cdef void raise_to(self, Key key, Word rows, Word cols) noexcept nogil:
         cdef Index row, col
@@ -49,6 +49,7 @@ cdef class TinyFlow(Arena):
             self.opened[col] = opened
 
     cdef Key fastest_out(self, Word rows, Word cols) noexcept nogil:
+        """The fastest cell between these columns and the rows that are not among these."""
         cdef Key least = ABOVE_ALL
         cdef const Key* keys
         cdef Index row
@@ -109,15 +110,15 @@ cdef class TinyFlow(Arena):
                 self.served[row] ^= bit(col)
 
     cdef bint serve(self, const Amount* demand) noexcept nogil:
-        cdef Index row, col, loneliest = NONE
-        cdef Key bound = -1
+        cdef Index row, col, most_remote = NONE
+        cdef Key bound = BELOW_ALL
         cdef Amount lack
         for col in range(self.size[1]):
             if demand[col] and self.fastest_out(0, bit(col)) > bound:
-                bound, loneliest = self.fastest_out(0, bit(col)), col
-        if loneliest == NONE or bound > self.limit:
+                bound, most_remote = self.fastest_out(0, bit(col)), col
+        if most_remote == NONE or bound > self.limit:
             return False
-        self.raise_to(bound, 0, bit(loneliest))
+        self.raise_to(bound, 0, bit(most_remote))
         for col in range(self.size[1]):
             lack = demand[col]
             while lack:
@@ -147,12 +148,12 @@ cdef object members_of(Word chosen):
     return index_array(members, count)
 
 
-def solve_tiny(times, tuple rule, supply, demand, Monitor monitor):
-    """The plan; the supply left; the cut's columns, rows and their totals; if it has a basis.
+def solve_tiny(times, rule, supply, demand, Monitor monitor):
+    """The plan, the fields of its `Certificate`, the supply left, and whether it has a basis.
 
-    None if the input is bad, or there is no plan or nothing to ship. `rule` is a `KeyRule`.
+    None if the input is bad, or there is no plan or nothing to ship.
     """
-    cdef KeyRule keying = KeyRule(rule[0], rule[1], rule[2], rule[3], rule[4])
+    cdef KeyRule keying = rule_from(rule)
     cdef const int64_t* values = <int64_t*>address_of(times)
     cdef const Amount* has = <Amount*>address_of(supply)
     cdef const Amount* needs = <Amount*>address_of(demand)
@@ -186,8 +187,9 @@ def solve_tiny(times, tuple rule, supply, demand, Monitor monitor):
             if tiny.flow[col * rows + row]:
                 plan.add(row, col, NONE, tiny.flow[col * rows + row])
     canceller.make_basic(plan, tiny.size, NULL)
-    return (
-        plan_arrays(plan, False), unused, members_of(tiny.cut[1]), members_of(tiny.cut[0]),
+    monitor.achieved, monitor.steps, monitor.passes = tiny.threshold, 1, 1
+    cut = (
+        members_of(tiny.cut[1]), members_of(tiny.cut[0]),
         total_of(needs, cols, tiny.cut[1]), total_of(has, rows, tiny.cut[0]),
-        most <= keying.limit and not tiny.has_left,
     )
+    return plan_arrays(plan, False), cut, unused, most <= keying.limit and not tiny.has_left

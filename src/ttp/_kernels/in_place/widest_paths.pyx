@@ -1,18 +1,19 @@
 """Widest augmenting paths: grow an alternating tree, and raise the threshold only when it stalls.
 
 This is the method of MC64's job 2 (Duff and Koster; docs/method.md has the reference). The root's
-side is *near* and the other *far*. When the tree stalls, its near vertices have one neighbour too
-few, so no matching exists until the fastest cell that leaves it is open.
+side is *near* and the other *far*. When the tree stalls, its near nodes have one neighbour too
+few, so no matching exists until the fastest *crossing*, a closed cell that leaves it, is open.
 """
 
 cimport cython
 from libc.stdint cimport int64_t
 
 from ttp._kernels.in_place.bipartite cimport (
-    FREE, SEEN, Bipartite, KeyRule, Lines, Openness, ends_of, is_cached, is_open, key_of, openness,
-    pair,
+    FREE, SEEN, Bipartite, KeyRule, Lines, OpenRange, ends_of, is_cached, is_open, key_of,
+    open_range, pair,
 )
 from ttp._kernels.support.arena cimport Arena
+from ttp._kernels.support.heap cimport HeapEntry, heap_pop, heap_push
 from ttp._kernels.support.monitor cimport spend
 from ttp._kernels.support.types cimport ABOVE_ALL, NONE, Index, Key, prefetch
 
@@ -24,26 +25,26 @@ cdef class WidestPaths(Arena):
         self.visits = <FarVisit*>self.take(graph.size[1 - side] + 1, sizeof(FarVisit))
 
     cdef bint match(self, Index root, Py_ssize_t most_work) except -1 nogil:
-        """Returns False once `work` passes its bound, or with the threshold above all keys."""
+        """Returns False if `work` passes its bound first, or no threshold lets the root match."""
         cdef unsigned char* states = self.graph.states[1 - self.side]
-        cdef Index offered = NONE, stalled_at = NONE, visit
+        cdef Index queued = NONE, stalled_at = NONE, visit
         cdef Key key
         self.root, self.search = root, self.search + 1
-        self.count = self.heap_count = 0
-        cdef Index goal = self.spread(NONE, most_work)
+        self.count = self.crossings.count = 0
+        cdef Index goal = self.grow_tree(NONE, most_work)
         while goal == NONE and self.work <= most_work:
-            while offered < self.count:
-                self.offer_closed(offered)
-                offered += 1
+            while queued < self.count:
+                self.queue_crossings(queued)
+                queued += 1
             key = self.cross()
             if key > self.graph.threshold:
-                self.graph.threshold, stalled_at = key, offered
+                self.graph.threshold, stalled_at = key, queued
             if key == ABOVE_ALL:
                 break
-            if states[self.visits[offered].far] & FREE:
-                goal = offered
+            if states[self.visits[queued].far] & FREE:
+                goal = queued
             else:
-                goal = self.spread(offered, most_work)
+                goal = self.grow_tree(queued, most_work)
         if stalled_at != NONE:
             self.graph.cut_side, self.graph.cut_count = self.side, stalled_at + 1
             for visit in range(NONE, stalled_at):
@@ -58,16 +59,16 @@ cdef class WidestPaths(Arena):
             return self.root
         return self.graph.mates[1 - self.side][self.visits[visit].far]
 
-    cdef Index spread(self, Index first, Py_ssize_t most_work) except -2 nogil:
+    cdef Index grow_tree(self, Index first, Py_ssize_t most_work) except -2 nogil:
         """Breadth first over open cells, from this visit on. Returns one that is free, or NONE."""
         cdef Lines lines = self.graph.lines[self.side]
-        cdef Openness opened = openness(self.graph.rule, self.graph.threshold)
+        cdef OpenRange opened = open_range(self.graph.rule, self.graph.threshold)
         cdef const Index* mates = self.graph.mates[1 - self.side]
         cdef unsigned char* states = self.graph.states[1 - self.side]
         cdef FarVisit* visits = self.visits
         cdef Py_ssize_t count = self.count, done = first, work = self.work, known, place, ahead
         cdef Py_ssize_t lead = self.graph.size[1 - self.side] if is_cached(self.graph) else 12
-        cdef Py_ssize_t spacing = lines.stride * lines.step, step = lines.step, length
+        cdef Py_ssize_t spacing = lines.stride, length
         cdef const Index* span = lines.starts + self.near_of(first)
         cdef Index start = span[0], end = span[1], far
         cdef unsigned int state, found = 0
@@ -76,11 +77,11 @@ cdef class WidestPaths(Arena):
         while True:
             ends, values, length = lines.ends + start * spacing, lines.values + start, end - start
             known = count
-            if done + 1 < known:  # early, so that the end of the next loop is soon foreseen
+            if done + 1 < known:  # read a turn early, so that the next loop's length is at hand
                 span = lines.starts + mates[visits[done + 1].far]
                 start, end = span[0], span[1]
             for place in range(length):
-                far = ends[place * step]
+                far = ends[place]
                 state = states[far]
                 if not state & SEEN and is_open(opened, values[place]):
                     visits[count].far, visits[count].parent = far, done
@@ -113,54 +114,36 @@ cdef class WidestPaths(Arena):
             pair(self.graph, self.side, self.near_of(parent), self.visits[visit].far)
             visit = parent
 
-    cdef int offer_closed(self, Index visit) except -1 nogil:
+    cdef int queue_crossings(self, Index visit) except -1 nogil:
         cdef const Lines* lines = &self.graph.lines[self.side]
         cdef Index near = self.near_of(visit), far
         cdef const Index* ends = ends_of(lines, near)
         cdef const int64_t* values = lines.values + lines.starts[near]
-        cdef Py_ssize_t length = lines.starts[near + 1] - lines.starts[near], place, hole
+        cdef Py_ssize_t length = lines.starts[near + 1] - lines.starts[near], place
         cdef const unsigned char* states = self.graph.states[1 - self.side]
         cdef KeyRule rule = self.graph.rule
         cdef Key key
-        if self.offers == NULL:
-            self.offers = <Offer*>self.zeros(self.graph.size[1 - self.side], sizeof(Offer))
-        if self.heap_count + length > self.heap_room:
-            self.heap_room = 2 * (self.heap_count + length)
-            self.heap = <ClosedCell*>self.resized(self.heap, self.heap_room, sizeof(ClosedCell))
+        if self.fastest == NULL:
+            self.fastest = <Crossing*>self.zeros(self.graph.size[1 - self.side], sizeof(Crossing))
         for place in range(length):
-            key, far = key_of(rule, values[place]), ends[place * lines.step]
+            key, far = key_of(rule, values[place]), ends[place]
             if states[far] & SEEN or key > rule.limit:
                 continue
-            if self.offers[far].search == self.search and self.offers[far].key <= key:
+            if self.fastest[far].search == self.search and self.fastest[far].key <= key:
                 continue
-            self.offers[far] = Offer(key, self.search)
-            hole = self.heap_count
-            self.heap_count += 1
-            while hole and key < self.heap[(hole - 1) // 2].key:
-                self.heap[hole] = self.heap[(hole - 1) // 2]
-                hole = (hole - 1) // 2
-            self.heap[hole] = ClosedCell(key, FarVisit(far, visit))
+            self.fastest[far] = Crossing(key, self.search)
+            heap_push(self, &self.crossings, HeapEntry(key, visit, far))
         return spend(self.graph.monitor, 4 * length)
 
     cdef Key cross(self) noexcept nogil:
-        """Take the fastest crossing to a new vertex, and return its key."""
+        """Take the fastest crossing to a new node, and return its key."""
         cdef unsigned char* states = self.graph.states[1 - self.side]
-        cdef ClosedCell* heap = self.heap
-        cdef ClosedCell top, last
-        cdef Py_ssize_t hole, child
-        while self.heap_count:
-            self.heap_count -= 1
-            top, last, hole, child = heap[0], heap[self.heap_count], 0, 1
-            while child < self.heap_count:
-                child += child + 1 < self.heap_count and heap[child + 1].key < heap[child].key
-                if last.key <= heap[child].key:
-                    break
-                heap[hole] = heap[child]
-                hole, child = child, 2 * child + 1
-            heap[hole] = last
-            if not states[top.visit.far] & SEEN:
-                states[top.visit.far] |= SEEN
-                self.visits[self.count] = top.visit
+        cdef HeapEntry top
+        while self.crossings.count:
+            top = heap_pop(&self.crossings)
+            if not states[top.target] & SEEN:
+                states[top.target] |= SEEN
+                self.visits[self.count] = FarVisit(top.target, top.source)
                 self.count += 1
                 return top.key
         return ABOVE_ALL

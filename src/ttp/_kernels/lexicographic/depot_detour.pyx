@@ -9,10 +9,11 @@ cimport cython
 
 from ttp._kernels.lexicographic.detour cimport Detour, reduced_cost_of
 from ttp._kernels.lexicographic.live_network cimport (
-    FIXED, LOADED, SATURATED, Junction, Neighbour, node_of,
+    FIXED, LOADED, SATURATED, ArcList, Neighbour, node_of,
 )
-from ttp._kernels.mincost.move_heaps cimport Move, MoveHeaps, Pair, pair_to
+from ttp._kernels.mincost.move_heaps cimport MoveHeaps, Pair, pair_to
 from ttp._kernels.support.arena cimport Arena
+from ttp._kernels.support.heap cimport HeapEntry
 from ttp._kernels.support.monitor cimport spend
 from ttp._kernels.support.types cimport FAR, NONE, Index
 
@@ -28,18 +29,18 @@ cdef class DepotDetour(Arena):
     cdef int list_moves(self, Index losing) except -1 nogil:
         """The ways to give this loaded arc's customer to another depot."""
         cdef Index customer = node_of(self.network, losing, 1 - self.side), place, gaining
-        cdef Junction* junction = self.network.junctions + customer
-        cdef Neighbour* neighbours = self.network.neighbours + junction.first
+        cdef ArcList* arc_list = self.network.lists + customer
+        cdef Neighbour* neighbours = self.network.neighbours + arc_list.first
         cdef const Index* depots = self.network.end[self.side]
         self.heaps.open(depots[losing])
-        for place in range(junction.count):
+        for place in range(arc_list.count):
             gaining = neighbours[place].arc
             if gaining != losing and not self.network.state[gaining] & FIXED:
                 self.heaps.push(
                     pair_to(self.heaps, neighbours[place].node - self.side * self.network.rows),
-                    Move(gaining, losing, gaining),
+                    HeapEntry(gaining, losing, gaining),
                 )
-        return spend(self.network.monitor, 8 * junction.count)
+        return spend(self.network.monitor, 8 * arc_list.count)
 
     cdef int note(self, const Index* path, Index length) except -1 nogil:
         """Load has moved along this path."""
@@ -52,13 +53,13 @@ cdef class DepotDetour(Arena):
     cdef bint reroute(self, Index arc) except -1 nogil:
         """Move what one path takes off this arc, if there is one."""
         cdef const Index* depots = self.network.end[self.side]
-        cdef Junction* junction = self.network.junctions + node_of(self.network, arc, 1 - self.side)
+        cdef ArcList* arc_list = self.network.lists + node_of(self.network, arc, 1 - self.side)
         cdef Approach* approaches = self.approaches
         cdef Index goal = depots[arc], depot, place, gaining, slowest, length = 0
         for depot in range(self.depots):
             approaches[depot] = Approach(FAR, NONE, NONE, False)
-        for place in range(junction.count):
-            gaining = self.network.neighbours[junction.first + place].arc
+        for place in range(arc_list.count):
+            gaining = self.network.neighbours[arc_list.first + place].arc
             if not self.network.state[gaining] & SATURATED and self.is_free(gaining):
                 approaches[depots[gaining]] = Approach(gaining, arc, gaining, False)
         while True:
@@ -84,7 +85,7 @@ cdef class DepotDetour(Arena):
         """Settle a depot, and offer the best move to each other one."""
         cdef Approach* approaches = self.approaches
         cdef Pair* pair
-        cdef Move move
+        cdef HeapEntry move
         cdef Index place, slowest
         approaches[depot].is_settled = True
         for place in range(self.heaps.spans[depot].count):

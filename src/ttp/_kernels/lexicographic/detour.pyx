@@ -8,7 +8,7 @@ it may stay, and a node with very many arcs holds up no other.
 cimport cython
 
 from ttp._kernels.lexicographic.live_network cimport (
-    FIXED, LISTED, LOADED, SATURATED, Junction, LiveNetwork, Neighbour, node_of,
+    FIXED, LISTED, LOADED, SATURATED, ArcList, LiveNetwork, Neighbour, node_of,
 )
 from ttp._kernels.support.arena cimport Arena
 from ttp._kernels.support.monitor cimport spend
@@ -61,14 +61,14 @@ cdef class Detour(Arena):
         cdef Front* front = self.fronts + end
         cdef Index node = front.waiting[front.head], reduced
         cdef Visit* visit = self.visits + node
-        cdef Junction* junction = self.network.junctions + node
+        cdef ArcList* arc_list = self.network.lists + node
         cdef int side = node >= self.network.rows, state, _
         cdef bint loads = side == end  # the path would add load to this node's arcs
         cdef int direction = 1 if loads else -1, barred = (FIXED | SATURATED) * loads
-        cdef Index* count = &junction.count if loads else &junction.loaded_count
+        cdef Index* count = &arc_list.count if loads else &arc_list.loaded_count
         cdef Neighbour* arcs = self.network.neighbours if loads else self.network.loaded
         cdef Neighbour neighbour
-        arcs += junction.first
+        arcs += arc_list.first
         front.head = front.head + 1 if front.head + 1 < self.network.nodes else 0
         front.waiting_count -= 1
         front.work += 1

@@ -16,7 +16,7 @@ from libc.stdint cimport int64_t
 from ttp._kernels.lexicographic.depot_detour cimport DepotDetour
 from ttp._kernels.lexicographic.detour cimport Detour, Front, Visit, reduced_cost_of
 from ttp._kernels.lexicographic.live_network cimport (
-    FIXED, LOADED, Junction, LiveNetwork, Neighbour, node_of,
+    FIXED, LOADED, ArcList, LiveNetwork, Neighbour, node_of,
 )
 from ttp._kernels.support.arena cimport Arena
 from ttp._kernels.support.arrays cimport address_of, plan_arrays
@@ -131,26 +131,26 @@ cdef class Levels(Arena):
         return 0
 
     cdef int fix_decided(self, Index node) except -1 nogil:
-        cdef Junction* junction = self.network.junctions + node
-        cdef Neighbour* each = self.network.neighbours + junction.first
+        cdef ArcList* arc_list = self.network.lists + node
+        cdef Neighbour* each = self.network.neighbours + arc_list.first
         cdef Index place
-        for place in range(junction.count):
+        for place in range(arc_list.count):
             if not self.network.state[each[place].arc] & FIXED:
                 if reduced_cost_of(self.detour, each[place].arc, node, each[place].node):
                     self.network.fix(each[place].arc)
         self.network.tidy(node)
-        return spend(self.monitor, 4 * junction.count)
+        return spend(self.monitor, 4 * arc_list.count)
 
     cdef int fix_bridge(self, Index seed, Index next_arc) except -1 nogil:
         """Gather the priced nodes that hang together with this one, and fix a lone arc out."""
         cdef Index done = 0, count = 1, place, bridge = NONE, exits = 0
-        cdef Junction* junction
+        cdef ArcList* arc_list
         cdef Neighbour* each
         self.group[0], self.status[seed] = seed, GROUPED
         while done < count:
-            junction = self.network.junctions + self.group[done]
-            each, done = self.network.neighbours + junction.first, done + 1
-            for place in range(junction.count):
+            arc_list = self.network.lists + self.group[done]
+            each, done = self.network.neighbours + arc_list.first, done + 1
+            for place in range(arc_list.count):
                 if self.network.state[each[place].arc] & FIXED:
                     continue
                 if self.detour.visits[each[place].node].price == 0:
@@ -158,7 +158,7 @@ cdef class Levels(Arena):
                 elif self.status[each[place].node] == PRICED:
                     self.group[count], self.status[each[place].node] = each[place].node, GROUPED
                     count += 1
-            spend(self.monitor, 4 * junction.count)
+            spend(self.monitor, 4 * arc_list.count)
         if exits == 1:
             self.fix_way_out(bridge, self.group, count, next_arc)
         return 0
@@ -168,10 +168,10 @@ cdef class Levels(Arena):
         while self.network.leaf_count:
             self.network.leaf_count -= 1
             leaf = self.network.leaves[self.network.leaf_count]
-            if self.network.junctions[leaf].degree:
+            if self.network.lists[leaf].degree:
                 self.network.tidy(leaf)
                 self.fix_way_out(
-                    self.network.neighbours[self.network.junctions[leaf].first].arc, &leaf, 1,
+                    self.network.neighbours[self.network.lists[leaf].first].arc, &leaf, 1,
                     next_arc,
                 )
         return 0

@@ -15,7 +15,7 @@ cdef struct Neighbour:
     Index node, arc
 
 
-cdef struct Junction:  # a node's stretch of `neighbours` and of `loaded`
+cdef struct ArcList:  # a node's stretch of `neighbours` and of `loaded`
     Py_ssize_t first
     Index count, loaded_count  # entries in either, stale ones included
     Index degree  # its live arcs
@@ -27,7 +27,7 @@ cdef class LiveNetwork(Arena):
     cdef const Amount* limit  # NULL if no arc has a capacity
     cdef Amount* flow
     cdef uint8_t* state
-    cdef Junction* junctions
+    cdef ArcList* lists
     cdef Neighbour* neighbours  # each node's arcs, the likeliest first
     cdef Neighbour* loaded  # and those that carry something
     cdef Index* leaves  # a stack of nodes that have come down to one live arc

@@ -18,10 +18,10 @@ cdef class LiveNetwork(Arena):
 
     cdef int lay(self, const Index* order, Index count) except -1 nogil:
         """Start with so many arcs, all live and empty. Searches read them in this order."""
-        cdef Junction* junctions = <Junction*>self.zeros(self.nodes, sizeof(Junction))
+        cdef ArcList* lists = <ArcList*>self.zeros(self.nodes, sizeof(ArcList))
         cdef Py_ssize_t first = 0
         cdef Index place, arc, node, row, col
-        self.junctions = junctions
+        self.lists = lists
         self.flow = <Amount*>self.zeros(count, sizeof(Amount))
         self.state = <uint8_t*>self.zeros(count, sizeof(uint8_t))
         self.neighbours = <Neighbour*>self.take(2 * <Py_ssize_t>count, sizeof(Neighbour))
@@ -29,37 +29,37 @@ cdef class LiveNetwork(Arena):
         self.leaves = <Index*>self.take(self.nodes, sizeof(Index))
         for arc in range(count):
             spend(self.monitor, 2)
-            junctions[node_of(self, arc, 0)].degree += 1
-            junctions[node_of(self, arc, 1)].degree += 1
+            lists[node_of(self, arc, 0)].degree += 1
+            lists[node_of(self, arc, 1)].degree += 1
         for node in range(self.nodes):
-            junctions[node].first = first
-            first += junctions[node].degree
-            if junctions[node].degree == 1:
+            lists[node].first = first
+            first += lists[node].degree
+            if lists[node].degree == 1:
                 self.leaves[self.leaf_count] = node
                 self.leaf_count += 1
         for place in range(count):
             spend(self.monitor, 8)
             arc = order[place]
             row, col = node_of(self, arc, 0), node_of(self, arc, 1)
-            self.neighbours[junctions[row].first + junctions[row].count] = Neighbour(col, arc)
-            self.neighbours[junctions[col].first + junctions[col].count] = Neighbour(row, arc)
-            junctions[row].count += 1
-            junctions[col].count += 1
+            self.neighbours[lists[row].first + lists[row].count] = Neighbour(col, arc)
+            self.neighbours[lists[col].first + lists[col].count] = Neighbour(row, arc)
+            lists[row].count += 1
+            lists[col].count += 1
         return 0
 
     cdef void add_load(self, Index arc, Amount amount) noexcept nogil:
         cdef uint8_t state = self.state[arc] & ~(LOADED | SATURATED)
-        cdef Junction* junction
+        cdef ArcList* arc_list
         cdef int side
         self.flow[arc] += amount
         if self.flow[arc]:
             for side in range(2):
                 if not state & (LISTED << side):
-                    junction = self.junctions + node_of(self, arc, side)
-                    self.loaded[junction.first + junction.loaded_count] = Neighbour(
+                    arc_list = self.lists + node_of(self, arc, side)
+                    self.loaded[arc_list.first + arc_list.loaded_count] = Neighbour(
                         node_of(self, arc, 1 - side), arc
                     )
-                    junction.loaded_count += 1
+                    arc_list.loaded_count += 1
             state |= LOADED | LISTED | LISTED << 1
         if self.limit != NULL and self.flow[arc] == self.limit[arc]:
             state |= SATURATED
@@ -84,21 +84,21 @@ cdef class LiveNetwork(Arena):
         self.state[arc] |= FIXED
         for side in range(2):
             node = node_of(self, arc, side)
-            self.junctions[node].degree -= 1
-            if self.junctions[node].degree == 1:
+            self.lists[node].degree -= 1
+            if self.lists[node].degree == 1:
                 self.leaves[self.leaf_count] = node
                 self.leaf_count += 1
 
     cdef void tidy(self, Index node) noexcept nogil:
         """Drop a node's fixed arcs, once they are most of its list."""
-        cdef Junction* junction = self.junctions + node
-        cdef Neighbour* neighbours = self.neighbours + junction.first
+        cdef ArcList* arc_list = self.lists + node
+        cdef Neighbour* neighbours = self.neighbours + arc_list.first
         cdef Index place = 0, kept = 0
-        while junction.count and self.state[neighbours[junction.count - 1].arc] & FIXED:
-            junction.count -= 1
-        if junction.count - junction.degree > junction.degree // 2:
-            while kept < junction.degree:
+        while arc_list.count and self.state[neighbours[arc_list.count - 1].arc] & FIXED:
+            arc_list.count -= 1
+        if arc_list.count - arc_list.degree > arc_list.degree // 2:
+            while kept < arc_list.degree:
                 neighbours[kept] = neighbours[place]
                 kept += not self.state[neighbours[place].arc] & FIXED
                 place += 1
-            junction.count = kept
+            arc_list.count = kept

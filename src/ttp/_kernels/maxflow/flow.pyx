@@ -1,10 +1,8 @@
 """A flow over the open routes: a partial plan, kept from one threshold to the next.
 
-Only the shipments are stored: the routes themselves stay in the threshold graph. Each shipment is
-a *link* in a list at both of its ends, and each node knows its *excess*, the amount that it has
-yet to send or to receive. The *residual graph* has an arc along each open route below its
-capacity, and one against each shipment. `PushRelabel` makes the flow a maximum one, and
-`CutBounds` reads a minimum cut from its searches.
+Only the shipments are stored: the routes themselves stay in the threshold graph. The *residual
+graph* has an arc along each open route below its capacity, and one against each shipment.
+`GraphPush` makes the flow a maximum one, and `CutBounds` reads a minimum cut from its searches.
 """
 
 cimport cython
@@ -12,9 +10,11 @@ cimport cython
 from ttp._kernels.graph.bitset_graph cimport BitsetGraph
 from ttp._kernels.graph.threshold_graph cimport AdmissibleArc, ThresholdGraph
 from ttp._kernels.maxflow.contraction cimport Contraction
-from ttp._kernels.support.arena cimport Arena
 from ttp._kernels.support.monitor cimport spend
 from ttp._kernels.support.shipment_list cimport ShipmentList
+from ttp._kernels.support.shipment_store cimport (
+    ShipmentStore, StoredShipment, change_amount, find_shipment, new_shipment,
+)
 from ttp._kernels.support.types cimport (
     FAR, NONE, Amount, Index, Shipment, Word, long_side_of, prefetch,
 )
@@ -28,25 +28,19 @@ cdef inline Index* bucket_of(Flow flow, const Index* end) noexcept nogil:
     )
 
 
-cdef inline void file_link(Flow flow, Index link) noexcept nogil:
-    cdef Index* bucket = bucket_of(flow, flow.links[link].end)
-    flow.links[link].next_in_bucket, bucket[0] = bucket[0], link
+cdef inline void add_to_bucket(Flow flow, Index place) noexcept nogil:
+    cdef Index* bucket = bucket_of(flow, flow.shipments[place].end)
+    flow.routes[place].next_in_bucket, bucket[0] = bucket[0], place
 
 
 @cython.final
-cdef class Flow(Arena):
-    def __init__(self, ThresholdGraph graph, size_t row_amounts, size_t col_amounts):
+cdef class Flow(ShipmentStore):
+    def __init__(self, ThresholdGraph graph, amounts):
         cdef int side
-        cdef Index node
-        self.graph, self.monitor = graph, graph.monitor
-        self.is_capacitated = graph.is_capacitated
-        self.sender, self.receiver = graph.sender, 1 - graph.sender
-        self.amounts[0], self.amounts[1] = <const Amount*>row_amounts, <const Amount*>col_amounts
+        self.prepare(amounts, graph.sender, graph.monitor)
+        self.graph, self.is_capacitated = graph, graph.is_capacitated
         for side in range(2):
-            self.nodes[side] = <Node*>self.take(graph.size[side], sizeof(Node))
             self.reached[side] = <Index*>self.take(graph.size[side] + 1, sizeof(Index))
-            for node in range(graph.size[side]):
-                self.total[side] += self.amounts[side][node]
         self.trail = <Index*>self.take(max(graph.size[0], graph.size[1]), sizeof(Index))
         side = long_side_of(graph.size)
         if side != NONE and isinstance(graph, BitsetGraph) and not graph.is_capacitated:
@@ -72,19 +66,14 @@ cdef class Flow(Arena):
         cdef Py_ssize_t place
         cdef Amount amount
         cdef Index node
-        cdef int side
-        cdef const Amount* amounts
-        for side in range(2):
-            amounts = self.amounts[side]
-            if self.is_contracted() and side == self.contraction.side:
-                amounts = self.contraction.pooled
-            for node in range(self.graph.size[side]):
-                self.nodes[side][node] = Node(amounts[node], NONE, 0)
-        for place in range(self.link_count if self.is_capacitated else 0):
-            if self.links[place].amount:
-                self.graph.set_saturated(self.links[place].end, self.links[place].cell, False)
-        self.link_count = self.delivered = 0
-        self.free_link = NONE
+        cdef const Amount* amounts[2]
+        amounts[0], amounts[1] = self.amounts[0], self.amounts[1]
+        if self.is_contracted():
+            amounts[self.contraction.side] = self.contraction.pooled
+        for place in range(self.used if self.is_capacitated else 0):
+            if self.shipments[place].amount:
+                self.graph.set_saturated(self.shipments[place].end, self.routes[place].cell, False)
+        self.clear(amounts)
         self.rehash()
         for place in range(plan.count):
             spend(self.monitor, 16)
@@ -99,18 +88,18 @@ cdef class Flow(Arena):
                 self.nodes[self.receiver][arc.receiver].excess,
             )
             if amount > 0:
-                self.ship(node, arc, amount)
+                self.ship(node, arc.receiver, arc.cell, amount)
         return 0
 
     cdef int save(self, ShipmentList plan) except -1 nogil:
-        cdef Link* link
+        cdef StoredShipment* stored
         cdef Index place
         plan.count = 0
-        plan.reserve(self.link_count)
-        for place in range(self.link_count):
-            link = self.links + place
-            if link.amount:
-                plan.add(link.end[0], link.end[1], link.cell, link.amount)
+        plan.reserve(self.used)
+        for place in range(self.used):
+            stored = self.shipments + place
+            if stored.amount:
+                plan.add(stored.end[0], stored.end[1], self.routes[place].cell, stored.amount)
         return 0
 
     cdef int search_from(self, int side) except -1 nogil:
@@ -160,7 +149,7 @@ cdef class Flow(Arena):
         cdef Index* near_level = self.graph.level[side]
         cdef Index* trail = self.trail
         cdef Index place, node, count = 0, kept
-        cdef Link* link
+        cdef StoredShipment* stored
         cdef bint is_new
         for place in range(far_count):
             self.graph.level[1 - side][far[place]] = level
@@ -171,9 +160,9 @@ cdef class Flow(Arena):
             kept = 0
             for place in range(count):
                 if place + 8 < count:
-                    prefetch(self.links + trail[place + 8])
-                link = self.links + trail[place]
-                node, trail[kept] = link.end[side], link.next[1 - side]
+                    prefetch(self.shipments + trail[place + 8])
+                stored = self.shipments + trail[place]
+                node, trail[kept] = stored.end[side], stored.next[1 - side]
                 kept += trail[kept] != NONE
                 is_new = near_level[node] == FAR
                 near_level[node] = min(near_level[node], level + 1)
@@ -182,117 +171,69 @@ cdef class Flow(Arena):
             count = kept
         return near_count
 
-    cdef int ship(self, Index sender, AdmissibleArc arc, Amount amount) except -1 nogil:
+    cdef int ship(self, Index sender, Index receiver, Index cell, Amount amount) except -1 nogil:
         cdef Index end[2]
-        end[self.sender], end[self.receiver] = sender, arc.receiver
-        cdef Index link = self.find_link(end)
-        if link == NONE:
-            link = self.new_link(end, arc.cell)
-        self.links[link].amount += amount
-        self.nodes[0][end[0]].excess -= amount
-        self.nodes[1][end[1]].excess -= amount
-        self.delivered += amount
-        if self.is_capacitated and self.links[link].amount == self.graph.capacity_of(end, arc.cell):
-            self.graph.set_saturated(end, arc.cell, True)
+        end[self.sender], end[self.receiver] = sender, receiver
+        cdef Index place = self.find(end)
+        if place == NONE:
+            place = new_shipment(self, end)
+            self.routes[place].cell = cell
+            if self.is_capacitated:
+                add_to_bucket(self, place)
+        change_amount(self, place, amount)
+        if self.is_capacitated:
+            if self.shipments[place].amount == self.graph.capacity_of(end, cell):
+                self.graph.set_saturated(end, cell, True)
         return 0
 
-    cdef void withdraw(self, Index link, Amount amount) noexcept nogil:
-        cdef Link* item = self.links + link
+    cdef void withdraw(self, Index place, Amount amount) noexcept nogil:
         cdef Index* slot
-        cdef Node* node
-        cdef int side
-        item.amount -= amount
-        self.delivered -= amount
-        if self.is_capacitated and amount:
-            self.graph.set_saturated(item.end, item.cell, False)
-            if item.amount == 0:
-                slot = bucket_of(self, item.end)
-                while slot[0] != link:
-                    slot = &self.links[slot[0]].next_in_bucket
-                slot[0] = item.next_in_bucket
-        for side in range(2):
-            node = self.nodes[side] + item.end[side]
-            node.excess += amount
-            if item.amount == 0:
-                node.degree -= 1
-                if item.previous[side] == NONE:
-                    node.first = item.next[side]
-                else:
-                    self.links[item.previous[side]].next[side] = item.next[side]
-                if item.next[side] != NONE:
-                    self.links[item.next[side]].previous[side] = item.previous[side]
-        if item.amount == 0:
-            item.next[0] = self.free_link
-            self.free_link = link
-
-    cdef Index find_link(self, const Index* end) noexcept nogil:
-        cdef int side = self.nodes[1][end[1]].degree < self.nodes[0][end[0]].degree
-        cdef Index link = self.nodes[side][end[side]].first
         if self.is_capacitated:
-            link = bucket_of(self, end)[0]
-            while link != NONE and (
-                self.links[link].end[0] != end[0] or self.links[link].end[1] != end[1]
-            ):
-                link = self.links[link].next_in_bucket
-            return link
-        while link != NONE and self.links[link].end[1 - side] != end[1 - side]:
-            link = self.links[link].next[side]
-        return link
+            self.graph.set_saturated(self.shipments[place].end, self.routes[place].cell, False)
+            if amount == self.shipments[place].amount:
+                slot = bucket_of(self, self.shipments[place].end)
+                while slot[0] != place:
+                    slot = &self.routes[slot[0]].next_in_bucket
+                slot[0] = self.routes[place].next_in_bucket
+        change_amount(self, place, -amount)
+
+    cdef inline Index find(self, const Index* end) noexcept nogil:
+        if not self.is_capacitated:
+            return find_shipment(self, end)
+        cdef Index place = bucket_of(self, end)[0]
+        while place != NONE and (
+            self.shipments[place].end[0] != end[0] or self.shipments[place].end[1] != end[1]
+        ):
+            place = self.routes[place].next_in_bucket
+        return place
 
     cdef Amount residual_capacity(self, Index sender, AdmissibleArc arc) noexcept nogil:
         cdef Index end[2]
         end[self.sender], end[self.receiver] = sender, arc.receiver
-        cdef Index link = self.find_link(end)
+        cdef Index place = self.find(end)
         cdef Amount capacity = self.graph.capacity_of(end, arc.cell)
-        return capacity if link == NONE else capacity - self.links[link].amount
+        return capacity if place == NONE else capacity - self.shipments[place].amount
+
+    cdef int grow(self) except -1 nogil:
+        cdef Py_ssize_t room = <Py_ssize_t>self.room + self.size[0] + self.size[1]
+        self.reserve(room + (room if self.is_capacitated else room // 4))
+        self.routes = <RouteOf*>self.resized(self.routes, self.room, sizeof(RouteOf))
+        return self.rehash()
 
     cdef int rehash(self) except -1 nogil:
-        """With capacities: file the links in as many buckets as there is room for links."""
-        cdef Index link
+        """With capacities: put the shipments in as many buckets as there is room for shipments."""
+        cdef Index place
         cdef int bits = 1
         if not self.is_capacitated:
             return 0
-        while (<Py_ssize_t>1 << bits) < self.link_room:
+        while (<Py_ssize_t>1 << bits) < self.room:
             bits += 1
         self.bucket_shift = 64 - bits
         self.release(self.buckets)
         self.buckets = NULL
         self.buckets = self.indices(<Py_ssize_t>1 << bits, NONE)
-        for link in range(self.link_count):
+        for place in range(self.used):
             spend(self.monitor, 4)
-            if self.links[link].amount:
-                file_link(self, link)
+            if self.shipments[place].amount:
+                add_to_bucket(self, place)
         return 0
-
-    cdef Index new_link(self, const Index* end, Index cell) except -1 nogil:
-        cdef Index link = self.free_link
-        cdef Py_ssize_t room
-        cdef Node* node
-        cdef int side
-        if link != NONE:
-            self.free_link = self.links[link].next[0]
-        else:
-            if self.link_count == self.link_room:
-                room = <Py_ssize_t>self.link_room + self.graph.size[0] + self.graph.size[1]
-                room += room if self.is_capacitated else room // 4
-                # More links than an Index can count is as fatal as no memory, and reported so.
-                room = room if room < FAR else -1
-                self.links = <Link*>self.resized(self.links, room, sizeof(Link))
-                self.link_room = room
-                self.rehash()
-            link = self.link_count
-            self.link_count += 1
-        self.links[link].amount = 0
-        self.links[link].cell = cell
-        for side in range(2):
-            node = self.nodes[side] + end[side]
-            self.links[link].end[side] = end[side]
-            self.links[link].previous[side] = NONE
-            self.links[link].next[side] = node.first
-            if node.first != NONE:
-                self.links[node.first].previous[side] = link
-            node.first = link
-            node.degree += 1
-        if self.is_capacitated:
-            file_link(self, link)
-        return link

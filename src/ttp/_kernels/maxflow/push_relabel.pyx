@@ -25,25 +25,113 @@ cimport cython
 from libc.string cimport memset
 
 from ttp._kernels.graph.threshold_graph cimport AdmissibleArc
-from ttp._kernels.maxflow.flow cimport Flow, Link, Node, most_over
+from ttp._kernels.maxflow.flow cimport Flow, most_over
 from ttp._kernels.support.arena cimport Arena
 from ttp._kernels.support.monitor cimport spend
+from ttp._kernels.support.shipment_store cimport Node, ShipmentStore, StoredShipment
 from ttp._kernels.support.types cimport BELOW_ALL, FAR, NONE, Amount, Index, prefetch
 
 cdef enum:
     NODES_PER_RELABEL = 4  # a search costs about as much as pushes with this many relabels
 
 
-@cython.final
+cdef inline void enqueue(PushRelabel push, Index sender) noexcept nogil:
+    push.active[in_line(push, push.active_count)] = sender
+    push.active_count += 1
+
+
+cdef int displace(PushRelabel push, Index sender, AdmissibleArc arc, Amount most) except -1 nogil:
+    """Take the place of lower senders, and lift the receiver if none is left."""
+    cdef Index level = push.receiver_level[arc.receiver], place = push.next_to_evict[arc.receiver]
+    cdef StoredShipment* shipments = push.store.shipments
+    cdef Amount amount, moved = 0
+    cdef Index following, other
+    while place != NONE:
+        other, following = shipments[place].end[push.sender], shipments[place].next[push.receiver]
+        if push.sender_level[other] < level:
+            if moved == most:
+                break
+            amount = min(most - moved, shipments[place].amount)
+            if amount < shipments[place].amount:
+                following = place
+            if push.senders[other].excess == 0:
+                enqueue(push, other)
+            push.store.withdraw(place, amount)
+            moved += amount
+        place = following
+    push.next_to_evict[arc.receiver] = place
+    if moved:
+        push.store.ship(sender, arc.receiver, arc.cell, moved)
+    return relabel(push, arc.receiver) if place == NONE else 0
+
+
+cdef int relabel(PushRelabel push, Index receiver) except -1 nogil:
+    """Put a full receiver one level above the lowest of its senders."""
+    cdef Index old = push.receiver_level[receiver], place = push.receivers[receiver].first
+    cdef const StoredShipment* shipments = push.store.shipments
+    cdef Index lowest = FAR
+    spend(push.store.monitor, 4 * <Py_ssize_t>push.receivers[receiver].degree)
+    while place != NONE and lowest > old:  # senders below the old level have been displaced
+        if push.sender_level[shipments[place].end[push.sender]] < lowest:
+            lowest = push.sender_level[shipments[place].end[push.sender]]
+            push.next_to_evict[receiver] = place
+        place = shipments[place].next[push.receiver]
+    push.level_size[old] -= 1
+    if push.level_size[old] == 0:  # no path down crosses an empty level
+        push.gap = min(push.gap, old)
+    if lowest < push.gap:
+        push.level_size[lowest + 1] += 1
+    push.lift(receiver, lowest + 1 if lowest < push.gap else FAR)
+    return 0
+
+
 cdef class PushRelabel(Arena):
+    """The pushes and the receivers' levels. A subclass finds the admissible arcs."""
+
+    def __init__(self, ShipmentStore store):
+        self.store, self.sender, self.receiver = store, store.sender, store.receiver
+        self.senders, self.receivers = store.nodes[store.sender], store.nodes[store.receiver]
+        self.active = <Index*>self.take(store.size[self.sender], sizeof(Index))
+        self.next_to_evict = <Index*>self.take(store.size[self.receiver], sizeof(Index))
+
+    cdef int begin_round(self, const Index* reached, Index count, Index top) except -1 nogil:
+        """After a search that gave levels up to `top`, and reached these senders in this order."""
+        cdef Index place
+        self.gap = top + 1
+        self.level_size = <Index*>self.resized(self.level_size, top + 2, sizeof(Index))
+        memset(self.level_size, 0, (top + 2) * sizeof(Index))
+        for place in range(self.store.size[self.receiver]):
+            self.next_to_evict[place] = self.receivers[place].first
+            if self.receiver_level[place] <= top:
+                self.level_size[self.receiver_level[place]] += 1
+        self.relabels = self.active_first = self.active_count = 0
+        # The farthest go first, so that small amounts merge on their way down.
+        for place in range(count - 1, -1, -1):
+            if self.senders[reached[place]].excess:
+                enqueue(self, reached[place])
+        return 0
+
+    cdef int push(self, Index sender, AdmissibleArc arc, Amount most) except -1 nogil:
+        cdef Amount wanted = self.receivers[arc.receiver].excess
+        if wanted == 0:
+            return displace(self, sender, arc, most)
+        self.store.ship(sender, arc.receiver, arc.cell, min(wanted, most))
+        return relabel(self, arc.receiver) if wanted <= most else 0
+
+    cdef void lift(self, Index receiver, Index level) noexcept nogil:
+        self.receiver_level[receiver] = level
+
+
+@cython.final
+cdef class GraphPush(PushRelabel):
     def __init__(self, Flow flow):
-        cdef const Index* size = flow.graph.size
+        PushRelabel.__init__(self, flow)
         self.flow, self.graph = flow, flow.graph
-        self.sender, self.receiver = flow.sender, flow.receiver
-        self.senders, self.receivers = flow.nodes[flow.sender], flow.nodes[flow.receiver]
-        self.active = <Index*>self.take(size[self.sender], sizeof(Index))
-        self.next_to_evict = <Index*>self.take(size[self.receiver], sizeof(Index))
-        self.level_size = <Index*>self.take(min(size[0], size[1]) + 2, sizeof(Index))
+        self.sender_level = self.graph.level[self.sender]
+        self.receiver_level = self.graph.level[self.receiver]
+
+    cdef void lift(self, Index receiver, Index level) noexcept nogil:
+        self.graph.raise_receiver(receiver, level)
 
     cdef int maximize(self) except -1 nogil:
         """Push until nothing more can arrive. Short of the goal, the last search is a cut."""
@@ -56,36 +144,24 @@ cdef class PushRelabel(Arena):
             if self.active_count == 0:
                 break
             allowance = (reached[0] + reached[1]) // NODES_PER_RELABEL
-            self.relabels = 0
             while self.active_count and self.relabels <= allowance and self.flow.delivered < goal:
-                self.discharge(self.dequeue())
+                if self.active_count > 16:
+                    self.prefetch_next_senders()
+                self.discharge(dequeue(self))
         return 0
 
     cdef int relabel_globally(self) except -1 nogil:
         """Make all levels exact, and queue the senders that can still deliver."""
-        cdef Index* receivers = self.flow.reached[self.receiver]
-        cdef Index* senders = self.flow.reached[self.sender]
-        cdef Index place, count
+        cdef const Index* counts = self.flow.reached_count
         if self.flow.delivered == 0 and self.is_fresh:
             self.level_with_all()
         else:
             self.flow.search_from(self.receiver)
         self.is_fresh = False
-        count = self.flow.reached_count[self.receiver]
-        self.graph.levels_assigned(receivers, count)
-        self.gap = min(self.graph.size[0], self.graph.size[1]) + 1
-        memset(self.level_size, 0, (self.gap + 1) * sizeof(Index))
+        self.graph.levels_assigned(self.flow.reached[self.receiver], counts[self.receiver])
         memset(self.graph.cursor, 0, self.graph.size[self.sender] * sizeof(Index))
-        for place in range(self.graph.size[self.receiver]):
-            self.next_to_evict[place] = self.receivers[place].first
-            if self.graph.level[self.receiver][place] != FAR:
-                self.level_size[self.graph.level[self.receiver][place]] += 1
-        self.active_first = self.active_count = 0
-        # The farthest go first, so that small amounts merge on their way down.
-        for place in range(self.flow.reached_count[self.sender] - 1, -1, -1):
-            if self.senders[senders[place]].excess:
-                self.enqueue(senders[place])
-        return 0
+        cdef Index top = min(self.graph.size[0], self.graph.size[1])
+        return self.begin_round(self.flow.reached[self.sender], counts[self.sender], top)
 
     cdef int level_with_all(self) except -1 nogil:
         """With nothing shipped, every level is 0, and senders can go in the order of memory."""
@@ -102,105 +178,30 @@ cdef class PushRelabel(Arena):
 
     cdef int discharge(self, Index sender) except -1 nogil:
         """Push all the sender's excess, unless its level reaches the gap first."""
-        cdef Node* node = self.senders + sender
-        cdef Index* level = self.graph.level[self.sender] + sender
-        cdef Amount wanted
         cdef AdmissibleArc arc
-        while node.excess and level[0] < self.gap:
+        while self.senders[sender].excess and self.sender_level[sender] < self.gap:
             spend(self.graph.monitor, 32)
             arc = self.graph.admissible_arc(sender)
             if arc.receiver == NONE:
                 self.relabels += 1
-                continue
-            wanted = self.receivers[arc.receiver].excess
-            if wanted:
-                self.flow.ship(sender, arc, min(wanted, most_over(self.flow, sender, arc)))
-                if self.receivers[arc.receiver].excess == 0:
-                    self.relabel_receiver(arc.receiver)
             else:
-                self.displace(sender, arc)
+                PushRelabel.push(self, sender, arc, most_over(self.flow, sender, arc))
         return 0
 
-    cdef int displace(self, Index sender, AdmissibleArc arc) except -1 nogil:
-        """Take the place of a sender one level down, and lift the receiver if none is left."""
-        cdef Index* levels = self.graph.level[self.sender]
-        cdef Index wanted = levels[sender] - 1, link = self.next_to_evict[arc.receiver], other
-        cdef Amount amount, most = most_over(self.flow, sender, arc), moved = 0
-        cdef Link* links = self.flow.links
-        cdef Index following
-        while link != NONE:
-            other = links[link].end[self.sender]
-            following = links[link].next[self.receiver]
-            if levels[other] == wanted:
-                amount = min(most - moved, links[link].amount)
-                if amount < links[link].amount:
-                    following = link
-                if amount and self.senders[other].excess == 0:
-                    self.enqueue(other)
-                self.flow.withdraw(link, amount)
-                moved += amount
-                if following == link:
-                    break
-            link = following
-        self.next_to_evict[arc.receiver] = link
-        if moved:
-            self.flow.ship(sender, arc, moved)
-        if link == NONE:
-            self.relabel_receiver(arc.receiver)
-        return 0
-
-    cdef void relabel_receiver(self, Index receiver) noexcept nogil:
-        cdef Index* levels = self.graph.level[self.sender]
-        cdef Index link = self.receivers[receiver].first, lowest = FAR
-        cdef Link* links = self.flow.links
-        cdef Index old = self.graph.level[self.receiver][receiver]
-        while link != NONE and lowest > old:  # senders below the old level have been displaced
-            if levels[links[link].end[self.sender]] < lowest:
-                lowest = levels[links[link].end[self.sender]]
-                self.next_to_evict[receiver] = link
-            link = links[link].next[self.receiver]
-        self.level_size[old] -= 1
-        if self.level_size[old] == 0:  # no path down crosses an empty level
-            self.gap = min(self.gap, old)
-        if lowest < self.gap:
-            self.level_size[lowest + 1] += 1
-            self.graph.raise_receiver(receiver, lowest + 1)
-        else:
-            self.graph.raise_receiver(receiver, FAR)
-
-    # The queue of senders
-
-    cdef Index in_line(self, Index place) noexcept nogil:
-        """The place in the ring of the sender that is so far down the queue."""
-        cdef Index after_first = self.graph.size[self.sender] - self.active_first
-        return self.active_first + place if place < after_first else place - after_first
-
-    cdef Index dequeue(self) noexcept nogil:
-        cdef Index sender = self.active[self.active_first]
-        if self.active_count > 16:
-            self.expect_next_senders()
-        self.active_first = self.in_line(1)
-        self.active_count -= 1
-        return sender
-
-    cdef void enqueue(self, Index sender) noexcept nogil:
-        self.active[self.in_line(self.active_count)] = sender
-        self.active_count += 1
-
-    cdef void expect_next_senders(self) noexcept nogil:
-        """A push is a chain of cache misses, so each link of it is asked for some turns ahead."""
+    cdef void prefetch_next_senders(self) noexcept nogil:
+        """A push is a chain of cache misses, so each is asked for some turns ahead."""
         cdef Node* senders = self.senders
-        cdef Index sender = self.active[self.in_line(8)], receiver
-        self.graph.expect_sender(self.active[self.in_line(16)], 0)
-        self.graph.expect_sender(self.active[self.in_line(12)], 1)
-        self.graph.expect_sender(sender, 2)
+        cdef Index sender = self.active[in_line(self, 8)], receiver
+        self.graph.prefetch_sender(self.active[in_line(self, 16)], 0)
+        self.graph.prefetch_sender(self.active[in_line(self, 12)], 1)
+        self.graph.prefetch_sender(sender, 2)
         prefetch(senders + sender)
-        sender = self.active[self.in_line(4)]
-        prefetch(self.flow.links + max(senders[sender].first, 0))
+        sender = self.active[in_line(self, 4)]
+        prefetch(self.flow.shipments + max(senders[sender].first, 0))
         receiver = self.graph.likely_receiver(sender)
         if receiver != NONE:
             prefetch(self.receivers + receiver)
             prefetch(self.next_to_evict + receiver)
-        receiver = self.graph.likely_receiver(self.active[self.in_line(2)])
+        receiver = self.graph.likely_receiver(self.active[in_line(self, 2)])
         if receiver != NONE:
-            prefetch(self.flow.links + max(self.next_to_evict[receiver], 0))
+            prefetch(self.flow.shipments + max(self.next_to_evict[receiver], 0))

@@ -18,7 +18,7 @@ import numpy as np
 
 cdef enum:
     DEPOT_RATIO = 32  # from so many customers for each depot, paths among depots beat pivots
-    FEW_ARCS = 32  # for each node. With fewer, the simplex takes all and starts artificially
+    FEW_ARCS = 32  # for each node. With fewer, the simplex gets all, and an artificial first basis
     CUSTOMERS_PER_PIVOT = 256  # solving among the depots takes as long as a pivot for so many
 
 
@@ -73,7 +73,7 @@ cdef class CostSolver:
         cdef Index known = self.arcs.count
         self.hold(arcs, None)
         with nogil:
-            self.sifting.note(self.listed)
+            self.sifting.track(self.listed)
             self.sifting.add_all(&self.arcs, known)
 
     def widen(self, const Key[::1] keys):
@@ -127,7 +127,7 @@ cdef class CostSolver:
         return 0
 
     cdef int finish(self) except -1 nogil:
-        """Sift. If many customers turn out to want other depots, solve among the depots."""
+        """Sift, but start again among the depots if that adds arcs for many customers."""
         cdef Py_ssize_t most = FAR
         if self.long_side != NONE:
             most = self.settled + self.arcs.size[self.long_side] // CUSTOMERS_PER_PIVOT
@@ -140,6 +140,7 @@ cdef class CostSolver:
         return 0
 
     cdef int start(self, bint afresh) except -1 with gil:
+        """Build a simplex: on the plan in hand or, with `afresh`, on a better first basis."""
         cdef Py_ssize_t nodes = self.arcs.size[0] + self.arcs.size[1]
         cdef bint are_few = self.arcs.count // FEW_ARCS < nodes
         # Arcs that are nearly a forest leave little choice, so any plan on them is near the best.
@@ -163,7 +164,7 @@ cdef class CostSolver:
             else:
                 canceller.make_basic(self.plan, self.arcs.size, self.arcs.limit)
                 self.simplex.start_from(&self.arcs, self.plan, potentials)
-            self.sifting.note(self.listed)
+            self.sifting.track(self.listed)
             if afresh and are_few:
                 self.sifting.add_all(&self.arcs, 0)
             elif afresh:
@@ -172,7 +173,7 @@ cdef class CostSolver:
         return 0
 
     cdef bint has_small_total(self) noexcept nogil:
-        """Whether all that the plan moves, with room to spare, fits one amount."""
+        """Whether the plan's total, plus one unit for each node, fits in 64 bits."""
         cdef Amount room = UNLIMITED - self.arcs.size[0] - self.arcs.size[1]
         cdef Py_ssize_t place
         for place in range(self.plan.count):

@@ -2,32 +2,32 @@
 depots alone.
 
 Each depot has a price, and each customer always uses the links that are cheapest at those prices.
-What is wrong is the depots' loads. Load goes from a depot with too much to the nearest with too
-little, where a step from one depot to another is the cheapest move of a customer between them,
-and the prices follow the distances. Paths are few if the first prices are good, so those come
-from the same problem on a sample of the customers, and that one's from a smaller sample.
+So the plan is the cheapest for the loads that the depots then have, which may be the wrong loads.
+Load goes from a depot with too much to the nearest with too little. A step from one depot to
+another is the cheapest move of a customer between them, and prices fall by the distances found.
 
-A sample takes every 2^shift-th unit that each depot serves in the plan given. So it has a plan
-too, and large customers count for as much as they should.
+Paths are few if the first prices are good. So those come from the same problem on a sample of the
+customers, whose own come from a smaller sample. A sample takes every 2^shift-th unit that each
+depot serves in the plan given: so it is feasible, and weighs customers by their amounts.
 """
 
 cimport cython
 from libc.stdint cimport INT64_MAX, INT64_MIN, int64_t
 from libc.string cimport memset
 
-from ttp._kernels.mincost.depot_network cimport DepotNetwork, DepotLink, Load
-from ttp._kernels.mincost.move_heaps cimport Move, MoveHeaps, Pair, PairRange, pair_to
+from ttp._kernels.mincost.depot_network cimport DepotNetwork, DepotLink, GivenShipment
+from ttp._kernels.mincost.move_heaps cimport MoveHeaps, Pair, PairRange, pair_to
 from ttp._kernels.support.arena cimport Arena
+from ttp._kernels.support.counting_sort cimport claim, starts_for
+from ttp._kernels.support.heap cimport HeapEntry, heap_pop, heap_push
 from ttp._kernels.support.monitor cimport spend
 from ttp._kernels.support.shipment_list cimport ShipmentList
 from ttp._kernels.support.types cimport NONE, UNLIMITED, Amount, Index, prefetch
 
 cdef enum:
-    UNSEEN = -1
-    SCANNED = -2
-    FIRST_SAMPLE = 2  # customers for each depot; fewer say nothing of its price
-    GROWTH = 3  # at least, from one sample to the next. More saves samples, and costs paths
-    MOST_MOVES = 8  # for each link. Tight capacities spread customers so that there are more
+    FIRST_SAMPLE = 2  # customers for each depot in the first sample; fewer say nothing of a price
+    GROWTH = 3  # the least factor between samples. A larger one needs fewer, but more paths in each
+    MOST_MOVES = 8  # listed for each link. Beyond that, as with tight capacities, the simplex runs
 
 
 cdef inline Amount room_on(DepotFlow depots, Index link) noexcept nogil:
@@ -47,11 +47,10 @@ cdef class DepotFlow(Arena):
         self.flow = <Amount*>self.take(links, sizeof(Amount))
         self.owner = <Index*>self.take(links, sizeof(Index))
         self.labels = <Label*>self.take(depots, sizeof(Label))
-        self.queue = <Index*>self.take(depots, sizeof(Index))
-        self.path = <Move*>self.take(depots, sizeof(Move))
+        self.path = <HeapEntry*>self.take(depots, sizeof(HeapEntry))
         self.seen = <Index*>self.take(depots, sizeof(Index))
         for depot in range(depots):
-            self.labels[depot] = Label(INT64_MAX, NONE, NONE, UNSEEN)
+            self.labels[depot] = Label(INT64_MAX, NONE, NONE)
 
     cdef bint solve(self) except -1 nogil:
         """Returns False, and gives up, if the moves would be too many to list."""
@@ -82,15 +81,15 @@ cdef class DepotFlow(Arena):
                 return True
             shift, wanted = max(shift - 2, 0), GROWTH * <Py_ssize_t>count
 
-    cdef Index sample(self, int shift, bint seats) except -1 nogil:
-        """Count the sample's customers, and with `seats` put each on its cheapest links."""
+    cdef Index sample(self, int shift, bint assigns) except -1 nogil:
+        """Count the sample's customers, and with `assigns` put each on its cheapest links."""
         cdef Amount* served = <Amount*>self.zeros(self.network.depots, sizeof(Amount))
-        cdef const Load* loads = self.network.loads
+        cdef const GivenShipment* loads = self.network.loads
         cdef Py_ssize_t place, end = self.network.load_count
         cdef Index depot, count = 0
         cdef Amount amount = 0
-        if seats:
-            self.shift, self.seat_count = shift, 0
+        if assigns:
+            self.shift, self.loaded_count = shift, 0
             memset(self.excess, 0, self.network.depots * sizeof(Amount))
         for place in range(end):
             spend(self.monitor, 2)
@@ -99,17 +98,20 @@ cdef class DepotFlow(Arena):
             served[depot] += loads[place].amount
             amount += served[depot] >> shift
             if amount and (place + 1 == end or loads[place + 1].customer != loads[place].customer):
-                if seats:
-                    self.seat(loads[place].customer, amount, depot)
+                if assigns:
+                    self.assign(loads[place].customer, amount, depot)
                 count += 1
                 amount = 0
-        for depot in range(self.network.depots if seats else 0):
+        for depot in range(self.network.depots if assigns else 0):
             self.excess[depot] -= served[depot] >> shift
         self.release(served)
         return count
 
-    cdef int seat(self, Index customer, Amount amount, Index home) except -1 nogil:
-        """A tie goes to the depot of the plan given, which keeps the loads about right."""
+    cdef int assign(self, Index customer, Amount amount, Index home) except -1 nogil:
+        """Put a customer on its cheapest links at the present prices.
+
+        A tie goes to `home`, its depot in the plan given, which keeps the loads about right.
+        """
         cdef const DepotLink* links = self.network.links
         cdef Index first = self.network.first[customer], end = self.network.first[customer + 1]
         cdef Index link, best
@@ -126,11 +128,13 @@ cdef class DepotFlow(Arena):
             self.flow[best] = min(amount, room_on(self, best))
             self.excess[links[best].depot] += self.flow[best]
             amount -= self.flow[best]
-            if self.seat_count == self.seat_room:
-                self.seat_room = 2 * self.seat_room + self.network.customers
-                self.seats = <Seat*>self.resized(self.seats, self.seat_room, sizeof(Seat))
-            self.seats[self.seat_count] = Seat(customer, best)
-            self.seat_count += 1
+            if self.loaded_count == self.loaded_room:
+                self.loaded_room = 2 * self.loaded_room + self.network.customers
+                self.loaded = <LoadedLink*>self.resized(
+                    self.loaded, self.loaded_room, sizeof(LoadedLink)
+                )
+            self.loaded[self.loaded_count] = LoadedLink(links[best].depot, customer, best)
+            self.loaded_count += 1
             spend(self.monitor, 2 * (end - first))
         return 0
 
@@ -139,29 +143,25 @@ cdef class DepotFlow(Arena):
         cdef const DepotLink* links = self.network.links
         cdef const Index* first = self.network.first
         cdef Index depots = self.network.depots, depot, other, link, customer
-        cdef Py_ssize_t place, moves = 0, start = 0
-        for place in range(self.seat_count):
-            customer = self.seats[place].customer
+        cdef Py_ssize_t place, moves = 0
+        for place in range(self.loaded_count):
+            customer = self.loaded[place].customer
             moves += first[customer + 1] - first[customer] - 1
         if moves > MOST_MOVES * <Py_ssize_t>first[self.network.customers]:
             return False
-        cdef Py_ssize_t* ends = <Py_ssize_t*>self.zeros(depots + 1, sizeof(Py_ssize_t))
-        cdef Seat* ordered = <Seat*>self.take(self.seat_count, sizeof(Seat))
-        cdef Index* tally = self.indices(depots, 0)
+        cdef LoadedLink* ordered = <LoadedLink*>self.take(self.loaded_count, sizeof(LoadedLink))
+        cdef Index* starts = starts_for(
+            self, &self.loaded.depot, sizeof(LoadedLink), self.loaded_count, depots, self.monitor
+        )
+        cdef Index* tally = self.indices(depots, 0)  # of the moves to each other depot
         cdef Pair* pair
-        for place in range(self.seat_count):
-            ends[links[self.seats[place].link].depot + 1] += 1
-        for depot in range(depots):
-            ends[depot + 1] += ends[depot]
-        for place in range(self.seat_count):
-            depot = links[self.seats[place].link].depot
-            ordered[ends[depot]] = self.seats[place]
-            ends[depot] += 1
+        for place in range(self.loaded_count):
+            ordered[claim(starts, self.loaded[place].depot)] = self.loaded[place]
         self.heaps.clear(2 * moves)
         for depot in range(depots):
             self.heaps.open(depot)
-            for place in range(start, ends[depot]):
-                prefetch(links + ordered[min(place + 8, ends[depot] - 1)].link)
+            for place in range(starts[depot], starts[depot + 1]):
+                prefetch(links + ordered[min(place + 8, starts[depot + 1] - 1)].link)
                 customer = ordered[place].customer
                 for link in range(first[customer], first[customer + 1]):
                     other = links[link].depot
@@ -174,16 +174,15 @@ cdef class DepotFlow(Arena):
                 pair = self.heaps.pairs + self.heaps.spans[depot].first + other
                 self.heaps.make_room(pair, tally[pair.depot] + tally[pair.depot] // 8 + 2)
                 tally[pair.depot] = 0
-            for place in range(start, ends[depot]):
+            for place in range(starts[depot], starts[depot + 1]):
                 self.offer_moves_from(ordered[place].customer, ordered[place].link)
-            start = ends[depot]
-        self.release(ends)
+        self.release(starts)
         self.release(ordered)
         self.release(tally)
         return True
 
     cdef int offer_moves_from(self, Index customer, Index source) except -1 nogil:
-        """This link has become loaded."""
+        """A link has become loaded, so list the moves from it."""
         cdef const DepotLink* links = self.network.links
         cdef Index target, first = self.network.first[customer]
         cdef Index end = self.network.first[customer + 1]
@@ -192,12 +191,12 @@ cdef class DepotFlow(Arena):
             if target != source and room_on(self, target):
                 self.heaps.push(
                     pair_to(self.heaps, links[target].depot),
-                    Move(links[target].cost - links[source].cost, source, target),
+                    HeapEntry(links[target].cost - links[source].cost, source, target),
                 )
         return spend(self.monitor, 4 * (end - first))
 
     cdef int offer_moves_to(self, Index customer, Index target) except -1 nogil:
-        """This link is no longer full."""
+        """A link is no longer full, so list the moves onto it."""
         cdef const DepotLink* links = self.network.links
         cdef Index source
         for source in range(self.network.first[customer], self.network.first[customer + 1]):
@@ -205,36 +204,40 @@ cdef class DepotFlow(Arena):
                 self.heaps.open(links[source].depot)
                 self.heaps.push(
                     pair_to(self.heaps, links[target].depot),
-                    Move(links[target].cost - links[source].cost, source, target),
+                    HeapEntry(links[target].cost - links[source].cost, source, target),
                 )
                 spend(self.monitor, self.heaps.spans[links[source].depot].count)
         return 0
 
     cdef bint has_move(self, Pair* pair) noexcept nogil:
         """Take off the moves that can no longer be made, until one that can is on top."""
-        cdef Move* top = self.heaps.moves + pair.first
+        cdef HeapEntry* top = self.heaps.moves + pair.first
         while pair.count and not (self.flow[top.source] and room_on(self, top.target)):
             self.heaps.pop(pair)
         return pair.count > 0
 
     cdef Index find_path(self, Index start) except -1 nogil:
-        """Dijkstra's search to the nearest depot that lacks load. New prices make the path free."""
+        """Dijkstra's search to the nearest depot that lacks load. The path then costs 0."""
         cdef Label* labels = self.labels
         cdef int64_t* price = self.price
         cdef int64_t base, distance, bound = INT64_MAX  # the distance of some depot that lacks load
         cdef Index depot = start, place, other
         cdef Pair* pair
         cdef PairRange span
+        cdef HeapEntry nearest
         self.enqueue(start, 0)
         while True:
-            depot = self.dequeue()
+            nearest = heap_pop(&self.queue)
+            depot = nearest.target
+            if nearest.key >> 1 > labels[depot].distance:
+                continue
             if self.excess[depot] < 0:
                 break
             span, base = self.heaps.spans[depot], labels[depot].distance + price[depot]
             for place in range(span.count):
                 pair = self.heaps.pairs + span.first + place
                 other = pair.depot
-                # A stale top only understates the cost, so most pairs are dismissed unread.
+                # `least` is a lower bound even if its move is gone, so most heaps need no look.
                 if base + pair.least - price[other] >= min(labels[other].distance, bound):
                     continue
                 if not self.has_move(pair):
@@ -250,50 +253,26 @@ cdef class DepotFlow(Arena):
         for place in range(self.seen_count):
             other = self.seen[place]
             price[other] -= max(distance - labels[other].distance, 0)
-            labels[other].distance, labels[other].place = INT64_MAX, UNSEEN
-        self.seen_count = self.queued = 0
+            labels[other].distance = INT64_MAX
+        self.seen_count = self.queue.count = 0
         return depot
 
-    cdef void enqueue(self, Index depot, int64_t distance) noexcept nogil:
-        """Add a depot to the queue, or move it up."""
-        cdef Index place = self.labels[depot].place, above
-        if place == UNSEEN:
-            self.seen[self.seen_count], place = depot, self.queued
+    cdef int enqueue(self, Index depot, int64_t distance) except -1 nogil:
+        """Of equally near depots, one that lacks load goes first, as it ends the search."""
+        if self.labels[depot].distance == INT64_MAX:
+            self.seen[self.seen_count] = depot
             self.seen_count += 1
-            self.queued += 1
-        while place:
-            above = self.queue[(place - 1) // 2]
-            if self.labels[above].distance <= distance - (self.excess[depot] < 0):
-                break
-            self.queue[place], self.labels[above].place = above, place
-            place = (place - 1) // 2
-        self.queue[place] = depot
-        self.labels[depot].distance, self.labels[depot].place = distance, place
-
-    cdef Index dequeue(self) noexcept nogil:
-        cdef Label* labels = self.labels
-        cdef Index* queue = self.queue
-        cdef Index nearest = queue[0], place = 0, child = 1
-        self.queued -= 1
-        cdef Index last = queue[self.queued]
-        while child < self.queued:
-            if child + 1 < self.queued:
-                child += labels[queue[child + 1]].distance < labels[queue[child]].distance
-            if labels[last].distance <= labels[queue[child]].distance:
-                break
-            queue[place], labels[queue[child]].place = queue[child], place
-            place, child = child, 2 * child + 1
-        queue[place], labels[last].place = last, place
-        labels[nearest].place = SCANNED
-        return nearest
+        self.labels[depot].distance = distance
+        cdef int64_t key = 2 * distance + (self.excess[depot] >= 0)
+        return heap_push(self, &self.queue, HeapEntry(key, NONE, depot))
 
     cdef bint augment(self, Index start, Index finish) except -1 nogil:
-        """Move what the path takes. Returns False if it is no longer free, or no longer needed."""
+        """Move load along the last path. Returns False if it now costs more, or is not needed."""
         cdef Amount amount = min(self.excess[start], -self.excess[finish])
         cdef Index depot = finish, steps = 0, previous, step
-        cdef Move* path = self.path
+        cdef HeapEntry* path = self.path
         cdef Pair* pair
-        cdef Move move
+        cdef HeapEntry move
         cdef bint was_full, was_empty
         while depot != start and amount:
             previous = self.labels[depot].previous
@@ -329,27 +308,27 @@ cdef class DepotFlow(Arena):
         cdef Index customer, number
         cdef Index end[2]
         cdef DepotLink link
-        cdef const Load* load = self.network.loads
-        cdef const Load* last_load = load + self.network.load_count
-        cdef bint is_seated
+        cdef const GivenShipment* load = self.network.loads
+        cdef const GivenShipment* last_load = load + self.network.load_count
+        cdef bint is_served
         plan.count = 0
         for number in range(hub):
             of_depots[number] = sign * self.price[number]
         for customer in range(self.network.customers):
-            is_seated = False
+            is_served = False
             while load < last_load and load.customer == customer:
-                is_seated, load = True, load + 1
+                is_served, load = True, load + 1
             dearest, cheapest = INT64_MIN, INT64_MAX
             for number in range(self.network.first[customer], self.network.first[customer + 1]):
                 link = self.network.links[number]
                 cost = link.cost - self.price[link.depot]
                 cheapest = min(cheapest, cost)
-                if is_seated and self.flow[number] and link.arc != NONE:
+                if is_served and self.flow[number] and link.arc != NONE:
                     dearest = max(dearest, cost)
                     end[long_side], end[1 - long_side] = min(customer, spare), link.depot
                     plan.add(end[0], end[1], link.arc, self.flow[number])
             if customer < spare:
-                cost = dearest if is_seated else cheapest if cheapest < INT64_MAX else 0
+                cost = dearest if is_served else cheapest if cheapest < INT64_MAX else 0
                 of_customers[customer] = -sign * cost
             spend(self.monitor, 32)
         of_customers[spare] = sign * self.price[hub]

@@ -13,17 +13,17 @@ cdef struct DepotLink:  # an arc, as its customer sees it
     Index arc  # the caller's number for it; NONE if it leads to the hub
 
 
-cdef struct Load:  # a shipment of the plan that was given
+cdef struct GivenShipment:  # of the plan to start from
     Index customer, depot
     Amount amount
 
 
 cdef class DepotNetwork(Arena):
     cdef int long_side
-    cdef Index depots, customers  # the hub and its stand-in customers included
+    cdef Index depots, customers  # with the hub, and with a customer for each of the hub's arcs
     cdef Index* first  # each customer's first link, and one more entry
     cdef DepotLink* links
-    cdef Load* loads  # in order of customer
+    cdef GivenShipment* loads  # in order of customer
     cdef Py_ssize_t load_count
     cdef const Amount* limit  # of the caller's arcs, or NULL
     cdef Monitor monitor

@@ -10,6 +10,7 @@ cimport cython
 
 from ttp._kernels.mincost.arcs cimport ArcArrays
 from ttp._kernels.support.arena cimport Arena
+from ttp._kernels.support.counting_sort cimport claim, lay_out, tally
 from ttp._kernels.support.monitor cimport Monitor, spend
 from ttp._kernels.support.shipment_list cimport ShipmentList
 from ttp._kernels.support.types cimport NONE, Amount, Index, Shipment
@@ -29,22 +30,20 @@ cdef class DepotNetwork(Arena):
         cdef Index* first = self.indices(self.customers + 2, 0)
         for arc in range(arcs.count):
             spend(self.monitor, 1)
-            if customer_of[arc] == spare:
-                first[spare + depot_of[arc] + 2] = 2
-            else:
-                first[customer_of[arc] + 2] += 1
-        for customer in range(self.customers):
-            first[customer + 2] += first[customer + 1]
+            customer = customer_of[arc]
+            if customer == spare:
+                customer += depot_of[arc]
+                tally(first, customer)
+            tally(first, customer)
+        lay_out(first, self.customers)
         cdef DepotLink* links = <DepotLink*>self.take(first[self.customers + 1], sizeof(DepotLink))
-        for arc in range(arcs.count):  # each start moves on to the next customer's
+        for arc in range(arcs.count):
             spend(self.monitor, 4)
             customer = customer_of[arc]
             if customer == spare:
                 customer += depot_of[arc]
-                links[first[customer + 1]] = DepotLink(0, hub, NONE)
-                first[customer + 1] += 1
-            links[first[customer + 1]] = DepotLink(arcs.cost[arc], depot_of[arc], arc)
-            first[customer + 1] += 1
+                links[claim(first, customer)] = DepotLink(0, hub, NONE)
+            links[claim(first, customer)] = DepotLink(arcs.cost[arc], depot_of[arc], arc)
         self.first, self.links = first, links
         return 0
 
@@ -55,7 +54,7 @@ cdef class DepotNetwork(Arena):
         cdef Shipment* shipment
         cdef Py_ssize_t place
         plan.sort(self.long_side, size)
-        self.loads = <Load*>self.take(plan.count + 2 * hub, sizeof(Load))
+        self.loads = <GivenShipment*>self.take(plan.count + 2 * hub, sizeof(GivenShipment))
         for place in range(plan.count):
             shipment = plan.items + place
             customer, depot = shipment.end[self.long_side], shipment.end[1 - self.long_side]
@@ -63,13 +62,13 @@ cdef class DepotNetwork(Arena):
                 idle[depot] = shipment.amount
             else:
                 served[depot] += shipment.amount
-                self.loads[self.load_count] = Load(customer, depot, shipment.amount)
+                self.loads[self.load_count] = GivenShipment(customer, depot, shipment.amount)
                 self.load_count += 1
         for depot in range(hub):
             customer = spare + depot
             if self.first[customer] < self.first[customer + 1]:
                 # One unit always stays with the hub, so that the arc never seems full.
-                self.loads[self.load_count] = Load(customer, depot, idle[depot])
-                self.loads[self.load_count + 1] = Load(customer, hub, served[depot] + 1)
+                self.loads[self.load_count] = GivenShipment(customer, depot, idle[depot])
+                self.loads[self.load_count + 1] = GivenShipment(customer, hub, served[depot] + 1)
                 self.load_count += 2
         return spend(self.monitor, 16 * plan.count)

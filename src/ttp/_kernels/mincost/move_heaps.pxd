@@ -1,20 +1,19 @@
 from libc.stdint cimport int64_t
 
 from ttp._kernels.support.arena cimport Arena
+from ttp._kernels.support.heap cimport HeapEntry
 from ttp._kernels.support.types cimport NONE, Index
 
 
-cdef struct Move:  # of a customer's load from one of its links to another
-    int64_t cost  # for each unit
-    Index source, target
-
+# A *move* takes a customer's load from its `source` link to its `target` link. Its key is the cost
+# for each unit.
 
 cdef struct Pair:  # the moves from one depot to another
     int64_t least  # the cost of the move on top
     Py_ssize_t first  # where they lie in `moves`
     Index depot  # the one that they lead to
     Index count, room
-    bint is_heap  # until a move is taken off, only the one on top is in its place
+    bint is_heap  # most pairs never lose a move, so at first only the cheapest is kept in place
 
 
 cdef struct PairRange:  # a depot's stretch of `pairs`
@@ -25,8 +24,8 @@ cdef struct PairRange:  # a depot's stretch of `pairs`
 cdef class MoveHeaps(Arena):
     cdef PairRange* spans  # for each depot
     cdef Pair* pairs
-    cdef Move* moves
-    cdef Py_ssize_t pairs_used, moves_used  # stretches that are outgrown are left behind
+    cdef HeapEntry* moves
+    cdef Py_ssize_t pairs_used, moves_used  # an outgrown stretch is copied to the end, not reused
     cdef Py_ssize_t pair_room, move_room  # allocated
     cdef Index opened  # the depot whose pairs `slot` finds, or NONE
     cdef Index* slot  # for each depot: its place among the opened one's pairs, or NONE
@@ -36,7 +35,7 @@ cdef class MoveHeaps(Arena):
     cdef void open(self, Index depot) noexcept nogil
     cdef Pair* new_pair(self, Index depot) except NULL nogil
     cdef int make_room(self, Pair* pair, Index room) except -1 nogil
-    cdef int push(self, Pair* pair, Move move) except -1 nogil
+    cdef int push(self, Pair* pair, HeapEntry move) except -1 nogil
     cdef void pop(self, Pair* pair) noexcept nogil
 
 

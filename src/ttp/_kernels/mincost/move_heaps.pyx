@@ -4,19 +4,8 @@ cimport cython
 from libc.string cimport memcpy
 
 from ttp._kernels.support.arena cimport Arena
+from ttp._kernels.support.heap cimport HeapEntry, sift_down, sift_up
 from ttp._kernels.support.types cimport NONE, Index
-
-
-cdef inline void sift_down(Move* heap, Py_ssize_t count, Py_ssize_t place) noexcept nogil:
-    cdef Move move = heap[place]
-    cdef Py_ssize_t child = 2 * place + 1
-    while child < count:
-        child += child + 1 < count and heap[child + 1].cost < heap[child].cost
-        if move.cost <= heap[child].cost:
-            break
-        heap[place] = heap[child]
-        place, child = child, 2 * child + 1
-    heap[place] = move
 
 
 @cython.final
@@ -33,13 +22,13 @@ cdef class MoveHeaps(Arena):
         for depot in range(self.depots):
             self.spans[depot] = PairRange(0, 0, 0)
         self.pairs_used = self.moves_used = self.move_room = 0
-        if self.moves != NULL:
-            self.release(self.moves)
-            self.moves = NULL
-        self.moves, self.move_room = <Move*>self.take(expected, sizeof(Move)), expected
+        self.release(self.moves)
+        self.moves = NULL
+        self.moves, self.move_room = <HeapEntry*>self.take(expected, sizeof(HeapEntry)), expected
         return 0
 
     cdef void open(self, Index depot) noexcept nogil:
+        """Index the pairs that lead from this depot, for `pair_to`."""
         cdef PairRange span
         cdef Index place
         if depot == self.opened:
@@ -72,34 +61,32 @@ cdef class MoveHeaps(Arena):
     cdef int make_room(self, Pair* pair, Index room) except -1 nogil:
         if self.moves_used + room > self.move_room:
             self.move_room = 3 * (self.moves_used + room) // 2
-            self.moves = <Move*>self.resized(self.moves, self.move_room, sizeof(Move))
-        memcpy(self.moves + self.moves_used, self.moves + pair.first, pair.count * sizeof(Move))
+            self.moves = <HeapEntry*>self.resized(self.moves, self.move_room, sizeof(HeapEntry))
+        cdef size_t size = pair.count * sizeof(HeapEntry)
+        memcpy(self.moves + self.moves_used, self.moves + pair.first, size)
         pair.first, pair.room = self.moves_used, room
         self.moves_used += room
         return 0
 
-    cdef int push(self, Pair* pair, Move move) except -1 nogil:
+    cdef int push(self, Pair* pair, HeapEntry move) except -1 nogil:
         if pair.count == pair.room:
             self.make_room(pair, pair.room + pair.room // 2 + 4)
-        cdef Move* heap = self.moves + pair.first
-        cdef Index place = pair.count
-        pair.count += 1
+        cdef HeapEntry* heap = self.moves + pair.first
         if pair.is_heap:
-            while place and move.cost < heap[(place - 1) // 2].cost:
-                heap[place] = heap[(place - 1) // 2]
-                place = (place - 1) // 2
-        elif place and move.cost < pair.least:
-            heap[place], place = heap[0], 0
-        heap[place] = move
-        if place == 0:
-            pair.least = move.cost
+            sift_up(heap, pair.count, move)
+        elif pair.count and move.key < pair.least:
+            heap[pair.count], heap[0] = heap[0], move
+        else:
+            heap[pair.count] = move
+        pair.least = min(pair.least, move.key) if pair.count else move.key
+        pair.count += 1
         return 0
 
     cdef void pop(self, Pair* pair) noexcept nogil:
-        cdef Move* heap = self.moves + pair.first
+        cdef HeapEntry* heap = self.moves + pair.first
         cdef Index place
         pair.count -= 1
         heap[0] = heap[pair.count]
         for place in range(0 if pair.is_heap else pair.count // 2, -1, -1):
-            sift_down(heap, pair.count, place)
-        pair.is_heap, pair.least = True, heap[0].cost
+            sift_down(heap, pair.count, place, heap[place])
+        pair.is_heap, pair.least = True, heap[0].key

@@ -37,9 +37,10 @@ cdef class NetworkSimplex(Arena):
     cdef Index cursor  # where the next block starts
 
     cdef Word* potential  # only differences matter, so they are left to wrap around
-    cdef bint improved  # a pivot has moved something
+    cdef bint improved  # a pivot has moved a positive amount
 
-    # With a long side, only the short side's potentials are kept up to date.
+    # With a long side, a subtree may have far more nodes than the whole short side. So only the
+    # short side's potentials are kept up to date, and the others are worked out when they are read.
     cdef int long_side  # or NONE
     cdef Anchor* anchors  # for each node
     cdef Py_ssize_t* fresh_at  # the pivot at which a node's potential was last worked out

@@ -22,7 +22,7 @@ cdef enum:
     SMALLEST_BLOCK = 16  # larger blocks find better pivots, and take longer over each
     LOPSIDED_SHRINK = 32  # with a long side pivots are cheap, so a long search does not pay
 
-# Dearer than any path of arcs, and still a reduced cost fits: see `cost_bits` in cost_grid.py.
+# Dearer than any path, yet a reduced cost fits 64 bits: see `cost_bits` in cost_grid.py.
 cdef Word ARTIFICIAL_COST = <Word>1 << 62
 
 
@@ -41,7 +41,7 @@ cdef class NetworkSimplex(Arena):
         self.potential = <Word*>self.zeros(rows + cols + 1, sizeof(Word))
         self.anchors = <Anchor*>self.take(rows + cols, sizeof(Anchor))
         self.fresh_at = <Py_ssize_t*>self.zeros(rows + cols + 1, sizeof(Py_ssize_t))
-        self.long_side = long_side_of(self.size)  # a subtree then outnumbers the short side
+        self.long_side = long_side_of(self.size)  # see `Anchor`
 
     cdef int reserve(self, Py_ssize_t more) except -1 nogil:
         if self.count + more > self.room:
@@ -68,7 +68,8 @@ cdef class NetworkSimplex(Arena):
     ) except -1 nogil:
         """Add a plan's arcs, and build the tree on those below their limits, which form no cycle.
 
-        Any `potentials` place the plan's connected parts against each other.
+        The arcs fix the potentials within each connected part. `potentials`, unless NULL, gives
+        the offsets between the parts.
         """
         cdef Edge* edges = <Edge*>self.take(plan.count, sizeof(Edge))
         cdef char* in_tree = <char*>self.take(plan.count, sizeof(char))
@@ -97,8 +98,8 @@ cdef class NetworkSimplex(Arena):
     cdef int start_artificially(self, ShipmentList plan) except -1 nogil:
         """Send what the plan moves through the root instead, at a prohibitive cost.
 
-        Trees grown from nothing stay small for long, which makes their pivots cheap. Once all
-        that the plan's arcs allow is done, no artificial edge into a column is left.
+        This is the big-M start. Its subtrees stay small for long, which makes pivots cheap. The
+        plan shows that the arcs can carry everything, so at the optimum no artificial edge does.
         """
         cdef Index place, col
         self.basis.plant(NULL, 0, NULL)
@@ -204,7 +205,7 @@ cdef class NetworkSimplex(Arena):
         return spend(self.monitor, count)
 
     cdef void anchor(self, Index node) noexcept nogil:
-        """An edge to the root never comes back, so it keeps the anchor that it started with."""
+        """Tie a potential to the parent's. A child of the root keeps its first offset."""
         cdef Branch* branch = self.basis.branches + node
         cdef int64_t cost
         if branch.cell != NONE:

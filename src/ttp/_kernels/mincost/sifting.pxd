@@ -9,12 +9,12 @@ cdef enum:
     MOST_SLOTS = 4
 
 
-cdef struct Bar:  # what a pass reads of a node
+cdef struct Cutoff:  # what a pass reads of a node, side by side in memory
     Word potential
-    int64_t height  # an arc must have a lower reduced cost than this to take one of its slots
+    int64_t reduced  # an arc must have a lower reduced cost to take one of the node's slots
 
 
-cdef struct Slot:
+cdef struct Slot:  # one of the best arcs that a pass has found for a node
     int64_t reduced
     Index arc  # or NONE
 
@@ -23,10 +23,10 @@ cdef class Sifting(Arena):
     cdef NetworkSimplex simplex
     cdef char* is_added  # for each of the caller's arcs: the simplex has it
     cdef Index known  # the length of `is_added`
-    cdef Bar* bars  # for each node
+    cdef Cutoff* cutoffs  # for each node
     cdef Slot* slots  # MOST_SLOTS for each node, the best first
 
-    cdef int note(self, Index listed) except -1 nogil
+    cdef int track(self, Index listed) except -1 nogil
     cdef int add(self, const ArcArrays* arcs, Index arc) except -1 nogil
     cdef int add_all(self, const ArcArrays* arcs, Index first) except -1 nogil
     cdef int add_best(self, const ArcArrays* arcs, bint by_cost) except -1 nogil

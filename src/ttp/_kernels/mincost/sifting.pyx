@@ -24,25 +24,27 @@ cdef enum:
     COL_SLOTS = 1
 
 
-cdef inline void offer(Bar* bar, Slot* slots, int count, int64_t reduced, Index arc) noexcept nogil:
+cdef inline void offer(
+    Cutoff* cutoff, Slot* slots, int count, int64_t reduced, Index arc
+) noexcept nogil:
     cdef int place = count - 1
-    if reduced < bar.height:
+    if reduced < cutoff.reduced:
         while place and reduced < slots[place - 1].reduced:
             slots[place] = slots[place - 1]
             place -= 1
         slots[place] = Slot(reduced, arc)
-        bar.height = slots[count - 1].reduced
+        cutoff.reduced = slots[count - 1].reduced
 
 
 @cython.final
 cdef class Sifting(Arena):
     def __init__(self, NetworkSimplex simplex):
         self.simplex = simplex
-        self.bars = <Bar*>self.take(simplex.basis.root, sizeof(Bar))
+        self.cutoffs = <Cutoff*>self.take(simplex.basis.root, sizeof(Cutoff))
         self.slots = <Slot*>self.take(<Py_ssize_t>simplex.basis.root * MOST_SLOTS, sizeof(Slot))
 
-    cdef int note(self, Index listed) except -1 nogil:
-        """Make room for a longer list. The first call also learns what the simplex starts with."""
+    cdef int track(self, Index listed) except -1 nogil:
+        """Extend `is_added` to so many arcs. The first call marks those that the simplex has."""
         cdef Index arc, started = 0 if self.known else self.simplex.count
         self.is_added = <char*>self.resized(self.is_added, listed, sizeof(char))
         memset(self.is_added + self.known, 0, listed - self.known)
@@ -73,23 +75,25 @@ cdef class Sifting(Arena):
         cdef Py_ssize_t nodes = self.simplex.basis.root, rows = arcs.size[0], node, col
         cdef int row_slots = FIRST_ROW_SLOTS if by_cost else ROW_SLOTS, place
         cdef int64_t reduced, ceiling = INT64_MAX if by_cost else 0
-        cdef Bar* bars = self.bars
+        cdef Cutoff* cutoffs = self.cutoffs
         cdef Slot* slots = self.slots
         cdef const Index* tails = arcs.end[0]
         cdef const Index* heads = arcs.end[1]
         cdef const int64_t* costs = arcs.cost
         cdef Py_ssize_t start = 0, arc
+        cdef bint is_good
         for node in range(nodes):
-            bars[node] = Bar(0 if by_cost else self.simplex.potential[node], ceiling)
+            cutoffs[node] = Cutoff(0 if by_cost else self.simplex.potential[node], ceiling)
             for place in range(MOST_SLOTS):
                 slots[node * MOST_SLOTS + place] = Slot(ceiling, NONE)
         while start < arcs.count:
             for arc in range(start, min(start + ARCS_PER_GLANCE, arcs.count)):
                 node, col = tails[arc], rows + heads[arc]
-                reduced = <int64_t>(costs[arc] - bars[node].potential + bars[col].potential)
-                if reduced < max(bars[node].height, bars[col].height) and not self.is_added[arc]:
-                    offer(bars + node, slots + node * MOST_SLOTS, row_slots, reduced, arc)
-                    offer(bars + col, slots + col * MOST_SLOTS, COL_SLOTS, reduced, arc)
+                reduced = <int64_t>(costs[arc] - cutoffs[node].potential + cutoffs[col].potential)
+                is_good = reduced < max(cutoffs[node].reduced, cutoffs[col].reduced)
+                if is_good and not self.is_added[arc]:
+                    offer(cutoffs + node, slots + node * MOST_SLOTS, row_slots, reduced, arc)
+                    offer(cutoffs + col, slots + col * MOST_SLOTS, COL_SLOTS, reduced, arc)
             start += ARCS_PER_GLANCE
             spend(self.simplex.monitor, ARCS_PER_GLANCE)
         for place in range(MOST_SLOTS):
@@ -104,7 +108,7 @@ cdef class Sifting(Arena):
         cdef Index before
         cdef bint is_done
         while self.simplex.count <= most_arcs:
-            # Longer rounds only polish a plan that the next arcs will overturn.
+            # A pivot for each node is enough: the next arcs will change the plan anyway.
             is_done = self.simplex.optimize(self.simplex.basis.root)
             before = self.simplex.count
             if before < arcs.count:

@@ -1,6 +1,7 @@
 from libc.stdint cimport int64_t
 
 from ttp._kernels.support.arena cimport Arena
+from ttp._kernels.support.heap cimport Heap
 from ttp._kernels.support.types cimport Index, Word
 
 cdef enum:
@@ -12,11 +13,6 @@ cdef struct Ticket:  # a node in a bucket's list
     Index node, next
 
 
-cdef struct Latecomer:  # a node whose bucket lies beyond the ring
-    int64_t bucket
-    Index node
-
-
 cdef class BucketQueue(Arena):
     cdef int64_t current  # the bucket that is open
     cdef Index* batch  # its nodes, to which more may come
@@ -26,12 +22,9 @@ cdef class BucketQueue(Arena):
     cdef Word is_filled[WINDOW_WORDS]
     cdef Ticket* tickets
     cdef Index ticket_count, ticket_room, free_ticket, waiting
-    cdef Latecomer* heap
-    cdef Py_ssize_t heap_count, heap_room
+    cdef Heap beyond  # nodes whose buckets lie beyond the ring, as targets keyed by bucket
 
     cdef void restart(self) noexcept nogil
     cdef int push(self, Index node, int64_t bucket) except -1 nogil
     cdef int append(self, Index node) except -1 nogil
-    cdef int postpone(self, Index node, int64_t bucket) except -1 nogil
     cdef bint advance(self) except -1 nogil
-    cdef Index pop_latecomer(self) noexcept nogil

@@ -4,6 +4,7 @@ cimport cython
 from libc.stdint cimport INT64_MAX, int64_t
 
 from ttp._kernels.support.arena cimport Arena
+from ttp._kernels.support.heap cimport HeapEntry, heap_pop, heap_push
 from ttp._kernels.support.types cimport FAR, NONE, Index, Word, flip_bit, has_bit, lowest_bit
 
 
@@ -20,7 +21,7 @@ cdef class BucketQueue(Arena):
         if bucket == self.current:
             return self.append(node)
         if bucket - self.current >= WINDOW:
-            return self.postpone(node, bucket)
+            return heap_push(self, &self.beyond, HeapEntry(bucket, NONE, node))
         if ticket != NONE:
             self.free_ticket = self.tickets[ticket].next
         else:
@@ -44,18 +45,6 @@ cdef class BucketQueue(Arena):
         self.count += 1
         return 0
 
-    cdef int postpone(self, Index node, int64_t bucket) except -1 nogil:
-        cdef Py_ssize_t hole = self.heap_count
-        if hole == self.heap_room:
-            self.heap = <Latecomer*>self.resized(self.heap, 2 * hole + 64, sizeof(Latecomer))
-            self.heap_room = 2 * hole + 64
-        self.heap_count += 1
-        while hole and bucket < self.heap[(hole - 1) // 2].bucket:
-            self.heap[hole] = self.heap[(hole - 1) // 2]
-            hole = (hole - 1) // 2
-        self.heap[hole] = Latecomer(bucket, node)
-        return 0
-
     cdef bint advance(self) except -1 nogil:
         """Open the next bucket that holds anything, if there is one."""
         cdef int64_t bucket = self.current + 1 if self.waiting else INT64_MAX
@@ -66,9 +55,9 @@ cdef class BucketQueue(Arena):
             slot = bucket & (WINDOW - 1)
             later = self.is_filled[slot >> 6] >> (slot & 63)
             bucket += lowest_bit(later) if later else 64 - (slot & 63)
-        self.current = min(bucket, self.heap[0].bucket) if self.heap_count else bucket
-        while self.heap_count and self.heap[0].bucket == self.current:
-            self.append(self.pop_latecomer())
+        self.current = min(bucket, self.beyond.entries[0].key) if self.beyond.count else bucket
+        while self.beyond.count and self.beyond.entries[0].key == self.current:
+            self.append(heap_pop(&self.beyond).target)
         if later and bucket == self.current:
             slot = bucket & (WINDOW - 1)
             flip_bit(self.is_filled, slot)
@@ -79,17 +68,3 @@ cdef class BucketQueue(Arena):
                 self.tickets[ticket].next, self.free_ticket = self.free_ticket, ticket
                 ticket, self.waiting = following, self.waiting - 1
         return self.count > 0
-
-    cdef Index pop_latecomer(self) noexcept nogil:
-        cdef Latecomer* heap = self.heap
-        cdef Py_ssize_t count = self.heap_count - 1, hole = 0, child = 1
-        cdef Index node = heap[0].node
-        self.heap_count = count
-        while child < count:
-            child += child + 1 < count and heap[child + 1].bucket < heap[child].bucket
-            if heap[count].bucket <= heap[child].bucket:
-                break
-            heap[hole] = heap[child]
-            hole, child = child, 2 * child + 1
-        heap[hole] = heap[count]
-        return node

@@ -162,7 +162,7 @@ cdef class PathSearch(Arena):
         while self.queue.count:
             taken = 0
             while taken < self.queue.count:
-                self.expect(taken)
+                self.prefetch_after(taken)
                 node, taken = self.queue.batch[taken], taken + 1
                 here, radius = labels[node], radius if goals else min(radius, furthest)
                 if here.distance >> shift != self.queue.current or here.distance > radius:
@@ -188,7 +188,7 @@ cdef class PathSearch(Arena):
         self.reached_count += 1
         return has_bit(self.is_goal, node)
 
-    cdef inline void expect(self, Py_ssize_t taken) noexcept nogil:
+    cdef inline void prefetch_after(self, Py_ssize_t taken) noexcept nogil:
         """Taking a node is a chain of cache misses, so each is asked for some turns ahead."""
         cdef const Index* coming = self.queue.batch + taken
         cdef const Index* starts = self.graph.starts

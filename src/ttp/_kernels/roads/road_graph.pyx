@@ -4,6 +4,7 @@ cimport cython
 from libc.stdint cimport int64_t
 
 from ttp._kernels.support.arena cimport Arena
+from ttp._kernels.support.counting_sort cimport claim, starts_for
 from ttp._kernels.support.monitor cimport Monitor, spend
 from ttp._kernels.support.types cimport Index
 
@@ -27,18 +28,11 @@ cdef class RoadGraph(Arena):
         const int64_t[::1] ticks, Monitor monitor,
     ):
         cdef Py_ssize_t count = ticks.shape[0], road
-        cdef Index node
         self.nodes, self.bucket_bits = nodes, bits_of_short_road(ticks)
-        self.starts = <Index*>self.zeros(nodes + 2, sizeof(Index))
         self.roads = <Road*>self.take(count + 1, sizeof(Road))
-        cdef Index* free = self.starts + 1  # each node's next road; in the end, the next's first
+        cdef const Index* first = &tails[0] if count else NULL
         with nogil:
-            for road in range(count):
-                spend(monitor, 1)
-                free[tails[road] + 1] += 1
-            for node in range(nodes):
-                free[node + 1] += free[node]
+            self.starts = starts_for(self, first, sizeof(Index), count, nodes, monitor)
             for road in range(count):
                 spend(monitor, 2)
-                self.roads[free[tails[road]]] = Road(ticks[road], heads[road])
-                free[tails[road]] += 1
+                self.roads[claim(self.starts, tails[road])] = Road(ticks[road], heads[road])

@@ -1,26 +1,21 @@
 """A growing list of shipments: how kernels hand plans to each other."""
 
-from libc.string cimport memcpy, memset
+from libc.string cimport memcpy
 
 from ttp._kernels.support.arena cimport Arena
+from ttp._kernels.support.counting_sort cimport claim, starts_for
 from ttp._kernels.support.types cimport Amount, Index, Shipment
 
 
-cdef void spread_by_end(
-    const Shipment* items, Py_ssize_t count, int side, Index size, Index* tally, Shipment* out
-) noexcept nogil:
-    """A stable counting sort."""
-    cdef Py_ssize_t place
-    cdef Index node
-    memset(tally, 0, (size + 1) * sizeof(Index))
+cdef int order_by_end(
+    ShipmentList plan, const Shipment* items, int side, Index size, Shipment* out
+) except -1 nogil:
+    cdef Py_ssize_t count = plan.count, place
+    cdef Index* starts = starts_for(plan, items.end + side, sizeof(Shipment), count, size, None)
     for place in range(count):
-        tally[items[place].end[side] + 1] += 1
-    for node in range(size):
-        tally[node + 1] += tally[node]
-    for place in range(count):
-        node = items[place].end[side]
-        out[tally[node]] = items[place]
-        tally[node] += 1
+        out[claim(starts, items[place].end[side])] = items[place]
+    plan.release(starts)
+    return 0
 
 
 cdef bint is_ordered(const Shipment* items, Py_ssize_t count, int side) noexcept nogil:
@@ -73,14 +68,12 @@ cdef class ShipmentList(Arena):
         """Order by the node on `major_side`, then by the other."""
         if is_ordered(self.items, self.count, major_side):
             return 0
-        cdef Index* tally = <Index*>self.take(max(size[0], size[1]) + 1, sizeof(Index))
         cdef Shipment* halfway = <Shipment*>self.take(self.count, sizeof(Shipment))
         cdef int minor_side = 1 - major_side
         if is_ordered(self.items, self.count, minor_side):
             memcpy(halfway, self.items, self.count * sizeof(Shipment))
         else:
-            spread_by_end(self.items, self.count, minor_side, size[minor_side], tally, halfway)
-        spread_by_end(halfway, self.count, major_side, size[major_side], tally, self.items)
+            order_by_end(self, self.items, minor_side, size[minor_side], halfway)
+        order_by_end(self, halfway, major_side, size[major_side], self.items)
         self.release(halfway)
-        self.release(tally)
         return 0

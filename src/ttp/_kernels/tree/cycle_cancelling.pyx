@@ -5,6 +5,7 @@ cells empties or fills. Each push is a pivot on the spanning-tree basis.
 cimport cython
 
 from ttp._kernels.support.arena cimport Arena
+from ttp._kernels.support.counting_sort cimport claim, lay_out, tally
 from ttp._kernels.support.monitor cimport Monitor, spend
 from ttp._kernels.support.shipment_list cimport ShipmentList
 from ttp._kernels.support.types cimport NONE, UNLIMITED, Amount, Index, Shipment
@@ -111,7 +112,7 @@ cdef class CycleCanceller(Arena):
         """Renumber nodes and edges in the tree's preorder, so that neighbours share the cache."""
         cdef Index nodes = self.basis.root, node = nodes, place, spot
         cdef Index* position = self.indices(nodes, 0)
-        cdef Index* start = self.indices(nodes + 1, 0)
+        cdef Index* starts = self.indices(nodes + 2, 0)
         cdef Index* origin = <Index*>self.take(self.edge_count, sizeof(Index))
         cdef Edge* edges = <Edge*>self.take(self.edge_count, sizeof(Edge))
         cdef Edge edge
@@ -120,16 +121,14 @@ cdef class CycleCanceller(Arena):
             node = self.basis.following[node]
             position[node] = place
         for place in range(self.edge_count):
-            start[position[self.edges[place].tail] + 1] += 1
-        for node in range(nodes):
-            start[node + 1] += start[node]
+            tally(starts, position[self.edges[place].tail])
+        lay_out(starts, nodes)
         for place in range(self.edge_count):
             spend(self.monitor, 16)
             edge = self.edges[place]
             edge.tail, edge.head = position[edge.tail], position[edge.head]
-            spot = edge.cell = start[edge.tail]
+            spot = edge.cell = claim(starts, edge.tail)
             edges[spot], origin[spot] = edge, self.origin[place]
-            start[edge.tail] += 1
         self.release(self.edges)
         self.edges, self.origin = edges, origin
         return 0

@@ -14,10 +14,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from ttp import _core
-from ttp._input.problem import Problem
-from ttp._methods.pyramid import Layer, Pyramid
-from ttp._methods.raw_result import RawResult, Start
-from ttp._methods.refutation import Refutation
+from ttp._methods.fastest.base import Cut, Solver
+from ttp._methods.fastest.bounds import Refutation
+from ttp._methods.fastest.pyramid import Layer, Pyramid
+from ttp._problem.problem import Problem
 from ttp._run import Run
 from ttp._sources.clouds import Cloud
 from ttp._types import COLS, Ints, Shipments
@@ -33,50 +33,51 @@ SPAN = 1.0  # how far a search first looks for routes to open
 GOOD_START = 0.9  # the share of the amount that an earlier plan must deliver to be worth mending
 
 
-class CoarseToFine:
+class CloudSolver(Solver):
+    engine = "points"
     plan: Shipments  # between the clusters of the current layers
-    solver: "_core.PointSolver"
+    kernel: "_core.PointSolver"  # for those layers
 
-    def __init__(self, problem: Problem, cloud: Cloud, run: Run) -> None:
-        self.problem, self.cloud, self.run = problem, cloud, run
-        units, self.target = problem.amounts.units, problem.amounts.target
+    def __init__(self, problem: Problem, run: Run, cloud: Cloud) -> None:
+        super().__init__(problem, run)
+        self.cloud, units, self.target = cloud, problem.amounts.units, problem.amounts.target
         sender = _core.choose_sender(*units)
         self.sides = sender, 1 - sender
         self.pyramids = run.side_by_side(
             self.sides, lambda side, monitor: Pyramid(cloud, side, units[side], monitor)
         )
-        self.depths = [len(pyramid.layers) - 1 for pyramid in self.pyramids]
-        self.plan = Shipments(*np.array([[0], [0], [min(problem.amounts.totals)]]))
-        self.low, self.high = 0.0, math.inf  # the current layers' optimum lies between these
-        self.cut = RECEIVERS, np.arange(len(self.pyramids[RECEIVERS].firsts))  # proves `low`
+        self._go_to_coarsest()
 
-    def solve(self, start: Start) -> RawResult:
-        self.run.best_plan = lambda: self._between_nodes(self.plan)
+    def _search(self) -> Cut:
+        self._go_to_coarsest()
         if self.cloud.axes == 1:
             self._settle_on_a_line()
-        elif not self._settle_from(start):
+        elif not self._settle_from_flow():
             for _ in self._finer_layers():
                 self._settle()
-        key = self.run.monitor.achieved
-        if self.target < min(self.problem.amounts.totals):
-            self._fill(self.cloud.widest_spread(key))
-        side, sites = self.cut
-        refutation = Refutation(key - 1, self.sides[side], self.pyramids[side].nodes_at(sites))
-        return RawResult(self._final_plan(), refutation.as_cut(self.problem, self.run), False)
+        self.flow, (end, points) = None, self.cut  # `plan` has taken the flow's place
+        key, nodes = self.run.monitor.achieved - 1, self.pyramids[end].nodes_at(points)
+        return Refutation(key, self.sides[end], nodes).as_cut(self.problem, self.run)
 
-    def deliver(self, key: int, start: Shipments | None) -> tuple[Shipments, Ints]:
-        """The plan that delivers the most within the key, and the columns behind its cut."""
+    def _maximize(self, key: int) -> Ints:
         threshold = self.cloud.widest_spread(key)
-        if start is not None:
-            self.plan = self._between_sites(start)
-        if start is not None or self.cloud.axes == 1:
-            self._go_to_finest()
-            self._fill(threshold)
-        else:
+        if self.flow is None and any(self.depths) and self.cloud.axes > 1:
             for _ in self._finer_layers():
                 self._fill(threshold)
-        side = self.sides.index(COLS)
-        return self._final_plan(), self.pyramids[side].nodes_at(self.solver.reach(side))
+        else:
+            self.plan = self.plan if self.flow is None else self._between_points(self.flow)
+            self._go_to_finest()
+            self._fill(threshold)
+        end = self.sides.index(COLS)
+        return self.pyramids[end].nodes_at(self.kernel.reach(end))
+
+    def _holds_back(self) -> bool:
+        return self.target < min(self.problem.amounts.totals)
+
+    def _plan(self) -> Shipments:
+        self._cancel_cycles()
+        plan = self._between_nodes(self.plan)
+        return Shipments(*_core.basic_plan(plan, self.problem.shape, self.run.monitor))
 
     # From layer to layer
 
@@ -88,7 +89,7 @@ class CoarseToFine:
         for size in reversed(sizes):
             while ends := [end for end in (0, 1) if self._finer_size(end) <= size]:
                 self._split(min(ends, key=self._finer_size))
-            self._prepare_solver()
+            self._prepare_kernel()
             yield
             if any(self.depths):
                 self._cancel_cycles()
@@ -109,15 +110,26 @@ class CoarseToFine:
     def _layer(self, end: int) -> Layer:
         return self.pyramids[end].layers[self.depths[end]]
 
+    def _go_to_coarsest(self) -> None:
+        """Where each side is one cluster, and nothing is known."""
+        self.prepared: list[int] = []  # the depths that the kernel is for
+        self.depths = [len(pyramid.layers) - 1 for pyramid in self.pyramids]
+        self.plan = Shipments(*np.array([[0], [0], [min(self.problem.amounts.totals)]]))
+        self.low, self.high = 0.0, math.inf  # the current layers' optimum lies between these
+        self.cut = RECEIVERS, np.arange(len(self.pyramids[RECEIVERS].firsts))  # proves `low`
+
     def _go_to_finest(self) -> None:
         self.depths = [0, 0]
-        self._prepare_solver()
+        self._prepare_kernel()
 
-    def _prepare_solver(self) -> None:
+    def _prepare_kernel(self) -> None:
+        if self.prepared == self.depths:
+            return
+        self.prepared = self.depths[:]
         layers = self._layer(SENDERS), self._layer(RECEIVERS)
         trees = [_core.KdTree(each.points, self.cloud.metric, self.run.monitor) for each in layers]
         units = layers[SENDERS].units, layers[RECEIVERS].units
-        self.solver = _core.PointSolver(trees[SENDERS], trees[RECEIVERS], units, self.target)
+        self.kernel = _core.PointSolver(trees[SENDERS], trees[RECEIVERS], units, self.target)
         self.grain = max(layers, key=lambda layer: len(layer.units)).grain
 
     def _cancel_cycles(self) -> None:
@@ -130,13 +142,13 @@ class CoarseToFine:
         """Narrow the bounds, from a full plan and the coarser layers' optimum."""
         guess, descent = self.high, FIRST_DESCENT * self.grain
         precision = PRECISION * self.grain if any(self.depths) else 0.0
-        self.solver.restore(self.plan, math.inf)
-        self.low, self.high = 0.0, self.solver.longest()
+        self.kernel.restore(self.plan, math.inf)
+        self.low, self.high = 0.0, self.kernel.longest()
         self._report()
         threshold = self._moved(min(guess, self.high), -descent)
         if self.low < self.high:
             self._restore(self.plan, threshold)
-            self._bound_by_single_sites()
+            self._bound_by_single_points()
             self._narrow(descent, precision)
 
     def _narrow(self, descent: float, precision: float) -> None:
@@ -151,33 +163,33 @@ class CoarseToFine:
 
     def _complete(self, precision: float) -> None:
         """Go on until the flow is a plan, or the last plan is known to be the best."""
-        solver = self.solver
-        while solver.shortfall > 0 and self.low < self.high:
-            at_least = min(self._moved(solver.threshold, precision), self._below_high())
-            raised = solver.advance(SPAN * self.grain, at_least if precision else 0, self.high)
+        kernel = self.kernel
+        while kernel.shortfall > 0 and self.low < self.high:
+            at_least = min(self._moved(kernel.threshold, precision), self._below_high())
+            raised = kernel.advance(SPAN * self.grain, at_least if precision else 0, self.high)
             if raised is not None:
                 self._accept_cut(RECEIVERS, *raised)
-        if solver.shortfall <= 0:
-            self.plan, self.high = Shipments(*solver.shipments()), solver.longest()
+        if kernel.shortfall <= 0:
+            self.plan, self.high = Shipments(*kernel.shipments()), kernel.longest()
             self._report()
 
-    def _bound_by_single_sites(self) -> None:
+    def _bound_by_single_points(self) -> None:
         for end in (SENDERS, RECEIVERS):
-            if (found := self.solver.loneliest(end)) is not None:
+            if (found := self.kernel.most_remote(end)) is not None:
                 self._accept_cut(end, found[0], np.array([found[1]]))
-                self.solver.restore(self.plan, self.low)
+                self.kernel.restore(self.plan, self.low)
 
-    def _settle_from(self, start: Start) -> bool:
+    def _settle_from_flow(self) -> bool:
         """Mend an earlier plan, if most of it still serves. Returns whether it did."""
-        if start.shipments is None or start.key < 0:
+        if self.flow is None or self.hint < 0:
             return False
-        plan, coarsest = self._between_sites(start.shipments), self.depths
+        plan, coarsest = self._between_points(self.flow), self.depths
         self._go_to_finest()
-        self.solver.restore(plan, self.cloud.widest_spread(start.key))
-        if self.solver.shortfall > (1 - GOOD_START) * self.target:
+        self.kernel.restore(plan, self.cloud.widest_spread(self.hint))
+        if self.kernel.shortfall > (1 - GOOD_START) * self.target:
             self.depths = coarsest
             return False
-        self._restore(plan, math.nextafter(self.solver.longest(), 0))
+        self._restore(plan, math.nextafter(self.kernel.longest(), 0))
         self._narrow(FIRST_DESCENT * self.grain, 0)
         return True
 
@@ -199,13 +211,13 @@ class CoarseToFine:
         """Deliver all that the threshold allows."""
         if self.cloud.axes == 1:
             self.plan = Shipments(*self._line().shipments(threshold))
-        self.solver.restore(self.plan, threshold)
-        self.solver.maximize()
-        self.plan = Shipments(*self.solver.shipments())
+        self.kernel.restore(self.plan, threshold)
+        self.kernel.maximize()
+        self.plan = Shipments(*self.kernel.shipments())
         self.run.monitor.steps += 1
 
     def _restore(self, plan: Shipments, threshold: float) -> None:
-        self.solver.restore(plan, min(threshold, self._below_high()))
+        self.kernel.restore(plan, min(threshold, self._below_high()))
         self.run.monitor.steps += 1
 
     def _below_high(self) -> float:
@@ -214,30 +226,24 @@ class CoarseToFine:
     def _moved(self, spread: float, length: float) -> float:
         return _core.moved_spread(spread, length, self.cloud.metric) if length else spread
 
-    def _accept_cut(self, end: int, bound: float, sites: Ints) -> None:
+    def _accept_cut(self, end: int, bound: float, points: Ints) -> None:
         self.low = bound
         if not any(self.depths):
-            self.cut = end, sites
+            self.cut = end, points
             self._report()
 
     def _report(self) -> None:
         """Only the last layers' bounds are true ones."""
         if not any(self.depths):
-            monitor = self.run.monitor
-            monitor.refuted = self.cloud.key_of(self.low) - 1
+            self.run.monitor.refuted = self.cloud.key_of(self.low) - 1
             if self.high < math.inf:
-                monitor.has_plan, monitor.achieved = True, self.cloud.key_of(self.high)
-            monitor.announce()
+                self.run.accept(
+                    self.cloud.key_of(self.high), lambda: self._between_nodes(self.plan)
+                )
+            self.run.monitor.announce()
 
-    # The answer
-
-    def _final_plan(self) -> Shipments:
-        self._cancel_cycles()
-        plan = self._between_nodes(self.plan)
-        return Shipments(*_core.basic_plan(plan, self.problem.shape, self.run.monitor))
-
-    def _between_sites(self, plan: Shipments) -> Shipments:
-        senders, receivers = (self.pyramids[end].site_of[plan[self.sides[end]]] for end in (0, 1))
+    def _between_points(self, plan: Shipments) -> Shipments:
+        senders, receivers = (self.pyramids[end].point_of[plan[self.sides[end]]] for end in (0, 1))
         return Shipments(senders, receivers, plan.units).pick((senders >= 0) & (receivers >= 0))
 
     def _between_nodes(self, plan: Shipments) -> Shipments:

@@ -14,14 +14,15 @@ import numpy as np
 
 from ttp import _core
 from ttp._duality import ROUNDING, Duals, price_margin
-from ttp._input.problem import Problem
-from ttp._input.route_costs import RouteCosts
-from ttp._methods.arcs import all_routes
-from ttp._methods.cheapest import Cheapest
-from ttp._methods.cost_grid import cost_bits
+from ttp._methods.cheapest.arcs import all_routes
+from ttp._methods.cheapest.cost_grid import cost_bits
+from ttp._methods.cheapest.simplex import Cheapest
+from ttp._numbers import to_float
+from ttp._problem.problem import Problem
+from ttp._problem.route_costs import RouteCosts
 from ttp._rationals import Rationals
 from ttp._run import Run
-from ttp._types import COLS, ROWS, Array, Flags, Ints, Shipments, to_float
+from ttp._types import COLS, ROWS, Array, Flags, Ints, Shipments
 
 ARCS_AT_ONCE = 1 << 16  # in Python's integers, between two looks at the clock
 

@@ -7,13 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ttp import _core
-from ttp._input.problem import Problem
-from ttp._input.route_costs import RouteCosts, sum_of_products
-from ttp._methods.arcs import all_routes
-from ttp._methods.cheapest import Cheapest
-from ttp._methods.exact_cheapest import ExactCheapest, is_proven
+from ttp._methods.cheapest.arcs import all_routes
+from ttp._methods.cheapest.exact import ExactCheapest, is_proven
+from ttp._methods.cheapest.simplex import Cheapest
+from ttp._methods.fastest.held import best_plan_of
+from ttp._numbers import to_floats
+from ttp._problem.problem import Problem
+from ttp._problem.route_costs import RouteCosts, sum_of_products
 from ttp._run import Run
-from ttp._types import BELOW_ALL, COLS, INT64_MAX, ROWS, Array, Cells, Ints, Shipments, to_floats
+from ttp._types import BELOW_ALL, COLS, INT64_MAX, ROWS, Array, Cells, Ints, Shipments
 
 SAME_COST = 1e-12  # float totals this close, relative to their terms, differ by rounding alone
 
@@ -107,9 +109,9 @@ class Frontier:
             self.run.monitor.inner(),
         )
         solver.begin(int(units.sum()), None)
-        arrays, _ = solver.solve(COLS, BELOW_ALL)
-        assert arrays is not None, "the plan in hand is one that fits"
-        found = Shipments(*arrays)
+        solver.solve(COLS, BELOW_ALL)
+        found = best_plan_of(solver)
+        assert found is not None, "the plan in hand is one that fits"
         loaded = np.concatenate(
             [cheapest.loaded[~moves], free[cells.places_of(found, shape[COLS])]]
         )

@@ -7,10 +7,11 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ttp._errors import InputError
+from ttp._numbers import to_floats
 from ttp._run import Run
 from ttp._sources.blocks import Block
 from ttp._sources.scale import Scale
-from ttp._types import Array, Flags, to_floats
+from ttp._types import Array, Flags
 
 
 class RouteCosts(ABC):

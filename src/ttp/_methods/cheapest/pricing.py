@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from ttp import _core
-from ttp._input.route_costs import RouteCosts
+from ttp._problem.route_costs import RouteCosts
 from ttp._run import Run
 from ttp._sources.base import Source
 from ttp._sources.blocks import Block

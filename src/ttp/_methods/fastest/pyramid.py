@@ -35,7 +35,7 @@ def layer_of(points: Floats, units: Ints) -> Layer:
 
 
 class Pyramid:
-    """Layer 0 has a *site* for each distinct point with an amount, and the last layer just one."""
+    """Layer 0 has each distinct point that has an amount, and the last layer just one cluster."""
 
     def __init__(self, cloud: Cloud, side: int, units: Ints, monitor: "_core.Monitor") -> None:
         points, self.units = cloud.points[side], units
@@ -43,24 +43,24 @@ class Pyramid:
         pooled = np.zeros_like(units)
         np.add.at(pooled, equals, units)
         self.firsts = cloud.in_kd_order(side, np.flatnonzero(pooled), monitor)
-        self.site_of = np.full(len(units), -1)  # of each node, or -1 if it has no amount
-        self.site_of[self.firsts] = np.arange(len(self.firsts))
-        self.site_of = np.where(units > 0, self.site_of[equals], -1)
+        self.point_of = np.full(len(units), -1)  # of each node, or -1 if it has no amount
+        self.point_of[self.firsts] = np.arange(len(self.firsts))
+        self.point_of = np.where(units > 0, self.point_of[equals], -1)
         self.layers = [layer_of(points[self.firsts], pooled[self.firsts])]
         while len(self.layers[-1].units) > 1:
             monitor.check()
             self.layers.append(self.layers[-1].coarser())
 
-    def nodes_at(self, sites: Ints) -> Ints:
-        return np.flatnonzero(flags_for(sites, len(self.firsts) + 1)[self.site_of])
+    def nodes_at(self, points: Ints) -> Ints:
+        return np.flatnonzero(flags_for(points, len(self.firsts) + 1)[self.point_of])
 
     def share_out(self, plan: Shipments, end: int) -> Shipments:
-        """Put nodes for the sites at one end of each shipment. This makes no cycle."""
+        """Put nodes for the points at one end of each shipment. This makes no cycle."""
         pooled = self.layers[0].units
         if (self.units[self.firsts] == pooled).all():
             return _with_end(plan, end, self.firsts[plan[end]])
-        # Lay the nodes' units end to end, site by site, and the shipments alongside.
-        nodes = np.argsort(self.site_of, kind="stable")[np.count_nonzero(self.units == 0) :]
+        # Lay the nodes' units end to end, point by point, and the shipments alongside.
+        nodes = np.argsort(self.point_of, kind="stable")[np.count_nonzero(self.units == 0) :]
         node_ends = np.cumsum(self.units[nodes])
         plan = plan.pick(np.argsort(plan[end], kind="stable"))
         kept = pooled - plan.totals(end, len(pooled))

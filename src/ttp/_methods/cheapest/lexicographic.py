@@ -3,9 +3,9 @@
 import numpy as np
 
 from ttp import _core
-from ttp._input.problem import Problem
-from ttp._methods.arcs import LoadedArcs, all_routes, lay_arcs
-from ttp._methods.cost_grid import cost_bits
+from ttp._methods.cheapest.arcs import LoadedArcs, all_routes, lay_arcs
+from ttp._methods.cheapest.cost_grid import cost_bits
+from ttp._problem.problem import Problem
 from ttp._run import Run
 from ttp._types import COLS, ROWS, Array, Cells, Ints, Shipments
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ttp._input.problem import Problem
-from ttp._methods.cut import deliver_most
-from ttp._methods.raw_result import Cut, RawResult
+from ttp._methods.fastest.base import Cut
+from ttp._methods.fastest.held import HeldSolver
+from ttp._problem.problem import Problem
 from ttp._run import Run
 from ttp._types import BELOW_ALL, COLS, Cells, Flags, Ints, Shipments, offsets_of
 
@@ -58,26 +58,20 @@ def real_shipments(problem: Problem, basis: Shipments) -> Shipments:
     return basis.pick((basis.units > 0) & (basis.rows < rows) & (basis.cols < cols))
 
 
-def result_from(
-    problem: Problem,
-    run: Run,
-    tableau: BalancedTableau,
-    basis: Shipments,
-    in_i1: Flags,
-    in_j1: Flags,
-) -> RawResult:
-    """Read the plan off the last basis, and the cut off its labels."""
-    source, amounts = problem.source, problem.amounts
-    key = run.monitor.achieved - 1 if run.monitor.has_plan else source.scale.limit
-    labelled = in_j1 if amounts.needy == COLS else ~in_i1
-    units = amounts.units[amounts.needy]
-    needy = np.flatnonzero(labelled[: len(units)] & (units > 0))
-    cut = Cut(needy, source.neighbours(amounts.needy, needy, key))
-    if not run.monitor.has_plan:
-        return RawResult(None, cut, tableau.has_missing)
-    shipments = real_shipments(problem, basis)
-    if amounts.target < min(amounts.totals):
-        # The tableau holds back all that the tolerance allows, whether it has to or not.
-        shipments, _ = deliver_most(problem, Run(run.monitor.inner(), 1), key + 1, shipments)
-    is_own = (len(tableau.supply), len(tableau.demand)) == problem.shape
-    return RawResult(shipments, cut, tableau.has_missing, np.c_[basis[:2]] if is_own else None)
+class PaperSolver(HeldSolver):
+    """The paper has no way to deliver the most within a time, so that is left to push-relabel."""
+
+    def _holds_back(self) -> bool:
+        """The tableau holds back all that the tolerance allows, whether it has to or not."""
+        return self.problem.amounts.target < min(self.problem.amounts.totals)
+
+    def _read(self, tableau: BalancedTableau, basis: Shipments, in_i1: Flags, in_j1: Flags) -> Cut:
+        """Read the plan off the last basis, and the cut off its labels."""
+        source, amounts, monitor = self.problem.source, self.problem.amounts, self.run.monitor
+        self.flow, self._saw_missing = real_shipments(self.problem, basis), tableau.has_missing
+        if (len(tableau.supply), len(tableau.demand)) == self.problem.shape:
+            self.basis = np.c_[basis[:2]]
+        key = monitor.achieved - 1 if monitor.has_plan else source.scale.limit
+        labelled, units = in_j1 if amounts.needy == COLS else ~in_i1, amounts.units[amounts.needy]
+        needy = np.flatnonzero(labelled[: len(units)] & (units > 0))
+        return Cut(needy, source.neighbours(amounts.needy, needy, key))

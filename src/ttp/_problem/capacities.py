@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ttp._input.amounts import Amounts
-from ttp._input.cell_values import CellValues
+from ttp._problem.amounts import Amounts
+from ttp._problem.cell_values import CellValues
 from ttp._run import Run
 from ttp._sources.base import Source
 from ttp._sources.blocks import BLOCK_CELLS, Block

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ttp._input.problem import Problem
-from ttp._methods.balanced_tableau import spare_cells
+from ttp._methods.paper.tableau import spare_cells
+from ttp._problem.problem import Problem
 from ttp._run import Run
 from ttp._types import COLS, INT64_MAX, ROWS, Cells, Ints, Shipments
 

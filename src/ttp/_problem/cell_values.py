@@ -2,35 +2,31 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ttp._errors import InputError
-from ttp._input.arrays import as_array, as_entries, as_python, flags_where, is_number, is_sparse
 from ttp._labels import Labels
+from ttp._numbers import as_python, flags_where, is_number, to_float, to_floats
 from ttp._sources.blocks import Block, submatrix
-from ttp._types import INT64_MAX, Array, Flags, to_float, to_floats
+from ttp._sources.sparse import Entries
+from ttp._types import INT64_MAX, Array, Flags
 from ttp._words import shown
 
 
+@dataclass
 class CellValues:
     """A dense or sparse matrix, or one number for all cells. Some cells may have no value."""
 
-    def __init__(self, given: Any, name: str, shape: tuple[int, int], labels: Labels) -> None:
-        self.name, self.labels = name, labels
-        self.entries = as_entries(given, name, labels) if is_sparse(given) else None
-        if self.entries is not None:
-            self.stored, self.mask, found = self.entries.values, None, self.entries.shape
-        else:
-            self.stored, self.mask = as_array(given, name)
-            found = self.stored.shape or shape
-        if found != shape:
-            raise InputError(f"{name} has shape {found}, but times has shape {shape}")
-        if self.stored.dtype.kind not in "biufO":
-            raise InputError(f"{name} must hold real numbers, not {self.stored.dtype}")
-        self.shape = shape
+    name: str
+    shape: tuple[int, int]
+    labels: Labels
+    stored: Array  # the matrix, the number, or the values of the entries
+    mask: Flags | None
+    entries: Entries | None
 
     def at(self, rows: Array, cols: Array) -> tuple[Array, Flags]:
         """The values at single cells, and whether each cell has one."""

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from ttp import _core
-from ttp._input.problem import Problem
-from ttp._input.route_costs import RouteCosts
-from ttp._methods.arcs import all_routes, lay_arcs
-from ttp._methods.cost_grid import HEADROOM, CostGrid
-from ttp._methods.pricing import undercutting_cells
+from ttp._methods.cheapest.arcs import all_routes, lay_arcs
+from ttp._methods.cheapest.cost_grid import HEADROOM, CostGrid
+from ttp._methods.cheapest.pricing import undercutting_cells
+from ttp._problem.problem import Problem
+from ttp._problem.route_costs import RouteCosts
 from ttp._run import Run
 from ttp._sources.base import TooManyRoutes
 from ttp._types import COLS, ROWS, Array, Cells, Flags, Ints, Shipments

@@ -1,0 +1,1 @@
+"""The tie-breaks and the frontier."""

@@ -1,0 +1,86 @@
+"""Which engine solves a problem. That depends on the problem alone, never on the call's options.
+
+docs/architecture.md has these rules as a table.
+"""
+
+import numpy as np
+
+from ttp._methods.fastest.base import Solver
+from ttp._methods.fastest.held import HeldSolver
+from ttp._methods.fastest.points import CloudSolver
+from ttp._methods.fastest.roads import RoadSolver
+from ttp._methods.fastest.sparse import MatchingSolver, PseudoflowSolver
+from ttp._methods.fastest.tiny import TinySolver
+from ttp._methods.fastest.working_set import WorkingSetSolver
+from ttp._methods.paper.compiled import CompiledPaper
+from ttp._methods.paper.reference import PlainPaper
+from ttp._problem.amounts import Amounts
+from ttp._problem.problem import Problem
+from ttp._run import Run
+from ttp._sources.base import Source
+from ttp._sources.clouds import Cloud
+from ttp._sources.dense import Dense
+from ttp._sources.roads import Roads
+from ttp._sources.sparse import Sparse
+from ttp._sources.streamed import Tiled
+from ttp._types import COLS, ROWS, Array
+
+MOST_TINY_CELLS = 1 << 10  # beyond this, bitmaps are quicker than augmenting paths
+MOST_TINY_LINES = 64  # the kernel keeps a set of rows or of columns in one word
+MOST_MATCHED_CELLS = 1 << 18  # as MOST_TINY_CELLS, for `bottleneck_assignment`
+MOST_ROUNDS = 12  # of a sparse engine. Each costs a few passes, and most problems need one or two
+MOST_HELD_CELLS = 1 << 22  # the distances of fewer pairs are quicker to hold than to search
+INDEX_GAIN = 4  # with k-d trees, searching pays from so many times fewer
+MOST_HELD_EFFORT = 1 << 24  # likewise the shortest paths of a graph that is searched so quickly
+MOST_BITMAP_CELLS = 1 << 32  # their two bitmaps take 1 GiB
+MOST_REORDERED_CELLS = 1 << 20  # copying a larger matrix would take longer than solving it
+
+NAMED: dict[str, type[Solver]] = {
+    kind.engine: kind for kind in (CompiledPaper, PlainPaper, HeldSolver)
+}
+
+
+def solver_for(problem: Problem, run: Run, method: str = "cut") -> Solver:
+    """`method` is "cut", or names an engine that takes any problem."""
+    source, amounts = problem.source, problem.amounts
+    if method != "cut":
+        return NAMED[method](problem, run)
+    if problem.limits is not None or min(amounts.totals) == 0:
+        return HeldSolver(problem, run)
+    if isinstance(source, Sparse):
+        kind = MatchingSolver if _is_matching(amounts) else PseudoflowSolver
+        return kind(problem, run, MOST_ROUNDS)
+    if isinstance(source, Dense):
+        serves_all = amounts.needy == COLS and amounts.target == amounts.totals[COLS]
+        return (TinySolver if serves_all and is_tiny(*source.shape) else HeldSolver)(problem, run)
+    if isinstance(source, Cloud):
+        return CloudSolver(problem, run, source)
+    if isinstance(source, Roads):
+        return RoadSolver(problem, run, source)
+    return WorkingSetSolver(problem, run)
+
+
+def is_tiny(rows: int, cols: int) -> bool:
+    return 0 < rows * cols <= MOST_TINY_CELLS and max(rows, cols) <= MOST_TINY_LINES
+
+
+def _is_matching(amounts: Amounts) -> bool:
+    share = amounts.units[ROWS][0]
+    is_whole = amounts.target == min(amounts.totals)
+    return is_whole and all((units == share).all() for units in amounts.units)
+
+
+def held_if_small(source: Tiled | Roads) -> Source:
+    """Times that are worked out become a matrix, where that is quicker than searching them."""
+    rows, cols = source.shape
+    most = MOST_HELD_CELLS // (INDEX_GAIN if source.has_index else 1)
+    is_slow = isinstance(source, Roads) and source.effort > MOST_HELD_EFFORT
+    if is_slow or not 0 < rows * cols <= most:
+        return source
+    matrix = np.ascontiguousarray(source.rectangle(np.arange(rows), np.arange(cols)))
+    return Dense(matrix, source.scale, source.rules)
+
+
+def in_row_order_if_small(matrix: Array) -> Array:
+    """The kernels meet cells in the order of memory, and that decides among equally good plans."""
+    return np.ascontiguousarray(matrix) if matrix.size <= MOST_REORDERED_CELLS else matrix

@@ -1,0 +1,1 @@
+"""The cut method, with an engine for each kind of times."""

@@ -1,0 +1,129 @@
+"""The cut method on a road network, from below, with as few searches as it can.
+
+The flow runs on the routes found so far, at a threshold that is a lower bound. Where it falls
+short, one search from all places behind the cut gives every other place its fastest route into
+them. Those raise the bound, and with a search from the other side of the cut they give new routes
+across it. So each round raises the bound or adds a route, and it ends.
+
+A round costs about two *sweeps* of the graph. Listing all routes up to a key costs a search from
+each place, but leaves nothing to guess. It is done once it costs no more than all work so far.
+"""
+
+import numpy as np
+
+from ttp import _core
+from ttp._methods.fastest.known_routes import KnownRoutesSolver
+from ttp._problem.problem import Problem
+from ttp._run import Run
+from ttp._sources.roads import Roads
+from ttp._types import COLS, ROWS, Cells, Ints, flags_for
+
+FREE_SWEEPS = 24  # what a listing may cost before any round has been tried
+FIRST_REACH = 3.0  # of the first listing, in usual distances to the nearest place
+LEAD = 1.25  # how far beyond the lower bound routes are wanted, as a factor
+NODES_PER_ROUTE = 2  # a route costs a round as much as searching so many nodes
+NODES_PER_ROUND = 40_000  # and the round itself, in Python, as much as so many
+SAMPLE = 8  # places by which the cost of a listing is judged
+
+
+class RoadSolver(KnownRoutesSolver):
+    engine = "roads"
+
+    def __init__(self, problem: Problem, run: Run, roads: Roads) -> None:
+        super().__init__(problem, run)
+        self.roads, self.served = roads, [np.flatnonzero(units) for units in problem.amounts.units]
+        self.budget: float = FREE_SWEEPS * roads.map.nodes  # for a listing, in nodes searched
+        self.too_dear = roads.scale.limit + 1, 0.0  # a key, and the cost of a listing up to it
+
+    def _narrow(self) -> None:
+        bounds = self.bounds
+        self._begin()
+        while bounds.are_apart:
+            kernel = self._kernel(self._ahead(bounds.refuted + 1))
+            if self.roads.listed_up_to > bounds.refuted:
+                self._explore(kernel, bounds.refuted + 1, self.roads.listed_up_to)
+            if bounds.are_apart:
+                self.flow = self._probe(kernel, bounds.refuted + 1)
+            if bounds.are_apart:
+                self._cross_cut(kernel, self.problem.amounts.needy, bounds.refuted + 1)
+            self.run.monitor.announce()
+
+    def _add_crossing_routes(self, kernel: "_core.CutSolver", key: int) -> bool:
+        return self.roads.listed_up_to < key and self._cross_cut(kernel, COLS, key)
+
+    def _begin(self) -> None:
+        """Each place's nearest on the other side, which also shows how far apart places are."""
+        found = self._nearest(self.served, self.bounds.top)
+        for side, cells in zip((COLS, ROWS), found, strict=True):
+            unreached = np.full(self.problem.shape[side], self.bounds.top)
+            unreached[cells[side]] = cells.keys - 1
+            self.bounds.refute_by_single_nodes(side, unreached)
+        self._add(found)
+        if len(keys := found[self.roads.short_side].keys):
+            usual = int(np.partition(keys, len(keys) // 2)[len(keys) // 2])
+            self._list_up_to(self._ahead(self.bounds.refuted + 1))
+            self._list_up_to(self._ahead(usual, FIRST_REACH))
+        if (flow := self.flow) is not None and len(flow.units):
+            keys = self.roads.at(flow.rows, flow.cols).view(np.int64)
+            self._add([Cells(flow.rows.astype(np.int32), flow.cols.astype(np.int32), keys)])
+
+    def _ahead(self, key: int, factor: float = LEAD) -> int:
+        scale = self.roads.scale
+        time = float(scale.working_of(min(max(key, 0), self.bounds.top))) * factor
+        ahead = scale.key_within(time) if scale.working.kind == "f" else int(time)
+        return min(max(ahead, key), self.bounds.top)
+
+    def _list_up_to(self, key: int) -> None:
+        """If that is cheap enough."""
+        if key <= self.roads.listed_up_to or (
+            key >= self.too_dear[0] and self.too_dear[1] > self.budget
+        ):
+            return
+        count = self.problem.shape[self.roads.short_side]
+        sample = np.random.default_rng(0).choice(count, min(count, SAMPLE), replace=False)
+        cost = self.roads.cost_of_listing(key, sample)
+        if cost > self.budget:
+            self.too_dear = key, cost
+            return
+        self.roads.cells(key, self.run)
+        self.cells = self.cells.pick(self.cells.keys > key)
+        self.run.monitor.passes += 1
+        self.budget += cost
+
+    def _known_routes(self, key: int) -> Cells:
+        self._list_up_to(key)
+        cells = Cells.joined([self.roads.listed, self.cells])
+        self.budget += NODES_PER_ROUND + NODES_PER_ROUTE * len(cells.keys)
+        return cells
+
+    def _cross_cut(self, kernel: "_core.CutSolver", side: int, key: int) -> bool:
+        """Search from both sides of the flow's cut. Whether a route within the key crosses it."""
+        reached = kernel.reach(side)
+        seeds = [*reached]
+        seeds[1 - side] = np.setdiff1d(self.served[1 - side], reached[1 - side], assume_unique=True)
+        found = self._nearest(seeds, near := self._ahead(key))
+        self._bound_by_set(side, reached[side], found[side], near)
+        if self.bounds.refuted == near < self.bounds.top:
+            found = self._nearest(seeds, self.bounds.top)
+            self._bound_by_set(side, reached[side], found[side], self.bounds.top)
+        crossing = [
+            cells.pick(flags_for(seeds[1 - own], self.problem.shape[1 - own])[cells[1 - own]])
+            for own, cells in enumerate(found)
+        ]
+        wanted = self._ahead(max(self.bounds.refuted + 1, key))
+        self._add([cells.pick(cells.keys <= wanted) for cells in crossing])
+        return bool((crossing[side].keys <= key).any())
+
+    def _nearest(self, seeds: list[Ints], key: int) -> list[Cells]:
+        self.budget += 2 * self.roads.map.nodes
+        return self.run.side_by_side(
+            (ROWS, COLS), lambda side, monitor: self.roads.nearest(side, seeds[side], key, monitor)
+        )
+
+    def _add(self, found: list[Cells]) -> None:
+        cells = Cells.joined([self.cells, *found])
+        is_new = (cells.keys > self.roads.listed_up_to) & (cells.keys <= self.bounds.top)
+        self.cells = cells.pick(is_new).distinct(self.problem.shape[COLS])
+
+    def _bound_by_set(self, side: int, nodes: Ints, nearest: Cells, reach: int) -> None:
+        self.bounds.refute_by_set(side, nodes, nearest[1 - side], nearest.keys - 1, reach)

@@ -1,0 +1,1 @@
+"""Szwarc's method, compiled and in plain Python."""

@@ -1,0 +1,44 @@
+"""The checked input that every method starts from."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ttp._labels import Labels
+from ttp._problem.amounts import Amounts
+from ttp._problem.capacities import Capacities
+from ttp._problem.cell_values import CellValues
+from ttp._sources.base import Source
+from ttp._types import INT64_MAX, Array, Ints, flags_for
+
+
+@dataclass
+class Problem:
+    source: Source
+    amounts: Amounts
+    limits: Capacities | None = None
+    cost: CellValues | None = None
+    tolerance: float | None = None
+    matrices: dict[str, Any] = field(default_factory=dict)  # cost and capacity, as given
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.source.shape
+
+    @property
+    def labels(self) -> Labels:
+        return self.source.rules.labels
+
+    def capacity_at(self, rows: Array, cols: Array) -> Ints:
+        """In units; INT64_MAX where a route has no limit."""
+        if self.limits is None:
+            return np.full(len(rows), INT64_MAX)
+        return self.limits.at(rows, cols)
+
+    def room_towards(self, side: int, nodes: Ints, key: int) -> Ints:
+        """The most that each node of the other side can exchange with these, within the key."""
+        own = self.amounts.units[1 - side]
+        if self.limits is None:
+            return own * flags_for(self.source.neighbours(side, nodes, key), len(own))
+        return self.limits.room_towards(side, nodes, key)
