@@ -40,7 +40,7 @@ def assign_sparse(cost: Entries, maximize: bool) -> Shipments | None:
         return None
     rule = key_rule(values.dtype, True, maximize)
     graph = _core.Bipartite(*cost.shape, rule, _core.Monitor(math.inf))
-    if not graph.read_compressed(cost.starts, cost.cols, values):
+    if not graph.read_compressed(cost.starts, cost.ends, values):
         return None
     matcher = _core.Matcher(graph)
     if matcher.solve(None, choose.MOST_ROUNDS) == _core.Ending.INFEASIBLE:

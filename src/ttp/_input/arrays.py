@@ -17,6 +17,7 @@ from ttp._sources.sparse import CompressedEntries, Entries
 from ttp._types import Array, Flags, offsets_of
 
 MOST_PLACES = 2**30 - 2  # rows plus columns: kernels count both ends of an edge in 32 bits
+INDEX_TYPES = {np.dtype(np.int32), np.dtype(np.int64)}
 
 
 def as_array(given: Any, name: str) -> tuple[Array, Flags | None]:
@@ -142,15 +143,12 @@ def as_entries(matrix: Any, name: str, labels: Labels, *, doubts_zeros: bool = T
 
 def _as_they_lie(matrix: Any) -> Entries | None:
     """Those of a CSR matrix, if its rows are sorted and nothing is amiss."""
-    starts, cols, values = _as_int32(matrix.indptr), _as_int32(matrix.indices), matrix.data
-    if starts is None or cols is None or starts.shape != (matrix.shape[0] + 1,):
+    starts, ends, values = matrix.indptr, np.require(matrix.indices, None, ["C", "A"]), matrix.data
+    fits = starts.shape == (matrix.shape[0] + 1,) and ends.shape == values.shape == (values.size,)
+    if not fits or values.size > MOST_LISTED_CELLS or not {starts.dtype, ends.dtype} <= INDEX_TYPES:
         return None
-    if not cols.shape == values.shape == (values.size,) or values.size > MOST_LISTED_CELLS:
-        return None
-    is_sorted = _core.has_sorted_lines(starts, cols, matrix.shape[1])
-    return CompressedEntries(matrix.shape, starts, cols, values) if is_sorted else None
-
-
-def _as_int32(indices: Array) -> Array | None:
-    fits = indices.dtype == np.int64 and indices.view(np.uint64).max(initial=0) < 2**31
-    return np.require(indices, np.int32, ["C", "A"]) if fits or indices.dtype == np.int32 else None
+    if starts.dtype != np.int32:
+        starts = np.minimum(np.maximum(starts, -1), 2**31 - 1)  # bad ones stay bad
+    starts = np.require(starts, np.int32, ["C", "A"])
+    is_sorted = _core.has_sorted_lines(starts, ends, matrix.shape[1])
+    return CompressedEntries(matrix.shape, starts, ends, values) if is_sorted else None

@@ -19,6 +19,7 @@ class Entries:
     def __init__(self, shape: tuple[int, int], rows: Array, cols: Array, values: Array) -> None:
         self.shape, self.values = shape, values
         self.rows, self.cols = (np.ascontiguousarray(ends, np.int32) for ends in (rows, cols))
+        self.ends = self.cols  # as the kernels read them
 
     @cached_property
     def starts(self) -> Array:
@@ -32,15 +33,19 @@ class Entries:
         if len(self.values) == 0:
             return np.zeros(rows.shape, self.values.dtype), np.zeros(rows.shape, bool)
         wanted = (np.ascontiguousarray(ends, np.int64).ravel() for ends in (rows, cols))
-        places = _core.places_in(self.starts, self.cols, *wanted).reshape(rows.shape)
+        places = _core.places_in(self.starts, self.ends, *wanted).reshape(rows.shape)
         return self.values[places], places >= 0
 
 
 class CompressedEntries(Entries):
-    """From the arrays of a CSR matrix, of int32. Many solves never need the row of each cell."""
+    """A CSR matrix as it lies. Many solves never need its rows and columns as lists of int32."""
 
-    def __init__(self, shape: tuple[int, int], starts: Array, cols: Array, values: Array) -> None:
-        self.shape, self.starts, self.cols, self.values = shape, starts, cols, values
+    def __init__(self, shape: tuple[int, int], starts: Array, ends: Array, values: Array) -> None:
+        self.shape, self.starts, self.ends, self.values = shape, starts, ends, values
+
+    @cached_property
+    def cols(self) -> Array:  # type: ignore[override]
+        return self.ends.astype(np.int32, copy=False)
 
     @cached_property
     def rows(self) -> Array:  # type: ignore[override]

@@ -31,6 +31,7 @@ cdef struct Lines:  # the rows of a matrix, or its columns
     const Index* ends  # each cell's other end
     const int64_t* values
     Index stride  # 1, or 0 for a dense matrix, whose lines all have the first one's ends
+    Index step  # from one end to the next: 2 reads the low halves of 64-bit indices
 
 
 cdef enum:  # the bits of a node's state
@@ -98,14 +99,19 @@ cdef inline bint is_open(OpenRange opened, int64_t bits) noexcept nogil:
     return <Word>bits - opened.first <= opened.span
 
 
+cdef inline Index end_at(const Lines* lines, Py_ssize_t place) noexcept nogil:
+    """Of a sparse matrix."""
+    return lines.ends[place * lines.step]
+
+
 cdef inline const Index* ends_of(const Lines* lines, Index line) noexcept nogil:
-    return lines.ends + <Py_ssize_t>lines.starts[line] * lines.stride
+    return lines.ends + <Py_ssize_t>lines.starts[line] * (lines.stride * lines.step)
 
 
 cdef inline void prefetch_middle(const Lines* lines, Index line) noexcept nogil:
     """Ask for the memory where a bisection begins, and a band's diagonal lies."""
     cdef Py_ssize_t place = (<Py_ssize_t>lines.starts[line] + lines.starts[line + 1]) // 2
-    prefetch(lines.ends + place)
+    prefetch(lines.ends + place * lines.step)
     prefetch(lines.values + place)
 
 
@@ -114,8 +120,8 @@ cdef inline Index place_of(const Lines* lines, Index line, Index end) noexcept n
     cdef Index place = lines.starts[line], length = lines.starts[line + 1] - place, half
     while length > 1:
         half = length // 2
-        place, length = place + half * (lines.ends[place + half] <= end), length - half
-    return place if length and lines.ends[place] == end else NONE
+        place, length = place + half * (end_at(lines, place + half) <= end), length - half
+    return place if length and end_at(lines, place) == end else NONE
 
 
 cdef inline bint has_open_cell(

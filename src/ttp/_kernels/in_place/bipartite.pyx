@@ -1,7 +1,7 @@
 """A matrix as a bipartite graph, read where it lies, with a matching on its open cells."""
 
 cimport cython
-from libc.stdint cimport INT64_MIN, int64_t
+from libc.stdint cimport INT64_MIN, int64_t, uint32_t
 from libc.string cimport memset
 
 from ttp._kernels.support.arena cimport Arena
@@ -12,9 +12,32 @@ from ttp._kernels.support.types cimport NONE, Index, Key, Word, prefetch
 
 import numpy as np
 
+cdef bint IS_BIG_ENDIAN = not np.little_endian
+
 cdef enum:
     AHEAD = 16  # how many cells early to ask for memory
     CELLS_PER_GLANCE = 1 << 16
+
+ctypedef fused StoredIndex:
+    Index
+    int64_t
+
+
+cdef Lines lines_of(starts, ends, const int64_t* values) except *:
+    """Starts of 32 bits, and ends of 32 or 64."""
+    cdef Index step = ends.itemsize // sizeof(Index)
+    cdef const Index* first = <Index*>address_of(ends) + (step - 1) * IS_BIG_ENDIAN
+    return Lines(<Index*>address_of(starts), first, values, 1, step)
+
+
+cdef Index falls_in(const StoredIndex* ends, Index count) noexcept nogil:
+    """How often an end is no larger than the one before. NONE if one needs more than 31 bits."""
+    cdef StoredIndex bits = ends[0] if count else 0, rises = 0
+    cdef Py_ssize_t place
+    for place in range(1, count):  # across the lines, so that compilers vectorize it
+        bits |= ends[place]
+        rises += (<uint32_t>ends[place - 1] - <uint32_t>ends[place]) >> 31
+    return NONE if bits >> 31 else max(count - 1, 0) - rises
 
 
 @cython.final
@@ -31,9 +54,7 @@ cdef class Bipartite(Arena):
         """The arrays that `has_sorted_lines` passed, and 64-bit values. False if one is invalid."""
         cdef bint is_valid
         self.arrays = starts, ends, values
-        self.read(Lines(
-            <Index*>address_of(starts), <Index*>address_of(ends), <int64_t*>address_of(values), 1
-        ))
+        self.read(lines_of(starts, ends, <int64_t*>address_of(values)))
         with nogil:
             is_valid = self.has_valid_values()
         return is_valid
@@ -99,11 +120,11 @@ cdef class Bipartite(Arena):
             start, end = lines.starts[line], lines.starts[line + 1]
             spend(self.monitor, 4 + end - start)
             for place in range(start, end if side else start):
-                if flags[1][lines.ends[place]] and key_of(rule, lines.values[place]) <= below:
+                if flags[1][end_at(&lines, place)] and key_of(rule, lines.values[place]) <= below:
                     flags[0][line] = True
                     break
             for place in range(start, end if side == 0 and flags[0][line] else start):
-                flags[1][lines.ends[place]] |= key_of(rule, lines.values[place]) <= below
+                flags[1][end_at(&lines, place)] |= key_of(rule, lines.values[place]) <= below
         return 0
 
 
@@ -112,7 +133,7 @@ cdef int transpose(Arena owner, Bipartite graph, const Lines* given, Lines* turn
     cdef Lines lines = given[0]
     cdef Index count = lines.starts[graph.size[0]], line, place, spot
     cdef Index* starts = starts_for(
-        owner, lines.ends, sizeof(Index), count, graph.size[1], graph.monitor
+        owner, lines.ends, lines.step * sizeof(Index), count, graph.size[1], graph.monitor
     )
     cdef Index* ends = <Index*>owner.take(count, sizeof(Index))
     cdef int64_t* values = <int64_t*>owner.take(count, sizeof(int64_t)) if lines.values else NULL
@@ -120,43 +141,41 @@ cdef int transpose(Arena owner, Bipartite graph, const Lines* given, Lines* turn
     for line in range(graph.size[0]):
         for place in range(lines.starts[line], lines.starts[line + 1]):
             if place < prefetched:
-                prefetch(starts + lines.ends[place + 2 * AHEAD] + 1)
-                spot = starts[lines.ends[place + AHEAD] + 1]
+                prefetch(starts + end_at(&lines, place + 2 * AHEAD) + 1)
+                spot = starts[end_at(&lines, place + AHEAD) + 1]
                 prefetch(ends + spot)
                 if values:
                     prefetch(values + spot)
-            spot = claim(starts, lines.ends[place])
+            spot = claim(starts, end_at(&lines, place))
             ends[spot] = line
             if values:
                 values[spot] = lines.values[place]
         spend(graph.monitor, 4 * <Py_ssize_t>(4 + lines.starts[line + 1] - lines.starts[line]))
-    turned[0] = Lines(starts, ends, values, 1)
+    turned[0] = Lines(starts, ends, values, 1, 1)
     return 0
 
 
-def has_sorted_lines(const Index[::1] starts, ends_array, Index others):
+def has_sorted_lines(starts, ends, Index others):
     """Whether a compressed matrix's indices are all in range, and rise along each line."""
-    cdef const Index* ends = <Index*>address_of(ends_array)
-    cdef Index count = len(ends_array), lines = starts.shape[0] - 1, line, start, end
-    cdef Index falls = 0, signs = ends[0] if count else 0
-    cdef Py_ssize_t place
-    cdef bint is_valid = starts[0] == 0 and starts[lines] == count
+    cdef Lines lines = lines_of(starts, ends, NULL)
+    cdef size_t first = address_of(ends)
+    cdef Index count = len(ends), size = len(starts) - 1, line, start, end, falls
+    cdef bint is_valid = lines.starts[0] == 0 and lines.starts[size] == count
+    cdef bint is_wide = lines.step == 2
     with nogil:
-        for place in range(1, count):  # across the lines, so that compilers vectorize it
-            signs |= ends[place]
-            falls += ends[place] <= ends[place - 1]
-        for line in range(lines):
-            start, end = starts[line], starts[line + 1]
+        falls = falls_in(<int64_t*>first, count) if is_wide else falls_in(<Index*>first, count)
+        for line in range(size):
+            start, end = lines.starts[line], lines.starts[line + 1]
             is_valid &= start <= end <= count
             if is_valid and start < end:
-                is_valid = ends[end - 1] < others
-                falls -= start > 0 and ends[start] <= ends[start - 1]
-    return is_valid and signs >= 0 and falls == 0
+                is_valid = end_at(&lines, end - 1) < others
+                falls -= start > 0 and end_at(&lines, start) <= end_at(&lines, start - 1)
+    return is_valid and falls == 0
 
 
 def places_in(starts, ends, lines, others):
     """Where each of these cells is in a compressed matrix with sorted lines, or -1."""
-    cdef Lines matrix = Lines(<Index*>address_of(starts), <Index*>address_of(ends), NULL, 1)
+    cdef Lines matrix = lines_of(starts, ends, NULL)
     cdef const int64_t[::1] line_of = lines, other_of = others
     array = np.full(len(lines), NONE, np.int64)
     cdef int64_t[::1] places = array

@@ -7,8 +7,8 @@ from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
 from ttp._kernels.in_place.bipartite cimport (
-    Bipartite, KeyRule, Lines, OpenRange, ends_of, has_open_cell, is_open, key_of, open_range, pair,
-    place_of, prefetch_middle,
+    Bipartite, KeyRule, Lines, OpenRange, end_at, ends_of, has_open_cell, is_open, key_of,
+    open_range, pair, place_of, prefetch_middle,
 )
 from ttp._kernels.support.monitor cimport spend
 from ttp._kernels.support.shipment_list cimport ShipmentList
@@ -62,9 +62,9 @@ cdef int bound_by_others(Bipartite graph) except -1 nogil:
     for other in range(graph.size[1]):
         fastest[other] = ABOVE_ALL
     while start < graph.count:
-        ends, values = lines.ends + start * lines.stride, lines.values + start
+        ends, values = lines.ends + start * lines.stride * lines.step, lines.values + start
         for place in range(min(stretch, graph.count - start)):
-            other = ends[place]
+            other = ends[place * lines.step]
             doubt = in_doubt[other] & (<int>is_open(opened, values[place]) - 1)
             in_doubt[other] = doubt
             if doubt:
@@ -95,8 +95,8 @@ cdef bint match_first_fit(Bipartite graph) except -1 nogil:
         length = lines.starts[line + 1] - lines.starts[line]
         spend(graph.monitor, 4 + length)
         for place in range(length):
-            if is_open(opened, values[place]) & (states[ends[place]] != 0):
-                pair(graph, 0, line, ends[place])
+            if is_open(opened, values[place]) & (states[ends[place * lines.step]] != 0):
+                pair(graph, 0, line, ends[place * lines.step])
                 break
         else:
             is_complete = False
@@ -136,7 +136,7 @@ cdef bint match_known_pairs(Bipartite graph, ShipmentList start) except -1 nogil
         for place in range(lines.starts[line], lines.starts[line + 1]):
             if mates[line] != NONE:
                 break
-            other = lines.ends[place]
+            other = end_at(&lines, place)
             if other < size and mates[other] == NONE and is_open(opened, lines.values[place]):
                 mirror = place_of(&lines, other, line)
                 absent += mirror == NONE
@@ -164,7 +164,7 @@ cdef int match_scarcest(Bipartite graph) except -1 nogil:
         if graph.mates[0][line] == NONE:
             spend(graph.monitor, 4 + lines.starts[line + 1] - lines.starts[line])
             for place in range(lines.starts[line], lines.starts[line + 1]):
-                other = lines.ends[place]
+                other = end_at(&lines, place)
                 count = wanted[other]
                 wanted[other] = count + (
                     is_open(opened, lines.values[place]) & (count < MOST_WANTED)
@@ -177,7 +177,7 @@ cdef int match_scarcest(Bipartite graph) except -1 nogil:
         spend(graph.monitor, 4 + lines.starts[line + 1] - lines.starts[line])
         best = <Word>-1  # the count less 1 in its high half, and the other in its low half
         for place in range(lines.starts[line], lines.starts[line + 1]):
-            other = lines.ends[place]
+            other = end_at(&lines, place)
             count = wanted[other] & -<int>is_open(opened, lines.values[place])
             wanted[other] -= count > 1
             best = min(best, (<Word>count - 1) << 32 | <Word>other)  # 0 wraps round to last

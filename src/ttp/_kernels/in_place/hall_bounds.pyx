@@ -11,7 +11,7 @@ from libc.string cimport memset
 
 from ttp._kernels.graph.sorted_cells cimport SortedCells, cell_at
 from ttp._kernels.in_place.bipartite cimport (
-    Bipartite, Lines, OpenRange, is_open, key_of, open_range,
+    Bipartite, Lines, OpenRange, end_at, is_open, key_of, open_range,
 )
 from ttp._kernels.in_place.open_graph cimport OpenGraph
 from ttp._kernels.support.arena cimport Arena
@@ -65,8 +65,8 @@ cdef class HallBounds(Arena):
             spend(self.graph.monitor, 4 + lines.starts[line + 1] - lines.starts[line])
             offer = self.amounts[0][line]
             for place in range(lines.starts[line], lines.starts[line + 1]):
-                prefetch(gathered + lines.ends[place + min(AHEAD, last - place)])
-                node = lines.ends[place]
+                prefetch(gathered + end_at(&lines, place + min(AHEAD, last - place)))
+                node = end_at(&lines, place)
                 if side:
                     lack[node] -= offer * is_open(opened, lines.values[place])
                 else:
@@ -172,7 +172,7 @@ cdef class HallBounds(Arena):
             group = self.group[0][line]
             spend(self.graph.monitor, 4 + lines.starts[line + 1] - lines.starts[line])
             for place in range(lines.starts[line], lines.starts[line + 1]):
-                other = lines.ends[place]
+                other = end_at(&lines, place)
                 if is_lacking[other if side else line] and others[other] != group:
                     key = key_of(self.graph.rule, lines.values[place])
                     if self.graph.threshold < key <= self.graph.rule.limit:

@@ -87,7 +87,7 @@ cdef class Matcher(Arena):
         cdef Index height = self.graph.size[0], width = self.graph.size[1], line
         cdef Index* starts = <Index*>self.take(height + width + 1, sizeof(Index))
         cdef Index* ends = starts + height + 1
-        cdef Lines whole = Lines(starts, ends, <int64_t*>address_of(values), 0)
+        cdef Lines whole = Lines(starts, ends, <int64_t*>address_of(values), 0, 1)
         cdef int64_t* lines
         cdef int64_t* mates
         pairs = new_integers(shape, &lines), new_integers(shape, &mates)

@@ -7,7 +7,7 @@ the cache.
 cimport cython
 
 from ttp._kernels.in_place.bipartite cimport (
-    Bipartite, Lines, OpenRange, is_cached, is_open, open_range, pair, transpose,
+    Bipartite, Lines, OpenRange, end_at, is_cached, is_open, open_range, pair, transpose,
 )
 from ttp._kernels.support.arena cimport Arena
 from ttp._kernels.support.monitor cimport spend
@@ -25,7 +25,7 @@ cdef class OpenGraph(Arena):
             self.mates[side] = self.indices(self.size[side], NONE)
         self.starts[0] = <Index*>self.zeros(self.size[0] + 1, sizeof(Index))
         self.ends[0] = <Index*>self.take(whole.count + 1, sizeof(Index))
-        cdef Lines turned, lines = Lines(self.starts[0], self.ends[0], NULL, 1)
+        cdef Lines turned, lines = Lines(self.starts[0], self.ends[0], NULL, 1, 1)
         with nogil:
             if is_cached(whole):
                 self.copy_in_order()
@@ -46,7 +46,7 @@ cdef class OpenGraph(Arena):
                 self.mates[side][node] = self.whole.mates[side][node]
         for node in range(self.size[0]):
             for place in range(lines.starts[node], lines.starts[node + 1]):
-                ends[cells] = lines.ends[place]
+                ends[cells] = end_at(&lines, place)
                 cells += is_open(opened, lines.values[place])
             self.starts[0][node + 1] = cells
             spend(self.whole.monitor, 4 + lines.starts[node + 1] - lines.starts[node])
@@ -75,16 +75,16 @@ cdef class OpenGraph(Arena):
                     prefetch(lines.starts + queue[done + 12])
                     for line in range(2):
                         start = lines.starts[queue[done + 6] + line]
-                        prefetch(lines.ends + start)
+                        prefetch(lines.ends + <Py_ssize_t>start * lines.step)
                         prefetch(lines.values + start)
                     start = lines.starts[queue[done + 2]]
                     for place in range(start, min(start + 16, lines.starts[queue[done + 2] + 1])):
-                        prefetch(number + lines.ends[place])
+                        prefetch(number + end_at(&lines, place))
                 line, done = queue[done], done + 1
                 for place in range(lines.starts[line], lines.starts[line + 1]):
                     if not is_open(opened, lines.values[place]):
                         continue
-                    other = lines.ends[place]
+                    other = end_at(&lines, place)
                     if number[other] == NONE:
                         number[other], self.original[1][numbered] = numbered, other
                         if owners[other] != NONE:

@@ -9,7 +9,7 @@ from libc.stdint cimport int64_t
 from libc.stdlib cimport llabs
 
 from ttp._kernels.in_place.bipartite cimport (
-    Bipartite, Ending, Lines, OpenRange, has_open_cell, open_range,
+    Bipartite, Ending, Lines, OpenRange, end_at, has_open_cell, open_range,
 )
 from ttp._kernels.in_place.greedy cimport match_first_fit
 from ttp._kernels.in_place.hall_bounds cimport HallBounds
@@ -102,8 +102,8 @@ cdef class Shipper(Arena):
             for line in range(offset):
                 spend(self.graph.monitor, 4 + lines.starts[line + 1] - lines.starts[line])
                 for place in range(lines.starts[line], lines.starts[line + 1]):
-                    prefetch(parents + lines.ends[place + min(32, last - place)])
-                    other = lines.ends[place]
+                    prefetch(parents + end_at(&lines, place + min(32, last - place)))
+                    other = end_at(&lines, place)
                     if (forest[line].parent == offset + other) | (parents[other] == line):
                         found[0, count], found[1, count] = line, other
                         # For now the child, which holds the amount.

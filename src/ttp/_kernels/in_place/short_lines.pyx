@@ -55,4 +55,4 @@ cdef class ShortLines(Arena):
                 self.values[place] = matrix[ends[place]]
             matrix += width
         self.starts[self.height] = count
-        return Lines(self.starts, ends, self.values, 1)
+        return Lines(self.starts, ends, self.values, 1, 1)

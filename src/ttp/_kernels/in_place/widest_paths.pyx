@@ -68,7 +68,7 @@ cdef class WidestPaths(Arena):
         cdef FarVisit* visits = self.visits
         cdef Py_ssize_t count = self.count, done = first, work = self.work, known, place, ahead
         cdef Py_ssize_t lead = self.graph.size[1 - self.side] if is_cached(self.graph) else 12
-        cdef Py_ssize_t spacing = lines.stride, length
+        cdef Py_ssize_t spacing = lines.stride * lines.step, step = lines.step, length
         cdef const Index* span = lines.starts + self.near_of(first)
         cdef Index start = span[0], end = span[1], far
         cdef unsigned int state, found = 0
@@ -81,7 +81,7 @@ cdef class WidestPaths(Arena):
                 span = lines.starts + mates[visits[done + 1].far]
                 start, end = span[0], span[1]
             for place in range(length):
-                far = ends[place]
+                far = ends[place * step]
                 state = states[far]
                 if not state & SEEN and is_open(opened, values[place]):
                     visits[count].far, visits[count].parent = far, done
@@ -126,7 +126,7 @@ cdef class WidestPaths(Arena):
         if self.fastest == NULL:
             self.fastest = <Crossing*>self.zeros(self.graph.size[1 - self.side], sizeof(Crossing))
         for place in range(length):
-            key, far = key_of(rule, values[place]), ends[place]
+            key, far = key_of(rule, values[place]), ends[place * lines.step]
             if states[far] & SEEN or key > rule.limit:
                 continue
             if self.fastest[far].search == self.search and self.fastest[far].key <= key:

@@ -52,7 +52,7 @@ class PseudoflowSolver(HeldSolver):
         assert isinstance(source, Sparse)
         values, rule = with_rule(source.entries.values, source)
         graph = _core.Bipartite(*source.shape, rule, self.run.monitor)
-        if not graph.read_compressed(source.entries.starts, source.entries.cols, values):
+        if not graph.read_compressed(source.entries.starts, source.entries.ends, values):
             source.validate()  # which names the bad time
         return graph
 
