@@ -2,7 +2,7 @@
 
 python scripts/stress_large.py [--count 200] [--first 0]
 
-No constant of the solver is changed. Each plan is checked by its proof.
+No constant of the solver is changed. Each plan is checked by its proof. The tally is by engine.
 """
 
 import argparse
@@ -33,14 +33,52 @@ def draw_times(dice, rng):
     steps = np.r_[0, dice.choice([near, rng.choice(width - 1, count - 1, replace=False) + 1])]
     rows = np.repeat(np.arange(height), count)
     cols = (dice.choice([rows, -1 - rows]) + np.tile(steps, height)) % width
-    kind = dice.choice(list(TIMES))
-    times = sp.coo_array((TIMES[kind](rng, rows, cols), (rows, cols)), shape=(height, width))
-    return kind, times.asformat(dice.choice(["csr", "csc", "coo"])), cols[::count]
+    values = dice.choice(list(TIMES.values()))(rng, rows, cols)
+    times = sp.coo_array((values, (rows, cols)), shape=(height, width))
+    return times.asformat(dice.choice(["csr", "csc", "coo"])), cols[::count]
+
+
+def with_decoys(rng):
+    """An assignment that the matcher cannot finish in its rounds, and its optimum.
+
+    A *crowd* of rows lacks some columns, and is too large for a search to get through. Its next
+    fastest routes lead to *decoys*: columns that other rows cannot do without. A cut counts on as
+    many decoys as the crowd lacks, so each such batch takes a round. The columns that it needs are
+    the slowest, and lie in a long *chain*, so that the cut is not read from their side.
+    """
+    lack, crowd, chain = 256, int(rng.integers(6000, 9000)), 30_000
+    count = lack * int(rng.integers(14, 20))
+    members, decoy, links = np.arange(crowd + lack), np.arange(count), np.arange(chain)
+    wanted = (members[:, None] + rng.choice(crowd, 50, replace=False)) % crowd
+    first_decoy, first_link = crowd, crowd + count  # among the columns; rows lie `lack` further on
+    parts = [
+        (np.repeat(members, 50), wanted.ravel(), 0),
+        (lack + first_decoy + decoy, first_decoy + decoy, 0),
+        (rng.choice(members, count), first_decoy + decoy, 1 + decoy),
+        (lack + first_link + links, first_link + links, 0),
+        (lack + first_link + links, first_link + links + lack, 0),
+        (members[:lack], first_link + links[:lack], 1 + count + links[:lack]),
+    ]
+    rows, cols, times = np.hstack([np.broadcast_arrays(*part) for part in parts])
+    return sp.csr_array((times, (rows, cols))), count + lack
+
+
+def hand_over(rng):
+    times, optimum = with_decoys(rng)
+    plan = ttp.solve(times)
+    ttp.verify(times, None, None, plan)
+    rows, cols = ttp.bottleneck_assignment(-times, maximize=True)
+    assert len(set(cols)) == times.shape[0], "that is no matching"
+    assert plan.time == times[rows, cols].max() == optimum, "the matching is not the best"
+    assert plan.stats.engine == "matching+push_relabel", "the matcher did not hand over"
+    return plan.stats.engine
 
 
 def run_one(seed):
     dice, rng = random.Random(seed), np.random.default_rng(seed)
-    kind, times, own = draw_times(dice, rng)
+    if seed % 10 == 9:
+        return hand_over(rng)
+    times, own = draw_times(dice, rng)
     (height, width), is_matching = times.shape, dice.random() < 0.5
     supply = np.ones(height, np.int64) if is_matching else rng.integers(0, 9, height)
     demand = np.zeros(width, np.int64)
@@ -53,7 +91,10 @@ def run_one(seed):
         rows, cols = ttp.bottleneck_assignment(times)
         assert len(set(rows)) == len(set(cols)) == width, "that is no matching"
         assert times.tocsr()[rows, cols].max() == plan.time, "the matching is not the best"
-    return f"{kind} {'matching' if is_matching else 'amounts'}"
+    changed = supply + (not is_matching) * rng.integers(0, 2, height)
+    ttp.verify(times, changed, demand, ttp.solve(times, changed, demand, start=plan, **options))
+    ttp.verify(times, supply, demand, ttp.max_delivery(times, supply, demand, 0.9 * plan.time))
+    return plan.stats.engine
 
 
 def main():

@@ -1,5 +1,8 @@
 """Sparse and small problems, solved on the times where they lie, beside SciPy's maximum flow."""
 
+import runpy
+from pathlib import Path
+
 import numpy as np
 import pytest
 import scipy.sparse as sp
@@ -168,6 +171,11 @@ def test_a_creeping_threshold_is_left_to_the_cut_method(monkeypatch, amounts):
     plan = solved(sp.csr_array(np.outer(steps, steps)), *amounts)
     assert plan.time == 300 * 301
     assert plan.stats.engine.endswith("+push_relabel")
+
+
+def test_the_matcher_hands_over_with_its_own_constants():
+    script = runpy.run_path(str(Path(__file__).parents[2] / "scripts" / "stress_large.py"))
+    assert script["hand_over"](np.random.default_rng(0)) == "matching+push_relabel"
 
 
 def test_unsorted_indices_and_a_cell_stored_twice():

@@ -17,8 +17,6 @@ from problems import optimum, scattered, small, solved
 from scipy.spatial.distance import cdist
 
 import ttp
-from ttp import _core
-from ttp._run import Run
 from ttp._sources.blocks import Rules
 from ttp._sources.chunked import Chunked
 from ttp._sources.pricing_pass import PricingRequest, Probe
@@ -87,7 +85,7 @@ def test_a_pricing_pass_draws_by_weight_across_blocks():
     probe = Probe(np.arange(4000), np.arange(5), source.scale.key_within(2))
     weights = np.ones(4000), np.array([1.0, 2.0, 50.0, 3.0, 4.0])
     request = PricingRequest([probe], weights, 2, 0)
-    [(by_row, _)] = source.pricing_pass(request, Run(_core.Monitor(np.inf), 1))
+    [(by_row, _)] = source.pricing_pass(request)
     shares = np.bincount(by_row.cells(1).cols) / 4000
     assert shares == pytest.approx([0.1, 0.2, 0, 0.3, 0.4], abs=0.03)
 

@@ -64,7 +64,7 @@ def _iterations(problem: Problem) -> Iterator[Iteration]:
     if problem.amounts.target == 0:
         return
     with Supervisor().of(problem) as run:
-        tableau, solver = balanced_tableau(problem, run), PlainPaper(problem, run)
+        tableau, solver = balanced_tableau(problem), PlainPaper(problem, run)
         for number, step in enumerate(solver.steps(tableau), 1):
             yield iteration_of(problem, tableau, step, number)
         if not run.monitor.has_plan:

@@ -144,7 +144,7 @@ def max_delivery(
     with supervisor.of(problem) as run:
         shipments, sinks = solver_for(problem, run).most_within(key)
         fields = best_fields(problem, run, shipments, objective, key)
-        sources = problem.source.neighbours(COLS, sinks, key, run)
+        sources = problem.source.neighbours(COLS, sinks, key)
         certificate = certificate_for(problem, COLS, sinks, sources, key)
     return Delivery(
         **fields,

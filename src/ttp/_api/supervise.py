@@ -77,7 +77,7 @@ class Supervisor:
     def __exit__(
         self, kind: type[BaseException] | None, error: object, traceback: TracebackType | None
     ) -> None:
-        self.source.run = None
+        del self.source.run
         try:
             if kind is _core.OutOfTime:
                 raise self._late() from None

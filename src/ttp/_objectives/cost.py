@@ -4,7 +4,6 @@ from typing import Any
 
 from ttp._objectives.linear import LinearObjective
 from ttp._problem.problem import Problem
-from ttp._run import Run
 from ttp._sources.blocks import Block
 from ttp._types import Array, Flags
 
@@ -25,6 +24,6 @@ class Cost(LinearObjective):
     def exact_over(self, block: Block, allowed: Flags) -> Array:
         return self.given.costs_over(block, allowed, exact=True)
 
-    def lowest(self, run: Run) -> Any:
+    def lowest(self) -> Any:
         """This pass also checks the cost of every route."""
-        return self.least_cost(run)
+        return self.least_cost()

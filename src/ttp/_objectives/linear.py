@@ -29,14 +29,14 @@ class LinearObjective(Objective, RouteCosts):
         costs = self.exact_at(rows, cols, self.problem.source.at(rows, cols))
         return fields | {"cost": self.total(costs, fields["amounts"]), "prices": Prices(*prices)}
 
-    def least_cost(self, run: Run) -> Any:
+    def least_cost(self) -> Any:
         """Of the allowed routes, by a pass over all."""
         least = []
         for block in self.problem.source.blocks_within(self.key):
             costs = self.over(block, self.scale.within(block.times))[self.allows(block)]
             if len(costs):
                 least.append(costs.min().item())
-            run.monitor.check()
+            self.problem.source.poll()
         return min(least)
 
     def check(self, plan: Plan, shipments: Shipments, left: list[Ints]) -> None:

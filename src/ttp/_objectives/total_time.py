@@ -8,7 +8,6 @@ import numpy as np
 from ttp._errors import InputError
 from ttp._numbers import to_floats
 from ttp._objectives.linear import LinearObjective
-from ttp._run import Run
 from ttp._sources.blocks import Block
 from ttp._types import INT64_MAX, Array, Flags
 
@@ -19,10 +18,10 @@ class TotalTime(LinearObjective):
     total_is_time = True
     costs_are_times = True
 
-    def lowest(self, run: Run) -> Any:
+    def lowest(self) -> Any:
         if not self.problem.source.rules.signed:
             return 0
-        if (least := self.least_cost(run)) == -np.inf:
+        if (least := self.least_cost()) == -np.inf:
             raise InputError("an infinite cost that is allowed leaves no best sum")
         return least
 

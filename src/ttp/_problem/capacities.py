@@ -7,7 +7,6 @@ import numpy as np
 
 from ttp._problem.amounts import Amounts
 from ttp._problem.cell_values import CellValues
-from ttp._run import Run
 from ttp._sources.base import Source
 from ttp._sources.blocks import BLOCK_CELLS, Block
 from ttp._types import INT64_MAX, ROWS, Array, Flags, Ints
@@ -48,7 +47,7 @@ class Capacities:
     def __init__(self, given: CellValues, source: Source, amounts: Amounts) -> None:
         self.given, self.source, self.amounts = given, source, amounts
 
-    def at(self, rows: Array, cols: Array, run: Run | None = None) -> Ints:
+    def at(self, rows: Array, cols: Array) -> Ints:
         """Those of single routes; INT64_MAX where there is no limit."""
         units = np.full(len(rows), INT64_MAX)
         for start in range(0, len(rows), BLOCK_CELLS):
@@ -56,11 +55,10 @@ class Capacities:
             values, present = self.given.at(rows[part], cols[part])
             is_limited = present & (values != math.inf)
             units[part][is_limited] = self.amounts.in_units(values[is_limited], np.ceil)
-            if run is not None:
-                run.monitor.check()
+            self.source.poll()
         return units
 
-    def as_matrix(self, run: Run) -> Array:
+    def as_matrix(self) -> Array:
         """An integer for every cell: the caller's own array if it can be, or else a narrow one."""
         given, stored = self.given, self.given.stored
         if given.entries is None and given.mask is None and self.amounts.unit == 1:
@@ -78,7 +76,6 @@ class Capacities:
             elif len(units):
                 matrix[()] = units[0]
                 break
-            run.monitor.check()
         return np.broadcast_to(matrix, given.shape)
 
     def room_towards(self, side: int, nodes: Ints, key: int) -> Ints:

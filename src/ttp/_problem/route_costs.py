@@ -8,7 +8,6 @@ import numpy as np
 
 from ttp._errors import InputError
 from ttp._numbers import to_floats
-from ttp._run import Run
 from ttp._sources.blocks import Block
 from ttp._sources.scale import Scale
 from ttp._types import Array, Flags
@@ -26,7 +25,7 @@ class RouteCosts(ABC):
     def over(self, block: Block, allowed: Flags) -> Array:
         """Costs as int64 or float64. Those of cells that are not allowed mean nothing."""
 
-    def lowest(self, run: Run) -> Any:
+    def lowest(self) -> Any:
         """No allowed route costs less."""
         return 0
 

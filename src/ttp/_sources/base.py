@@ -1,15 +1,16 @@
 """The few questions that methods ask of the times."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import cached_property, partial
 from typing import Protocol, TypeVar
 
 import numpy as np
 
 from ttp import _core
 from ttp._errors import InputError
-from ttp._run import Run
+from ttp._run import Run, default_threads
 from ttp._sources.blocks import BLOCK_CELLS, Block, Rules
 from ttp._sources.candidate_list import CandidateList
 from ttp._sources.pricing_pass import (
@@ -37,9 +38,9 @@ class TooManyRoutes(InputError):
 class RouteLimits(Protocol):
     """The capacities of the routes, in units."""
 
-    def at(self, rows: Array, cols: Array, run: Run | None = None) -> Ints: ...
+    def at(self, rows: Array, cols: Array) -> Ints: ...
 
-    def as_matrix(self, run: Run) -> Array: ...
+    def as_matrix(self) -> Array: ...
 
 
 class Source(ABC):
@@ -58,12 +59,15 @@ class Source(ABC):
         self.shape, self.scale, self.rules = shape, scale, rules
         self.route_count: int | None = None  # known once the times are validated
         self.effort = shape[ROWS] * shape[COLS]  # to find all times, in cells scanned
-        self.run: Run | None = None  # of the call that is using it
+
+    @cached_property
+    def run(self) -> Run:
+        """The call that is using it puts its own here, with its time limit and its counts."""
+        return Run(_core.Monitor(math.inf), default_threads(self.effort))
 
     def poll(self) -> None:
         """Raises once the call's time is up."""
-        if self.run is not None:
-            self.run.monitor.check()
+        self.run.monitor.check()
 
     @abstractmethod
     def at(self, rows: Array, cols: Array) -> Array:
@@ -82,7 +86,6 @@ class Source(ABC):
     def scan(
         self,
         task: Callable[[Block], Finding],
-        run: Run | None = None,
         rows: Ints | None = None,
         cols: Ints | None = None,
         combine: Callable[[list[Finding]], Finding] | None = None,
@@ -91,12 +94,10 @@ class Source(ABC):
 
         Where results have far to travel, `combine` may first make one of several.
         """
-        if run is not None:
-            run.monitor.passes += 1
-        for block in self.polled(self.blocks(rows, cols, SCAN_CELLS)):
+        self.run.monitor.passes += 1
+        for block in self.blocks(rows, cols, SCAN_CELLS):
             yield task(block)
-            if run is not None:
-                run.monitor.check()
+            self.poll()
 
     def polled(self, blocks: Iterator[Block]) -> Iterator[Block]:
         """The same blocks, with a look at the clock between one and the next."""
@@ -105,49 +106,47 @@ class Source(ABC):
                 self.poll()
             yield block
 
-    def validate(self, run: Run | None = None) -> None:
+    def validate(self) -> None:
         """Refuse bad times, and note whether any route is missing."""
         if self.route_count is None:
-            self.route_count = sum(self.scan(partial(_count_routes, self.rules, self.scale), run))
+            self.route_count = sum(self.scan(partial(_count_routes, self.rules, self.scale)))
 
-    def has_missing(self, run: Run | None = None) -> bool:
-        self.validate(run)
+    def has_missing(self) -> bool:
+        self.validate()
         return self.route_count != self.shape[ROWS] * self.shape[COLS]
 
-    def cells(self, key: int, run: Run | None = None, most: int | None = None) -> Cells:
+    def cells(self, key: int, most: int | None = None) -> Cells:
         """All routes with at most this key."""
-        self.validate(run)
+        self.validate()
         parts, count, most = [], 0, most or self.most_listed
-        for part in self.scan(partial(_list_cells, self.scale, key, most), run):
+        for part in self.scan(partial(_list_cells, self.scale, key, most)):
             count += most + 1 if part is None else len(part.keys)
             if part is None or count > most:
                 raise TooManyRoutes.over(most)
             parts.append(part)
         return Cells.joined(parts)
 
-    def neighbours(self, side: int, nodes: Ints, key: int, run: Run | None = None) -> Ints:
+    def neighbours(self, side: int, nodes: Ints, key: int) -> Ints:
         """The nodes of the other side that have a route within this key to any of these."""
-        return self.sweep_for_neighbours(side, nodes, key, run)
+        return self.sweep_for_neighbours(side, nodes, key)
 
-    def sweep_for_neighbours(
-        self, side: int, nodes: Ints, key: int, run: Run | None = None
-    ) -> Ints:
+    def sweep_for_neighbours(self, side: int, nodes: Ints, key: int) -> Ints:
         """The same for `verify`, so with no index that the solver uses."""
         reached = np.zeros(self.shape[1 - side], bool)
         wanted = (nodes, None) if side == ROWS else (None, nodes)
-        for found in self.scan(partial(_near_ends, self.scale, key, side), run, *wanted):
+        for found in self.scan(partial(_near_ends, self.scale, key, side), *wanted):
             reached[found] = True
         return np.flatnonzero(reached)
 
     def cut_solver(
-        self, units: tuple[Ints, Ints], key: int, run: Run, limits: RouteLimits | None = None
+        self, units: tuple[Ints, Ints], key: int, limits: RouteLimits | None = None
     ) -> "_core.CutSolver":
         """The cut method's kernel for these amounts, knowing at least the routes within the key."""
-        cells, capacity = self.cells(key, run), None
+        cells, capacity = self.cells(key), None
         if limits is not None:
-            cells = Cells(*_core.in_order_of_key(cells, run.monitor))
-            capacity = limits.at(cells.rows, cells.cols, run)
-        return _core.CutSolver.on_cells(cells, capacity, self.scale.limit, *units, run.monitor)
+            cells = Cells(*_core.in_order_of_key(cells, self.run.monitor))
+            capacity = limits.at(cells.rows, cells.cols)
+        return _core.CutSolver.on_cells(cells, capacity, self.scale.limit, *units, self.run.monitor)
 
     # For column generation
 
@@ -155,17 +154,17 @@ class Source(ABC):
         """These cells, which are in order, will be asked for: keep them if that takes a pass."""
 
     def undercutting(
-        self, prices: tuple[Floats, Floats], key: int, lists: list[CandidateList], run: Run
+        self, prices: tuple[Floats, Floats], key: int, lists: list[CandidateList]
     ) -> None:
         """With an index: list for each node some routes whose times undercut their prices."""
         raise NotImplementedError
 
-    def pricing_pass(self, request: PricingRequest, run: Run) -> list[Priced]:
+    def pricing_pass(self, request: PricingRequest) -> list[Priced]:
         """Answer all probes in one pass."""
         findings = [nothing_priced(self.shape, request.slots) for _ in request.probes]
         wanted = (np.unique(np.concatenate([p[side] for p in request.probes])) for side in (0, 1))
         task, (rows, cols) = partial(draw_from_block, request, self.scale), wanted
-        for results in self.scan(task, run, rows, cols, best_draws):
+        for results in self.scan(task, rows, cols, best_draws):
             for priced, found in zip(findings, results, strict=True):
                 for candidate_list, each in zip(priced, found, strict=False):
                     candidate_list.merge(each)

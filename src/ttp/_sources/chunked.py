@@ -9,7 +9,6 @@ import numpy as np
 
 from ttp._errors import InputError
 from ttp._optional import require
-from ttp._run import Run
 from ttp._sources.base import Finding
 from ttp._sources.blocks import BLOCK_CELLS, Block, Rules, submatrix
 from ttp._sources.dask_compute import compute
@@ -42,7 +41,6 @@ class Chunked(Streamed):
     def scan(
         self,
         task: Callable[[Block], Finding],
-        run: Run | None = None,
         rows: Ints | None = None,
         cols: Ints | None = None,
         combine: Callable[[list[Finding]], Finding] | None = None,
@@ -51,13 +49,11 @@ class Chunked(Streamed):
         shared = self.dask.delayed(_Job(task, self.scale, self.rules), traverse=False)
         on_chunk = self.dask.delayed(_Job.on_chunk)
         chunks = self._chunks(rows, cols)
-        if run is not None:
-            run.monitor.passes += 1
+        self.run.monitor.passes += 1
         while wave := [on_chunk(shared, *c) for c in itertools.islice(chunks, CHUNKS_PER_WAVE)]:
             jobs = wave if combine is None else [self.dask.delayed(combine)(wave)]
             for finding in compute(jobs, self.poll):
-                if run is not None:
-                    run.bytes_returned += _bytes_in(finding)
+                self.run.bytes_returned += _bytes_in(finding)
                 yield finding
 
     def _chunks(self, rows: Ints | None, cols: Ints | None) -> Iterator[Chunk]:

@@ -7,7 +7,6 @@ import numpy as np
 
 from ttp import _core
 from ttp._errors import InputError
-from ttp._run import Run
 from ttp._sources.base import TooManyRoutes
 from ttp._sources.blocks import Rules
 from ttp._sources.box_sweep import within_reach
@@ -81,34 +80,32 @@ class Cloud(Tiled):
     def fetch(self, rows: Array, cols: Array) -> Array:
         return _core.distances(self.points[ROWS][rows], self.points[COLS][cols], self.metric, True)
 
-    def cells(self, key: int, run: Run | None = None, most: int | None = None) -> Cells:
+    def cells(self, key: int, most: int | None = None) -> Cells:
         most = most or self.most_listed
-        tree, order = self._tree(COLS, _monitor_of(run))
+        tree, order = self._tree(COLS, self.run.monitor)
         found = _core.pairs_within(tree, order, self.points[ROWS], self._reach(key), most)
         if found is None:
             raise TooManyRoutes.over(most)
         return Cells(*found)
 
-    def neighbours(self, side: int, nodes: Ints, key: int, run: Run | None = None) -> Ints:
-        tree, order = self._tree(1 - side, _monitor_of(run))
+    def neighbours(self, side: int, nodes: Ints, key: int) -> Ints:
+        tree, order = self._tree(1 - side, self.run.monitor)
         if (own := self.orders[side]) is not None:  # neighbours in turn find the tree in the cache
             nodes = own[flags_for(nodes, len(own))[own]]
         return np.sort(order[_core.points_near(tree, self.points[side][nodes], self._reach(key))])
 
-    def sweep_for_neighbours(
-        self, side: int, nodes: Ints, key: int, run: Run | None = None
-    ) -> Ints:
+    def sweep_for_neighbours(self, side: int, nodes: Ints, key: int) -> Ints:
         points, others = self.points[1 - side], self.points[side][nodes]
         return np.flatnonzero(within_reach(points, others, self._reach(key), self.metric))
 
     def undercutting(
-        self, prices: tuple[Floats, Floats], key: int, lists: list[CandidateList], run: Run
+        self, prices: tuple[Floats, Floats], key: int, lists: list[CandidateList]
     ) -> None:
         def answer(side: int, monitor: "_core.Monitor") -> None:
             tree = _core.PricedTree(*self._tree(1 - side, monitor), prices[1 - side])
             tree.undercut(self.points[side], prices[side], self._reach(key), lists[side].candidates)
 
-        run.side_by_side((ROWS, COLS), answer)
+        self.run.side_by_side((ROWS, COLS), answer)
 
     def in_kd_order(self, side: int, nodes: Ints, monitor: "_core.Monitor") -> Ints:
         """These distinct, sorted nodes in the order that a k-d tree needs."""
@@ -139,7 +136,3 @@ class Cloud(Tiled):
 
     def _reach(self, key: int) -> float:
         return float(self.scale.working_of(key))
-
-
-def _monitor_of(run: Run | None) -> "_core.Monitor":
-    return _core.Monitor(np.inf) if run is None else run.monitor

@@ -1,12 +1,11 @@
 """Times in one array, in memory or memory-mapped, that the kernels scan where it lies."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from ttp import _core
-from ttp._run import Run, vector_path
+from ttp._run import vector_path
 from ttp._sources.base import RouteLimits, Source, TooManyRoutes
 from ttp._sources.blocks import BLOCK_CELLS, Block, Rules, rectangles, submatrix
 from ttp._sources.scale import Scale
@@ -28,8 +27,8 @@ class Dense(Source):
             rows.astype(np.int64) * down + cols.astype(np.int64) * across
         )
 
-    def cells(self, key: int, run: Run | None = None, most: int | None = None) -> Cells:
-        monitor, most = run.monitor if run else _core.Monitor(math.inf), most or self.most_listed
+    def cells(self, key: int, most: int | None = None) -> Cells:
+        monitor, most = self.run.monitor, most or self.most_listed
         monitor.passes += 1
         key = min(key, self.scale.limit)
         found = _core.cells_up_to(self.matrix, key, most, vector_path(), self.validate, monitor)
@@ -38,18 +37,18 @@ class Dense(Source):
         return Cells(*found)
 
     def cut_solver(
-        self, units: tuple[Ints, Ints], key: int, run: Run, limits: RouteLimits | None = None
+        self, units: tuple[Ints, Ints], key: int, limits: RouteLimits | None = None
     ) -> "_core.CutSolver":
-        capacity = None if limits is None else limits.as_matrix(run)
+        capacity = None if limits is None else limits.as_matrix()
         return _core.CutSolver.on_matrix(
             self.matrix,
             capacity,
             self.scale.limit,
             *units,
             vector_path(),
-            run.threads,
+            self.run.threads,
             self.validate,
-            run.monitor,
+            self.run.monitor,
         )
 
     def blocks(

@@ -1,6 +1,5 @@
 """Times that are shortest paths in a graph, found only as far as they are asked for."""
 
-import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TypeVar
@@ -8,7 +7,6 @@ from typing import TypeVar
 import numpy as np
 
 from ttp import _core
-from ttp._run import Run, default_threads
 from ttp._sources.base import Source, TooManyRoutes
 from ttp._sources.blocks import BLOCK_CELLS, Block, Rules
 from ttp._sources.road_map import RoadMap
@@ -36,7 +34,7 @@ class Roads(Source):
         self.known = Cells.joined([])  # others whose times were found
         self._idle: tuple[list[_core.PathSearch], ...] = [], []  # for searches from each side
 
-    def validate(self, run: Run | None = None) -> None:
+    def validate(self) -> None:
         """The weights were checked when they were read."""
 
     # One search from a whole set of places
@@ -50,15 +48,13 @@ class Roads(Source):
         ends = nodes[found[reached]].astype(np.int32), reached.astype(np.int32)
         return Cells(ends[side], ends[1 - side], self.map.keys_of(distances[reached]))
 
-    def sweep_for_neighbours(
-        self, side: int, nodes: Ints, key: int, run: Run | None = None
-    ) -> Ints:
-        found = self.nearest(side, nodes, key, self._run().monitor)
+    def sweep_for_neighbours(self, side: int, nodes: Ints, key: int) -> Ints:
+        found = self.nearest(side, nodes, key, self.run.monitor)
         return np.asarray(found[1 - side], np.int64)
 
-    def has_missing(self, run: Run | None = None) -> bool:
+    def has_missing(self) -> bool:
         """A source that reaches every destination answers for all those that reach it."""
-        doubtful, monitor = self.places[ROWS], self._run().monitor
+        doubtful, monitor = self.places[ROWS], self.run.monitor
         while len(doubtful) and self.shape[COLS]:
             with self._search(ROWS, monitor) as search:
                 if search.nearest(doubtful[:1], self.places[COLS], INT64_MAX)[0].min() < 0:
@@ -69,7 +65,7 @@ class Roads(Source):
 
     # One search from each place
 
-    def cells(self, key: int, run: Run | None = None, most: int | None = None) -> Cells:
+    def cells(self, key: int, most: int | None = None) -> Cells:
         most = most or self.most_listed
         if key > self.listed_up_to:
             self.listed, self.listed_up_to = Cells.joined([]), -1
@@ -182,7 +178,7 @@ class Roads(Source):
         self, side: int, starts: Ints, task: Callable[["_core.PathSearch", slice], Searched]
     ) -> list[Searched]:
         """Share out the searches that begin at these places of a list. The last is its end."""
-        run = self._run()
+        run = self.run
         self.map.graph(side, run.monitor)
         parts = min(PARTS_PER_THREAD * run.threads if run.threads > 1 else 1, len(starts) - 1)
         edges = starts[np.arange(parts + 1) * (len(starts) - 1) // max(parts, 1)].tolist()
@@ -203,6 +199,3 @@ class Roads(Source):
         search.monitor = monitor
         yield search
         self._idle[side].append(search)
-
-    def _run(self) -> Run:
-        return self.run or Run(_core.Monitor(math.inf), default_threads(self.effort))

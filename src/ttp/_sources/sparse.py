@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 
 from ttp import _core
-from ttp._run import Run
 from ttp._sources.base import Source
 from ttp._sources.blocks import BLOCK_CELLS, Block, Rules
 from ttp._sources.scale import Scale, keys_of
@@ -65,14 +64,14 @@ class Sparse(Source):
         values[~stored] = self.scale.working_of(self.scale.limit + 1)
         return values
 
-    def has_missing(self, run: Run | None = None) -> bool:
-        return len(self.entries.values) < self.shape[0] * self.shape[1] or super().has_missing(run)
+    def has_missing(self) -> bool:
+        return len(self.entries.values) < self.shape[0] * self.shape[1] or super().has_missing()
 
-    def cells(self, key: int, run: Run | None = None, most: int | None = None) -> Cells:
+    def cells(self, key: int, most: int | None = None) -> Cells:
         entries = self.entries
-        self.validate(run)
+        self.validate()
         if not self.scale.within(entries.values, key).all():
-            return super().cells(key, run, most)
+            return super().cells(key, most)
         return Cells(entries.rows, entries.cols, keys_of(entries.values))
 
     def blocks(

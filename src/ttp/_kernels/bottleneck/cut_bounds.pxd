@@ -1,10 +1,10 @@
+from ttp._kernels.graph.hall_groups cimport HallGroups
 from ttp._kernels.graph.threshold_graph cimport Need, ThresholdGraph
 from ttp._kernels.maxflow.flow cimport Flow
-from ttp._kernels.support.arena cimport Arena
 from ttp._kernels.support.types cimport Amount, Index, Key
 
 
-cdef class CutBounds(Arena):
+cdef class CutBounds(HallGroups):
     cdef Flow flow
     cdef ThresholdGraph graph
     cdef Amount target  # that must arrive
@@ -15,12 +15,7 @@ cdef class CutBounds(Arena):
     cdef Index* members
     cdef Index member_count
 
-    # The groups of the side being examined
-    cdef Index* group[2]  # of each node, or NONE
     cdef Index* stack[2]  # the nodes that a flood has found
-    cdef Index* counted_for  # each neighbour: the last group whose lack it lessened
-    cdef Amount* lack  # of each group
-    cdef Index last_group  # the one that lacks longest
 
     cdef int examine(self, Key top) except -1 nogil
     cdef int start_from_minima(self) except -1 nogil
@@ -32,6 +27,5 @@ cdef class CutBounds(Arena):
     cdef Index split_into_groups(self, int side) except -1 nogil
     cdef int flood(self, int side, Index root, Index group) except -1 nogil
     cdef Index merge_groups(self, int side) noexcept nogil
-    cdef Key walk_band(self, int side, Index lacking, Key top) except? -1 nogil
     cdef Index neighbours(self, int side, const Index* nodes, Index count) except -1 nogil
     cdef int restate_for(self, int side) except -1 nogil

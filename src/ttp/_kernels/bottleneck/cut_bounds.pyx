@@ -1,23 +1,19 @@
-"""Lower bounds from the minimum cut of a flow that falls short: Hall's condition, with amounts.
+"""Lower bounds from the minimum cut of a flow that falls short.
 
-That is Theorem 2 of Szwarc's paper, for any labelling. The nodes reached from one side's
-unsatisfied nodes want more than all their neighbours have: they are a Hall violator. They fall
-into connected *groups*, and each group *lacks* its own amount, its deficiency. The closed cells
-that leave a group are its Ψ. Walking them in order of key, each new neighbour can make up at most
-its whole amount, so no plan exists below the key at which the last group stops lacking.
+The nodes reached from one side's unsatisfied nodes want more than all their neighbours have: they
+are a Hall violator. Each connected part of them is a group, as in graph/hall_groups.pyx.
 """
 
 cimport cython
 from libc.stdlib cimport qsort
 from libc.string cimport memcpy, memset
 
-from ttp._kernels.graph.sorted_cells cimport cell_at
+from ttp._kernels.graph.hall_groups cimport HallGroups
 from ttp._kernels.graph.threshold_graph cimport Need
 from ttp._kernels.maxflow.flow cimport Flow
-from ttp._kernels.support.arena cimport Arena
 from ttp._kernels.support.monitor cimport spend
 from ttp._kernels.support.types cimport (
-    BELOW_ALL, NONE, Amount, Cell, Index, Key, Word, flip_bit, has_bit, prefetch, words_for,
+    BELOW_ALL, NONE, Amount, Index, Key, Word, flip_bit, has_bit, words_for,
 )
 
 cdef enum:
@@ -29,31 +25,17 @@ cdef int ascending(const void* one, const void* another) noexcept nogil:
     return (<const Index*>one)[0] - (<const Index*>another)[0]
 
 
-cdef inline void prefetch_cells_after(CutBounds cuts, const Cell* cell, int side) noexcept nogil:
-    """Ask, in three stages, for the memory that the walk will need for the next 24 cells."""
-    cdef Index neighbour = cell[6].end[1 - side]
-    prefetch(cuts.group[side] + cell[24].end[side])
-    prefetch(cuts.lack + max(cuts.group[side][cell[12].end[side]], 0))
-    if cuts.lack[max(cuts.group[side][cell[6].end[side]], 0)] > 0:
-        prefetch(cuts.group[1 - side] + neighbour)
-        prefetch(cuts.counted_for + neighbour)
-        prefetch(cuts.flow.amounts[1 - side] + neighbour)
-
-
 @cython.final
-cdef class CutBounds(Arena):
+cdef class CutBounds(HallGroups):
     def __init__(self, Flow flow, Amount target):
         self.flow, self.graph, self.target = flow, flow.graph, target
-        cdef Index longest = max(self.graph.size[0], self.graph.size[1])
         cdef int side
-        self.refuted = BELOW_ALL
-        self.side = NONE
-        self.members = <Index*>self.take(longest + 1, sizeof(Index))
-        self.counted_for = <Index*>self.take(longest, sizeof(Index))
-        self.lack = <Amount*>self.take(longest, sizeof(Amount))
+        HallGroups.__init__(self, flow.size[0], flow.size[1])
+        self.amounts, self.limited = flow.amounts, flow.graph if flow.is_capacitated else None
+        self.refuted, self.side = BELOW_ALL, NONE
+        self.members = <Index*>self.take(max(flow.size[0], flow.size[1]) + 1, sizeof(Index))
         for side in range(2):
-            self.group[side] = <Index*>self.take(self.graph.size[side], sizeof(Index))
-            self.stack[side] = <Index*>self.take(self.graph.size[side], sizeof(Index))
+            self.stack[side] = <Index*>self.take(flow.size[side], sizeof(Index))
 
     cdef int examine(self, Key top) except -1 nogil:
         """Raise `refuted`, up to `top`, by the best cut of either side of the current flow."""
@@ -93,12 +75,10 @@ cdef class CutBounds(Arena):
             group = self.group[self.flow.contraction.side]
             for node in range(self.graph.size[self.flow.contraction.side]):
                 group[node] = group[self.flow.contraction.representative[node]]
-        cdef Key refuted = self.walk_band(side, lacking, reach)
+        cdef Key refuted = self.walk(self.graph.band, self.graph.opened, side, lacking, reach)
         if refuted > self.refuted or self.side == NONE:
-            self.refuted, self.side, self.member_count = refuted, side, 0
-            for node in range(self.graph.size[side]):
-                self.members[self.member_count] = node
-                self.member_count += self.group[side][node] == self.last_group
+            self.refuted, self.side = refuted, side
+            self.member_count = self.list_last_group(side, self.members)
         return 0
 
     cdef int read_beyond_band(self, int side, Key top) except -1 nogil:
@@ -200,44 +180,6 @@ cdef class CutBounds(Arena):
                 self.group[each][self.flow.reached[each][place]] = 0
         self.lack[0] = self.target - self.flow.delivered
         return 1
-
-    cdef Key walk_band(self, int side, Index lacking, Key top) except? -1 nogil:
-        """The highest key, up to `top`, at which a group still lacks. Sets `last_group` to it."""
-        cdef int other = 1 - side
-        cdef bint is_capacitated = self.graph.is_capacitated
-        cdef Index group, neighbour
-        cdef Py_ssize_t place
-        cdef Amount brings
-        cdef Cell* cell
-        memset(self.counted_for, 0xFF, self.graph.size[other] * sizeof(Index))
-        for place in range(self.graph.opened, self.graph.band.count):
-            spend(self.graph.monitor, 2)
-            cell = cell_at(self.graph.band, place)
-            if cell.key > top:
-                break
-            if place + 24 < self.graph.band.settled:
-                prefetch_cells_after(self, cell, side)
-            group, neighbour = self.group[side][cell.end[side]], cell.end[other]
-            if group == NONE or self.lack[group] <= 0:
-                continue
-            if self.group[other][neighbour] == group or self.counted_for[neighbour] == group:
-                continue
-            # Counting a neighbour twice, when groups take turns at it, only weakens the bound.
-            brings = self.flow.amounts[other][neighbour]
-            if is_capacitated and self.graph.capacity_of(cell.end, place) < brings:
-                brings = self.graph.capacity_of(cell.end, place)
-            else:
-                self.counted_for[neighbour] = group
-            self.lack[group] -= brings
-            if self.lack[group] <= 0:
-                lacking -= 1
-                if lacking == 0:
-                    self.last_group = group
-                    return cell.key - 1
-        self.last_group = 0
-        while self.lack[self.last_group] <= 0:
-            self.last_group += 1
-        return top
 
     cdef Index neighbours(self, int side, const Index* nodes, Index count) except -1 nogil:
         """List in `stack`, and mark as seen, all that the nodes reach within `refuted`."""

@@ -9,13 +9,11 @@ from ttp._kernels.geometry.kdtree cimport (
 )
 from ttp._kernels.geometry.metrics cimport distance, widest_spread
 from ttp._kernels.geometry.unseen_points cimport UnseenPoints
-from ttp._kernels.graph.sorted_cells cimport SortedCells
+from ttp._kernels.graph.sorted_cells cimport SortedCells, cell_arrays
 from ttp._kernels.pricing.candidates cimport Candidate, FloatBits
 from ttp._kernels.support.arena cimport Arena
 from ttp._kernels.support.arrays cimport index_array
 from ttp._kernels.support.types cimport Index, lowest_bit
-
-import numpy as np
 
 
 def points_near(KdTree tree, const double[:, ::1] queries, double reach):
@@ -43,15 +41,7 @@ def pairs_within(
         while place < queries.shape[0] and found.count <= most and tree.count:
             list_near(tree, &origins[0], &queries[place, 0], place, widest, found)
             place += 1
-    if found.count > most:
-        return None
-    arrays = tuple([np.empty(found.count, kind) for kind in (np.int32, np.int32, np.int64)])
-    cdef Index[::1] rows = arrays[0], cols = arrays[1]
-    cdef int64_t[::1] keys = arrays[2]
-    for place in range(found.count):
-        rows[place], cols[place] = found.items[place].end[0], found.items[place].end[1]
-        keys[place] = found.items[place].key
-    return arrays
+    return None if found.count > most else cell_arrays(found)
 
 
 cdef int list_near(

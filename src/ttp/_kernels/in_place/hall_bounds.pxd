@@ -1,20 +1,15 @@
+from ttp._kernels.graph.hall_groups cimport HallGroups
 from ttp._kernels.graph.sorted_cells cimport SortedCells
 from ttp._kernels.in_place.bipartite cimport Bipartite
 from ttp._kernels.in_place.open_graph cimport OpenGraph
-from ttp._kernels.support.arena cimport Arena
 from ttp._kernels.support.types cimport Amount, Index
 
 
-cdef class HallBounds(Arena):
+cdef class HallBounds(HallGroups):
     cdef Bipartite graph
-    cdef const Amount* amounts[2]  # NULL for a matching, where each node has 1
     cdef Amount spare[2]  # how much of each side's total may stay behind
-    cdef Index* group[2]  # of each node, or NONE
-    cdef Amount* lack  # of each group
-    cdef Index* stack  # for finding groups; then the last group that each neighbour counted for
     cdef SortedCells crossings
 
-    cdef Amount amount_of(self, int side, Index node) noexcept nogil
     cdef int raise_by_nodes(self, int side) except -1 nogil
     cdef Index group_lacking_nodes(self, int side) except -1 nogil
     cdef int raise_by_cut(self, OpenGraph copy, int side, const Index* levels) except -1 nogil

@@ -1,22 +1,20 @@
-"""The bounds of bottleneck/cut_bounds.pyx, for a sparse matrix that is read where it lies.
+"""The bound of graph/hall_groups.pyx, for a sparse matrix that is read where it lies.
 
-A *group* of one side's nodes *lacks* what it needs beyond all that its neighbours have. One pass
-lists the *crossings*, the closed cells from each group to new neighbours. No plan exists below
-the key at which they make up the last group's lack. For a matching and one group, that is the
-bound of Bottled.
+One pass lists the *crossings*, the closed cells from each group to new neighbours. For a matching
+and one group, this is the bound of Bottled.
 """
 
 cimport cython
 from libc.string cimport memset
 
-from ttp._kernels.graph.sorted_cells cimport SortedCells, cell_at
+from ttp._kernels.graph.hall_groups cimport HallGroups, amount_of
+from ttp._kernels.graph.sorted_cells cimport SortedCells
 from ttp._kernels.in_place.bipartite cimport (
     Bipartite, Lines, OpenRange, end_at, is_open, key_of, open_range,
 )
 from ttp._kernels.in_place.open_graph cimport OpenGraph
-from ttp._kernels.support.arena cimport Arena
 from ttp._kernels.support.monitor cimport spend
-from ttp._kernels.support.types cimport ABOVE_ALL, FAR, NONE, Amount, Cell, Index, Key, prefetch
+from ttp._kernels.support.types cimport ABOVE_ALL, FAR, NONE, Amount, Index, Key, prefetch
 
 cdef enum:
     SAMPLE_STRIDE = 64  # if many nodes lack, one in so many is tried first: its bound settles most
@@ -24,24 +22,18 @@ cdef enum:
 
 
 @cython.final
-cdef class HallBounds(Arena):
+cdef class HallBounds(HallGroups):
     def __init__(self, Bipartite graph):
-        cdef Index longest = max(graph.size[0], graph.size[1])
         cdef int side
+        HallGroups.__init__(self, graph.size[0], graph.size[1])
         self.graph, self.crossings = graph, SortedCells(graph.monitor)
-        self.lack = <Amount*>self.take(longest, sizeof(Amount))
-        self.stack = <Index*>self.take(longest + 1, sizeof(Index))
         for side in range(2):
-            self.group[side] = <Index*>self.take(graph.size[side], sizeof(Index))
             self.spare[side] = max(graph.size[side] - graph.size[1 - side], 0)
-
-    cdef inline Amount amount_of(self, int side, Index node) noexcept nogil:
-        return 1 if self.amounts[side] == NULL else self.amounts[side][node]
 
     cdef int raise_by_nodes(self, int side) except -1 nogil:
         """Each node of this side is a group of its own."""
         cdef Index groups = self.group_lacking_nodes(side), group
-        if groups > SAMPLE_STRIDE + self.graph.size[side] // SAMPLE_STRIDE:
+        if groups > SAMPLE_STRIDE + self.size[side] // SAMPLE_STRIDE:
             for group in range(groups):
                 self.lack[group] *= group % SAMPLE_STRIDE == 0
             self.raise_by_groups(side, groups)
@@ -59,9 +51,9 @@ cdef class HallBounds(Arena):
         cdef const Amount* gathered = lack if side else <Amount*>self.amounts[1]
         cdef bint is_any_open = self.graph.threshold >= self.graph.rule.least
         cdef Amount offer
-        for node in range(self.graph.size[side]):
+        for node in range(self.size[side]):
             lack[node] = max(self.amounts[side][node] - self.spare[side], 0)
-        for line in range(self.graph.size[0] if is_any_open else 0):
+        for line in range(self.size[0] if is_any_open else 0):
             spend(self.graph.monitor, 4 + lines.starts[line + 1] - lines.starts[line])
             offer = self.amounts[0][line]
             for place in range(lines.starts[line], lines.starts[line + 1]):
@@ -71,8 +63,8 @@ cdef class HallBounds(Arena):
                     lack[node] -= offer * is_open(opened, lines.values[place])
                 else:
                     lack[line] -= gathered[node] * is_open(opened, lines.values[place])
-        memset(self.group[1 - side], 0xFF, self.graph.size[1 - side] * sizeof(Index))
-        for node in range(self.graph.size[side]):
+        memset(self.group[1 - side], 0xFF, self.size[1 - side] * sizeof(Index))
+        for node in range(self.size[side]):
             self.group[side][node] = groups if lack[node] > 0 else NONE
             lack[groups] = lack[node]
             groups += lack[groups] > 0
@@ -112,7 +104,7 @@ cdef class HallBounds(Arena):
         cdef int other = 1 - side
         cdef const Index* starts_back = copy.starts[other]
         cdef const Index* ends_back = copy.ends[other]
-        cdef Index* stack = self.stack
+        cdef Index* stack = self.counted_for  # idle until the walk
         cdef Index root, member, neighbour, place, spot, done, count, groups = 0
         for place in range(2):
             memset(self.group[place], 0xFF, copy.size[place] * sizeof(Index))
@@ -124,14 +116,14 @@ cdef class HallBounds(Arena):
             while done < count:
                 member, done = stack[done], done + 1
                 self.group[side][copy.original[side][member]] = groups
-                self.lack[groups] += self.amount_of(side, copy.original[side][member])
+                self.lack[groups] += amount_of(self, side, copy.original[side][member])
                 for place in range(copy.starts[side][member], copy.starts[side][member + 1]):
                     neighbour = copy.ends[side][place]
                     if not ungrouped[other][neighbour]:
                         continue
                     ungrouped[other][neighbour] = False
                     self.group[other][copy.original[other][neighbour]] = groups
-                    self.lack[groups] -= self.amount_of(other, copy.original[other][neighbour])
+                    self.lack[groups] -= amount_of(self, other, copy.original[other][neighbour])
                     for spot in range(starts_back[neighbour], starts_back[neighbour + 1]):
                         stack[count] = ends_back[spot]
                         count += ungrouped[side][ends_back[spot]]
@@ -153,20 +145,20 @@ cdef class HallBounds(Arena):
         if groups and not any_lacks:
             self.lack[0] = max(total, 0) - self.spare[side]
             for each in range(2):
-                for node in range(self.graph.size[each]):
+                for node in range(self.size[each]):
                     self.group[each][node] = min(self.group[each][node], 0)
 
     cdef int list_crossings(self, int side) except -1 nogil:
         cdef Lines lines = self.graph.lines[0]
         cdef const Index* others = self.group[1]
-        cdef char* is_lacking = <char*>self.take(self.graph.size[side], sizeof(char))
+        cdef char* is_lacking = <char*>self.take(self.size[side], sizeof(char))
         cdef Index line, place, other, group
         cdef Key key
-        for other in range(self.graph.size[side]):
+        for other in range(self.size[side]):
             group = self.group[side][other]
             is_lacking[other] = group != NONE and self.lack[group] > 0
         self.crossings.count = 0
-        for line in range(self.graph.size[0]):
+        for line in range(self.size[0]):
             if side == 0 and not is_lacking[line]:
                 continue
             group = self.group[0][line]
@@ -181,34 +173,12 @@ cdef class HallBounds(Arena):
         return self.crossings.restart(self.crossings.count)
 
     cdef int raise_by_groups(self, int side, Index groups) except -1 nogil:
-        cdef Index* counted_for = self.stack
-        cdef Index group, neighbour, node, lacking = 0
-        cdef Py_ssize_t place
-        cdef Key bound = ABOVE_ALL
-        cdef Cell* cell
+        cdef Index group, lacking = 0
         for group in range(groups):
             lacking += self.lack[group] > 0
         if lacking == 0:
             return 0
         self.list_crossings(side)
-        memset(counted_for, 0xFF, self.graph.size[1 - side] * sizeof(Index))
-        for place in range(self.crossings.count):
-            spend(self.graph.monitor, 8)
-            cell = cell_at(self.crossings, place)
-            group, neighbour = self.group[side][cell.end[side]], cell.end[1 - side]
-            if self.lack[group] > 0 and counted_for[neighbour] != group:
-                counted_for[neighbour] = group
-                self.lack[group] -= self.amount_of(1 - side, neighbour)
-                lacking -= self.lack[group] <= 0
-                if lacking == 0:
-                    bound = cell.key
-                    break
-        else:
-            group = 0
-            while self.lack[group] <= 0:
-                group += 1
-        self.graph.threshold, self.graph.cut_side, self.graph.cut_count = bound, side, 0
-        for node in range(self.graph.size[side]):
-            self.graph.cut[self.graph.cut_count] = node
-            self.graph.cut_count += self.group[side][node] == group
+        self.graph.threshold = self.walk(self.crossings, 0, side, lacking, ABOVE_ALL - 1) + 1
+        self.graph.cut_side, self.graph.cut_count = side, self.list_last_group(side, self.graph.cut)
         return 0

@@ -6,7 +6,6 @@ import numpy as np
 
 from ttp._methods.paper.tableau import spare_cells
 from ttp._problem.problem import Problem
-from ttp._run import Run
 from ttp._types import COLS, INT64_MAX, ROWS, Cells, Ints, Shipments
 
 
@@ -38,9 +37,9 @@ def lay_arcs(problem: Problem, plan: Shipments, routes: Cells) -> LoadedArcs:
     return LoadedArcs(Cells.joined([*spare, routes]), limits, loaded, units, len(idle))
 
 
-def all_routes(problem: Problem, run: Run, key: int) -> Cells:
+def all_routes(problem: Problem, key: int) -> Cells:
     """The routes within the key that can carry something."""
-    cells = problem.source.cells(key, run)
+    cells = problem.source.cells(key)
     if problem.limits is None:
         return cells
-    return cells.pick(problem.limits.at(cells.rows, cells.cols, run) > 0)
+    return cells.pick(problem.limits.at(cells.rows, cells.cols) > 0)

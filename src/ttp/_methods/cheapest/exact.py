@@ -36,7 +36,7 @@ def cheapest_plan(
     plan, prices = cheapest.shipments(cheapest.loaded, cheapest.units), cheapest.prices()
     if is_proven(problem, objective, plan, prices):
         return plan, prices
-    exact = ExactCheapest(problem, run, objective, plan, all_routes(problem, run, objective.key))
+    exact = ExactCheapest(problem, run, objective, plan, all_routes(problem, objective.key))
     exact.optimize()
     return exact.shipments(exact.loaded, exact.units), exact.prices()
 

@@ -37,7 +37,7 @@ class Frontier:
         self, problem: Problem, run: Run, objective: RouteCosts, fastest: Shipments
     ) -> None:
         self.problem, self.run, self.objective, self.fastest = problem, run, objective, fastest
-        routes = all_routes(problem, run, objective.key)
+        routes = all_routes(problem, objective.key)
         self.routes = Cells(*_core.in_order_of_key(routes, run.monitor))
         self.is_exact = False
 

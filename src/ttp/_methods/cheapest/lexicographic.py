@@ -21,7 +21,7 @@ def lexicographic_plan(
     """The plan that delivers as much within the key, and the fields of its `PriceSteps`."""
     rows, cols = problem.shape
     shape = rows + 1, cols + 1
-    routes = Cells(*_core.in_order_of_key(all_routes(problem, run, key), run.monitor))
+    routes = Cells(*_core.in_order_of_key(all_routes(problem, key), run.monitor))
     laid = lay_arcs(problem, plan, routes)
     order, loaded, units = _steep_start(shape, laid, run)
     loads, steps, prices = _core.lexicographic_plan(

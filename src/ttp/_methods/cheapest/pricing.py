@@ -7,7 +7,6 @@ import numpy as np
 
 from ttp import _core
 from ttp._problem.route_costs import RouteCosts
-from ttp._run import Run
 from ttp._sources.base import Source
 from ttp._sources.blocks import Block
 from ttp._sources.candidate_list import CandidateList, Found, no_candidates
@@ -17,15 +16,15 @@ SLOTS = 4  # cells kept for each line of a square problem, in each pass
 
 
 def undercutting_cells(
-    source: Source, objective: RouteCosts, prices: tuple[Floats, Floats], run: Run
+    source: Source, objective: RouteCosts, prices: tuple[Floats, Floats]
 ) -> tuple[Cells, Floats]:
     """Some cells for each row and column that cost less than their two prices, and the costs."""
     slots = _slots(source.shape)
     lists = [CandidateList(side, source.shape[side], slots[side]) for side in (ROWS, COLS)]
     if source.has_index and objective.costs_are_times:
-        source.undercutting(prices, objective.key, lists, run)
+        source.undercutting(prices, objective.key, lists)
     else:
-        for found in source.scan(partial(_price, objective, prices, slots), run):
+        for found in source.scan(partial(_price, objective, prices, slots)):
             for side in (ROWS, COLS):
                 lists[side].merge(found[side])
     cells = Cells.joined([each.cells() for each in lists]).distinct(source.shape[COLS])

@@ -42,7 +42,7 @@ class Cheapest:
         """`routes`, if given, are all the arcs in the order wanted; see `active`."""
         self.problem, self.run, self.objective = problem, run, objective
         self.shape = problem.shape[ROWS] + 1, problem.shape[COLS] + 1
-        self.lowest = objective.lowest(run)
+        self.lowest = objective.lowest()
         plan_costs = objective.at(plan.rows, plan.cols, problem.source.at(plan.rows, plan.cols))
         self.is_whole = plan_costs.dtype.kind == "i"
         if routes is None:
@@ -103,12 +103,12 @@ class Cheapest:
         largest = max(abs(self.lowest), plan_costs.max().item()) * HEADROOM * nodes
         is_vast = self.is_whole and largest >= 2**52
         if is_vast or problem.source.is_listed or problem.limits is not None:
-            return all_routes(problem, self.run, key)
+            return all_routes(problem, key)
         if not problem.source.is_held and cells > SHORT_LINE * nodes:
             return None
         most = min(_most_arcs(self.shape), problem.source.most_listed)
         try:
-            return problem.source.cells(key, self.run, most)
+            return problem.source.cells(key, most)
         except TooManyRoutes:
             return None
 
@@ -150,7 +150,7 @@ class Cheapest:
     def _add_undercutting_arcs(self) -> bool:
         rows, cols = self.grid.prices(self.solver.potentials(), self.shape[ROWS])
         prices = rows[:-1].astype(np.float64), cols[:-1].astype(np.float64)
-        arcs, found = undercutting_cells(self.problem.source, self.objective, prices, self.run)
+        arcs, found = undercutting_cells(self.problem.source, self.objective, prices)
         costs = found.astype(self.costs.dtype)
         integers = self.grid.integers(costs)
         saves = self.reduced_costs(arcs, integers) < 0  # exactly, this time

@@ -18,14 +18,14 @@ class Refutation(NamedTuple):
     side: int
     nodes: Ints
 
-    def as_cut(self, problem: Problem, run: Run) -> Cut:
+    def as_cut(self, problem: Problem) -> Cut:
         """The same from the needy side, checked against the times once more."""
         source, amounts = problem.source, problem.amounts
         needy, units, nodes = amounts.needy, amounts.units, self.nodes
         if self.side != needy:
-            near = source.neighbours(self.side, nodes, self.key, run)
+            near = source.neighbours(self.side, nodes, self.key)
             nodes = np.flatnonzero((units[needy] > 0) & ~flags_for(near, problem.shape[needy]))
-        near = source.neighbours(needy, nodes, self.key, run)
+        near = source.neighbours(needy, nodes, self.key)
         lack = int(units[needy][nodes].sum()) - int(units[1 - needy][near].sum())
         if lack <= amounts.totals[needy] - amounts.target:
             raise InputError(

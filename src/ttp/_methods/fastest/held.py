@@ -39,7 +39,7 @@ class HeldSolver(Solver):
     def _kernel(self, key: int, target: int) -> "_core.CutSolver":
         """One that knows at least the routes within the key."""
         problem = self.problem
-        kernel = problem.source.cut_solver(problem.amounts.units, key, self.run, problem.limits)
+        kernel = problem.source.cut_solver(problem.amounts.units, key, problem.limits)
         kernel.begin(target, self.flow)
         return kernel
 

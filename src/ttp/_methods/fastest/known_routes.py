@@ -22,7 +22,7 @@ class KnownRoutesSolver(Solver):
         self._narrow()
         if (plan := self.bounds.plan) is not None:
             self.flow = Shipments(*_core.basic_plan(plan, problem.shape, self.run.monitor))
-        return self.bounds.refutation.as_cut(problem, self.run)
+        return self.bounds.refutation.as_cut(problem)
 
     def _maximize(self, key: int) -> Ints:
         unreported = Run(self.run.monitor.inner(), self.run.threads)  # these bound no optimum

@@ -57,7 +57,7 @@ class CloudSolver(Solver):
                 self._settle()
         self.flow, (end, points) = None, self.cut  # `plan` has taken the flow's place
         key, nodes = self.run.monitor.achieved - 1, self.pyramids[end].nodes_at(points)
-        return Refutation(key, self.sides[end], nodes).as_cut(self.problem, self.run)
+        return Refutation(key, self.sides[end], nodes).as_cut(self.problem)
 
     def _maximize(self, key: int) -> Ints:
         threshold = self.cloud.widest_spread(key)

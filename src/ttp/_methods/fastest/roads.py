@@ -85,7 +85,7 @@ class RoadSolver(KnownRoutesSolver):
         if cost > self.budget:
             self.too_dear = key, cost
             return
-        self.roads.cells(key, self.run)
+        self.roads.cells(key)
         self.cells = self.cells.pick(self.cells.keys > key)
         self.run.monitor.passes += 1
         self.budget += cost

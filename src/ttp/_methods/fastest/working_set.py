@@ -42,7 +42,7 @@ class WorkingSetSolver(KnownRoutesSolver):
         self.sample = np.empty(0, np.int64)  # keys of random routes, in order
 
     def _begin(self) -> None:
-        self.source.validate(self.run)
+        self.source.validate()
         if (flow := self.flow) is not None:
             working = self.source.at(flow.rows, flow.cols)
             block = Block(flow.rows, flow.cols, working)
@@ -131,9 +131,7 @@ class WorkingSetSolver(KnownRoutesSolver):
         drawn = FIRST_DRAWS if self.rounds == 0 else DRAWS_PER_PASS
         slots = 1 + min(drawn << self.rounds // ROUNDS_PER_DOUBLING, MOST_DRAWS)
         self.rounds += 1
-        return self.source.pricing_pass(
-            PricingRequest(probes, weights, slots, self.rounds), self.run
-        )
+        return self.source.pricing_pass(PricingRequest(probes, weights, slots, self.rounds))
 
     def _raise_bound(self, probe: Probe, side: int, unreached: Ints) -> None:
         """Up to its key in `unreached`, a node of this side has no route in the probe."""
@@ -167,7 +165,7 @@ class WorkingSetSolver(KnownRoutesSolver):
         if key <= self.bounds.refuted:
             return BELOW_ALL
         try:
-            self._join(self.source.cells(key, self.run, 2 * wanted))
+            self._join(self.source.cells(key, 2 * wanted))
         except TooManyRoutes:
             return BELOW_ALL
         return key

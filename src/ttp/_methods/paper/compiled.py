@@ -14,7 +14,7 @@ class CompiledPaper(PaperSolver):
 
     def _search(self) -> Cut:
         problem, monitor = self.problem, self.run.monitor
-        tableau, limit = balanced_tableau(problem, self.run), problem.source.scale.limit
+        tableau, limit = balanced_tableau(problem), problem.source.scale.limit
         kernel = _core.Szwarc(
             tableau.cells, tableau.supply, tableau.demand, limit, monitor, self.log
         )

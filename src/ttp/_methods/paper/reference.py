@@ -34,7 +34,7 @@ class PlainPaper(PaperSolver):
         return self._read(tableau, _basis(last), in_i1, in_j1)
 
     def _search(self) -> Cut:
-        tableau = balanced_tableau(self.problem, self.run)
+        tableau = balanced_tableau(self.problem)
         for step in self.steps(tableau):
             last = step
         return self.cut_after(tableau, last)

@@ -11,7 +11,6 @@ import numpy as np
 from ttp._methods.fastest.base import Cut
 from ttp._methods.fastest.held import HeldSolver
 from ttp._problem.problem import Problem
-from ttp._run import Run
 from ttp._types import BELOW_ALL, COLS, Cells, Flags, Ints, Shipments, offsets_of
 
 
@@ -26,10 +25,10 @@ class BalancedTableau(NamedTuple):
         return dict(zip(zip(rows, cols, strict=True), keys, strict=True))
 
 
-def balanced_tableau(problem: Problem, run: Run) -> BalancedTableau:
+def balanced_tableau(problem: Problem) -> BalancedTableau:
     (rows, cols), amounts = problem.shape, problem.amounts
     unused, unmet = (total - amounts.target for total in amounts.totals)
-    routes = problem.source.cells(problem.source.scale.limit, run)
+    routes = problem.source.cells(problem.source.scale.limit)
     cells = Cells.joined([routes, *spare_cells(problem.shape, unused > 0, unmet > 0)])
     supply, demand = (
         np.append(units, spare) if spare else units
