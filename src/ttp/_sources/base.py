@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from functools import cached_property, partial
-from typing import Protocol, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
@@ -35,14 +35,6 @@ class TooManyRoutes(InputError):
         return TooManyRoutes(f"this needs a list of the routes, and there are over {most:,}")
 
 
-class RouteLimits(Protocol):
-    """The capacities of the routes, in units."""
-
-    def at(self, rows: Array, cols: Array) -> Ints: ...
-
-    def as_matrix(self) -> Array: ...
-
-
 class Source(ABC):
     """A matrix of times, however it is stored or computed.
 
@@ -51,7 +43,7 @@ class Source(ABC):
     """
 
     most_listed = MOST_LISTED_CELLS
-    is_held = True  # `cut_solver` can take all routes; if not, a working set of them is grown
+    is_held = True  # its times are in memory, so passes over them are cheap
     is_listed = False  # listing the routes within a key costs no more than a pass over them
     has_index = False  # it can price routes by their times without reading every cell
 
@@ -137,16 +129,6 @@ class Source(ABC):
         for found in self.scan(partial(_near_ends, self.scale, key, side), *wanted):
             reached[found] = True
         return np.flatnonzero(reached)
-
-    def cut_solver(
-        self, units: tuple[Ints, Ints], key: int, limits: RouteLimits | None = None
-    ) -> "_core.CutSolver":
-        """The cut method's kernel for these amounts, knowing at least the routes within the key."""
-        cells, capacity = self.cells(key), None
-        if limits is not None:
-            cells = Cells(*_core.in_order_of_key(cells, self.run.monitor))
-            capacity = limits.at(cells.rows, cells.cols)
-        return _core.CutSolver.on_cells(cells, capacity, self.scale.limit, *units, self.run.monitor)
 
     # For column generation
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ttp import _core
 from ttp._run import vector_path
-from ttp._sources.base import RouteLimits, Source, TooManyRoutes
+from ttp._sources.base import Source, TooManyRoutes
 from ttp._sources.blocks import BLOCK_CELLS, Block, Rules, rectangles, submatrix
 from ttp._sources.scale import Scale
 from ttp._types import Array, Cells, Ints
@@ -35,21 +35,6 @@ class Dense(Source):
         if found is None:
             raise TooManyRoutes.over(most)
         return Cells(*found)
-
-    def cut_solver(
-        self, units: tuple[Ints, Ints], key: int, limits: RouteLimits | None = None
-    ) -> "_core.CutSolver":
-        capacity = None if limits is None else limits.as_matrix()
-        return _core.CutSolver.on_matrix(
-            self.matrix,
-            capacity,
-            self.scale.limit,
-            *units,
-            vector_path(),
-            self.run.threads,
-            self.validate,
-            self.run.monitor,
-        )
 
     def blocks(
         self, rows: Ints | None = None, cols: Ints | None = None, size: int = BLOCK_CELLS

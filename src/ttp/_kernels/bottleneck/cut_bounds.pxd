@@ -18,7 +18,6 @@ cdef class CutBounds(HallGroups):
     cdef Index* stack[2]  # the nodes that a flood has found
 
     cdef int examine(self, Key top) except -1 nogil
-    cdef int start_from_minima(self) except -1 nogil
     cdef int examine_side(self, int side, Key reach) except -1 nogil
     cdef int read_beyond_band(self, int side, Key top) except -1 nogil
     cdef int read_single_nodes(self, Key top) except -1 nogil

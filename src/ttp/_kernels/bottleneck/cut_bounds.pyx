@@ -51,19 +51,6 @@ cdef class CutBounds(HallGroups):
                 self.read_beyond_band(self.flow.sender, top)
         return 0
 
-    cdef int start_from_minima(self) except -1 nogil:
-        """Every node that must be served needs a route, so faster cells need not be sorted."""
-        cdef Key refuted
-        cdef Index node = NONE
-        cdef int side
-        for side in range(2):
-            refuted = self.graph.fastest_bound(
-                side, self.flow.amounts[side], self.flow.total[side] - self.target, &node
-            )
-            if refuted > self.refuted:
-                self.refuted, self.side, self.members[0], self.member_count = refuted, side, node, 1
-        return 0 if self.side == NONE else self.graph.band.skip_up_to(self.refuted)
-
     cdef int examine_side(self, int side, Key reach) except -1 nogil:
         cdef Index lacking = 0, node
         cdef Index* group

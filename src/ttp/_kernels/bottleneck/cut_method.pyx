@@ -15,7 +15,7 @@ from ttp._kernels.bottleneck.threshold_search cimport ThresholdSearch
 from ttp._kernels.maxflow.flow cimport Flow
 from ttp._kernels.maxflow.push_relabel cimport GraphPush
 from ttp._kernels.support.shipment_list cimport ShipmentList
-from ttp._kernels.support.types cimport BELOW_ALL, NONE, Amount, Key
+from ttp._kernels.support.types cimport NONE, Amount, Key
 
 
 @cython.final
@@ -30,8 +30,6 @@ cdef class CutMethod:
         """Find the optimum. `hint` is a guess at its key, or BELOW_ALL."""
         if min(hint, self.thresholds.top) > self.cuts.refuted:
             self.descend_from(min(hint, self.thresholds.top))
-        elif self.monitor.steps == 0 and self.cuts.side != NONE and not self.flow.is_matching():
-            self.probe(BELOW_ALL)  # with no route open, each node is a cut of its own
         while self.cuts.side == NONE or self.cuts.refuted < self.thresholds.top:
             self.probe(self.thresholds.next_threshold())
         self.monitor.refuted = self.cuts.refuted

@@ -87,7 +87,6 @@ cdef class CutSolver:
         """
         cdef CycleCanceller canceller = CycleCanceller(self.graph.monitor)
         with nogil:
-            self.method.cuts.start_from_minima()
             self.method.run(hint)
             self.finish_cut(side ^ self.flipped)
             if self.method.has_plan:
@@ -95,10 +94,7 @@ cdef class CutSolver:
         return self.cut()
 
     def explore(self, Key hint):
-        """Like `solve`, but leaves the plan as it is, and the routes fit for any `probe`.
-
-        Returns the cut's side and its nodes.
-        """
+        """Like `solve`, but leaves the plan as it is. Returns the cut's side and its nodes."""
         with nogil:
             self.method.run(hint)
         members = index_array(self.method.cuts.members, self.method.cuts.member_count)

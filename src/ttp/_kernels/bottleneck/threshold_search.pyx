@@ -83,7 +83,7 @@ cdef class ThresholdSearch:
     cdef Key next_in_band(self) except? -1 nogil:
         cdef Py_ssize_t first, last = self.graph.band.count, ahead
         if self.cuts.side == NONE:
-            return self.graph.floor
+            return self.graph.floor  # with no route open, each node is a cut of its own
         first = self.graph.band.count_up_to(self.cuts.refuted)
         ahead = self.aim - self.graph.estimate_up_to(self.graph.floor) - first
         if self.top < self.graph.ceiling:

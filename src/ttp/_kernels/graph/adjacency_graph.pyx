@@ -7,7 +7,7 @@ from ttp._kernels.support.counting_sort cimport starts_for
 from ttp._kernels.support.monitor cimport Monitor, spend
 from ttp._kernels.support.shipment_list cimport ShipmentList
 from ttp._kernels.support.types cimport (
-    BELOW_ALL, FAR, NONE, Amount, Cell, Index, Key, Shipment, Word, flip_bit, has_bit, prefetch,
+    FAR, NONE, Amount, Cell, Index, Key, Shipment, Word, flip_bit, has_bit, prefetch,
 )
 
 
@@ -37,32 +37,11 @@ cdef class AdjacencyGraph(ThresholdGraph):
             self.release(starts)
             self.arcs[side] = <Arc*>self.take(count, sizeof(Arc))
         if capacity != NULL:
-            self.is_capacitated, self.capacity = True, capacity
+            self.is_capacitated, self.capacity, self.band.settled = True, capacity, count
             self.saturated = <char*>self.take(count, sizeof(char))
             for place in range(count):
                 self.saturated[place] = capacity[place] == 0
         return 0
-
-    cdef Key fastest_bound(
-        self, int side, const Amount* amounts, Amount spare, Index* node
-    ) except? -1 nogil:
-        cdef Key* fastest = <Key*>self.take(self.size[side], sizeof(Key))
-        cdef Py_ssize_t count = self.band.count, place
-        cdef Cell* cells = self.band.items
-        cdef Key bound = BELOW_ALL
-        cdef Index end
-        for place in range(self.size[side]):
-            fastest[place] = self.limit
-        for place in range(count):
-            spend(self.monitor, 1)
-            prefetch(fastest + cells[min(place + AHEAD, count - 1)].end[side])
-            end = cells[place].end[side]
-            fastest[end] = min(fastest[end], cells[place].key - 1)
-        for place in range(self.size[side]):
-            if amounts[place] > spare and fastest[place] > bound:
-                bound, node[0] = fastest[place], place
-        self.release(fastest)
-        return bound
 
     cdef int toggle(self, Py_ssize_t first, Py_ssize_t last, int change) except -1 nogil:
         """Cells open in order and close in reverse, so each node's list is a stack."""

@@ -19,7 +19,6 @@ cdef class SortedCells(Arena):
     cdef int settle(self, Py_ssize_t count) except -1 nogil
     cdef Py_ssize_t count_up_to(self, Key key) except -1 nogil
     cdef int split_bucket(self, Py_ssize_t end, Key least, Key most) except -1 nogil
-    cdef int skip_up_to(self, Key key) except -1 nogil
 
 
 cdef SortedCells cells_from(cells, Monitor monitor)

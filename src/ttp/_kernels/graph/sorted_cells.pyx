@@ -63,23 +63,6 @@ cdef class SortedCells(Arena):
         self.count += 1
         return 0
 
-    cdef int skip_up_to(self, Key key) except -1 nogil:
-        """Move the cells up to this key to the front, where they stay unsorted.
-
-        Call it before any sorting. Questions about lower keys then have no meaning.
-        """
-        cdef Py_ssize_t place, front = 0, back = 0
-        cdef Cell cell
-        self.scratch = <Cell*>self.resized(self.scratch, self.count, sizeof(Cell))
-        for place in range(self.count):
-            spend(self.monitor, 1)
-            self.items[front] = self.scratch[back] = cell = self.items[place]
-            front += cell.key <= key
-            back += cell.key > key
-        memcpy(self.items + front, self.scratch, back * sizeof(Cell))
-        self.settled = front
-        return 0
-
     cdef int settle(self, Py_ssize_t count) except -1 nogil:
         """Put at least the first `count` cells in their final order."""
         cdef Py_ssize_t end, place

@@ -47,9 +47,6 @@ cdef class ThresholdGraph(Arena):
     cdef int load_band(self, Key floor, Key ceiling) except -1 nogil
     cdef Py_ssize_t estimate_up_to(self, Key key) except -1 nogil
     cdef Key estimate_key(self, Py_ssize_t rank) except? -1 nogil
-    cdef Key fastest_bound(
-        self, int side, const Amount* amounts, Amount spare, Index* node
-    ) except? -1 nogil
     cdef int toggle(self, Py_ssize_t first, Py_ssize_t last, int change) except -1 nogil
     cdef Amount capacity_of(self, const Index* end, Index cell) noexcept nogil
     cdef const Amount* capacities_of(self, ShipmentList plan) except? NULL nogil

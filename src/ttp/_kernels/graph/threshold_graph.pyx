@@ -68,12 +68,6 @@ cdef class ThresholdGraph(Arena):
         """A key with about `rank` cells below it."""
         return self.limit
 
-    cdef Key fastest_bound(
-        self, int side, const Amount* amounts, Amount spare, Index* node
-    ) except? -1 nogil:
-        """The highest key at which a node with more than `spare` has no route, and that node."""
-        return BELOW_ALL
-
     cdef int toggle(self, Py_ssize_t first, Py_ssize_t last, int change) except -1 nogil:
         """Open (+1) or close (-1) a stretch of the band."""
         return 0

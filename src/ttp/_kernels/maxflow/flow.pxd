@@ -27,7 +27,6 @@ cdef class Flow(ShipmentStore):
     cdef Index* trail  # the next shipment of each list that the search is walking
 
     cdef bint is_contracted(self) noexcept nogil
-    cdef bint is_matching(self) noexcept nogil
     cdef int restore(self, ShipmentList plan) except -1 nogil
     cdef int save(self, ShipmentList plan) except -1 nogil
     cdef int search_from(self, int side) except -1 nogil

@@ -49,16 +49,6 @@ cdef class Flow(ShipmentStore):
     cdef bint is_contracted(self) noexcept nogil:
         return self.contraction is not None and self.contraction.is_active
 
-    cdef bint is_matching(self) noexcept nogil:
-        """Whether any one neighbour can satisfy a node."""
-        cdef Index node
-        cdef int side
-        for side in range(2):
-            for node in range(self.graph.size[side]):
-                if self.amounts[side][node] != self.amounts[0][0]:
-                    return False
-        return not self.is_capacitated
-
     cdef int restore(self, ShipmentList plan) except -1 nogil:
         """Start again from as much of the plan as the open routes and the amounts allow."""
         cdef Shipment shipment

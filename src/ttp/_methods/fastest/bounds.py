@@ -8,7 +8,7 @@ from ttp._errors import InputError
 from ttp._methods.fastest.base import Cut
 from ttp._problem.problem import Problem
 from ttp._run import Run
-from ttp._types import BELOW_ALL, Array, Ints, Shipments, flags_for
+from ttp._types import BELOW_ALL, Array, Ints, Shipments
 
 
 class Refutation(NamedTuple):
@@ -19,15 +19,14 @@ class Refutation(NamedTuple):
     nodes: Ints
 
     def as_cut(self, problem: Problem) -> Cut:
-        """The same from the needy side, checked against the times once more."""
+        """The same from the needy side: what the nodes cannot fill. The times are read once more."""
         source, amounts = problem.source, problem.amounts
         needy, units, nodes = amounts.needy, amounts.units, self.nodes
         if self.side != needy:
-            near = source.neighbours(self.side, nodes, self.key)
-            nodes = np.flatnonzero((units[needy] > 0) & ~flags_for(near, problem.shape[needy]))
+            nodes = np.flatnonzero(problem.room_towards(self.side, nodes, self.key) < units[needy])
         near = source.neighbours(needy, nodes, self.key)
         lack = int(units[needy][nodes].sum()) - int(units[1 - needy][near].sum())
-        if lack <= amounts.totals[needy] - amounts.target:
+        if problem.limits is None and lack <= amounts.totals[needy] - amounts.target:
             raise InputError(
                 "the times changed between two passes, so no proof holds. A metric or a Dask "
                 "array must give each pair the same time, to the last bit, whenever it is asked."

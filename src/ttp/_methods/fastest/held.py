@@ -1,10 +1,11 @@
 """Push-relabel on routes that are all held, as bitmaps or as lists: _kernels/bottleneck/."""
 
-import numpy as np
-
 from ttp import _core
 from ttp._methods.fastest.base import Cut, Solver
-from ttp._types import COLS, Ints, Shipments
+from ttp._methods.fastest.bounds import Refutation
+from ttp._run import vector_path
+from ttp._sources.dense import Dense
+from ttp._types import COLS, Cells, Ints, Shipments
 
 
 class HeldSolver(Solver):
@@ -24,12 +25,7 @@ class HeldSolver(Solver):
         self.flow, self._saw_missing = best_plan_of(kernel), kernel.has_missing
         if side == needy:
             return Cut(nodes, near)
-        # With capacities, the needy side's part of the cut is what these nodes cannot fill.
-        key = self.run.monitor.refuted
-        nodes = np.flatnonzero(
-            problem.room_towards(side, nodes, key) < problem.amounts.units[needy]
-        )
-        return Cut(nodes, problem.source.neighbours(needy, nodes, key))
+        return Refutation(self.run.monitor.refuted, side, nodes).as_cut(problem)
 
     def _maximize(self, key: int) -> Ints:
         kernel = self._kernel(key, min(self.problem.amounts.totals))
@@ -38,8 +34,20 @@ class HeldSolver(Solver):
 
     def _kernel(self, key: int, target: int) -> "_core.CutSolver":
         """One that knows at least the routes within the key."""
-        problem = self.problem
-        kernel = problem.source.cut_solver(problem.amounts.units, key, problem.limits)
+        source, limits, units = self.problem.source, self.problem.limits, self.problem.amounts.units
+        monitor, limit = self.run.monitor, source.scale.limit
+        if isinstance(source, Dense):
+            capacity = None if limits is None else limits.as_matrix()
+            path, threads = vector_path(), self.run.threads
+            kernel = _core.CutSolver.on_matrix(
+                source.matrix, capacity, limit, *units, path, threads, source.validate, monitor
+            )
+        else:
+            cells, capacity = source.cells(key), None
+            if limits is not None:
+                cells = Cells(*_core.in_order_of_key(cells, monitor))
+                capacity = limits.at(cells.rows, cells.cols)
+            kernel = _core.CutSolver.on_cells(cells, capacity, limit, *units, monitor)
         kernel.begin(target, self.flow)
         return kernel
 

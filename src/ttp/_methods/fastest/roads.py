@@ -101,11 +101,12 @@ class RoadSolver(KnownRoutesSolver):
         reached = kernel.reach(side)
         seeds = [*reached]
         seeds[1 - side] = np.setdiff1d(self.served[1 - side], reached[1 - side], assume_unique=True)
-        found = self._nearest(seeds, near := self._ahead(key))
-        self._bound_by_set(side, reached[side], found[side], near)
-        if self.bounds.refuted == near < self.bounds.top:
-            found = self._nearest(seeds, self.bounds.top)
-            self._bound_by_set(side, reached[side], found[side], self.bounds.top)
+        for reach in (self._ahead(key), self.bounds.top):
+            found = self._nearest(seeds, reach)
+            others, unreached = found[side][1 - side], found[side].keys - 1
+            self.bounds.refute_by_set(side, reached[side], others, unreached, reach)
+            if not self.bounds.refuted == reach < self.bounds.top:
+                break
         crossing = [
             cells.pick(flags_for(seeds[1 - own], self.problem.shape[1 - own])[cells[1 - own]])
             for own, cells in enumerate(found)
@@ -124,6 +125,3 @@ class RoadSolver(KnownRoutesSolver):
         cells = Cells.joined([self.cells, *found])
         is_new = (cells.keys > self.roads.listed_up_to) & (cells.keys <= self.bounds.top)
         self.cells = cells.pick(is_new).distinct(self.problem.shape[COLS])
-
-    def _bound_by_set(self, side: int, nodes: Ints, nearest: Cells, reach: int) -> None:
-        self.bounds.refute_by_set(side, nodes, nearest[1 - side], nearest.keys - 1, reach)
