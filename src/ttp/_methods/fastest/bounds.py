@@ -19,7 +19,7 @@ class Refutation(NamedTuple):
     nodes: Ints
 
     def as_cut(self, problem: Problem) -> Cut:
-        """The same from the needy side: what the nodes cannot fill. The times are read once more."""
+        """The same from the needy side, checked against the times once more."""
         source, amounts = problem.source, problem.amounts
         needy, units, nodes = amounts.needy, amounts.units, self.nodes
         if self.side != needy:
