@@ -20,9 +20,9 @@ from ttp._words import counted, figure, listed
 WIDTH = 88
 
 
-def say_wrapped(text: str, style: str = "") -> None:
+def say_wrapped(text: str) -> None:
     for line in textwrap.wrap(text, WIDTH, break_long_words=False, break_on_hyphens=False):
-        say(line, style)
+        say(line)
 
 
 def describe_input(loaded: Loaded, missing: str) -> list[str]:

@@ -27,7 +27,7 @@ def read_parquet(data: bytes, path: str, dialect: Dialect) -> Sheet:
         stored = [_usable(table.column(col)) for col in order]
     levels = sum(name in index for name in names)
     columns = Columns([names[col] for col in order], table.num_rows, stored.__getitem__)
-    return typed_sheet(path, columns, replace(dialect, index=int(levels == 1)), headed=True)
+    return typed_sheet(columns, replace(dialect, index=int(levels == 1)), headed=True)
 
 
 def _with_range(table: Any, index: dict[str, Any]) -> tuple[Any, list[str]]:

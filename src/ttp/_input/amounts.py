@@ -9,10 +9,9 @@ from ttp._errors import InputError
 from ttp._input.arrays import as_array
 from ttp._labels import Labels
 from ttp._numbers import as_python, flags_where, is_number
+from ttp._tables.query import AMOUNT_ROLES
 from ttp._types import ROWS, Array
 from ttp._words import shown
-
-NAMES = ("supply", "demand")
 
 
 def read_vector(given: Any, side: int, size: int, labels: Labels, name: str = "") -> Array:
@@ -20,7 +19,7 @@ def read_vector(given: Any, side: int, size: int, labels: Labels, name: str = ""
 
     A supply may be inf, which means that it is unlimited.
     """
-    may_be_infinite, name = side == ROWS and not name, name or NAMES[side]
+    may_be_infinite, name = side == ROWS and not name, name or AMOUNT_ROLES[side]
     values, mask = as_array(given, name)
     if (values.ndim == 0 and values.dtype.kind in "biuf") or is_number(given):
         values = np.full(size, values)

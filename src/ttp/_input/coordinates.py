@@ -19,7 +19,7 @@ def in_degrees(table: PointTable) -> PointTable:
     """Latitude and longitude. As on any map, x is the longitude."""
     table = table.located(WGS84)
     if (found := table.axes("latitude", "longitude") or table.axes("y", "x")) is not None:
-        return table.keeping(found).parsed(DEGREES)
+        return table.keeping(found).as_degrees()
     table = _numbers_of(table, "supply", "demand", "amount")
     if len(table.headers) != 2:
         raise InputError(
@@ -28,13 +28,13 @@ def in_degrees(table: PointTable) -> PointTable:
         )
     first, second = (axis_of(header) for header in table.headers)
     if first == "longitude" or second == "latitude":
-        return table.keeping([1, 0]).parsed(DEGREES)
+        return table.keeping([1, 0]).as_degrees()
     if first != "latitude" and second != "longitude" and _has_names(table):
         warn(
             f"{table.name}'s column {table.headers[0]!r} is taken as the latitude, and "
             f"{table.headers[1]!r} as the longitude; name them so if that is right",
         )
-    return table.parsed(DEGREES)
+    return table.as_degrees()
 
 
 def names_degrees(table: PointTable) -> bool:

@@ -141,8 +141,7 @@ class Network:
         return dict(zip(roads, loads.tolist(), strict=True))
 
     def _named(self, nodes: Ints) -> list[Any]:
-        numbers: list[int] = nodes.tolist()
-        return numbers if isinstance(self._names, range) else [self._names[k] for k in numbers]
+        return [self._names[node] for node in nodes.tolist()]
 
 
 class Graph(NamedTuple):

@@ -11,7 +11,7 @@ from ttp._input.arrays import as_array
 from ttp._input.vast_coordinates import EXACT
 from ttp._tables import frames
 from ttp._tables.axes import axes_of, axis_of
-from ttp._tables.coordinates import axis_columns, read_axes
+from ttp._tables.coordinates import DEGREES, axis_columns, read_axes
 from ttp._tables.sheet import Dialect
 from ttp._tables.typed_sheet import Columns, typed_sheet
 from ttp._tables.vocabulary import has_role, is_id
@@ -56,13 +56,13 @@ class PointTable(NamedTuple):
         """The columns of these axes, if the table has them all."""
         return axis_columns(self.headers, wanted, self.name)
 
-    def parsed(self, axes: Sequence[str]) -> "PointTable":
-        """With each column of text read as that axis, as in a file."""
+    def as_degrees(self) -> "PointTable":
+        """Its two columns as latitude and longitude, with any text read as in a file."""
         columns = list(self.columns)
-        for col, axis in enumerate(axes):
+        for col, axis in enumerate(DEGREES):
             if columns[col].dtype.kind in "OUT" and any(isinstance(v, str) for v in columns[col]):
                 one = Columns([self.headers[col]], len(columns[col]), [columns[col]].__getitem__)
-                sheet = typed_sheet(self.name, one, Dialect(self.name, is_frame=True), headed=True)
+                sheet = typed_sheet(one, Dialect(self.name, is_frame=True), headed=True)
                 columns[col] = read_axes(sheet[1:, :], [axis]).ravel()
         return self._replace(columns=columns)
 

@@ -15,9 +15,9 @@ import numpy as np
 
 from ttp import _core
 from ttp._errors import InputError
-from ttp._input.amounts import NAMES
 from ttp._numbers import to_floats
 from ttp._problem.amounts import Amounts, with_unlimited
+from ttp._tables.query import AMOUNT_ROLES
 from ttp._types import COLS, INT64_MAX, ROWS, Array, Flags, Ints
 from ttp._words import figure
 
@@ -59,7 +59,7 @@ def to_units(
         if exact is not None:
             return exact
         epsilon = FLOAT64_EPSILON
-    given = _as_floats(supply, NAMES[ROWS]), _as_floats(demand, NAMES[COLS])
+    given = _as_floats(supply, AMOUNT_ROLES[ROWS]), _as_floats(demand, AMOUNT_ROLES[COLS])
     noise = DEFAULT_EPSILONS * epsilon
     if unlimited is not None:
         given = with_unlimited(given[ROWS], unlimited), given[COLS]
@@ -130,12 +130,12 @@ def _exactly(
         if totals[side] > INT64_MAX:
             is_counted = side == ROWS and unlimited is not None
             raise InputError(
-                f"{NAMES[side]} adds up to {figure(totals[side])}"
+                f"{AMOUNT_ROLES[side]} adds up to {figure(totals[side])}"
                 f"{', with each inf counted as all the demand' if is_counted else ''}, "
                 f"but the limit is {INT64_MAX:,} (int64); use a larger unit"
             )
     units = [values.astype(np.int64, copy=False) for values in units]
-    given = units[:] if denominator == 1 else list(map(_as_floats, (supply, demand), NAMES))
+    given = units[:] if denominator == 1 else list(map(_as_floats, (supply, demand), AMOUNT_ROLES))
     if unlimited is not None:
         given[ROWS] = with_unlimited(given[ROWS], unlimited)
         units[ROWS] = np.where(unlimited, plenty, units[ROWS])

@@ -29,7 +29,7 @@ def sheet_of(given: Any, dialect: Dialect, splits_pairs: bool = True) -> Sheet |
         columns = Columns(
             frames.column_names(given), len(given), lambda k: frames.column_at(given, k)
         )
-        return typed_sheet(name, columns, dialect, headed=True)
+        return typed_sheet(columns, dialect, headed=True)
     if isinstance(given, Mapping):
         return _from_mapping(given, dialect)
     if isinstance(given, (list, tuple)) and given and isinstance(given[0], Mapping):
@@ -47,7 +47,7 @@ def sheet_of_array(values: Any, dialect: Dialect) -> Sheet:
     is_typed = values.dtype.kind in "biufm"
     columns = Columns(range(values.shape[1]), len(values), lambda k: values[:, k])
     columns.matrix = values if is_typed else None
-    return typed_sheet(dialect.origin, columns, dialect, headed=False)
+    return typed_sheet(columns, dialect, headed=False)
 
 
 def is_default(index: Any) -> bool:
@@ -79,7 +79,7 @@ def _from_pandas(frame: Any, dialect: Dialect, splits_pairs: bool) -> Sheet:
     dialect.has_sources_across = are_crossed(index.name, frame.columns.name)
     # With header=None pandas numbers the columns, and any names stand in the first row.
     is_headless = not levels and len(frame) > 0 and is_default(frame.columns)
-    return typed_sheet(dialect.origin, columns, dialect, headed=not is_headless)
+    return typed_sheet(columns, dialect, headed=not is_headless)
 
 
 def are_crossed(down: Any, across: Any) -> bool:
@@ -117,7 +117,7 @@ def _from_mapping(given: Mapping[Any, Any], dialect: Dialect) -> Sheet:
     ends = [[pair[side] for pair in pairs] for side in range(2)]
     columns = [*map(_objects, ends), _column(values)]
     fetched = Columns(["", "", VALUE], len(values), columns.__getitem__)
-    return typed_sheet(dialect.origin, fetched, dialect, headed=True)
+    return typed_sheet(fetched, dialect, headed=True)
 
 
 def _is_column(given: Any) -> bool:
@@ -152,7 +152,7 @@ def _from_lists(given: Mapping[Any, Any], dialect: Dialect) -> Sheet:
     if len(heights := set(map(len, columns))) != 1:
         raise InputError(f"{dialect.origin} needs columns of one length")
     fetched = Columns(list(given), heights.pop(), columns.__getitem__)
-    return typed_sheet(dialect.origin, fetched, dialect, headed=True)
+    return typed_sheet(fetched, dialect, headed=True)
 
 
 def _objects(values: list[Any]) -> Any:

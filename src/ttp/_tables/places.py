@@ -119,6 +119,10 @@ def _is_amount(text: str) -> bool:
     return is_value(text) or text.lower() in UNLIMITED
 
 
+def _has_amounts(sheet: Sheet, row: int) -> bool:
+    return any(map(_is_amount, sheet[row, :LOOKED_AT].texts()))
+
+
 def _find_table(sheet: Sheet, side: int, chosen: list[Any]) -> Headed | None:
     """The header is the last row of words above the first row with a number."""
     if sheet.has_header:
@@ -126,8 +130,7 @@ def _find_table(sheet: Sheet, side: int, chosen: list[Any]) -> Headed | None:
     titles = [name for name in chosen if not str(name).isdecimal()]
     if titles and (table := find_header(sheet, lambda h: all(map(h.named, titles)))):
         return table
-    rows = (sheet[row, :LOOKED_AT].texts() for row in range(min(sheet.height, 50)))
-    first = next((k for k, row in enumerate(rows) if any(map(_is_amount, row))), None)
+    first = next((row for row in range(min(sheet.height, 50)) if _has_amounts(sheet, row)), None)
     if first is None:  # degrees with their hemisphere are no numbers
         if table := find_header(sheet, lambda h: {"latitude", "longitude"} <= {*axes_of(h.names)}):
             return table
@@ -230,17 +233,14 @@ def _name_columns(table: Headed, side: int, amount: int | None) -> tuple[list[in
 
 def _from_bare_list(sheet: Sheet, side: int) -> Places:
     """Amounts with no header, down a column or along a row, with or without names before them."""
-
-    def has_amounts(row: int) -> bool:
-        return any(map(_is_amount, sheet[row, :LOOKED_AT].texts()))
-
-    while sheet.height > 1 and not has_amounts(0) and sheet[0, 1:].blanks().any():
+    while sheet.height > 1 and not _has_amounts(sheet, 0) and sheet[0, 1:].blanks().any():
         if sheet.width == 2 and not sheet[0, :].beyond_line().any():
             break  # a place without its amount, which is reported below
         sheet = sheet[1:, :]
     if sheet.height <= 2 and sheet.width > 1:
         starts_with_amount = _is_amount(sheet.text(-1, 0))
-        if sheet.width > 2 or (starts_with_amount and (sheet.height == 1 or not has_amounts(0))):
+        is_one_row = sheet.height == 1 or not _has_amounts(sheet, 0)
+        if sheet.width > 2 or (starts_with_amount and is_one_row):
             sheet = sheet[:, int(not starts_with_amount) :].transposed()
     if sheet.width > 2:
         raise InputError(

@@ -110,12 +110,10 @@ class Query:
     known: tuple[Known, Known] = field(default_factory=_nothing_known)
     blank: Blank = Blank.NO_ROUTE
     claimed: tuple[Any, ...] = ()  # columns that serve for something else
-    signed: bool = False
 
     @property
     def kind(self) -> Kind:
-        kind = KINDS[self.role]
-        return kind._replace(no_route=self.choices.no_route, signed=kind.signed or self.signed)
+        return KINDS[self.role]._replace(no_route=self.choices.no_route)
 
     @property
     def lacks_amounts(self) -> bool:

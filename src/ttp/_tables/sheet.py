@@ -135,9 +135,6 @@ class Sheet(ABC):
     def row(self, row: int) -> list[str]:
         return self[row, :].texts()
 
-    def column(self, col: int) -> list[str]:
-        return self[:, col].texts()
-
     def line_name(self, axis: Axis, k: int) -> str:
         return f"{axis.word} {axis.numbers[k]}"
 
