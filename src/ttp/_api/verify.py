@@ -127,10 +127,8 @@ def verify(
     except VerificationError:
         if not _holds(readings, solution, objective):
             earlier = in_binary_ticks(times) if is_opened else None
-            if earlier is None:
-                raise
-            readings = _readings(earlier, supply, demand, tolerance, options)
-            if not _holds(readings, solution, objective):
+            readings = _readings(earlier, supply, demand, tolerance, options)  # read on demand
+            if earlier is None or not _holds(readings, solution, objective):
                 raise
             doubts += [IN_BINARY] * isinstance(solution, Delivery)
     for doubt in doubts:

@@ -41,11 +41,11 @@ class Loaded:
     cost: Any
     capacity: Any
     origin: str
-    unit: str | None
     places: list[Places | None]
-    positions: list[Array | None]  # of each file's places among those of the times
-    metric: str | None = None
+    unit: str | None = None
+    positions: Sequence[Array | None] = None, None  # of each file's places among the times'
     columns: tuple[str, ...] = ()  # in words, for each table: what was taken, and what was not
+    metric: str | None = None
 
     @property
     def problem(self) -> tuple[Any, Any, Any]:
@@ -115,16 +115,7 @@ def _load(request: Request, inputs: Inputs, places: list[Places | None]) -> Load
     origin, (supply, demand) = f"{times.where} ({reading.layout})", amounts
     columns = () if reading.routes is None else (route_columns(reading.routes, request),)
     return Loaded(
-        table,
-        supply,
-        demand,
-        cost,
-        capacity,
-        origin,
-        times.unit,
-        places,
-        positions,
-        columns=columns,
+        table, supply, demand, cost, capacity, origin, places, times.unit, positions, columns
     )
 
 
@@ -293,10 +284,7 @@ def _load_network(request: Request, inputs: Inputs, places: list[Places | None])
     nodes = counted(graph_of(network).road_map.nodes, "node")
     origin = f"{request.network} (a network of {nodes}{ways})"
     amounts = sources.amounts, sinks.amounts
-    columns = (told,) if told else ()
-    return Loaded(
-        table, *amounts, cost, capacity, origin, None, places, [None, None], columns=columns
-    )
+    return Loaded(table, *amounts, cost, capacity, origin, places, columns=(told,) if told else ())
 
 
 def _load_points(request: Request, inputs: Inputs, places: list[Places | None]) -> Loaded:
@@ -320,6 +308,4 @@ def _load_points(request: Request, inputs: Inputs, places: list[Places | None]) 
     origin = f"{sources.where} and {sinks.where} ({metric} distances)"
     unit = "km" if metric == "haversine" else None
     amounts = sources.amounts, sinks.amounts
-    return Loaded(
-        table, *amounts, cost, capacity, origin, unit, places, [None, None], request.metric
-    )
+    return Loaded(table, *amounts, cost, capacity, origin, places, unit, metric=request.metric)

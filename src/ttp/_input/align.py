@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -28,22 +28,13 @@ from ttp._types import COLS, ROWS
 PLAIN_TYPES = frozenset({np.ndarray, list, tuple, int, float, type(None)})
 
 
-class Aligned(NamedTuple):
-    labels: Labels
-    times: Any
-    supply: Any
-    demand: Any
-    cost: Any
-    capacity: Any
-
-
 def align(
     times: Any, supply: Any, demand: Any, cost: Any, capacity: Any, missing: str = "raise"
-) -> Aligned:
-    """The same input without its labels, all in one order, and the labels of that order."""
+) -> tuple[Labels, Any, Any, Any, Any, Any]:
+    """The labels of one order, and then the same input in that order and without its labels."""
     given = times, supply, demand, cost, capacity
     if PLAIN_TYPES.issuperset(map(type, given)) and not _has_records(times):
-        return Aligned(Labels(), *given)
+        return Labels(), *given
     choices, amounts = choices_of(times), [supply, demand]
     listed = [amounts_of(each, side) for side, each in enumerate(amounts)]
     known = _known(supply, listed[ROWS]), _known(demand, listed[COLS])
@@ -67,7 +58,7 @@ def align(
     table = table._replace(labels=Labels(*labels))
     cost = _align_matrix(cost, "cost", table, times)
     capacity = _align_matrix(capacity, "capacity", table, times)
-    return Aligned(table.labels, table.matrix, amounts[ROWS], amounts[COLS], cost, capacity)
+    return table.labels, table.matrix, amounts[ROWS], amounts[COLS], cost, capacity
 
 
 def times_like(times: Any, labels: Labels, shape: tuple[int, int]) -> Labelled:

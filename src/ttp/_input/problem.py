@@ -36,7 +36,9 @@ def read_problem(
     cost: Any = None,
     on_source: Callable[[Source], object] = lambda source: None,
 ) -> Problem:
-    _check_options(missing, tolerance)
+    if not isinstance(missing, str) or missing not in ("raise", "forbid"):
+        raise InputError(f'missing must be "raise" or "forbid", not {shown(missing)}')
+    check_tolerance(tolerance)
     tolerance = None if tolerance is None else float(tolerance)
     times, supply, demand, cost, capacity = all_collected(times, supply, demand, cost, capacity)
     matrices = {"cost": cost, "capacity": capacity}
@@ -85,12 +87,6 @@ def check_tolerance(tolerance: Any) -> None:
                 f" is a share of the total, from 0 to below 1, not {shown(tolerance)}",
             )
         )
-
-
-def _check_options(missing: Any, tolerance: Any) -> None:
-    if not isinstance(missing, str) or missing not in ("raise", "forbid"):
-        raise InputError(f'missing must be "raise" or "forbid", not {shown(missing)}')
-    check_tolerance(tolerance)
 
 
 def _read_amounts(

@@ -1,8 +1,9 @@
 """What a table is read for, what the user said about it, and what other input tells of it."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, IntEnum
+from functools import cached_property
 from typing import Any
 
 from ttp._tables.identity import place_key, place_keys
@@ -53,12 +54,11 @@ class Known:
         self.count = count if names is None else len(names)
         self.names, self.has_amounts = names, has_amounts
         self._aliases = aliases
-        self._keys: list[set[str]] = []
 
-    def _spellings(self) -> Iterator[set[str]]:
-        if not self._keys and self.names is not None:
-            self._keys = [set(place_keys(each)) for each in (self.names, *self._aliases())]
-        return iter(self._keys)
+    @cached_property
+    def _spellings(self) -> list[set[str]]:
+        columns = () if self.names is None else (self.names, *self._aliases())
+        return [set(place_keys(column)) for column in columns]
 
     def agreement(self, names: Sequence[Any]) -> Agreement:
         """How well these distinct names go with the known ones."""
@@ -67,11 +67,9 @@ class Known:
         if len(names) == self.count and set(names) == set(self.names):
             return Agreement.ALL
         keys = set(place_keys(names))
-        if keys in self._spellings():
+        if keys in self._spellings:
             return Agreement.ALL
-        shares = (
-            len(keys & each) / max(min(len(keys), len(each)), 1) for each in self._spellings()
-        )
+        shares = (len(keys & each) / max(min(len(keys), len(each)), 1) for each in self._spellings)
         return Agreement.MOST if max(shares) > 0.5 else Agreement.NONE
 
     def closest_to(self, names: Sequence[Any]) -> Sequence[Any]:
@@ -80,7 +78,7 @@ class Known:
         return max(columns, key=lambda column: len(keys.intersection(place_keys(column))))
 
     def holds(self, name: Any) -> bool:
-        return any(place_key(name) in keys for keys in self._spellings())
+        return any(place_key(name) in keys for keys in self._spellings)
 
     def fit(self, count: int, names: Sequence[Any] | None) -> bool | None:
         """Whether a reading with these places suits the known ones. None if nothing is known."""
