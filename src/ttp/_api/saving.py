@@ -4,7 +4,7 @@ import os
 
 import numpy as np
 
-from ttp._errors import InputError, VerificationError
+from ttp._errors import InputError
 from ttp._results.fields import terms_of
 from ttp._results.plans import Delivery, Plan
 
@@ -90,13 +90,9 @@ def load_plan(path: str | os.PathLike[str]) -> Plan:
     >>> plan.to_dense().tolist()
     [[1, 1], [0, 1]]
     """
-    from ttp._files.saved_plan import plan_of, read_saved
+    from ttp._files.saved_plan import open_plan
 
-    saved = read_saved(name := os.fsdecode(path))
-    try:
-        return plan_of(saved, name, saved.get("duration_tick") is not None)
-    except VerificationError as error:
-        raise InputError(f"{name}: {error}") from None
+    return open_plan(os.fsdecode(path))
 
 
 def _refuse_rounded(plan: Plan, reopened: Plan) -> None:

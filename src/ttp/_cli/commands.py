@@ -7,11 +7,12 @@ import ttp
 from ttp._api.verify import claim_of
 from ttp._cli import report
 from ttp._cli.deadline import read_deadline
+from ttp._cli.flags import note
 from ttp._cli.loading import load
 from ttp._cli.outputs import Outputs
-from ttp._cli.terminal import note, say, working
-from ttp._files import saved_plan
+from ttp._cli.terminal import say, working
 from ttp._files.problem import Loaded
+from ttp._files.saved_plan import open_plan, plan_of, read_saved
 from ttp._objectives.choice import objective_of
 from ttp._results.fields import terms_of
 from ttp._words import brief
@@ -21,7 +22,7 @@ RULES = ("allow_shortage", "missing", "tolerance", "threads", "time_limit")
 
 def solve(options: Namespace) -> None:
     outputs, loaded = _begin(options)
-    start = None if options.start is None else _saved(options.start, loaded)
+    start = None if options.start is None else open_plan(options.start, loaded.has_durations)
     with working("Solving") as progress:
         solution = ttp.solve(
             *loaded.problem,
@@ -60,9 +61,9 @@ def frontier(options: Namespace) -> None:
 
 
 def verify(options: Namespace) -> None:
-    saved = saved_plan.read_saved(options.plan)
+    saved = read_saved(options.plan)
     loaded = load(options, "forbid")
-    plan = saved_plan.plan_of(saved, options.plan, loaded.has_durations)
+    plan = plan_of(saved, options.plan, loaded.has_durations)
     objective, tolerance = objective_of(plan), options.tolerance
     if loaded.cost is not None and not (objective and objective.needs_cost):
         raise ttp.InputError("this plan was not made with --cost, so leave it out")
@@ -116,11 +117,3 @@ def _shared_options(options: Namespace, loaded: Loaded) -> dict[str, Any]:
 def _tiebreak(options: Namespace, loaded: Loaded) -> Any:
     name = options.tiebreak or ("total-time" if loaded.cost is None else "none")
     return None if name == "none" else name.replace("-", "_")
-
-
-def _saved(path: str, loaded: Loaded) -> ttp.Plan:
-    saved = saved_plan.read_saved(path)
-    try:
-        return saved_plan.plan_of(saved, path, loaded.has_durations)
-    except ttp.VerificationError as error:
-        raise ttp.InputError(f"{path}: {error}") from None

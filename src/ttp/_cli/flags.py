@@ -1,8 +1,10 @@
-"""How the command line spells the library's options."""
+"""How the command line spells the library's options, in its errors and its notes."""
 
 import shlex
+import sys
 
-from ttp._messages import Option
+from ttp._labels import printable
+from ttp._messages import Option, spelled
 
 
 def as_flag(option: Option) -> str:
@@ -10,3 +12,7 @@ def as_flag(option: Option) -> str:
     if option.value is None or option.value is ... or option.value is True:
         return flag
     return f"{flag} {shlex.quote(str(option.value))}"
+
+
+def note(told: Warning | str) -> None:
+    print(f"ttp: note: {printable(spelled(told, as_flag))}", file=sys.stderr)

@@ -5,15 +5,13 @@ from argparse import Namespace
 from typing import Any
 
 from ttp._cli import report
-from ttp._cli.flags import as_flag
+from ttp._cli.flags import note
 from ttp._cli.input_options import COLUMN_ROLES
 from ttp._cli.terminal import say, working
 from ttp._files.advice import load_or_advise
 from ttp._files.inputs import Inputs
 from ttp._files.problem import Loaded
 from ttp._files.request import Request
-from ttp._labels import printable
-from ttp._messages import spelled
 from ttp._tables.query import DECIMAL_MARKS, Choices
 
 
@@ -48,8 +46,8 @@ def load(options: Namespace, missing: str) -> Loaded:
             loaded = load_or_advise(request, inputs)
             summary = [] if is_json else report.describe_input(loaded, missing)
     finally:  # what was assumed may be the cause of an error
-        for note in inputs.notes:
-            print(f"ttp: note: {printable(spelled(note, as_flag))}", file=sys.stderr)
+        for told in inputs.notes:
+            note(told)
     for line in summary:
         say(line, "dim")
     sys.stdout.flush()

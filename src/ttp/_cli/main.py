@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from contextlib import redirect_stdout
 
 from ttp._cli.arguments import parse_arguments
-from ttp._cli.flags import as_flag
+from ttp._cli.flags import as_flag, note
 from ttp._cli.pipes import CLOSED_PIPE, Pipe
 from ttp._errors import InfeasibleError, InputError, TimeLimitError, VerificationError
 from ttp._labels import printable
@@ -56,16 +56,12 @@ def _run(arguments: list[str]) -> int:
         from ttp._cli.commands import COMMANDS
 
         with warnings.catch_warnings():
-            warnings.showwarning = _show_as_note
+            warnings.showwarning = lambda message, *_, **__: note(message)
             warnings.simplefilter("default", UserWarning)
             COMMANDS[options.command](options)
     except tuple(FAILURES) as error:
         return _report(error, as_json="--json" in arguments)
     return 0
-
-
-def _show_as_note(message: Warning | str, *_: object, **__: object) -> None:
-    print(f"ttp: note: {printable(spelled(message, as_flag))}", file=sys.stderr)
 
 
 def _report(error: BaseException, as_json: bool) -> int:

@@ -6,8 +6,9 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext, redirect_stdout
 from typing import Any
 
+from ttp._cli.flags import note
 from ttp._cli.loading import request_of
-from ttp._cli.terminal import note, working, write_utf8
+from ttp._cli.terminal import working, write_utf8
 from ttp._errors import InputError
 from ttp._files.access import check_output, reason_of, write_atomically
 from ttp._files.geojson_lines import Coordinates

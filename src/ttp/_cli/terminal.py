@@ -22,10 +22,6 @@ def say(line: str = "", style: str = "") -> None:
         print(printable(line))
 
 
-def note(text: str) -> None:
-    print(f"ttp: note: {printable(text)}", file=sys.stderr)
-
-
 def write_utf8(text: str) -> None:
     """Data for another program, which must not depend on the console's code page."""
     if hasattr(sys.stdout, "reconfigure"):

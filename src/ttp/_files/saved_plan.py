@@ -35,6 +35,17 @@ def read_saved(path: str) -> dict[str, Any]:
     return saved
 
 
+def open_plan(path: str, durations: bool | None = None) -> Plan:
+    """For use, so any fault is bad input. By default the file says whether it has durations."""
+    saved = read_saved(path)
+    if durations is None:
+        durations = saved.get("duration_tick") is not None
+    try:
+        return plan_of(saved, path, durations)
+    except VerificationError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
 def plan_of(saved: dict[str, Any], path: str, durations: bool) -> Plan:
     """A saved plan as it stands, unchecked."""
     try:
