@@ -1,7 +1,7 @@
 """Where a sheet that was laid out by hand has its blocks of numbers."""
 
 import re
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -58,34 +58,27 @@ class Page:
 
     def islands(self) -> list[Area]:
         """The parts with numbers that blank rows and columns set apart."""
-        found, pending = [], [(slice(0, self.sheet.height), slice(0, self.sheet.width))]
-        while pending:
-            rows, cols = box = pending.pop()
-            filled = self.is_filled[box]
-            bands = _runs(filled.any(axis=1), rows.start, self.follows_gap[rows])
-            parts = [(band, run) for band in bands for run in _runs(filled.any(axis=0), cols.start)]
-            if parts == [box]:
-                found.append(box)
-            else:
-                pending += [part for part in reversed(parts) if self.is_number[part].any()]
-        return found
+        whole = slice(0, self.sheet.height), slice(0, self.sheet.width)
+        return self._split([whole], self.is_filled, fewest_numbers=1)
 
     def blocks(self) -> list[NumberBlock]:
         """The rectangles of numbers, which text parts as well as blanks do."""
-        found, pending = [], self.islands()[::-1]
+        boxes = self._split(self.islands(), self.is_entry, fewest_numbers=2)
+        found = (self.block(self._without_ids(box)) for box in boxes)
+        return [block for block in found if max(block.shape) > 1]
+
+    def _split(self, boxes: list[Area], is_used: Flags, fewest_numbers: int) -> list[Area]:
+        """Cut along the lines that have no used cell, until no part has such a line."""
+        found, pending = [], boxes[::-1]
         while pending:
             rows, cols = box = pending.pop()
-            entries = self.is_entry[box]
-            bands, runs = (
-                _runs(entries.any(axis=1), rows.start),
-                _runs(entries.any(axis=0), cols.start),
-            )
-            parts = [(band, run) for band in bands for run in runs]
+            bands = _runs(is_used[box].any(axis=1), rows.start, self.follows_gap[rows])
+            parts = list(product(bands, _runs(is_used[box].any(axis=0), cols.start)))
             if parts == [box]:
-                found.append(self.block(self._without_ids(box)))
+                found.append(box)
             else:
-                pending += [part for part in reversed(parts) if self.is_number[part].sum() > 1]
-        return [block for block in found if max(block.shape) > 1]
+                pending += [p for p in reversed(parts) if self.is_number[p].sum() >= fewest_numbers]
+        return found
 
     def _without_ids(self, box: Area) -> Area:
         """Without a first row, and then a first column, that number the places."""

@@ -86,14 +86,16 @@ def _draw_routes(ax: Any, plan: Plan, points: list[Floats]) -> None:
         (~slow, style.SHIPMENT, 0, 1),
         (slow, style.BOTTLENECK, 2.5, 2),
     ):
-        lines = LineCollection(
-            list(segments[which]),
-            linewidths=np.maximum(widths[which], least).tolist(),
-            colors=colour,
-            capstyle="round",
-            zorder=order if sum(plan.shape) <= MOST_NAMED else 10 * order - 9,
+        zorder = order if sum(plan.shape) <= MOST_NAMED else 10 * order - 9
+        draw_lines(ax, segments[which], np.maximum(widths[which], least), colour, zorder)
+
+
+def draw_lines(ax: Axes, lines: Any, widths: Array, colour: str, order: int) -> None:
+    ax.add_collection(
+        LineCollection(
+            list(lines), linewidths=widths.tolist(), colors=colour, capstyle="round", zorder=order
         )
-        ax.add_collection(lines)
+    )
 
 
 def _draw_places(ax: Any, plan: Plan, points: list[Floats], amounts: tuple[Array, Array]) -> None:

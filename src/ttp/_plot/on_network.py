@@ -4,17 +4,16 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
 
 from ttp._errors import InputError
 from ttp._input.network import Network, graph_of, loads_along, paths_of, positions_of
 from ttp._plot import style
 from ttp._plot.coordinates import checked, named_points
-from ttp._plot.on_map import SIZE, finish_map, on_axes
+from ttp._plot.on_map import SIZE, draw_lines, finish_map, on_axes
 from ttp._results.fields import labels_of
 from ttp._results.plans import Plan
 from ttp._tables.names import rows_for
-from ttp._types import COLS, ROWS, Array, Floats, offsets_of
+from ttp._types import COLS, ROWS, Floats, offsets_of
 
 ROAD = "#cfcfcf"
 
@@ -42,21 +41,13 @@ def draw_network(
     strokes = np.concatenate([points[pairs], np.full((len(pairs), 1, 2), np.nan)], axis=1)
     ax.plot(*strokes.reshape(-1, 2).T, color=ROAD, linewidth=0.6, zorder=0)
     tails, heads, loads = loads_along(paths, plan.amounts, len(points))
-    _draw_lines(ax, points[np.c_[tails, heads]], style.scaled(loads, 1.2, 5), style.SHIPMENT, 1)
+    draw_lines(ax, points[np.c_[tails, heads]], style.scaled(loads, 1.2, 5), style.SHIPMENT, 1)
     slowest = [points[paths[k]] for k in np.flatnonzero(style.slowest(plan))]
-    _draw_lines(ax, slowest, np.array([2.0]), style.BOTTLENECK, 2)
+    draw_lines(ax, slowest, np.array([2.0]), style.BOTTLENECK, 2)
     places = [points[graph.places[side][positions[side]]] for side in (ROWS, COLS)]
     # The numbers of nodes would only hide the roads.
     has_names = any(not str(name).isdigit() for names in labels_of(plan) for name in names or ())
     return finish_map(ax, plan, places, unit, margin=0.04, has_names=has_names)
-
-
-def _draw_lines(ax: Axes, lines: Any, widths: Array, colour: str, order: int) -> None:
-    ax.add_collection(
-        LineCollection(
-            list(lines), linewidths=widths.tolist(), colors=colour, capstyle="round", zorder=order
-        )
-    )
 
 
 def node_points(network: Network, given: Any, geographic: bool) -> tuple[Floats, bool]:

@@ -1,9 +1,9 @@
 """Which columns of a table are coordinates, by their names in the usual languages."""
 
-import re
-import unicodedata
 from collections.abc import Sequence
 from typing import Any
+
+from ttp._tables.vocabulary import words_in
 
 # In order of precedence, so that `lat_x` is a latitude.
 WORDS = {
@@ -19,25 +19,18 @@ WORDS = {
 }
 
 
-def _words_in(name: str) -> set[str]:
-    """Without case and accents, split at punctuation, digits and capitals as in camelCase."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold()
-    bare = (c for c in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(c))
-    return set(re.findall(r"[^\W\d_]+", "".join(bare)))
-
-
-_KNOWN = {axis: _words_in(words) for axis, words in WORDS.items()}
+_KNOWN = {axis: words_in(words) for axis, words in WORDS.items()}
 
 
 def axis_of(name: Any) -> str | None:
     """One of "latitude", "longitude", "x", "y" and "z", or None."""
-    words = _words_in(name[:100]) if isinstance(name, str) else set()
+    words = words_in(name[:100]) if isinstance(name, str) else set()
     return next((axis for axis, known in _KNOWN.items() if words & known), None)
 
 
 def is_axis(name: str) -> bool:
     """Whether the name says no more than that."""
-    return axis_of(name) is not None and len(_words_in(name)) == 1
+    return axis_of(name) is not None and len(words_in(name)) == 1
 
 
 def axes_of(names: Sequence[Any]) -> dict[str, list[int]]:
@@ -47,6 +40,6 @@ def axes_of(names: Sequence[Any]) -> dict[str, list[int]]:
         if (axis := axis_of(name)) is not None:
             found.setdefault(axis, []).append(column)
     return {
-        axis: [column for column in columns if len(_words_in(names[column])) == 1] or columns
+        axis: [column for column in columns if len(words_in(names[column])) == 1] or columns
         for axis, columns in found.items()
     }

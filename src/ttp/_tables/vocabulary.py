@@ -113,6 +113,12 @@ def _unaccented(text: str) -> str:
     return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
 
 
+def words_in(name: str) -> set[str]:
+    """Without case and accents, split at punctuation, digits and capitals as in camelCase."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
+    return set(re.findall(r"[^\W\d_]+", _unaccented(spaced).casefold()))
+
+
 @cache
 def pattern_of(usual: str) -> re.Pattern[str]:
     return re.compile(_unaccented(usual).casefold())
@@ -147,8 +153,7 @@ def is_id(name: Any) -> bool:
 @lru_cache(4096)
 def speaks_of_time(name: str) -> bool:
     """Whether one of the name's words is a span of time, as in `car_time`."""
-    spaced = _unaccented(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:100])).casefold()
-    words = re.findall(r"[^\W\d_]+", spaced)
+    words = words_in(name[:100])
     is_span, is_moment = pattern_of(_TIME_WORD).fullmatch, pattern_of(_MOMENT_WORD).fullmatch
     return any(map(is_span, words)) and not any(map(is_moment, words))
 
