@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ttp._checks.claims import read_nodes, require
-from ttp._checks.shipments import full_routes, idle_places
+from ttp._checks.shipments import full_shipments, idle_places
 from ttp._errors import VerificationError
 from ttp._problem.problem import Problem
 from ttp._results.plans import Plan
@@ -99,19 +99,19 @@ def check_fairest(
     steps, (height, width) = Steps(problem, getattr(plan, "prices", None)), problem.shape
     if len(shipments.units) == 0:
         return
-    used, full = offsets_of(shipments.rows, shipments.cols, width), full_routes(problem, shipments)
+    used = offsets_of(shipments.rows, shipments.cols, width)  # sorted, as was checked
+    full = full_shipments(problem, shipments)
     for block in problem.source.blocks_within(key):
         routes = block.cells(problem.source.scale.within(block.times, key))
         is_dust: Flags | bool = False
         if problem.limits is not None:
             capacity = problem.capacity_at(routes.rows, routes.cols)
-            routes, is_dust = (
-                routes.pick(capacity > 0),
-                capacity[capacity > 0] <= problem.amounts.dust,
-            )
+            is_open = capacity > 0
+            routes, is_dust = routes.pick(is_open), capacity[is_open] <= problem.amounts.dust
         offsets = offsets_of(routes.rows, routes.cols, width)
-        is_full = np.isin(offsets, full) | is_dust
-        is_used = used[np.minimum(np.searchsorted(used, offsets), len(used) - 1)] == offsets
+        nearest = np.minimum(np.searchsorted(used, offsets), len(used) - 1)
+        is_used = used[nearest] == offsets
+        is_full = (is_used & full[nearest]) | is_dust
         fault = steps.first_fault(routes[:2], steps.own_turns(routes.keys), is_used, is_full)
         if fault is not None:
             cell = problem.labels.cell("times", routes.rows[fault], routes.cols[fault])

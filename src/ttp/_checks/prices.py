@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ttp._checks.claims import as_number, is_time, read_numbers, require
-from ttp._checks.shipments import SUM_ERROR, full_routes, idle_places
+from ttp._checks.shipments import SUM_ERROR, full_shipments, idle_places
 from ttp._duality import Duals, price_margin
 from ttp._errors import VerificationError
 from ttp._numbers import to_floats
@@ -33,7 +33,7 @@ def check_cheapest(
     for side in (ROWS, COLS):
         _check_idle_places(duals.prices[side], idle_places(problem, left, side), margin)
     require(duals.cover(rows, cols, used, units, margin), "a used route is overpriced")
-    full = full_routes(problem, shipments)
+    full = offsets_of(rows, cols, problem.shape[COLS])[full_shipments(problem, shipments)]
     for block in problem.source.blocks_within(objective.key):
         _check_no_saving(problem, objective, block, duals, margin, full)
 

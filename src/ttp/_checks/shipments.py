@@ -155,9 +155,8 @@ def idle_places(problem: Problem, left: list[Ints], side: int) -> Flags:
     return np.asarray(left[side] > problem.amounts.dust + doubt)
 
 
-def full_routes(problem: Problem, shipments: Shipments) -> Ints:
-    """The offsets of those that carry their capacity, but for rounding."""
+def full_shipments(problem: Problem, shipments: Shipments) -> Flags:
+    """Those that carry their route's capacity, but for rounding."""
     rows, cols, units = shipments
     room = problem.capacity_at(rows, cols) - units
-    is_full = room <= problem.amounts.dust + rounding(problem, units)
-    return offsets_of(rows[is_full], cols[is_full], problem.shape[COLS])
+    return np.asarray(room <= problem.amounts.dust + rounding(problem, units))

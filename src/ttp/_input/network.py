@@ -113,7 +113,7 @@ class Network:
         >>> roads.paths(ttp.solve(roads))
         [['Mill', 'Ford', 'Town']]
         """
-        return [self._named(path) for path in paths_of(self, plan)]
+        return [self._named(path) for path in paths_of(self, plan)[0]]
 
     def loads(self, plan: PlanLike) -> dict[tuple[Any, Any], Any]:
         """How much each road carries, if the shipments follow `paths`.
@@ -136,7 +136,7 @@ class Network:
         >>> roads.loads(ttp.solve(roads, [5], [2, 3]))
         {('Mill', 'Ford'): 5, ('Ford', 'Town'): 3}
         """
-        tails, heads, loads = loads_along(paths_of(self, plan), plan.amounts, self._map.nodes)
+        tails, heads, loads = loads_along(paths_of(self, plan)[0], plan.amounts, self._map.nodes)
         roads = zip(self._named(tails), self._named(heads), strict=True)
         return dict(zip(roads, loads.tolist(), strict=True))
 
@@ -157,28 +157,24 @@ def graph_of(network: Network) -> Graph:
     return Graph(network._map, network._names, network._coordinates, network._places)
 
 
-def positions_of(network: Network, plan: PlanLike) -> list[Ints]:
-    """Where each of the plan's places stands among the network's."""
+def paths_of(network: Network, plan: PlanLike) -> tuple[list[Ints], list[Ints]]:
+    """The nodes of each shipment, and where the plan's places stand among the network's."""
     if getattr(plan, "shape", None) != network.shape or not hasattr(plan, "amounts"):
         raise InputError(f"plan must be a plan for this network, of shape {network.shape}")
-    return [
+    positions = [
         np.arange(network.shape[side])
         if own is None or network.labels[side] is None
         else match(own, network.labels[side] or (), "the plan", side, other="the network")
         for side, own in enumerate((plan.row_labels, plan.col_labels))
     ]
-
-
-def paths_of(network: Network, plan: PlanLike) -> list[Ints]:
-    positions = positions_of(network, plan)
     rows, cols = positions[ROWS][plan.rows], positions[COLS][plan.cols]
     if len(rows) == 0:
-        return []
+        return [], positions
     distances, paths = roads_of(network, Rules()).trace(rows, cols, True)
     if (is_lost := distances < 0).any():
         route = network.labels.cell("times", rows[is_lost][0], cols[is_lost][0])
         raise InputError(f"the plan uses {route}, which has no path in this network")
-    return paths
+    return paths, positions
 
 
 def roads_of(network: Network, rules: Rules) -> Roads:

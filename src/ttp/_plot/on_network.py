@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ttp._errors import InputError
-from ttp._input.network import Network, graph_of, loads_along, paths_of, positions_of
+from ttp._input.network import Network, graph_of, loads_along, paths_of
 from ttp._plot import style
 from ttp._plot.coordinates import checked, named_points
 from ttp._plot.on_map import SIZE, draw_lines, finish_map, on_axes
@@ -26,11 +26,7 @@ def draw_network(
     unit: str | None,
 ) -> Axes:
     """`located` has a row for each node, and says whether they are latitude and longitude."""
-    graph, paths, positions = (
-        graph_of(network),
-        paths_of(network, plan),
-        positions_of(network, plan),
-    )
+    graph, (paths, positions) = graph_of(network), paths_of(network, plan)
     ax = style.axes_for(ax, SIZE)
     [points] = on_axes(ax, [located[0]], located[1])
     tails, heads = graph.road_map.ends
