@@ -186,7 +186,7 @@ def _match_places(
     wanted, size = table.labels[side], table.matrix.shape[side]
     stand_ins = [addresses] if addresses else []
     stand_ins += [range(1, size + 1)] * (times.reading.layout in COUNTED_FROM_ONE)
-    if listed.names is not None:
+    if listed.names is not None and wanted is None:  # else they are checked as they are matched
         check_distinct(listed.names, listed.where, side)
     lineup = Lineup(times.where, side, wanted, table.is_long, stand_ins=tuple(stand_ins))
     found = arranged(listed, lineup, inputs.notes.append, in_full=choices.unlisted != "zero")

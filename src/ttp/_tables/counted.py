@@ -83,32 +83,35 @@ def _read_listed(lines: Sheet, height: int, width: int, query: Query) -> Reading
         forms["tableau"] = lines[:-1, :width], lines[:-1, width], lines[-1, :width]
     if lengths == times and width > 2:
         forms["matrix"] = lines[:, :width], None, None
-    if query.choices.layout is not None:
-        forms = {name: form for name, form in forms.items() if name == query.choices.layout}
-    if len(forms) > 1:
-        forms = {name: forms[name] for name in forms if _is_the_likelier(name, forms)} or forms
-    if len(forms) > 1:
-        raise InputError(
-            Message(
-                f"{lines.where}: the supply and the demand could be the first two lines after the "
-                "counts, or the last two. Pass ",
-                *(Option("layout", ORDERS[0]), " or ", Option("layout", ORDERS[1])),
-            )
+    if not forms or (name := query.choices.layout or _likeliest(forms, lines.where)) not in forms:
+        return None
+    body, *margins = forms[name]
+    layout = f"counts, then {name.replace('-', ' ')}"
+    if query.choices.layout is None:
+        lines.dialect.note(f"it is read as {layout}; see ", Option("layout"))
+    table = Labelled(cells_of(body, query), Labels())
+    return Reading(layout, table, amounts_in(tuple(margins), query))
+
+
+def _likeliest(forms: dict[str, Form], where: str) -> str:
+    """Only the two orders of the amounts have as many lines, so only they can both fit."""
+    if len(forms) == 1:
+        return next(iter(forms))
+    sizes = [_measured(forms[name]) for name in ORDERS]
+    for name, own, other in zip(ORDERS, sizes, sizes[::-1], strict=True):
+        if own is not None and _is_the_likelier(name, own, other):
+            return name
+    raise InputError(
+        Message(
+            f"{where}: the supply and the demand could be the first two lines after the "
+            "counts, or the last two. Pass ",
+            *(Option("layout", ORDERS[0]), " or ", Option("layout", ORDERS[1])),
         )
-    for name, (body, *margins) in forms.items():
-        layout = f"counts, then {name.replace('-', ' ')}"
-        if query.choices.layout is None:
-            lines.dialect.note(f"it is read as {layout}; see ", Option("layout"))
-        table = Labelled(cells_of(body, query), Labels())
-        return Reading(layout, table, amounts_in(tuple(margins), query))
-    return None
+    )
 
 
-def _is_the_likelier(name: str, forms: dict[str, Form]) -> bool:
+def _is_the_likelier(name: str, own: Sizes, other: Sizes | None) -> bool:
     """Equal sums may be chance, so the sizes of the numbers must not speak for the other form."""
-    if len(forms) != 2 or (own := _measured(forms[name])) is None:
-        return False
-    other = _measured(next(form for key, form in forms.items() if key != name))
     if not math.isclose(own.supply, own.demand) or other is None:
         return math.isclose(own.supply, own.demand)
     if math.isclose(other.supply, other.demand) or own.spread > 2 * other.spread:

@@ -1,7 +1,7 @@
 """Which way the roads of a table go, as the programs that write such tables state it."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ from ttp._errors import InputError
 from ttp._messages import Option
 from ttp._tables.headed import MOST_COLUMNS, Headed
 from ttp._tables.identity import place_key
+from ttp._tables.numbers import text_of
 from ttp._tables.query import ROAD_ROLES, Choices
 from ttp._tables.vocabulary import has_role, speaks_of_time
 from ttp._types import Flags
@@ -170,13 +171,11 @@ def _way_there(table: Headed, col: int) -> int | None:
     return _partner(table, col, tuple((back, there) for there, back in AFFIXES if there))
 
 
-def _flags(table: Headed, col: int, test: Callable[[str], bool]) -> Flags:
-    codes, contents = table.body[:, col].unmerged().distinct()
-    return np.array([test(place_key(each)) for each in contents], bool)[codes]
-
-
 def _no_minus(table: Headed, col: int) -> Flags:
-    return _flags(table, col, lambda word: not word.startswith("-"))
+    """Costs seldom repeat, so most are told by their first digit, which is quicker than a key."""
+    codes, contents = table.body[:, col].unmerged().distinct()
+    texts = map(text_of, contents)
+    return np.array([t[:1].isdigit() or place_key(t)[:1] != "-" for t in texts], bool)[codes]
 
 
 def _refuse_word(table: Headed, col: int, is_known: Flags, complaint: str) -> None:
@@ -191,8 +190,10 @@ def _by_access(table: Headed, back: int) -> tuple[list[int], Flags]:
     cols = [col for col in (_way_there(table, back), back) if col is not None]
     ways = np.ones((table.body.height, 2), bool)
     for way, col in zip((1, 0), cols[::-1], strict=False):
-        _refuse_word(table, col, _flags(table, col, ACCESS.__contains__), "is not yes or no")
-        ways[:, way] = _flags(table, col, ACCESS.__getitem__)
+        codes, contents = table.body[:, col].unmerged().distinct()
+        access = np.array([ACCESS.get(place_key(each), -1) for each in contents], int)[codes]
+        _refuse_word(table, col, access >= 0, "is not yes or no")
+        ways[:, way] = access
     return cols, ways
 
 
@@ -218,5 +219,7 @@ def _by_code(table: Headed, col: int) -> Flags:
     is_untagged = np.array([not word for word in words], bool)[codes]
     for name, kinds in ONE_WAY_BY_ITS_KIND.items():
         for other in table.header.named(name):
-            ways[is_untagged & _flags(table, other, kinds.__contains__), 1] = False
+            codes, contents = table.body[:, other].unmerged().distinct()
+            is_of_kind = np.array([place_key(each) in kinds for each in contents], bool)
+            ways[is_untagged & is_of_kind[codes], 1] = False
     return ways

@@ -99,10 +99,10 @@ def order_of(names: Sequence[Any], known: Sequence[Any] | None = None) -> Ints |
     return places if np.array_equal(np.sort(places), np.arange(len(names))) else None
 
 
-def has_lookalikes(names: Sequence[Any]) -> bool:
-    """Whether two of these distinct names have one key. Without text, they would be equal."""
+def keys_if_alike(names: Sequence[Any]) -> list[str] | None:
+    """The keys of these distinct names, if two have one key. Without text, they would be equal."""
     has_text = any(issubclass(kind, str) for kind in set(map(type, names)))
-    return has_text and len(set(place_keys(names))) < len(names)
+    return keys if has_text and len(set(keys := place_keys(names))) < len(names) else None
 
 
 class Spellings(NamedTuple):
@@ -125,9 +125,8 @@ def places_among(names: Sequence[Any], spelling: str | None, dialect: Dialect) -
 
     A number is one place however it is written. Case may tell two ids apart, so the user decides.
     """
-    if spelling == "exact" or not has_lookalikes(names):
+    if spelling == "exact" or (keys := keys_if_alike(names)) is None:
         return Spellings(np.arange(len(names)), tuple(names))
-    keys = place_keys(names)
     is_loose = spelling == "loose"
     codes, _ = numbered(
         [key if is_loose or WHOLE.fullmatch(key) else k for k, key in enumerate(keys)]

@@ -15,7 +15,7 @@ from ttp._tables.axes import axis_of
 from ttp._tables.headed import MOST_COLUMNS, Headed
 from ttp._tables.identity import (
     Spellings,
-    has_lookalikes,
+    keys_if_alike,
     located,
     place_keys,
     places_among,
@@ -59,7 +59,7 @@ class Routes:
                     self.table.body[:, self.ends[side]].refuse(cell, found.question())
                 dialect.note(found.question())
             return
-        if not dialect.is_frame or has_lookalikes(names):  # else the caller's labels stay
+        if not dialect.is_frame or keys_if_alike(names):  # else the caller's labels stay
             self._merge(side, Spellings(*numbered(respelled(names, known.names))))
         if choices.unrouted == "cut-off":
             listed = known.closest_to(self.names[side])
