@@ -8,12 +8,14 @@ import numpy as np
 
 from ttp._cli.terminal import say, say_table
 from ttp._files.problem import Loaded
-from ttp._input.problem import read_problem
+from ttp._input.network import Network, roads_of
+from ttp._input.problem import read_amounts, read_problem
 from ttp._objectives.choice import objective_of
 from ttp._results.explain import is_supply_scarce
 from ttp._results.fields import labels_of, terms_of
 from ttp._results.plans import Delivery, Plan, Solution
 from ttp._results.shipments import HEADINGS, shipment_cells, shown_shipments
+from ttp._sources.blocks import Rules
 from ttp._types import COLS, ROWS
 from ttp._words import counted, figure, listed
 
@@ -26,12 +28,15 @@ def say_wrapped(text: str) -> None:
 
 
 def describe_input(loaded: Loaded, missing: str) -> list[str]:
-    problem = read_problem(loaded.times, loaded.supply, loaded.demand, missing=missing)
-    source, (supply, demand) = problem.source, problem.amounts.given
-    source.validate()
-    routes = ""
-    if source.route_count is not None:  # a network would have to be searched in full
-        gaps = math.prod(source.shape) - source.route_count
+    times, routes = loaded.times, ""
+    if isinstance(times.matrix, Network):  # to count its routes, it would be searched in full
+        roads = roads_of(times.matrix, Rules(times.labels))
+        supply, demand = read_amounts(roads, loaded.supply, loaded.demand, None, None)[0].given
+    else:
+        problem = read_problem(*loaded.problem, missing=missing)
+        source, (supply, demand) = problem.source, problem.amounts.given
+        source.validate()
+        gaps = math.prod(source.shape) - (source.route_count or 0)
         routes = f", {counted(gaps, 'missing route') if gaps else 'no missing routes'}"
     return [
         f"Read {loaded.origin}.",

@@ -50,7 +50,7 @@ def read_problem(
         source = read_source(times, Rules(labels, nan_is_missing=missing == "forbid"))
         on_source(source)  # checking the capacities reads every cell, which may take a while
         costs = None if cost is None else _read_cell_values(cost, "cost", source)
-        amounts, limits = _read_amounts(source, supply, demand, capacity, tolerance)
+        amounts, limits = read_amounts(source, supply, demand, capacity, tolerance)
     except InputError as error:
         if not _could_list_routes(times, labels):
             raise
@@ -89,7 +89,7 @@ def check_tolerance(tolerance: Any) -> None:
         )
 
 
-def _read_amounts(
+def read_amounts(
     source: Source, supply: Any, demand: Any, capacity: Any, tolerance: float | None
 ) -> tuple[Amounts, Capacities | None]:
     """The amounts and the capacities, which must share one unit."""
