@@ -15,9 +15,11 @@ from ttp._input.point_tables import PointTable, point_table
 from ttp._input.vast_coordinates import shift_to_fit
 from ttp._labels import Labels
 from ttp._messages import warn
+from ttp._numbers import flags_where, to_floats
 from ttp._sources.blocks import Rules
 from ttp._sources.clouds import Cloud, Computed
 from ttp._sources.streamed import Tiled
+from ttp._tables.frames import is_blank
 from ttp._types import Array, Floats
 
 LARGEST_COORDINATE = 1e150  # its square must stay finite
@@ -161,9 +163,10 @@ def _floats(values: Array, name: str, metric: str) -> Floats:
     try:
         if values.dtype.kind not in "biufO" or any(map(_is_date, values[:1].flat)):
             raise TypeError
-        with np.errstate(over="ignore"):  # refused below
-            points = np.array(values, np.float64, order="C")
-    except (TypeError, ValueError, OverflowError):
+        if values.dtype.kind == "O":  # None is refused below, with its point
+            values = np.where(flags_where(is_blank, values), np.nan, values)
+        points = to_floats(values).copy()
+    except (TypeError, ValueError):
         raise InputError(f"{name} must hold real numbers, not {values.dtype}") from None
     bad = ~(np.abs(points) <= LARGEST_COORDINATE).all(axis=1)
     complaint = f"coordinates must be finite and at most {LARGEST_COORDINATE:g} in size"
