@@ -11,13 +11,13 @@ from ttp._files.problem import Loaded
 from ttp._input.network import Network, roads_of
 from ttp._input.problem import read_amounts, read_problem
 from ttp._objectives.choice import objective_of
-from ttp._results.explain import is_supply_scarce
+from ttp._results.explain import is_supply_scarce, who_has
 from ttp._results.fields import labels_of, terms_of
 from ttp._results.plans import Delivery, Plan, Solution
 from ttp._results.shipments import HEADINGS, shipment_cells, shown_shipments
 from ttp._sources.blocks import Rules
 from ttp._types import COLS, ROWS
-from ttp._words import counted, figure, listed
+from ttp._words import counted, figure
 
 WIDTH = 88
 
@@ -72,9 +72,7 @@ def say_plan(plan: Solution | Delivery, unit: str | None) -> None:
         (COLS, "Unmet demand", plan.unmet_demand),
     ):
         if left.any():
-            nodes = np.argsort(-left, kind="stable")[: np.count_nonzero(left)]
-            names = [f"{labels_of(plan).place(side, n)} ({figure(left[n])})" for n in nodes]
-            say_wrapped(f"{title}: {listed(names, str)}.")
+            say_wrapped(f"{title}: {who_has(labels_of(plan), side, left, '{} ({})')}.")
     if (objective := objective_of(plan)) is not None and len(shown):
         among = "plans that deliver as much" if isinstance(plan, Delivery) else "fastest plans"
         total = "" if plan.cost is None else f": {figure(plan.cost)}"

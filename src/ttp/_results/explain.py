@@ -84,8 +84,8 @@ def why_no_more(plan: PlanFields, proof: Certificate, deadline: Any) -> str:
     total = plan.amounts.sum()
     if not plan.unmet_demand.any():
         return f"All of the demand, {figure(total)}, arrives{when}."
-    squeeze = view_of_fullest(plan, proof)
-    short = f"This plan leaves short: {_who(places, COLS, plan.unmet_demand, '{} by {}')}."
+    squeeze, labels = view_of_fullest(plan, proof), places.labels
+    short = f"This plan leaves short: {who_has(labels, COLS, plan.unmet_demand, '{} by {}')}."
     if not is_supply_scarce(plan):
         if proof.needed <= proof.available:
             return f"All of the demand arrives{when}, but for rounding.\n{short}"
@@ -99,7 +99,7 @@ def why_no_more(plan: PlanFields, proof: Certificate, deadline: Any) -> str:
         [
             f"At most {delivered} of the supply of {due} can arrive{when}.",
             *(_tell(squeeze, places, when, is_all=True) if squeeze.side == ROWS else ()),
-            f"This plan leaves behind: {_who(places, ROWS, plan.unused_supply, '{} with {}')}.",
+            f"This plan leaves behind: {who_has(labels, ROWS, plan.unused_supply, '{} with {}')}.",
         ]
     )
 
@@ -122,11 +122,12 @@ def view_of_fullest(plan: PlanFields, proof: Certificate) -> Squeeze:
     return other if is_told else Squeeze(COLS, *NO_ROUTES, 0, 0)
 
 
-def _who(places: PlaceAmounts, side: int, left: Array, pattern: str) -> str:
+def who_has(labels: Labels, side: int, left: Array, pattern: str) -> str:
+    """The places with something left, the most first. `pattern` takes a place and its amount."""
     nodes = np.flatnonzero(left)
     return listed(
         nodes[np.argsort(-left[nodes], kind="stable")],
-        lambda node: pattern.format(places.labels.place(side, node), figure(left[node])),
+        lambda node: pattern.format(labels.place(side, node), figure(left[node])),
     )
 
 
