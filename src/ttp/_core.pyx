@@ -6,7 +6,7 @@ Python reaches `_kernels/` only through the names here, which `_core.pyi` descri
 checked, contiguous and of the right type.
 """
 
-from ttp._kernels.graph.adjacency_graph cimport AdjacencyGraph, adjacency_graph_of
+from ttp._kernels.graph.adjacency_graph cimport AdjacencyGraph
 from ttp._kernels.support.arrays cimport address_of, plan_arrays
 from ttp._kernels.support.monitor cimport Monitor, spend
 from ttp._kernels.support.shipment_list cimport ShipmentList
@@ -69,7 +69,7 @@ cdef class Szwarc:
     def __init__(self, cells, supply, demand, Key limit, Monitor monitor, list log=None):
         self.supply, self.demand, self.monitor, self.log = supply, demand, monitor, log
         shape = len(supply), len(demand)
-        self.graph = adjacency_graph_of(cells, None, shape, 0, limit, monitor)
+        self.graph = AdjacencyGraph(cells, None, shape, 0, limit, monitor)
         self.tableau, self.psi = Tableau(self.graph), Psi(self.graph)
 
     def run(self):

@@ -130,7 +130,7 @@ def _both_places(request: Request, inputs: Inputs) -> list[Places | None]:
             found.append(_places(request, inputs, side))
         except InputError as fault:
             listed = None if name is None else _places(unchosen, inputs, side)
-            if listed is None or (listed.table and listed.table.header.named(name)):
+            if listed is None or (listed.table and listed.table.named(name) is not None):
                 raise
             found.append(listed)
             faults.append(fault)

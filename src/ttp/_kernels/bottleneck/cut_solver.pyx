@@ -3,7 +3,7 @@
 cimport cython
 
 from ttp._kernels.bottleneck.cut_method cimport CutMethod
-from ttp._kernels.graph.adjacency_graph cimport adjacency_graph_of
+from ttp._kernels.graph.adjacency_graph cimport AdjacencyGraph
 from ttp._kernels.graph.bitset_graph cimport BitsetGraph
 from ttp._kernels.graph.capacitated_graph cimport CapacitatedGraph
 from ttp._kernels.graph.dense_matrix cimport DenseMatrix
@@ -61,7 +61,7 @@ cdef class CutSolver:
         cdef CutSolver solver = CutSolver()
         shape = len(supply), len(demand)
         sender = choose_sender(supply, demand)
-        solver.graph = adjacency_graph_of(cells, capacity, shape, sender, limit, monitor)
+        solver.graph = AdjacencyGraph(cells, capacity, shape, sender, limit, monitor)
         solver.borrowed = supply, demand, capacity
         return solver
 
@@ -71,9 +71,8 @@ cdef class CutSolver:
 
     @property
     def has_missing(self):
-        if isinstance(self.graph, BitsetGraph):
-            return (<BitsetGraph>self.graph).matrix.has_missing
-        return self.graph.band.count < <Py_ssize_t>self.graph.size[0] * self.graph.size[1]
+        """For a matrix that has been scanned."""
+        return (<BitsetGraph?>self.graph).matrix.has_missing
 
     def begin(self, Amount target, start=None):
         """Set the amount that must arrive, and the shipments to start from."""

@@ -1,6 +1,5 @@
 from ttp._kernels.graph.threshold_graph cimport ThresholdGraph
-from ttp._kernels.support.monitor cimport Monitor
-from ttp._kernels.support.types cimport Amount, Index, Key
+from ttp._kernels.support.types cimport Amount, Index
 
 
 cdef struct Arc:
@@ -20,8 +19,3 @@ cdef class AdjacencyGraph(ThresholdGraph):
     cdef char* saturated  # likewise
 
     cdef int index_band(self, const Amount* capacity) except -1 nogil
-
-
-cdef AdjacencyGraph adjacency_graph_of(
-    cells, capacity, shape, int sender, Key limit, Monitor monitor
-)

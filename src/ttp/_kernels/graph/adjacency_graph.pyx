@@ -16,12 +16,15 @@ cdef enum:
 
 
 cdef class AdjacencyGraph(ThresholdGraph):
-    def __init__(self, Index rows, Index cols, int sender, Key limit, Monitor monitor):
-        self.prepare(rows, cols, sender, limit, monitor)
-        self.ceiling = limit
+    def __init__(self, cells, capacity, shape, int sender, Key limit, Monitor monitor):
+        """Of these rows, columns and keys. With capacities they must be in order of key."""
+        cdef const Amount* limits = NULL if capacity is None else <Amount*>address_of(capacity)
+        self.prepare(shape[0], shape[1], sender, limit, monitor)
+        self.band, self.ceiling = cells_from(cells, monitor), limit
+        with nogil:
+            self.index_band(limits)
 
     cdef int index_band(self, const Amount* capacity) except -1 nogil:
-        """Lay out the lists, once the band holds every route. `capacity` is in order of key."""
         cdef Py_ssize_t count = self.band.count, place
         cdef Cell* cells = self.band.items
         cdef Index* starts
@@ -159,15 +162,3 @@ cdef class AdjacencyGraph(ThresholdGraph):
 
     cdef Py_ssize_t search_cost(self, int side) noexcept nogil:
         return 8 + self.opened // self.size[side]
-
-
-cdef AdjacencyGraph adjacency_graph_of(
-    cells, capacity, shape, int sender, Key limit, Monitor monitor
-):
-    """The graph of these rows, columns and keys. With capacities they must be in order of key."""
-    cdef const Amount* limits = NULL if capacity is None else <Amount*>address_of(capacity)
-    cdef AdjacencyGraph graph = AdjacencyGraph(shape[0], shape[1], sender, limit, monitor)
-    graph.band = cells_from(cells, monitor)
-    with nogil:
-        graph.index_band(limits)
-    return graph

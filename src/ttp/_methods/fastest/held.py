@@ -22,7 +22,8 @@ class HeldSolver(Solver):
         kernel = self._kernel(problem.source.scale.limit, problem.amounts.target)
         self.run.best_plan = lambda: best_plan_of(kernel)
         side, nodes, near = kernel.solve(needy, self.hint)
-        self.flow, self._saw_missing = best_plan_of(kernel), kernel.has_missing
+        self.flow = best_plan_of(kernel)
+        self._saw_missing = kernel.has_missing if isinstance(problem.source, Dense) else None
         if side == needy:
             return Cut(nodes, near)
         return Refutation(self.run.monitor.refuted, side, nodes).as_cut(problem)
