@@ -8,13 +8,8 @@ cimport cython
 from libc.stdlib cimport qsort
 from libc.string cimport memcpy, memset
 
-from ttp._kernels.graph.hall_groups cimport HallGroups
-from ttp._kernels.graph.threshold_graph cimport Need
-from ttp._kernels.maxflow.flow cimport Flow
 from ttp._kernels.support.monitor cimport spend
-from ttp._kernels.support.types cimport (
-    BELOW_ALL, NONE, Amount, Index, Key, Word, flip_bit, has_bit, words_for,
-)
+from ttp._kernels.support.types cimport BELOW_ALL, NONE, Word, flip_bit, has_bit, words_for
 
 cdef enum:
     SMALL_CUT = 32  # a cut with this share of its side is quicker to read than to search for

@@ -10,12 +10,7 @@ chooses the thresholds; it decides how soon the bounds meet, never where.
 
 cimport cython
 
-from ttp._kernels.bottleneck.cut_bounds cimport CutBounds
-from ttp._kernels.bottleneck.threshold_search cimport ThresholdSearch
-from ttp._kernels.maxflow.flow cimport Flow
-from ttp._kernels.maxflow.push_relabel cimport GraphPush
-from ttp._kernels.support.shipment_list cimport ShipmentList
-from ttp._kernels.support.types cimport NONE, Amount, Key
+from ttp._kernels.support.types cimport NONE
 
 
 @cython.final

@@ -14,9 +14,8 @@ times' magnitudes make no difference.
 cimport cython
 from libc.math cimport sqrt
 
-from ttp._kernels.bottleneck.cut_bounds cimport CutBounds
 from ttp._kernels.graph.sorted_cells cimport cell_at
-from ttp._kernels.support.types cimport BELOW_ALL, NONE, UNLIMITED, Amount, Key
+from ttp._kernels.support.types cimport BELOW_ALL, NONE, UNLIMITED
 
 cdef enum:
     PATIENCE = 2  # slow probes in a row before galloping

@@ -14,15 +14,13 @@ unit left to deliver, that is the search for a widest augmenting path.
 cimport cython
 from libc.math cimport INFINITY
 
-from ttp._kernels.clouds.point_flow cimport RECEIVERS, PointFlow, point_of
+from ttp._kernels.clouds.point_flow cimport RECEIVERS, point_of
 from ttp._kernels.geometry.metrics cimport moved
-from ttp._kernels.geometry.unseen_points cimport UnseenPoints
 from ttp._kernels.pricing.candidates cimport FloatBits
-from ttp._kernels.support.arena cimport Arena
 from ttp._kernels.support.heap cimport HeapEntry, heap_pop, heap_push
 from ttp._kernels.support.monitor cimport spend
 from ttp._kernels.support.shipment_store cimport StoredShipment
-from ttp._kernels.support.types cimport FAR, NONE, Index
+from ttp._kernels.support.types cimport FAR, NONE
 
 cdef double SPAN_GROWTH = 4  # more reaches a distant crossing sooner, but queues more in vain
 

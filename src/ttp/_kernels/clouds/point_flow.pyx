@@ -6,12 +6,11 @@ before any square root (geometry/metrics.pyx), is at most the threshold. All amo
 
 cimport cython
 
-from ttp._kernels.geometry.kdtree cimport KdTree, point_at
+from ttp._kernels.geometry.kdtree cimport point_at
 from ttp._kernels.geometry.metrics cimport spread_between
 from ttp._kernels.support.monitor cimport spend
-from ttp._kernels.support.shipment_list cimport ShipmentList
-from ttp._kernels.support.shipment_store cimport ShipmentStore, StoredShipment
-from ttp._kernels.support.types cimport NONE, Amount, Index, Shipment
+from ttp._kernels.support.shipment_store cimport StoredShipment
+from ttp._kernels.support.types cimport NONE, Shipment
 
 
 @cython.final

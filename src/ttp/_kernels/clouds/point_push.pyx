@@ -9,12 +9,10 @@ that is not full, and no proof rests on them. Any other search leaves exact leve
 
 cimport cython
 
-from ttp._kernels.clouds.hall_search cimport HallSearch
 from ttp._kernels.clouds.point_flow cimport RECEIVERS, SENDERS, point_of
-from ttp._kernels.geometry.level_tree cimport LevelTree
 from ttp._kernels.graph.threshold_graph cimport AdmissibleArc
-from ttp._kernels.maxflow.push_relabel cimport PushRelabel, dequeue
-from ttp._kernels.support.types cimport FAR, NONE, Amount, Index
+from ttp._kernels.maxflow.push_relabel cimport dequeue
+from ttp._kernels.support.types cimport FAR, NONE
 
 cdef enum:  # a round of pushes may cost about as much as the search before it
     RESETS_PER_VISIT = 16  # a search resets so many nodes in the time that it takes to reach one

@@ -14,8 +14,7 @@ cimport cython
 from libc.math cimport INFINITY
 
 from ttp._kernels.geometry.metrics cimport CHEBYSHEV, CITYBLOCK
-from ttp._kernels.support.arena cimport Arena
-from ttp._kernels.support.monitor cimport Monitor, spend
+from ttp._kernels.support.monitor cimport spend
 from ttp._kernels.support.types cimport lowest_bit
 
 

@@ -8,11 +8,8 @@ cimport cython
 from libc.stdint cimport UINT64_MAX
 from libc.string cimport memcpy
 
-from ttp._kernels.geometry.kdtree cimport (
-    LANE_BITS, LANES, MOST_TIERS, KdTree, charge, lanes_within,
-)
-from ttp._kernels.support.arena cimport Arena
-from ttp._kernels.support.types cimport FAR, NONE, Index, Word, lowest_bit
+from ttp._kernels.geometry.kdtree cimport LANE_BITS, LANES, MOST_TIERS, charge, lanes_within
+from ttp._kernels.support.types cimport FAR, NONE, Word, lowest_bit
 
 
 cdef inline Index least_of(const Index* lanes) noexcept nogil:

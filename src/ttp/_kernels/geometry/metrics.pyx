@@ -3,7 +3,7 @@
 A *spread* is a distance before its last square root or arcsine, so it is cheaper to compare.
 """
 
-from libc.math cimport INFINITY, fabs
+from libc.math cimport INFINITY
 
 from ttp._kernels.pricing.candidates cimport FloatBits
 

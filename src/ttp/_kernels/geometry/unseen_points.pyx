@@ -10,10 +10,9 @@ from libc.math cimport INFINITY
 from libc.string cimport memcpy
 
 from ttp._kernels.geometry.kdtree cimport (
-    LANE_BITS, LANES, MOST_TIERS, KdTree, box_offset, boxes_within, charge, fit_box, points_within,
+    LANE_BITS, LANES, MOST_TIERS, box_offset, boxes_within, charge, fit_box, points_within,
 )
-from ttp._kernels.support.arena cimport Arena
-from ttp._kernels.support.types cimport Index, lowest_bit
+from ttp._kernels.support.types cimport lowest_bit
 
 
 cdef inline unsigned open_lanes(

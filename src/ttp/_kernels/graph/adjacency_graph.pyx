@@ -1,15 +1,14 @@
 """The threshold graph as adjacency lists: for sparse times, capacities and working sets."""
 
 from ttp._kernels.graph.sorted_cells cimport cells_from
-from ttp._kernels.graph.threshold_graph cimport AdmissibleArc, ThresholdGraph
+from ttp._kernels.graph.threshold_graph cimport AdmissibleArc
 from ttp._kernels.support.arrays cimport address_of
 from ttp._kernels.support.counting_sort cimport starts_for
 from ttp._kernels.support.monitor cimport Monitor, spend
 from ttp._kernels.support.shipment_list cimport ShipmentList
 from ttp._kernels.support.types cimport (
-    FAR, NONE, Amount, Cell, Index, Key, Shipment, Word, flip_bit, has_bit, prefetch,
+    FAR, NONE, Cell, Key, Shipment, Word, flip_bit, has_bit, prefetch,
 )
-
 
 cdef enum:
     AHEAD = 16  # how many cells early to ask for memory

@@ -3,14 +3,13 @@
 cimport cython
 from libc.string cimport memset
 
-from ttp._kernels.graph.dense_matrix cimport DenseMatrix
-from ttp._kernels.graph.sorted_cells cimport SortedCells, cell_at
-from ttp._kernels.graph.threshold_graph cimport AdmissibleArc, Need, ThresholdGraph
+from ttp._kernels.graph.sorted_cells cimport cell_at
+from ttp._kernels.graph.threshold_graph cimport AdmissibleArc, Need
 from ttp._kernels.support.keys cimport key_in
 from ttp._kernels.support.monitor cimport spend
 from ttp._kernels.support.types cimport (
-    ABOVE_ALL, BELOW_ALL, FAR, NONE, Amount, Cell, Index, Key, Shipment, Word, flip_bit, has_bit,
-    lowest_bit, prefetch, words_for,
+    ABOVE_ALL, BELOW_ALL, FAR, NONE, Amount, Cell, Key, Shipment, flip_bit, has_bit, lowest_bit,
+    prefetch, words_for,
 )
 
 cdef enum:

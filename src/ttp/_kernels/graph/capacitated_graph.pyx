@@ -7,14 +7,11 @@ and not marked. Capacities are read where they lie, and only for cells that flow
 cimport cython
 from libc.stdint cimport uint8_t, uint16_t, uint32_t
 
-from ttp._kernels.graph.bitset_graph cimport BitsetGraph
 from ttp._kernels.graph.dense_matrix cimport DenseMatrix
 from ttp._kernels.graph.threshold_graph cimport AdmissibleArc
 from ttp._kernels.support.monitor cimport spend
 from ttp._kernels.support.shipment_list cimport ShipmentList
-from ttp._kernels.support.types cimport (
-    BELOW_ALL, FAR, NONE, Amount, Index, Word, flip_bit, has_bit, lowest_bit,
-)
+from ttp._kernels.support.types cimport BELOW_ALL, FAR, NONE, Index, flip_bit, has_bit, lowest_bit
 
 
 @cython.final

@@ -6,22 +6,19 @@ shape alone. Threads take whole stripes, so the result is the same for any numbe
 
 from libc.string cimport memcpy, memset
 
-from ttp._kernels.graph.sorted_cells cimport SortedCells
-from ttp._kernels.support.arena cimport Arena
 from ttp._kernels.support.keys cimport (
     TTP_CHECK, TTP_FLOAT64, TTP_INT64, TTP_READ_ON, TTP_SAW_INVALID, TTP_SAW_MISSING, key_in,
     lowest_key, time_of, ttp_compare, ttp_comparer, ttp_time, ttp_widest_path,
 )
-from ttp._kernels.support.monitor cimport Monitor, spend
+from ttp._kernels.support.monitor cimport spend
 from ttp._kernels.support.types cimport (
-    ABOVE_ALL, BELOW_ALL, Cell, Index, Key, Word, lowest_bit, prefetch, scramble, words_for,
+    ABOVE_ALL, BELOW_ALL, lowest_bit, prefetch, scramble, words_for,
 )
 
 import numpy as np
 
 from ttp._kernels.support.rare_paths import TAKEN
 from ttp._threads import share_out
-
 
 cdef enum:
     TILE_ROWS = 64  # one word of the columns' bitmap

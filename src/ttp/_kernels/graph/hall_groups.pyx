@@ -7,10 +7,9 @@ its whole amount, so no plan exists below the key at which the last group stops 
 
 from libc.string cimport memset
 
-from ttp._kernels.graph.sorted_cells cimport SortedCells, cell_at
-from ttp._kernels.support.arena cimport Arena
+from ttp._kernels.graph.sorted_cells cimport cell_at
 from ttp._kernels.support.monitor cimport spend
-from ttp._kernels.support.types cimport NONE, Amount, Cell, Index, Key, prefetch
+from ttp._kernels.support.types cimport NONE, Cell, prefetch
 
 
 cdef inline void prefetch_cells_after(HallGroups groups, const Cell* cell, int side) noexcept nogil:

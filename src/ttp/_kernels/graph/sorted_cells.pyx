@@ -6,11 +6,10 @@ keys, so outliers and times spread over many magnitudes cost one more split, not
 
 from libc.string cimport memcpy, memset
 
-from ttp._kernels.support.arena cimport Arena
 from ttp._kernels.support.arrays cimport address_of
 from ttp._kernels.support.counting_sort cimport claim, lay_out, tally
-from ttp._kernels.support.monitor cimport Monitor, spend
-from ttp._kernels.support.types cimport Cell, Index, Key, Word
+from ttp._kernels.support.monitor cimport spend
+from ttp._kernels.support.types cimport Word
 
 import numpy as np
 

@@ -8,13 +8,7 @@ a matrix and loads one narrow band at a time.
 
 from libc.string cimport memcpy, memset
 
-from ttp._kernels.graph.sorted_cells cimport SortedCells
-from ttp._kernels.support.arena cimport Arena
-from ttp._kernels.support.monitor cimport Monitor
-from ttp._kernels.support.shipment_list cimport ShipmentList
-from ttp._kernels.support.types cimport (
-    BELOW_ALL, NONE, UNLIMITED, Amount, Index, Key, Shipment, Word, words_for,
-)
+from ttp._kernels.support.types cimport BELOW_ALL, NONE, UNLIMITED, words_for
 
 
 cdef class ThresholdGraph(Arena):

@@ -1,14 +1,12 @@
 """A matrix as a bipartite graph, read where it lies, with a matching on its open cells."""
 
 cimport cython
-from libc.stdint cimport INT64_MIN, int64_t, uint32_t
+from libc.stdint cimport uint32_t
 from libc.string cimport memset
 
-from ttp._kernels.support.arena cimport Arena
 from ttp._kernels.support.arrays cimport address_of, index_array
 from ttp._kernels.support.counting_sort cimport claim, starts_for
-from ttp._kernels.support.monitor cimport Monitor, spend
-from ttp._kernels.support.types cimport NONE, Index, Key, Word, prefetch
+from ttp._kernels.support.monitor cimport spend
 
 import numpy as np
 

@@ -7,11 +7,10 @@ from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
 from ttp._kernels.in_place.bipartite cimport (
-    Bipartite, KeyRule, Lines, OpenRange, end_at, ends_of, has_open_cell, is_open, key_of,
-    open_range, pair, place_of, prefetch_middle,
+    KeyRule, Lines, OpenRange, end_at, ends_of, has_open_cell, is_open, key_of, open_range, pair,
+    place_of, prefetch_middle,
 )
 from ttp._kernels.support.monitor cimport spend
-from ttp._kernels.support.shipment_list cimport ShipmentList
 from ttp._kernels.support.types cimport ABOVE_ALL, NONE, Index, Key, Word
 
 cdef enum:

@@ -7,14 +7,10 @@ and one group, this is the bound of Bottled.
 cimport cython
 from libc.string cimport memset
 
-from ttp._kernels.graph.hall_groups cimport HallGroups, amount_of
-from ttp._kernels.graph.sorted_cells cimport SortedCells
-from ttp._kernels.in_place.bipartite cimport (
-    Bipartite, Lines, OpenRange, end_at, is_open, key_of, open_range,
-)
-from ttp._kernels.in_place.open_graph cimport OpenGraph
+from ttp._kernels.graph.hall_groups cimport amount_of
+from ttp._kernels.in_place.bipartite cimport Lines, OpenRange, end_at, is_open, key_of, open_range
 from ttp._kernels.support.monitor cimport spend
-from ttp._kernels.support.types cimport ABOVE_ALL, FAR, NONE, Amount, Index, Key, prefetch
+from ttp._kernels.support.types cimport ABOVE_ALL, FAR, NONE, Key, prefetch
 
 cdef enum:
     SAMPLE_STRIDE = 64  # if many nodes lack, one in so many is tried first: its bound settles most

@@ -7,11 +7,10 @@ the cache.
 cimport cython
 
 from ttp._kernels.in_place.bipartite cimport (
-    Bipartite, Lines, OpenRange, end_at, is_cached, is_open, open_range, pair, transpose,
+    Lines, OpenRange, end_at, is_cached, is_open, open_range, pair, transpose,
 )
-from ttp._kernels.support.arena cimport Arena
 from ttp._kernels.support.monitor cimport spend
-from ttp._kernels.support.types cimport FAR, NONE, Index, prefetch
+from ttp._kernels.support.types cimport FAR, NONE, prefetch
 
 
 @cython.final

@@ -8,10 +8,8 @@ phases serve even where all seekers want the same way.
 
 cimport cython
 
-from ttp._kernels.in_place.open_graph cimport OpenGraph
-from ttp._kernels.support.arena cimport Arena
 from ttp._kernels.support.monitor cimport spend
-from ttp._kernels.support.types cimport FAR, NONE, Index, prefetch
+from ttp._kernels.support.types cimport FAR, NONE, prefetch
 
 
 @cython.final

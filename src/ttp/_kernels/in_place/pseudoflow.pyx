@@ -13,10 +13,8 @@ arc, and no child's is below its parent's. So a receiver below a root's label is
 cimport cython
 from libc.string cimport memset
 
-from ttp._kernels.in_place.open_graph cimport OpenGraph
-from ttp._kernels.support.arena cimport Arena
 from ttp._kernels.support.monitor cimport spend
-from ttp._kernels.support.types cimport FAR, NONE, Amount, Index, Word, prefetch
+from ttp._kernels.support.types cimport FAR, NONE, Word, prefetch
 
 cdef Word GOLDEN = 0x9E3779B1  # odd, so its multiples visit every block
 

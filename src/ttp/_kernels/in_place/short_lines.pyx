@@ -5,11 +5,9 @@ All cells up to a ceiling are kept. So if they hold a full matching, their best 
 
 cimport cython
 from libc.math cimport log
-from libc.stdint cimport int64_t
 
-from ttp._kernels.in_place.bipartite cimport KeyRule, Lines, OpenRange, is_open, key_of, open_range
-from ttp._kernels.support.arena cimport Arena
-from ttp._kernels.support.types cimport ABOVE_ALL, Index, Key, scramble
+from ttp._kernels.in_place.bipartite cimport OpenRange, is_open, key_of, open_range
+from ttp._kernels.support.types cimport ABOVE_ALL, scramble
 
 cdef enum:
     # Random lines need log(n) cells each for a matching, and places on a plane a few times that.

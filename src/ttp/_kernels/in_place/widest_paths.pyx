@@ -9,13 +9,11 @@ cimport cython
 from libc.stdint cimport int64_t
 
 from ttp._kernels.in_place.bipartite cimport (
-    FREE, SEEN, Bipartite, KeyRule, Lines, OpenRange, ends_of, is_cached, is_open, key_of,
-    open_range, pair,
+    FREE, SEEN, KeyRule, Lines, OpenRange, ends_of, is_cached, is_open, key_of, open_range, pair,
 )
-from ttp._kernels.support.arena cimport Arena
 from ttp._kernels.support.heap cimport HeapEntry, heap_pop, heap_push
 from ttp._kernels.support.monitor cimport spend
-from ttp._kernels.support.types cimport ABOVE_ALL, NONE, Index, Key, prefetch
+from ttp._kernels.support.types cimport ABOVE_ALL, NONE, prefetch
 
 
 @cython.final

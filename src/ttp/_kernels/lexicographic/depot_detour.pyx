@@ -7,15 +7,14 @@ slowest gaining arc is fastest. It is only a shortcut: where it finds none, `Det
 
 cimport cython
 
-from ttp._kernels.lexicographic.detour cimport Detour, reduced_cost_of
+from ttp._kernels.lexicographic.detour cimport reduced_cost_of
 from ttp._kernels.lexicographic.live_network cimport (
     FIXED, LOADED, SATURATED, ArcList, Neighbour, node_of,
 )
-from ttp._kernels.mincost.move_heaps cimport MoveHeaps, Pair, pair_to
-from ttp._kernels.support.arena cimport Arena
+from ttp._kernels.mincost.move_heaps cimport Pair, pair_to
 from ttp._kernels.support.heap cimport HeapEntry
 from ttp._kernels.support.monitor cimport spend
-from ttp._kernels.support.types cimport FAR, NONE, Index
+from ttp._kernels.support.types cimport FAR, NONE
 
 
 @cython.final

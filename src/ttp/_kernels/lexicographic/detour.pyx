@@ -8,11 +8,10 @@ it may stay, and a node with very many arcs holds up no other.
 cimport cython
 
 from ttp._kernels.lexicographic.live_network cimport (
-    FIXED, LISTED, LOADED, SATURATED, ArcList, LiveNetwork, Neighbour, node_of,
+    FIXED, LISTED, LOADED, SATURATED, ArcList, Neighbour, node_of,
 )
-from ttp._kernels.support.arena cimport Arena
 from ttp._kernels.support.monitor cimport spend
-from ttp._kernels.support.types cimport NONE, Index
+from ttp._kernels.support.types cimport NONE
 
 cdef enum:
     TURN = 4  # arcs that a node reads at a time: more go deep sooner, and land on slower arcs

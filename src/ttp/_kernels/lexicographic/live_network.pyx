@@ -4,11 +4,8 @@ Lists drop their stale entries only when they are read.
 """
 
 cimport cython
-from libc.stdint cimport uint8_t
 
-from ttp._kernels.support.arena cimport Arena
-from ttp._kernels.support.monitor cimport Monitor, spend
-from ttp._kernels.support.types cimport UNLIMITED, Amount, Index
+from ttp._kernels.support.monitor cimport spend
 
 
 @cython.final

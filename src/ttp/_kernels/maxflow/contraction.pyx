@@ -8,13 +8,8 @@ cache.
 cimport cython
 from libc.string cimport memcpy, memset
 
-from ttp._kernels.graph.bitset_graph cimport BitsetGraph
-from ttp._kernels.support.arena cimport Arena
 from ttp._kernels.support.monitor cimport spend
-from ttp._kernels.support.shipment_list cimport ShipmentList
-from ttp._kernels.support.types cimport (
-    NONE, Amount, Index, Shipment, Word, flip_bit, prefetch, words_for,
-)
+from ttp._kernels.support.types cimport NONE, Shipment, flip_bit, prefetch, words_for
 
 cdef enum:
     NODES_PER_CLASS = 3  # with fewer, contracting saves less than it costs

@@ -8,16 +8,11 @@ graph* has an arc along each open route below its capacity, and one against each
 cimport cython
 
 from ttp._kernels.graph.bitset_graph cimport BitsetGraph
-from ttp._kernels.graph.threshold_graph cimport AdmissibleArc, ThresholdGraph
-from ttp._kernels.maxflow.contraction cimport Contraction
 from ttp._kernels.support.monitor cimport spend
-from ttp._kernels.support.shipment_list cimport ShipmentList
 from ttp._kernels.support.shipment_store cimport (
-    ShipmentStore, StoredShipment, change_amount, find_shipment, new_shipment,
+    StoredShipment, change_amount, find_shipment, new_shipment,
 )
-from ttp._kernels.support.types cimport (
-    FAR, NONE, Amount, Index, Shipment, Word, long_side_of, prefetch,
-)
+from ttp._kernels.support.types cimport FAR, NONE, Shipment, Word, long_side_of, prefetch
 
 
 cdef inline Index* bucket_of(Flow flow, const Index* end) noexcept nogil:

@@ -24,12 +24,10 @@ empties, no node above that *gap* can deliver.
 cimport cython
 from libc.string cimport memset
 
-from ttp._kernels.graph.threshold_graph cimport AdmissibleArc
-from ttp._kernels.maxflow.flow cimport Flow, most_over
-from ttp._kernels.support.arena cimport Arena
+from ttp._kernels.maxflow.flow cimport most_over
 from ttp._kernels.support.monitor cimport spend
-from ttp._kernels.support.shipment_store cimport Node, ShipmentStore, StoredShipment
-from ttp._kernels.support.types cimport BELOW_ALL, FAR, NONE, Amount, Index, prefetch
+from ttp._kernels.support.shipment_store cimport StoredShipment
+from ttp._kernels.support.types cimport BELOW_ALL, FAR, NONE, prefetch
 
 cdef enum:
     NODES_PER_RELABEL = 4  # a search costs about as much as pushes with this many relabels

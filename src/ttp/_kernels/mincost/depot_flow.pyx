@@ -12,17 +12,15 @@ depot serves in the plan given: so it is feasible, and weighs customers by their
 """
 
 cimport cython
-from libc.stdint cimport INT64_MAX, INT64_MIN, int64_t
+from libc.stdint cimport INT64_MAX, INT64_MIN
 from libc.string cimport memset
 
-from ttp._kernels.mincost.depot_network cimport DepotNetwork, DepotLink, GivenShipment
-from ttp._kernels.mincost.move_heaps cimport MoveHeaps, Pair, PairRange, pair_to
-from ttp._kernels.support.arena cimport Arena
+from ttp._kernels.mincost.depot_network cimport DepotLink, GivenShipment
+from ttp._kernels.mincost.move_heaps cimport PairRange, pair_to
 from ttp._kernels.support.counting_sort cimport claim, starts_for
-from ttp._kernels.support.heap cimport HeapEntry, heap_pop, heap_push
+from ttp._kernels.support.heap cimport heap_pop, heap_push
 from ttp._kernels.support.monitor cimport spend
-from ttp._kernels.support.shipment_list cimport ShipmentList
-from ttp._kernels.support.types cimport NONE, UNLIMITED, Amount, Index, prefetch
+from ttp._kernels.support.types cimport NONE, UNLIMITED, prefetch
 
 cdef enum:
     FIRST_SAMPLE = 2  # customers for each depot in the first sample; fewer say nothing of a price

@@ -8,12 +8,9 @@ customer with two links: to the arc's depot, and to the hub for what the arc doe
 
 cimport cython
 
-from ttp._kernels.mincost.arcs cimport ArcArrays
-from ttp._kernels.support.arena cimport Arena
 from ttp._kernels.support.counting_sort cimport claim, lay_out, tally
-from ttp._kernels.support.monitor cimport Monitor, spend
-from ttp._kernels.support.shipment_list cimport ShipmentList
-from ttp._kernels.support.types cimport NONE, Amount, Index, Shipment
+from ttp._kernels.support.monitor cimport spend
+from ttp._kernels.support.types cimport NONE, Shipment
 
 
 @cython.final

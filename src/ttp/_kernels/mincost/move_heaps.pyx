@@ -3,9 +3,7 @@
 cimport cython
 from libc.string cimport memcpy
 
-from ttp._kernels.support.arena cimport Arena
-from ttp._kernels.support.heap cimport HeapEntry, sift_down, sift_up
-from ttp._kernels.support.types cimport NONE, Index
+from ttp._kernels.support.heap cimport sift_down, sift_up
 
 
 @cython.final

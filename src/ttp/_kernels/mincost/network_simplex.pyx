@@ -9,14 +9,11 @@ of the network simplex method", Mathematical Programming Study 26 (1986).
 
 cimport cython
 from libc.math cimport sqrt
-from libc.stdint cimport int8_t, int64_t
 
-from ttp._kernels.mincost.arcs cimport ArcArrays, limit_of
-from ttp._kernels.support.arena cimport Arena
-from ttp._kernels.support.monitor cimport Monitor, spend
-from ttp._kernels.support.shipment_list cimport ShipmentList
-from ttp._kernels.support.types cimport NONE, Amount, Index, Shipment, Word, long_side_of
-from ttp._kernels.tree.basis cimport Basis, Branch, Edge, residual
+from ttp._kernels.mincost.arcs cimport limit_of
+from ttp._kernels.support.monitor cimport spend
+from ttp._kernels.support.types cimport NONE, Shipment, long_side_of
+from ttp._kernels.tree.basis cimport Branch, Edge, residual
 
 cdef enum:
     SMALLEST_BLOCK = 16  # larger blocks find better pivots, and take longer over each

@@ -7,14 +7,11 @@ done and a pass adds nothing.
 
 cimport cython
 from libc.math cimport sqrt
-from libc.stdint cimport INT64_MAX, int64_t
+from libc.stdint cimport INT64_MAX
 from libc.string cimport memset
 
-from ttp._kernels.mincost.arcs cimport ArcArrays
-from ttp._kernels.mincost.network_simplex cimport NetworkSimplex
-from ttp._kernels.support.arena cimport Arena
 from ttp._kernels.support.monitor cimport spend
-from ttp._kernels.support.types cimport NONE, Index
+from ttp._kernels.support.types cimport NONE
 
 cdef enum:
     ARCS_PER_GLANCE = 1 << 14

@@ -1,9 +1,9 @@
 """Pricing passes over one block, which keep a few candidate cells for each row and column."""
 
 from libc.math cimport log
-from libc.stdint cimport int32_t, int64_t
+from libc.stdint cimport int32_t
 
-from ttp._kernels.support.types cimport Index, Word, scramble, share
+from ttp._kernels.support.types cimport Word, scramble, share
 
 import numpy as np
 

@@ -1,11 +1,10 @@
 """Dial's queue: a ring of buckets, each for one stretch of distances, and a heap for the rest."""
 
 cimport cython
-from libc.stdint cimport INT64_MAX, int64_t
+from libc.stdint cimport INT64_MAX
 
-from ttp._kernels.support.arena cimport Arena
 from ttp._kernels.support.heap cimport HeapEntry, heap_pop, heap_push
-from ttp._kernels.support.types cimport FAR, NONE, Index, Word, flip_bit, has_bit, lowest_bit
+from ttp._kernels.support.types cimport FAR, NONE, flip_bit, has_bit, lowest_bit
 
 
 @cython.final

@@ -1,12 +1,9 @@
 """The roads that leave each node. Searches only read it, so threads can share it."""
 
 cimport cython
-from libc.stdint cimport int64_t
 
-from ttp._kernels.support.arena cimport Arena
 from ttp._kernels.support.counting_sort cimport claim, starts_for
 from ttp._kernels.support.monitor cimport Monitor, spend
-from ttp._kernels.support.types cimport Index
 
 import numpy as np
 

@@ -4,7 +4,7 @@ from libc.stdint cimport SIZE_MAX, int64_t
 from libc.stdlib cimport free
 from libc.string cimport memcpy, memset
 
-from ttp._kernels.support.types cimport Index, allocate
+from ttp._kernels.support.types cimport allocate
 
 
 cdef extern from * nogil:

@@ -1,10 +1,8 @@
 """From NumPy arrays to the kernels' own lists, and back."""
 
 from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
-from libc.stdint cimport int64_t
 
-from ttp._kernels.support.shipment_list cimport ShipmentList
-from ttp._kernels.support.types cimport NONE, UNLIMITED, Amount, Index
+from ttp._kernels.support.types cimport NONE, UNLIMITED
 
 import numpy as np
 

@@ -2,9 +2,7 @@
 
 from libc.string cimport memcpy
 
-from ttp._kernels.support.arena cimport Arena
 from ttp._kernels.support.counting_sort cimport claim, starts_for
-from ttp._kernels.support.types cimport Amount, Index, Shipment
 
 
 cdef int order_by_end(

@@ -4,10 +4,8 @@ Each shipment is in a doubly linked list at both of its ends, and each node know
 amount that it has yet to send or to receive. Which routes are open is for a subclass to say.
 """
 
-from ttp._kernels.support.arena cimport Arena
 from ttp._kernels.support.arrays cimport address_of, exact_total
-from ttp._kernels.support.monitor cimport Monitor
-from ttp._kernels.support.types cimport FAR, NONE, Amount, Index
+from ttp._kernels.support.types cimport FAR
 
 
 cdef class ShipmentStore(Arena):

@@ -7,13 +7,11 @@ the best cell so far; and bit sets tell which stretches of a line hold no cell o
 cimport cython
 from libc.string cimport memcpy, memset
 
-from ttp._kernels.graph.adjacency_graph cimport AdjacencyGraph, Arc, Span
-from ttp._kernels.support.arena cimport Arena
+from ttp._kernels.graph.adjacency_graph cimport Arc, Span
 from ttp._kernels.support.monitor cimport spend
 from ttp._kernels.support.types cimport (
-    FAR, NONE, Index, Word, flip_bit, has_bit, long_side_of, lowest_bit, words_for,
+    FAR, NONE, flip_bit, has_bit, long_side_of, lowest_bit, words_for,
 )
-from ttp._kernels.tree.basis cimport Basis
 
 cdef enum:
     MOST_FAMILIES = 128  # each node of a short side keeps a bit set of its children in the tree

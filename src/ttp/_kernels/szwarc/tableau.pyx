@@ -7,12 +7,10 @@ gets a number after all real ones, so it counts as slower than any of them.
 cimport cython
 from libc.string cimport memcpy
 
-from ttp._kernels.graph.adjacency_graph cimport AdjacencyGraph, Span
-from ttp._kernels.support.arena cimport Arena
+from ttp._kernels.graph.adjacency_graph cimport Span
 from ttp._kernels.support.monitor cimport spend
-from ttp._kernels.support.shipment_list cimport ShipmentList
-from ttp._kernels.support.types cimport NONE, UNLIMITED, Amount, Cell, Index, representative
-from ttp._kernels.tree.basis cimport Basis, Branch, Edge
+from ttp._kernels.support.types cimport NONE, UNLIMITED, Cell, representative
+from ttp._kernels.tree.basis cimport Branch
 
 
 @cython.final

@@ -12,9 +12,8 @@ Network Flows: Theory, Algorithms, and Applications (1993), with subtree sizes i
 
 cimport cython
 
-from ttp._kernels.support.arena cimport Arena
-from ttp._kernels.support.monitor cimport Monitor, spend
-from ttp._kernels.support.types cimport NONE, UNLIMITED, Amount, Index
+from ttp._kernels.support.monitor cimport spend
+from ttp._kernels.support.types cimport NONE, UNLIMITED
 
 
 cdef inline void join(Basis basis, Index earlier, Index later) noexcept nogil:

@@ -4,16 +4,12 @@ cells empties or fills. Each push is a pivot on the spanning-tree basis.
 
 cimport cython
 
-from ttp._kernels.support.arena cimport Arena
 from ttp._kernels.support.counting_sort cimport claim, lay_out, tally
-from ttp._kernels.support.monitor cimport Monitor, spend
-from ttp._kernels.support.shipment_list cimport ShipmentList
-from ttp._kernels.support.types cimport NONE, UNLIMITED, Amount, Index, Shipment
-from ttp._kernels.tree.basis cimport Basis, Branch, Edge, residual
-from ttp._kernels.tree.link_cut cimport LinkCutForest
+from ttp._kernels.support.monitor cimport spend
+from ttp._kernels.support.types cimport NONE, UNLIMITED, Shipment
+from ttp._kernels.tree.basis cimport Branch, residual
 
 from ttp._kernels.support.rare_paths import TAKEN
-
 
 cdef enum:
     LONG_CYCLE = 400  # once cycles are longer than this on average, splay trees are quicker

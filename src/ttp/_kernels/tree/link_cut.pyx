@@ -9,10 +9,8 @@ asked for its tightest edge without being walked.
 
 cimport cython
 
-from ttp._kernels.support.arena cimport Arena
-from ttp._kernels.support.monitor cimport Monitor, spend
-from ttp._kernels.support.types cimport NONE, UNLIMITED, Amount, Index, representative
-from ttp._kernels.tree.basis cimport Edge
+from ttp._kernels.support.monitor cimport spend
+from ttp._kernels.support.types cimport NONE, UNLIMITED, representative
 
 
 cdef inline void reverse(Joint* joint) noexcept nogil:
