@@ -143,12 +143,13 @@ def as_entries(matrix: Any, name: str, labels: Labels, *, doubts_zeros: bool = T
 
 def _as_they_lie(matrix: Any) -> Entries | None:
     """Those of a CSR matrix, if its rows are sorted and nothing is amiss."""
-    starts, ends, values = matrix.indptr, np.require(matrix.indices, None, ["C", "A"]), matrix.data
+    starts, ends, values = matrix.indptr, matrix.indices, matrix.data
     fits = starts.shape == (matrix.shape[0] + 1,) and ends.shape == values.shape == (values.size,)
     if not fits or values.size > MOST_LISTED_CELLS or not {starts.dtype, ends.dtype} <= INDEX_TYPES:
         return None
     if starts.dtype != np.int32:
         starts = np.minimum(np.maximum(starts, -1), 2**31 - 1)  # bad ones stay bad
-    starts = np.require(starts, np.int32, ["C", "A"])
+    starts = starts.astype(np.int32)
+    ends = ends if ends.flags.c_contiguous and ends.flags.aligned else ends.copy()
     is_sorted = _core.has_sorted_lines(starts, ends, matrix.shape[1])
     return CompressedEntries(matrix.shape, starts, ends, values) if is_sorted else None
