@@ -149,8 +149,8 @@ def _doubts_about(plan: Plan, expect: Claim | None, tolerance: float | None) -> 
             f"the plan {proven}, but holds no proof that none is faster. Pass ",
             *(Option("expect", "fastest"), " to demand that, or ", Option("expect", claim)),
         )
-    if tolerance is None and terms_of(plan).tolerance and not isinstance(plan, Delivery):
-        told = f"the plan allows itself to leave {shown(terms_of(plan).tolerance)} of the total"
+    if tolerance is None and (share := terms_of(plan).tolerance) and not isinstance(plan, Delivery):
+        told = f"the plan allows itself to leave {shown(share)} of the total"
         yield Message(told, " undelivered; check it by your own ", Option("tolerance", ...))
 
 

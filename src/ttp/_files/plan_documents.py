@@ -71,15 +71,15 @@ def plan_document(plan: Plan, unit: str | None) -> dict[str, Any]:
     document |= {"time": json_number(plan.time), "shipments": shipment_records(plan)}
     if isinstance(plan, (Solution, Delivery)):
         document["certificate"] = _certificate(plan, plan.certificate)
-    is_duration = plan.times.dtype.kind == "m"
+    is_duration, terms = plan.times.dtype.kind == "m", terms_of(plan)
     return document | {
         **{key: _names(plan, side, range(plan.shape[side])) for side, key in enumerate(SIDES)},
         "unused_supply": list(map(_or_null, plan.unused_supply.tolist())),
         "unmet_demand": plan.unmet_demand.tolist(),
-        "objective": terms_of(plan).objective,
+        "objective": terms.objective,
         "cost": None if plan.cost is None else _exactly(plan.cost),
         "prices": plan.prices and _prices(plan.prices),
-        "options": {key: getattr(terms_of(plan), key) for key in OPTIONS},
+        "options": {key: getattr(terms, key) for key in OPTIONS},
         "duration_tick": np.datetime_data(plan.times.dtype)[0] if is_duration else None,
     }
 
@@ -134,7 +134,8 @@ def _exactly(value: Any) -> int | float | str:
 
 
 def _names(plan: Plan, side: int, nodes: Any) -> list[Any]:
-    return [_name(labels_of(plan).label(side, int(node)), side) for node in nodes]
+    labels = labels_of(plan)
+    return [_name(labels.label(side, int(node)), side) for node in nodes]
 
 
 def _name(label: Any, side: int) -> Any:

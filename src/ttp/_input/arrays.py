@@ -112,6 +112,8 @@ def padding_of(matrix: Any, values: Array) -> Flags:
 
 def as_entries(matrix: Any, name: str, labels: Labels, *, doubts_zeros: bool = True) -> Entries:
     """The cells that a sparse matrix stores, zeros included."""
+    if isinstance(matrix, CompressedEntries):  # only this function makes them
+        return matrix
     shape, layout = check_shape(matrix.shape, name), getattr(matrix, "format", None)
     if layout == "csr" and (found := _as_they_lie(matrix)):
         return found

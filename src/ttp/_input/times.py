@@ -72,9 +72,8 @@ def _can_be_scanned(values: Array) -> bool:
 def _read_sparse(entries: Entries, rules: Rules) -> Sparse:
     values, missing = entries.values, np.zeros(len(entries.values), bool)
     if values.dtype in WORKING_TYPES and _leaves_room(values, values.dtype, missing, rules):
-        return Sparse(
-            entries, Scale.of(values.dtype).with_gaps(), rules
-        )  # without listing its rows
+        # Nothing is converted or refused here, so the row of each cell need not be listed.
+        return Sparse(entries, Scale.of(values.dtype).with_gaps(), rules)
     working, scale = _to_working(Block(entries.rows, entries.cols, values), missing, rules)
     return Sparse(Entries(entries.shape, entries.rows, entries.cols, working), scale, rules)
 
