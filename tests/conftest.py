@@ -19,4 +19,7 @@ def never_held(monkeypatch):
     """Send even small point sets down the path for large ones, with a working set too small."""
     monkeypatch.setattr("ttp._methods.choose.MOST_HELD_CELLS", 0)
     monkeypatch.setattr("ttp._methods.fastest.working_set.ROUTES_PER_PLACE", 2)
-    monkeypatch.setattr("ttp._methods.cheapest.simplex.SHORT_LINE", 0)
+    for name in ("FEW_ARCS", "ARCS_PER_NODE", "ARCS_PER_SHORT_NODE", "SHORT_LINE"):
+        monkeypatch.setattr(f"ttp._methods.cheapest.arcs.{name}", 0)
+    monkeypatch.setattr("ttp._methods.cheapest.generation.FEWEST_SAMPLED", 2)
+    monkeypatch.setattr("ttp._methods.fairest.partial.FIRST_SAMPLE", 1)

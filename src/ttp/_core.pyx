@@ -19,9 +19,9 @@ import numpy as np
 
 from ttp._kernels.bottleneck import cut_solver
 from ttp._kernels.clouds import line, point_solver, splitting
-from ttp._kernels.geometry import kdtree, metrics, ordering, queries
+from ttp._kernels.geometry import kdtree, metrics, ordering, priced_tree, queries
 from ttp._kernels.graph import dense_listing, dense_matrix, sorted_cells
-from ttp._kernels.lexicographic import levels
+from ttp._kernels.lexicographic import levels, partings
 from ttp._kernels.in_place import bipartite, matcher, shipper, tiny
 from ttp._kernels.mincost import cost_solver
 from ttp._kernels.pricing import candidates, sinkhorn
@@ -33,7 +33,8 @@ CutSolver, basic_plan = cut_solver.CutSolver, cut_solver.basic_plan
 CostSolver, exact_total = cost_solver.CostSolver, arrays.exact_total
 price_block, draw_from_block = candidates.price_block, candidates.draw_from_block
 cells_up_to, in_order_of_key = dense_listing.cells_up_to, sorted_cells.in_order_of_key
-lexicographic_plan = levels.lexicographic_plan
+lexicographic_plan, WordOrder = levels.lexicographic_plan, partings.WordOrder
+Partings, PartingTree = partings.Partings, partings.PartingTree
 Bipartite, Ending, places_in = bipartite.Bipartite, bipartite.Ending, bipartite.places_in
 has_sorted_lines = bipartite.has_sorted_lines
 Matcher, match_dense, Shipper = matcher.Matcher, matcher.match_dense, shipper.Shipper
@@ -43,7 +44,7 @@ KdTree, METRICS, distances = kdtree.KdTree, metrics.METRICS, metrics.distances
 distance_at, moved_spread = metrics.distance_at, metrics.moved_spread
 widest_spread, choose_sender = metrics.widest_spread, cut_solver.choose_sender
 first_equal, kd_order = ordering.first_equal, ordering.kd_order
-PricedTree, pairs_within = queries.PricedTree, queries.pairs_within
+PricedTree, pairs_within = priced_tree.PricedTree, queries.pairs_within
 points_near, split_shipments = queries.points_near, splitting.split_shipments
 LineSweep, PointSolver = line.LineSweep, point_solver.PointSolver
 VECTOR_PATHS = ("portable", "avx2", "avx512")[: dense_matrix.WIDEST_PATH + 1]

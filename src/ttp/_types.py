@@ -76,6 +76,9 @@ class Shipments(NamedTuple):
     def pick(self, which: Array | slice) -> "Shipments":
         return Shipments(self.rows[which], self.cols[which], self.units[which])
 
+    def on_cells(self, keys: Ints) -> Cells:
+        return Cells(self.rows.astype(np.int32), self.cols.astype(np.int32), keys)
+
     def totals(self, side: int, size: int) -> Ints:
         """What each row sends, or each column receives."""
         sums = np.zeros(size, np.int64)

@@ -6,7 +6,7 @@ from oracles import cheapest_by_lp, frontier_by_lp, is_forest
 from problems import as_sparse, scattered, solved
 
 import ttp
-from ttp._methods.cheapest import simplex
+from ttp._methods.cheapest import arcs
 
 
 def lopsided(seed):
@@ -78,7 +78,9 @@ def test_routes_too_many_to_list_are_priced_in_passes(shape, kind, monkeypatch):
     cost = np.random.default_rng(0).normal(size=shape) if kind == "cost" else times
     options = {"cost": cost} if kind == "cost" else {"tiebreak": "total_time"}
     listed = solved(times, supply + 1, demand, **options)
-    monkeypatch.setattr(simplex, "_most_arcs", lambda shape: 1)
+    for name in ("FEW_ARCS", "ARCS_PER_NODE", "ARCS_PER_SHORT_NODE", "MOST_HELD_ARCS"):
+        monkeypatch.setattr(arcs, name, 0)
+    monkeypatch.setattr(arcs, "CELLS_PER_ARC", times.size)
     priced = solved(times, supply + 1, demand, **options)
     assert priced.stats.passes > listed.stats.passes
     least = cheapest_by_lp(times, supply + 1, demand, priced.time, cost)

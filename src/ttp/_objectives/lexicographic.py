@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ttp._checks.price_steps import check_fairest
-from ttp._methods.cheapest.lexicographic import lexicographic_plan
+from ttp._methods.fairest.lexicographic import lexicographic_plan
 from ttp._objectives.base import Objective
 from ttp._results.build import plan_fields
 from ttp._results.plans import Plan

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ttp._checks.prices import check_cheapest
-from ttp._methods.cheapest.exact import cheapest_plan
+from ttp._methods.cheapest.linear import cheapest_plan
 from ttp._objectives.base import Objective
 from ttp._problem.route_costs import RouteCosts
 from ttp._results.build import plan_fields

@@ -17,6 +17,7 @@ class TotalTime(LinearObjective):
     title = "total time"
     total_is_time = True
     costs_are_times = True
+    power_of_time = 1.0, 0
 
     def lowest(self) -> Any:
         if not self.problem.source.rules.signed:

@@ -16,7 +16,9 @@ from ttp._types import Array, Flags
 class RouteCosts(ABC):
     scale: Scale
     key: int  # routes up to this key are allowed
-    costs_are_times: ClassVar[bool] = False  # then a source's index can price its routes
+    costs_are_times: ClassVar[bool] = False
+    # If a cost is the time over some unit, squared so many times, then a k-d tree can price routes.
+    power_of_time: tuple[float, int] | None = None
 
     def allows(self, block: Block) -> Flags:
         return self.scale.within(block.times, self.key)

@@ -12,7 +12,6 @@ from ttp import _core
 from ttp._errors import InputError
 from ttp._run import Run, default_threads
 from ttp._sources.blocks import BLOCK_CELLS, Block, Rules
-from ttp._sources.candidate_list import CandidateList
 from ttp._sources.pricing_pass import (
     Priced,
     PricingRequest,
@@ -21,7 +20,7 @@ from ttp._sources.pricing_pass import (
     nothing_priced,
 )
 from ttp._sources.scale import Scale
-from ttp._types import COLS, ROWS, Array, Cells, Floats, Ints
+from ttp._types import COLS, ROWS, Array, Cells, Ints
 
 SCAN_CELLS = 1 << 22  # large enough that a block's candidate list is small beside it
 MOST_LISTED_CELLS = 2**31 - 2**24  # kernels number cells in 32 bits, and add some of their own
@@ -45,6 +44,7 @@ class Source(ABC):
     most_listed = MOST_LISTED_CELLS
     is_held = True  # its times are in memory, so passes over them are cheap
     is_listed = False  # listing the routes within a key costs no more than a pass over them
+    reads_parts = True  # some rows and columns cost only their share of a pass
     has_index = False  # it can price routes by their times without reading every cell
 
     def __init__(self, shape: tuple[int, int], scale: Scale, rules: Rules) -> None:
@@ -134,12 +134,6 @@ class Source(ABC):
 
     def remember(self, cells: Cells) -> None:  # noqa: B027
         """These cells, which are in order, will be asked for: keep them if that takes a pass."""
-
-    def undercutting(
-        self, prices: tuple[Floats, Floats], key: int, lists: list[CandidateList]
-    ) -> None:
-        """With an index: list for each node some routes whose times undercut their prices."""
-        raise NotImplementedError
 
     def pricing_pass(self, request: PricingRequest) -> list[Priced]:
         """Answer all probes in one pass."""

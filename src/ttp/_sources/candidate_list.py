@@ -65,6 +65,23 @@ class CandidateList:
         flat["value"][slots] = found.values[better]
         flat["partner"][slots] = found.partners[better]
 
+    def keep_lowest(self, nodes: Ints, partners: Ints, scores: Array) -> None:
+        """Exactly the lowest finite scores of these nodes, of those held and a row of new ones."""
+        held, slots = self.candidates[nodes], self.candidates.shape[1]
+        scores = np.hstack([held["score"], scores])
+        best = np.argpartition(scores, slots - 1, axis=1)[:, :slots]
+        old = np.take_along_axis(held["partner"], best.clip(max=slots - 1), axis=1)
+        held["score"] = np.take_along_axis(scores, best, axis=1)
+        held["partner"] = np.where(best < slots, old, partners[(best - slots).clip(0)])
+        held["partner"][held["score"] == np.inf] = -1
+        self.candidates[nodes] = held
+
+    def strike(self, cells: Cells) -> None:
+        """Take these out."""
+        partners, nodes = self.candidates["partner"], cells[self.side]
+        cell, slot = np.nonzero(partners[nodes] == cells[1 - self.side][:, None])
+        partners[nodes[cell], slot] = -1
+
     def unreached_up_to(self) -> Ints:
         """After a pricing pass: the highest key within which each node has no route."""
         return np.where(

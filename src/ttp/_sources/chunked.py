@@ -22,6 +22,8 @@ Chunk = tuple[Any, tuple[int, int], Ints, Ints]  # delayed values, their corner,
 
 
 class Chunked(Streamed):
+    reads_parts = False
+
     def __init__(self, array: Any, shape: tuple[int, int], rules: Rules) -> None:
         super().__init__(shape, scale_for_blocks(array.dtype, rules.name), rules)
         self.array = array

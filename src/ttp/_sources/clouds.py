@@ -16,6 +16,7 @@ from ttp._sources.streamed import Tiled, scale_for_blocks, to_working
 from ttp._types import COLS, ROWS, Array, Cells, Floats, Ints, flags_for
 
 PAIRS_PER_CALL = 64  # single cells come from the diagonals of blocks this wide
+CACHED_POINTS = 1 << 12
 
 
 def _first_block(function: Callable[[Any, Any], Any], x: Array, y: Array) -> Array:
@@ -78,7 +79,8 @@ class Cloud(Tiled):
         return _core.distances(self.points[ROWS][rows], self.points[COLS][cols], self.metric, False)
 
     def fetch(self, rows: Array, cols: Array) -> Array:
-        return _core.distances(self.points[ROWS][rows], self.points[COLS][cols], self.metric, True)
+        ends = self.points[ROWS].take(rows, axis=0), self.points[COLS].take(cols, axis=0)
+        return _core.distances(*ends, self.metric, True)
 
     def cells(self, key: int, most: int | None = None) -> Cells:
         most = most or self.most_listed
@@ -98,14 +100,35 @@ class Cloud(Tiled):
         points, others = self.points[1 - side], self.points[side][nodes]
         return np.flatnonzero(within_reach(points, others, self._reach(key), self.metric))
 
-    def undercutting(
-        self, prices: tuple[Floats, Floats], key: int, lists: list[CandidateList]
-    ) -> None:
-        def answer(side: int, monitor: "_core.Monitor") -> None:
-            tree = _core.PricedTree(*self._tree(1 - side, monitor), prices[1 - side])
-            tree.undercut(self.points[side], prices[side], self._reach(key), lists[side].candidates)
+    def part(self, rows: Ints, cols: Ints) -> "Cloud":
+        """The distances between these points alone."""
+        part = Cloud((self.points[ROWS][rows], self.points[COLS][cols]), self.metric, self.rules)
+        part.run = self.run
+        return part
 
-        self.run.side_by_side((ROWS, COLS), answer)
+    def best_partners(
+        self,
+        found: CandidateList,
+        priced: Callable[["_core.KdTree", Ints], "_core.PricedTree"],
+        ceilings: Floats,
+        key: int,
+    ) -> None:
+        """For each node of the list's side: the routes within the key that score lowest.
+
+        `priced` is given a tree of the other side. Only scores below a node's ceiling count.
+        """
+        side, run = found.side, self.run
+        queries = np.arange(self.shape[side])
+        self.in_kd_order(1 - side, np.arange(self.shape[1 - side]), run.monitor)
+        if self.shape[1 - side] > CACHED_POINTS:  # then neighbours in turn find the tree's cells
+            queries = self.in_kd_order(side, queries, run.monitor)
+        parts = np.array_split(queries[ceilings[queries] > -np.inf], run.threads)
+
+        def answer(part: int, monitor: "_core.Monitor") -> None:
+            tree, reach = priced(*self._tree(1 - side, monitor)), self._reach(key)
+            tree.undercut(self.points[side], parts[part], ceilings, reach, found.candidates)
+
+        run.side_by_side(range(len(parts)), answer)
 
     def in_kd_order(self, side: int, nodes: Ints, monitor: "_core.Monitor") -> Ints:
         """These distinct, sorted nodes in the order that a k-d tree needs."""

@@ -55,6 +55,8 @@ cdef class DepotDetour(Arena):
         cdef ArcList* arc_list = self.network.lists + node_of(self.network, arc, 1 - self.side)
         cdef Approach* approaches = self.approaches
         cdef Index goal = depots[arc], depot, place, gaining, slowest, length = 0
+        if arc_list.degree == 1:
+            return False
         for depot in range(self.depots):
             approaches[depot] = Approach(FAR, NONE, NONE, False)
         for place in range(arc_list.count):

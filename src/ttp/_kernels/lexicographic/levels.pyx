@@ -8,10 +8,12 @@ So is an arc that is the only live one into a set of nodes. Thus the network fal
 levels go by, and later searches are local.
 
 Each level that needed prices, and each such set, is a *step* of the proof.
+
+On a *partial* list of the routes, a route that is not listed may be a second way out of a set. So
+the only set that is tried is that of all the nodes with a price, which parts them from the others.
 """
 
 cimport cython
-from libc.stdint cimport int64_t
 
 from ttp._kernels.lexicographic.depot_detour cimport DepotDetour
 from ttp._kernels.lexicographic.detour cimport Detour, Front, Visit, reduced_cost_of
@@ -35,12 +37,13 @@ cdef class Levels(Arena):
     cdef Detour detour
     cdef DepotDetour shortcut  # None unless one side is far the shorter
     cdef Monitor monitor
+    cdef bint is_partial
     cdef Index* priced  # the nodes whose price the level has changed
     cdef Index priced_count
     cdef char* status  # of each node
     cdef Index* group  # the nodes of one connected set
     # The proof is two lists of triples, which a list of shipments serves for.
-    cdef ShipmentList steps  # the row and column of an arc of its level, and whether it is a set
+    cdef ShipmentList steps  # an arc of its level, nothing, and whether it is a set
     cdef ShipmentList prices  # the step, the node and its price
 
     def __init__(self, LiveNetwork network):
@@ -71,7 +74,8 @@ cdef class Levels(Arena):
             while start and keys[start - 1] == keys[end - 1]:
                 start -= 1
             spend(self.monitor, 8 * (end - start))
-            self.fix_leaves(start)
+            if not self.is_partial:
+                self.fix_leaves(start)
             self.detour.level_start, self.detour.level_end = start, end
             for arc in range(end - 1, start - 1, -1):
                 self.unload(arc)
@@ -113,7 +117,7 @@ cdef class Levels(Arena):
 
     cdef int close_level(self, Index arc, Index next_arc) except -1 nogil:
         """Record the prices, fix the arcs that they decide, and set them back to zero."""
-        cdef Index place, node
+        cdef Index place, node, count = 0
         self.add_step(arc, False)
         for place in range(self.priced_count):
             node = self.priced[place]
@@ -123,7 +127,11 @@ cdef class Levels(Arena):
         for place in range(self.priced_count if next_arc != NONE else 0):
             node = self.priced[place]
             if self.detour.visits[node].price and self.status[node] == PRICED:
-                self.fix_bridge(node, next_arc)
+                self.group[count], self.status[node], count = node, GROUPED, count + 1
+                if not self.is_partial:
+                    self.fix_bridge(count, next_arc)
+                    count = 0
+        self.fix_bridge(count, next_arc)
         for place in range(self.priced_count):
             self.detour.visits[self.priced[place]].price = 0
             self.status[self.priced[place]] = UNTOUCHED
@@ -141,12 +149,11 @@ cdef class Levels(Arena):
         self.network.tidy(node)
         return spend(self.monitor, 4 * arc_list.count)
 
-    cdef int fix_bridge(self, Index seed, Index next_arc) except -1 nogil:
-        """Gather the priced nodes that hang together with this one, and fix a lone arc out."""
-        cdef Index done = 0, count = 1, place, bridge = NONE, exits = 0
+    cdef int fix_bridge(self, Index count, Index next_arc) except -1 nogil:
+        """Gather the priced nodes that hang together with the group's, and fix a lone arc out."""
+        cdef Index done = 0, place, bridge = NONE, exits = 0
         cdef ArcList* arc_list
         cdef Neighbour* each
-        self.group[0], self.status[seed] = seed, GROUPED
         while done < count:
             arc_list = self.network.lists + self.group[done]
             each, done = self.network.neighbours + arc_list.first, done + 1
@@ -191,21 +198,22 @@ cdef class Levels(Arena):
         return spend(self.monitor, 64)
 
     cdef int add_step(self, Index arc, bint is_set) except -1 nogil:
-        return self.steps.add(self.network.end[0][arc], self.network.end[1][arc], NONE, is_set)
+        return self.steps.add(arc, 0, NONE, is_set)
 
 
-def lexicographic_plan(shape, arcs, limits, order, loaded, amounts, Monitor monitor):
+def lexicographic_plan(
+    shape, arcs, limits, order, Amount[::1] flow, bint is_partial, Monitor monitor
+):
     """The plan's rows, columns and amounts; and its proof's steps and prices, as in `Levels`.
 
-    `arcs` are rows, columns and keys, in order of key. A plan puts `amounts` on the `loaded` ones.
-    `order` lists the arcs, from the likeliest to be used.
+    `arcs` are rows, columns and keys, in order of key. `order` lists them, from the likeliest to be
+    used. `flow` is a feasible load on each. It only gets better, and serves after an interruption.
     """
-    cdef const int64_t[::1] cells = loaded, units = amounts
     cdef const Key* keys = <Key*>address_of(arcs[2])
     cdef Index count = len(arcs[2]), arc
     cdef const Index* listing = <Index*>address_of(order)
     cdef Index size[2]
-    cdef Py_ssize_t place
+    cdef Amount amount
     size[0], size[1] = shape
     cdef LiveNetwork network = LiveNetwork(size[0], size[1], monitor)
     cdef Levels levels = Levels(network)
@@ -213,12 +221,14 @@ def lexicographic_plan(shape, arcs, limits, order, loaded, amounts, Monitor moni
     cdef CycleCanceller canceller = CycleCanceller(monitor)
     network.end[0], network.end[1] = <Index*>address_of(arcs[0]), <Index*>address_of(arcs[1])
     network.limit = NULL if limits is None else <Amount*>address_of(limits)
+    network.flow, levels.is_partial = &flow[0], is_partial
     with nogil:
         network.lay(listing, count)
-        for place in range(cells.shape[0]):
-            arc = cells[place]
-            network.add_load(arc, units[place])
-            plan.add(network.end[0][arc], network.end[1][arc], arc, units[place])
+        for arc in range(count):
+            if flow[arc]:
+                amount, flow[arc] = flow[arc], 0
+                network.add_load(arc, amount)
+                plan.add(network.end[0][arc], network.end[1][arc], arc, amount)
     levels.list_depots(size, plan)
     plan.count = 0
     with nogil:

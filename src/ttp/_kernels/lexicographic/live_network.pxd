@@ -25,7 +25,7 @@ cdef class LiveNetwork(Arena):
     cdef Index rows, nodes  # columns are numbered after the rows
     cdef const Index* end[2]  # each arc's row and column
     cdef const Amount* limit  # NULL if no arc has a capacity
-    cdef Amount* flow
+    cdef Amount* flow  # the caller's
     cdef uint8_t* state
     cdef ArcList* lists
     cdef Neighbour* neighbours  # each node's arcs, the likeliest first

@@ -19,7 +19,6 @@ cdef class LiveNetwork(Arena):
         cdef Py_ssize_t first = 0
         cdef Index place, arc, node, row, col
         self.lists = lists
-        self.flow = <Amount*>self.zeros(count, sizeof(Amount))
         self.state = <uint8_t*>self.zeros(count, sizeof(uint8_t))
         self.neighbours = <Neighbour*>self.take(2 * <Py_ssize_t>count, sizeof(Neighbour))
         self.loaded = <Neighbour*>self.take(2 * <Py_ssize_t>count, sizeof(Neighbour))

@@ -1,85 +1,111 @@
-"""The cheapest flow as Python asks for it: choose a start, then run the simplex by sifting."""
+"""The cheapest flow as Python asks for it. The method depends on the problem's shape:
+
+- few depots for many customers: shortest paths among the depots;
+- an assignment, or many nodes: an auction, and then repricing;
+- any other, any with capacities, and a plan that is nearly right: the simplex, by sifting.
+
+The simplex also takes over where one of the others gives up.
+"""
 
 cimport cython
 from libc.stdint cimport int64_t
+from libc.string cimport memcpy
 
 from ttp._kernels.mincost.arcs cimport ArcArrays
+from ttp._kernels.mincost.auction cimport Auction
 from ttp._kernels.mincost.depot_flow cimport DepotFlow
 from ttp._kernels.mincost.depot_network cimport DepotNetwork
 from ttp._kernels.mincost.network_simplex cimport CostArc, NetworkSimplex, reduced_cost
+from ttp._kernels.mincost.repricing cimport Repricing
 from ttp._kernels.mincost.sifting cimport Sifting
 from ttp._kernels.support.arrays cimport address_of, plan_arrays
 from ttp._kernels.support.monitor cimport Monitor, spend
 from ttp._kernels.support.shipment_list cimport ShipmentList
-from ttp._kernels.support.types cimport FAR, NONE, UNLIMITED, Amount, Index, Key
+from ttp._kernels.support.types cimport FAR, UNLIMITED, Amount, Index, Key, Shipment
 from ttp._kernels.tree.cycle_cancelling cimport CycleCanceller
 
 import numpy as np
 
+from ttp._kernels.support.rare_paths import TAKEN
+
 cdef enum:
     DEPOT_RATIO = 32  # from so many customers for each depot, paths among depots beat pivots
+    MANY_NODES = 1 << 13  # from here, pivots shift subtrees so large that an auction is quicker
+    FEW_UNDERCUTTING = 16  # with one such arc for so many shipments, repricing is tried first,
+    QUICK_REPRICING = 16  # for so many reads of each arc
+    MOST_REPRICING = 400  # after an auction
     FEW_ARCS = 32  # for each node. With fewer, the simplex gets all, and an artificial first basis
     CUSTOMERS_PER_PIVOT = 256  # solving among the depots takes as long as a pivot for so many
 
 
 @cython.final
 cdef class CostSolver:
-    """The cheapest flow on a growing list of arcs, numbered in the order they were given.
+    """The cheapest flow on a list of arcs.
 
     `arcs` are their rows, columns and costs. The first plan puts `amounts` on the `loaded` ones.
+    `guess`, unless None, is near the potentials to be found.
     """
 
     cdef ArcArrays arcs  # `count` is the number that are active
     cdef Index listed  # active or not
     cdef object arrays  # keeps them alive
-    cdef ShipmentList plan  # the plan until there is a simplex
+    cdef ShipmentList plan  # the plan while there is no simplex
+    cdef object found  # its potentials, or a guess at them, or None
     cdef NetworkSimplex simplex
     cdef Sifting sifting
     cdef Monitor monitor
-    cdef int long_side  # the customers', or NONE if the problem is not to be solved among depots
+    cdef int long_side
+    cdef bint has_depots  # it is to be solved among them
     cdef Index settled  # the arcs that the simplex had when it was last done
 
-    def __init__(self, shape, arcs, limits, loaded, amounts, Monitor monitor):
+    def __init__(self, shape, arcs, limits, loaded, amounts, Monitor monitor, guess=None):
         cdef const int64_t[::1] cells = loaded, units = amounts
         cdef Py_ssize_t place
         cdef Index cell
-        self.monitor, self.plan = monitor, ShipmentList()
+        self.monitor, self.plan, self.found = monitor, ShipmentList(), guess
+        self.arrays = arcs, limits
         self.arcs.size[0], self.arcs.size[1] = shape
-        self.hold(arcs, limits)
+        self.arcs.count = self.listed = len(arcs[2])
+        self.arcs.end[0] = <Index*>address_of(arcs[0])
+        self.arcs.end[1] = <Index*>address_of(arcs[1])
+        self.arcs.cost = <int64_t*>address_of(arcs[2])
+        self.arcs.limit = NULL if limits is None else <Amount*>address_of(limits)
         self.plan.reserve(cells.shape[0])
         for place in range(cells.shape[0]):
             cell = cells[place]
             self.plan.add(self.arcs.end[0][cell], self.arcs.end[1][cell], cell, units[place])
         self.long_side = shape[1] > shape[0]
-        if max(shape) < DEPOT_RATIO * min(shape) or not self.has_small_total():
-            self.long_side = NONE
+        self.has_depots = max(shape) >= DEPOT_RATIO * min(shape) and self.has_small_total()
 
     def optimize(self, Index active, bint afresh=False):
         """Find the cheapest plan on the first `active` arcs.
 
         With `afresh`, the plan in hand is taken to be far from it, and no good to start from.
         """
+        cdef Py_ssize_t nodes = self.arcs.size[0] + self.arcs.size[1]
         self.arcs.count = active
-        if afresh or self.simplex is None:
-            self.start(afresh)
+        # Arcs that are nearly a forest leave little choice, so any plan on them is near the best.
+        afresh &= self.has_depots or active > nodes + nodes // 8
+        if self.simplex is None and (afresh or self.found is not None):
+            if self.has_depots and self.solve_among_depots():
+                return
+            if self.suits_auction():
+                if self.hold_auction(not afresh and self.has_few_undercutting()):
+                    return
+                TAKEN["simplex after an auction"] += 1
+                afresh = False
+            self.found = None
+        if self.simplex is None:
+            self.start_simplex(afresh)
         with nogil:
             self.finish()
-
-    def extend(self, arcs):
-        """Take a longer list of arcs, all active, whose new ones undercut the potentials.
-
-        Only for a solver without limits.
-        """
-        cdef Index known = self.arcs.count
-        self.hold(arcs, None)
-        with nogil:
-            self.sifting.track(self.listed)
-            self.sifting.add_all(&self.arcs, known)
 
     def widen(self, const Key[::1] keys):
         """Activate arcs, in order of key, until the plan gets cheaper. Returns how many are."""
         cdef Index count = self.listed, arc = self.arcs.count
         cdef CostArc next_arc
+        if self.simplex is None:
+            self.start_simplex(False)
         self.simplex.improved = False
         with nogil:
             while arc < count and not self.simplex.improved:
@@ -99,10 +125,16 @@ cdef class CostSolver:
         return arc
 
     def loads(self):
-        """The loaded arcs and their amounts, in order of row and then column."""
+        """The loaded arcs and their amounts, in order of row and then column.
+
+        After an interruption, those of the last feasible plan.
+        """
         cdef ShipmentList plan = ShipmentList()
         cdef Py_ssize_t place
-        self.simplex.save(plan)
+        if self.simplex is None or not self.simplex.save(plan):
+            plan.reserve(self.plan.count)
+            plan.count = self.plan.count
+            memcpy(plan.items, self.plan.items, plan.count * sizeof(Shipment))
         plan.sort(0, self.arcs.size)
         for place in range(plan.count):
             plan.items[place].end[0] = plan.items[place].cell
@@ -110,6 +142,8 @@ cdef class CostSolver:
 
     def potentials(self):
         """For the rows, then the columns. A basic arc costs its row's minus its column's."""
+        if self.simplex is None:
+            return self.found.copy()
         cdef Index root = self.simplex.basis.root, node
         array = np.empty(root, np.int64)
         cdef int64_t[::1] view = array
@@ -117,59 +151,46 @@ cdef class CostSolver:
             view[node] = <int64_t>(self.simplex.potential[node] - self.simplex.potential[root])
         return array
 
-    cdef int hold(self, arcs, limits) except -1:
-        self.arrays = arcs, limits
-        self.arcs.count = self.listed = len(arcs[2])
-        self.arcs.end[0] = <Index*>address_of(arcs[0])
-        self.arcs.end[1] = <Index*>address_of(arcs[1])
-        self.arcs.cost = <int64_t*>address_of(arcs[2])
-        self.arcs.limit = NULL if limits is None else <Amount*>address_of(limits)
-        return 0
-
     cdef int finish(self) except -1 nogil:
         """Sift, but start again among the depots if that adds arcs for many customers."""
         cdef Py_ssize_t most = FAR
-        if self.long_side != NONE:
+        if self.has_depots:
             most = self.settled + self.arcs.size[self.long_side] // CUSTOMERS_PER_PIVOT
             most += 2 * self.arcs.size[1 - self.long_side]
         if not self.sifting.optimize(&self.arcs, most):
-            self.start(True)
+            self.plan.count = 0
+            self.simplex.save(self.plan)
+            with gil:
+                self.simplex = self.sifting = self.found = None
+                self.start_simplex(not self.solve_among_depots())
             self.sifting.optimize(&self.arcs, FAR)
             self.simplex.improved = True
         self.settled = self.simplex.count
         return 0
 
-    cdef int start(self, bint afresh) except -1 with gil:
-        """Build a simplex: on the plan in hand or, with `afresh`, on a better first basis."""
-        cdef Py_ssize_t nodes = self.arcs.size[0] + self.arcs.size[1]
-        cdef bint are_few = self.arcs.count // FEW_ARCS < nodes
-        # Arcs that are nearly a forest leave little choice, so any plan on them is near the best.
-        afresh &= self.long_side != NONE or self.arcs.count > nodes + nodes // 8
+    cdef int start_simplex(self, bint afresh) except -1:
+        """On the plan in hand or, with `afresh`, on a better first basis."""
+        cdef bint are_few = self.arcs.count // FEW_ARCS < self.arcs.size[0] + self.arcs.size[1]
         cdef const int64_t* potentials = NULL
         cdef CycleCanceller canceller = CycleCanceller(self.monitor)
-        if self.simplex is not None:
-            self.plan.count = 0
-            self.simplex.save(self.plan)
-        self.simplex = NetworkSimplex(self.arcs.size[0], self.arcs.size[1], self.monitor)
-        self.sifting = Sifting(self.simplex)
-        if afresh and self.long_side != NONE:
-            found = self.solve_among_depots()
-            if found is None:
-                self.long_side = NONE
-            else:
-                potentials, afresh = <int64_t*>address_of(found), False
+        cdef NetworkSimplex simplex = NetworkSimplex(
+            self.arcs.size[0], self.arcs.size[1], self.monitor
+        )
+        cdef Sifting sifting = Sifting(simplex)
+        if self.found is not None:
+            potentials = <int64_t*>address_of(self.found)
         with nogil:
             if afresh and are_few and self.has_small_total():
-                self.simplex.start_artificially(self.plan)
+                simplex.start_artificially(self.plan)
             else:
                 canceller.make_basic(self.plan, self.arcs.size, self.arcs.limit)
-                self.simplex.start_from(&self.arcs, self.plan, potentials)
-            self.sifting.track(self.listed)
+                simplex.start_from(&self.arcs, self.plan, potentials)
+            sifting.track(self.listed)
             if afresh and are_few:
-                self.sifting.add_all(&self.arcs, 0)
+                sifting.add_all(&self.arcs)
             elif afresh:
-                self.sifting.add_best(&self.arcs, True)
-        self.settled = self.simplex.count
+                sifting.add_best(&self.arcs, True)
+        self.simplex, self.sifting, self.settled = simplex, sifting, simplex.count
         return 0
 
     cdef bint has_small_total(self) noexcept nogil:
@@ -180,18 +201,65 @@ cdef class CostSolver:
             room -= min(room, self.plan.items[place].amount)
         return room > 0
 
-    cdef object solve_among_depots(self):
-        """Replace the plan by the cheapest and return its potentials, or else return None."""
+    cdef bint suits_auction(self):
+        """A plan with far fewer shipments than nodes would make most pivots degenerate."""
+        cdef Py_ssize_t nodes = self.arcs.size[0] + self.arcs.size[1]
+        if self.arcs.limit != NULL or self.arcs.count + 4 * nodes > FAR:
+            return False
+        return (nodes >= MANY_NODES or 3 * self.plan.count < 2 * nodes) and self.has_small_total()
+
+    cdef bint has_few_undercutting(self) except -1:
+        cdef const int64_t* of_rows = <int64_t*>address_of(self.found)
+        cdef const int64_t* of_cols = of_rows + self.arcs.size[0]
+        cdef Py_ssize_t count = 0, arc
+        for arc in range(self.arcs.count):
+            count += (
+                self.arcs.cost[arc] + of_cols[self.arcs.end[1][arc]] < of_rows[self.arcs.end[0][arc]]
+            )
+        return count * FEW_UNDERCUTTING < self.plan.count
+
+    cdef DepotNetwork depot_network(self):
         cdef DepotNetwork network = DepotNetwork(self.long_side, self.monitor)
         with nogil:
             network.lay_links(&self.arcs)
             network.lay_loads(self.plan, self.arcs.size)
+        if self.found is not None:
+            network.set_prices(self.arcs.size, <int64_t*>address_of(self.found))
+        return network
+
+    cdef bint solve_among_depots(self) except -1:
+        cdef DepotNetwork network = self.depot_network()
         cdef DepotFlow flow = DepotFlow(network)
-        potentials = np.empty(self.arcs.size[0] + self.arcs.size[1], np.int64)
-        cdef int64_t* address = <int64_t*>address_of(potentials)
-        cdef bint is_solved
+        cdef bint has_prices = self.found is not None
         with nogil:
-            is_solved = flow.solve()
+            self.has_depots = flow.solve(has_prices)
+        if self.has_depots:
+            self.take_over(network, True)
+        return self.has_depots
+
+    cdef bint hold_auction(self, bint is_near) except -1:
+        """Returns whether the plan is now the cheapest. However this ends, it is feasible."""
+        cdef DepotNetwork network = self.depot_network()
+        cdef Py_ssize_t count = self.arcs.count
+        cdef bint is_solved = False
+        with nogil:
+            network.lay_flow()
+        try:
+            is_solved = is_near and Repricing(network).solve(QUICK_REPRICING * count)
+            if not is_solved:
+                Auction(network).solve()
+                is_solved = Repricing(network).solve(MOST_REPRICING * count)
+        finally:
+            self.take_over(network, is_solved)
+        return is_solved
+
+    cdef int take_over(self, DepotNetwork network, bint is_solved) except -1:
+        """The network's plan and potentials. If they are the answer, the plan is made basic."""
+        cdef CycleCanceller canceller = CycleCanceller(self.monitor)
+        self.found = np.empty(self.arcs.size[0] + self.arcs.size[1], np.int64)
+        cdef int64_t* potentials = <int64_t*>address_of(self.found)
+        with nogil:
+            network.save(self.plan, self.arcs.size, potentials)
             if is_solved:
-                flow.save(self.plan, self.arcs.size, address)
-        return potentials if is_solved else None
+                canceller.make_basic(self.plan, self.arcs.size, self.arcs.limit)
+        return 0

@@ -58,7 +58,7 @@ cdef class NetworkSimplex(Arena):
     cdef void anchor(self, Index node) noexcept nogil
     cdef int refresh_short_side(self) except -1 nogil
     cdef int refresh_all(self) except -1 nogil
-    cdef int save(self, ShipmentList plan) except -1 nogil
+    cdef bint save(self, ShipmentList plan) except -1 nogil
 
 
 cdef inline int64_t reduced_cost(const Word* potential, const CostArc* arc) noexcept nogil:

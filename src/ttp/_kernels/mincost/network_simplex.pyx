@@ -234,8 +234,8 @@ cdef class NetworkSimplex(Arena):
             node = self.basis.following[node]
         return spend(self.monitor, 4 * <Py_ssize_t>self.basis.root)
 
-    cdef int save(self, ShipmentList plan) except -1 nogil:
-        """The loaded arcs, under the caller's numbers."""
+    cdef bint save(self, ShipmentList plan) except -1 nogil:
+        """The loaded arcs, under the caller's numbers. False while an artificial edge is one."""
         cdef Branch* branch
         cdef CostArc* arc
         cdef Index place
@@ -243,10 +243,12 @@ cdef class NetworkSimplex(Arena):
         for place in range(self.basis.root):
             branch = self.basis.branches + place
             if branch.amount:
+                if branch.cell == NONE:
+                    return False
                 arc = self.arcs + branch.cell
                 plan.add(arc.tail, arc.head - self.size[0], self.cell[branch.cell], branch.amount)
         for place in range(self.count):
             if self.state[place] == FULL:
                 arc = self.arcs + place
                 plan.add(arc.tail, arc.head - self.size[0], self.cell[place], self.limit[place])
-        return 0
+        return True

@@ -22,12 +22,11 @@ cdef struct Slot:  # one of the best arcs that a pass has found for a node
 cdef class Sifting(Arena):
     cdef NetworkSimplex simplex
     cdef char* is_added  # for each of the caller's arcs: the simplex has it
-    cdef Index known  # the length of `is_added`
     cdef Cutoff* cutoffs  # for each node
     cdef Slot* slots  # MOST_SLOTS for each node, the best first
 
     cdef int track(self, Index listed) except -1 nogil
     cdef int add(self, const ArcArrays* arcs, Index arc) except -1 nogil
-    cdef int add_all(self, const ArcArrays* arcs, Index first) except -1 nogil
+    cdef int add_all(self, const ArcArrays* arcs) except -1 nogil
     cdef int add_best(self, const ArcArrays* arcs, bint by_cost) except -1 nogil
     cdef bint optimize(self, const ArcArrays* arcs, Py_ssize_t most_arcs) except -1 nogil

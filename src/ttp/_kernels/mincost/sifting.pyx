@@ -8,7 +8,6 @@ done and a pass adds nothing.
 cimport cython
 from libc.math cimport sqrt
 from libc.stdint cimport INT64_MAX
-from libc.string cimport memset
 
 from ttp._kernels.support.monitor cimport spend
 from ttp._kernels.support.types cimport NONE
@@ -41,12 +40,10 @@ cdef class Sifting(Arena):
         self.slots = <Slot*>self.take(<Py_ssize_t>simplex.basis.root * MOST_SLOTS, sizeof(Slot))
 
     cdef int track(self, Index listed) except -1 nogil:
-        """Extend `is_added` to so many arcs. The first call marks those that the simplex has."""
-        cdef Index arc, started = 0 if self.known else self.simplex.count
-        self.is_added = <char*>self.resized(self.is_added, listed, sizeof(char))
-        memset(self.is_added + self.known, 0, listed - self.known)
-        self.known = listed
-        for arc in range(started):
+        """Mark which of so many arcs the simplex starts with."""
+        cdef Index arc
+        self.is_added = <char*>self.zeros(listed, sizeof(char))
+        for arc in range(self.simplex.count):
             self.is_added[self.simplex.cell[arc]] = True
         return 0
 
@@ -56,11 +53,11 @@ cdef class Sifting(Arena):
             self.simplex.add(arcs, arc)
         return 0
 
-    cdef int add_all(self, const ArcArrays* arcs, Index first) except -1 nogil:
-        """All arcs from this one on, interleaved so that a block holds arcs of many nodes."""
-        cdef Py_ssize_t stride = <Index>sqrt(arcs.count - first) + 1, start, arc
-        self.simplex.reserve(arcs.count - first)
-        for start in range(first, first + stride):
+    cdef int add_all(self, const ArcArrays* arcs) except -1 nogil:
+        """Interleaved, so that a block holds arcs of many nodes."""
+        cdef Py_ssize_t stride = <Index>sqrt(arcs.count) + 1, start, arc
+        self.simplex.reserve(arcs.count)
+        for start in range(stride):
             arc = start
             while arc < arcs.count:
                 self.add(arcs, arc)

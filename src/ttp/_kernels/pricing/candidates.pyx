@@ -30,29 +30,26 @@ cdef inline bint is_nan(Time time) noexcept nogil:
 
 
 def price_block(
-    const double[:, ::1] costs,
-    double ceiling,
-    const double[::1] row_prices,
-    const double[::1] col_prices,
-    Candidate[:, ::1] row_candidates,
-    Candidate[:, ::1] col_candidates,
+    const double[:, :] costs, double dearest, const double[::1] prices, Candidate[:, ::1] candidates
 ):
-    """Keep the cells that undercut their prices the most, among costs up to the ceiling."""
-    cdef Py_ssize_t row, col, row_slots = row_candidates.shape[1]
-    cdef Py_ssize_t col_slot, col_slots = col_candidates.shape[1]
-    cdef double price, saving
+    """For each row, cells up to `dearest` whose cost less the column's price is a lower score.
+
+    Each slot takes its own share of the columns. Their number is a power of two.
+    """
+    cdef Py_ssize_t row, col, outer, inner, mask = candidates.shape[1] - 1
+    cdef bint by_row = costs.strides[1] <= costs.strides[0]  # the order of memory
     cdef double penalty[2]
     cdef FloatBits cell
     penalty[0], penalty[1] = float("inf"), 0
     with nogil:
-        for row in range(costs.shape[0]):
-            price, col_slot = row_prices[row], row & (col_slots - 1)
-            for col in range(costs.shape[1]):
+        for outer in range(costs.shape[1 - by_row]):
+            for inner in range(costs.shape[by_row]):
+                row, col = (outer, inner) if by_row else (inner, outer)
                 cell.value = costs[row, col]
-                saving = cell.value - price - col_prices[col] + penalty[cell.value <= ceiling]
-                if saving < 0:
-                    offer(&row_candidates[row, col & (row_slots - 1)], saving, cell.bits, col)
-                    offer(&col_candidates[col, col_slot], saving, cell.bits, row)
+                offer(
+                    &candidates[row, col & mask],
+                    cell.value - prices[col] + penalty[cell.value <= dearest], cell.bits, col,
+                )
 
 
 def draw_from_block(

@@ -1,1 +1,1 @@
-"""The tie-breaks and the frontier."""
+"""The tie-breaks that add up costs, and the frontier."""

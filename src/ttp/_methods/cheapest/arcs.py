@@ -1,40 +1,86 @@
 """The *arcs* of a tie-break: the allowed routes, and spare cells for what is not shipped."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from ttp._methods.paper.tableau import spare_cells
+from ttp._problem.capacities import Capacities
 from ttp._problem.problem import Problem
-from ttp._types import COLS, INT64_MAX, ROWS, Cells, Ints, Shipments
+from ttp._problem.route_costs import RouteCosts
+from ttp._sources.base import TooManyRoutes
+from ttp._types import COLS, INT64_MAX, ROWS, Array, Cells, Ints, Shipments
+
+# A listed arc takes about 100 bytes. Routes are listed up to the largest of these.
+FEW_ARCS = 1 << 18
+ARCS_PER_NODE = 6
+ARCS_PER_SHORT_NODE = 48  # in addition. With more, looking for the few that matter is quicker
+MOST_HELD_ARCS = 1 << 22  # or one in so many cells, if the times are in memory
+CELLS_PER_ARC = 8
+SHORT_LINE = 256  # times that are streamed are listed only with at most so many cells for each node
+SAMPLED_LINES = 512
+
+
+class FeasibleFlow(NamedTuple):
+    """A plan, and the units that it leaves at each row and at each column."""
+
+    plan: Shipments
+    idle: tuple[Ints, Ints]
+    spares: tuple[bool, bool]  # whether rows, and whether columns, may be left with units
+
+    @staticmethod
+    def of(problem: Problem, plan: Shipments) -> "FeasibleFlow":
+        unused, unmet = (
+            problem.amounts.units[side] - plan.totals(side, problem.shape[side])
+            for side in (ROWS, COLS)
+        )
+        return FeasibleFlow(plan, (unused, unmet), (bool(unused.any()), bool(unmet.any())))
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.idle[ROWS]), len(self.idle[COLS])
 
 
 class LoadedArcs(NamedTuple):
     """A balanced flow, with one more row and one more column than the problem."""
 
+    shape: tuple[int, int]
     arcs: Cells
     limits: Ints | None
     loaded: Ints  # the arcs that the plan uses, and its units on them
     units: Ints
     spare_count: int  # these come first
 
+    @property
+    def routes(self) -> Cells:
+        return self.arcs.pick(slice(self.spare_count, None))
 
-def lay_arcs(problem: Problem, plan: Shipments, routes: Cells) -> LoadedArcs:
-    """The routes must include the plan's."""
-    unused, unmet = (
-        problem.amounts.units[side] - plan.totals(side, problem.shape[side])
-        for side in (ROWS, COLS)
+    def shipments(self, loaded: Ints, units: Ints) -> Shipments:
+        """These loads on the arcs, without the spare cells."""
+        return self.arcs.pick(loaded).carrying(units).pick(loaded >= self.spare_count)
+
+
+def lay_arcs(
+    flow: FeasibleFlow,
+    routes: Cells,
+    capacities: Capacities | None = None,
+    places: Ints | None = None,
+) -> LoadedArcs:
+    """The routes must include the plan's. `places` says where those are, if that is known."""
+    rows, cols = flow.shape
+    spare = spare_cells(flow.shape, *flow.spares)
+    idle = np.concatenate(
+        [flow.idle[side][: None if flow.spares[side] else 0] for side in (ROWS, COLS)]
     )
-    spare = spare_cells(problem.shape, bool(unused.any()), bool(unmet.any()))
-    idle = np.concatenate([left if left.any() else left[:0] for left in (unused, unmet)])
-    places = len(idle) + routes.places_of(plan, problem.shape[COLS])
+    places = routes.places_of(flow.plan, cols) if places is None else places
     limits = None
-    if problem.limits is not None:
-        capacities = problem.capacity_at(routes.rows, routes.cols)
-        limits = np.concatenate([np.full(len(idle), INT64_MAX), capacities])
-    loaded = np.concatenate([np.flatnonzero(idle), places])
-    units = np.concatenate([idle[idle > 0], plan.units])
-    return LoadedArcs(Cells.joined([*spare, routes]), limits, loaded, units, len(idle))
+    if capacities is not None:
+        limits = np.concatenate([np.full(len(idle), INT64_MAX), capacities.at(*routes[:2])])
+    loaded = np.concatenate([np.flatnonzero(idle), len(idle) + places])
+    units = np.concatenate([idle[idle > 0], flow.plan.units])
+    arcs = Cells.joined([*spare, routes])
+    return LoadedArcs((rows + 1, cols + 1), arcs, limits, loaded, units, len(idle))
 
 
 def all_routes(problem: Problem, key: int) -> Cells:
@@ -43,3 +89,29 @@ def all_routes(problem: Problem, key: int) -> Cells:
     if problem.limits is None:
         return cells
     return cells.pick(problem.limits.at(cells.rows, cells.cols) > 0)
+
+
+def few_routes(problem: Problem, key: int) -> Cells | None:
+    """All allowed routes, unless there are so many that it is better to look for some."""
+    source, shape = problem.source, problem.shape
+    if source.is_listed or problem.limits is not None:
+        return all_routes(problem, key)
+    cells = math.prod(shape)
+    most = max(FEW_ARCS, ARCS_PER_NODE * sum(shape) + ARCS_PER_SHORT_NODE * min(shape))
+    if source.is_held:
+        most = max(most, MOST_HELD_ARCS, cells // CELLS_PER_ARC)
+    elif source.has_index:
+        lines = (np.arange(0, size, -(-size // SAMPLED_LINES)) for size in shape)
+        shares = [source.scale.within(block.times, key).mean() for block in source.blocks(*lines)]
+        if np.mean(shares) * cells > most:
+            return None
+    elif cells > SHORT_LINE * sum(shape):
+        return None
+    try:
+        return source.cells(key, min(most, source.most_listed))
+    except TooManyRoutes:
+        return None
+
+
+def costs_of(routes: Cells, objective: RouteCosts) -> Array:
+    return objective.at(routes.rows, routes.cols, objective.scale.working_of(routes.keys))

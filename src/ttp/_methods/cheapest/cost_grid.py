@@ -7,7 +7,7 @@ import numpy as np
 
 from ttp._rationals import narrowed
 from ttp._sources.blocks import BLOCK_CELLS
-from ttp._types import Array, Ints
+from ttp._types import COLS, ROWS, Array, Floats, Ints
 
 HEADROOM = 16  # a grid spans so many times the dearest cost in use, so that it seldom clips
 
@@ -72,3 +72,11 @@ class CostGrid(NamedTuple):
         if abs(self.shift) < 2**62:
             return potentials[:rows] + self.shift, -potentials[rows:]
         return narrowed(potentials[:rows].astype(object) + self.shift), -potentials[rows:]
+
+    def potentials(self, prices: tuple[Floats, Floats]) -> Ints:
+        """Roughly those that give these prices, with a spare row and column that none undercuts."""
+        with np.errstate(over="ignore", invalid="ignore"):
+            rows, cols = prices[ROWS] - self.shift, -prices[COLS]
+            values = np.concatenate([rows, [cols.min()], cols, [rows.max()]])
+            values = np.nan_to_num(np.ldexp(values - rows[0], self.exponent))
+        return np.asarray(values.clip(-(2.0**61), 2.0**61).astype(np.int64))

@@ -14,9 +14,9 @@ import numpy as np
 
 from ttp import _core
 from ttp._duality import ROUNDING, Duals, price_margin
-from ttp._methods.cheapest.arcs import all_routes
+from ttp._methods.cheapest.arcs import LoadedArcs
 from ttp._methods.cheapest.cost_grid import cost_bits
-from ttp._methods.cheapest.simplex import Cheapest
+from ttp._methods.cheapest.listed import Cheapest
 from ttp._numbers import to_float
 from ttp._problem.problem import Problem
 from ttp._problem.route_costs import RouteCosts
@@ -25,20 +25,6 @@ from ttp._run import Run
 from ttp._types import COLS, ROWS, Array, Flags, Ints, Shipments
 
 ARCS_AT_ONCE = 1 << 16  # in Python's integers, between two looks at the clock
-
-
-def cheapest_plan(
-    problem: Problem, run: Run, objective: RouteCosts, plan: Shipments
-) -> tuple[Shipments, tuple[Array, Array]]:
-    """The cheapest plan that delivers as much as this one, and prices that `verify` accepts."""
-    cheapest = Cheapest(problem, run, objective, plan)
-    cheapest.optimize()
-    plan, prices = cheapest.shipments(cheapest.loaded, cheapest.units), cheapest.prices()
-    if is_proven(problem, objective, plan, prices):
-        return plan, prices
-    exact = ExactCheapest(problem, run, objective, plan, all_routes(problem, objective.key))
-    exact.optimize()
-    return exact.shipments(exact.loaded, exact.units), exact.prices()
 
 
 def is_proven(
@@ -70,13 +56,12 @@ def _judged(
 
 
 class ExactCheapest(Cheapest):
-    """Needs all its `routes` from the start."""
+    def __init__(self, problem: Problem, run: Run, objective: RouteCosts, laid: LoadedArcs) -> None:
+        self.problem, self.objective, routes = problem, objective, laid.routes
+        working = problem.source.scale.working_of(routes.keys)
+        super().__init__(run, laid, objective.exact_at(routes.rows, routes.cols, working), 0)
 
-    def _rescale(self, span: Any) -> None:
-        """Called once, when the arcs are laid."""
-        routes = self.arcs.pick(slice(self.spare_count, None))
-        working = self.problem.source.scale.working_of(routes.keys)
-        costs = self.objective.exact_at(routes.rows, routes.cols, working)
+    def _lay_costs(self, costs: Array, guess: Any) -> None:
         self.costs = np.concatenate([np.zeros(self.spare_count, costs.dtype), costs])
         self.duals = Duals((np.zeros(self.shape[ROWS], int), np.zeros(self.shape[COLS], int)))
 
@@ -99,9 +84,7 @@ class ExactCheapest(Cheapest):
 
     def prices(self) -> tuple[Array, Array]:
         """In the type of the costs if that proves the plan, and else exact."""
-        plan, used, margin = _judged(
-            self.problem, self.objective, self.shipments(self.loaded, self.units)
-        )
+        plan, used, margin = _judged(self.problem, self.objective, self.plan())
         rows, cols = (each.pick(slice(-1)) for each in self.duals.exact)
         level = rows.pick(plan.rows[:1])  # floats are finest near 0
         rows, cols = rows.minus(level), cols.minus(level._replace(numerators=-level.numerators))

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ttp import _core
-from ttp._methods.cheapest.arcs import all_routes
+from ttp._methods.cheapest.arcs import FeasibleFlow, all_routes, costs_of, lay_arcs
 from ttp._methods.cheapest.exact import ExactCheapest, is_proven
-from ttp._methods.cheapest.simplex import Cheapest
+from ttp._methods.cheapest.listed import Cheapest
 from ttp._methods.fastest.held import best_plan_of
 from ttp._numbers import to_floats
 from ttp._problem.problem import Problem
@@ -85,8 +85,14 @@ class Frontier:
             yield self._point(cheapest, *self._fastest_as_cheap(cheapest))
 
     def _start(self) -> Cheapest:
-        kind = ExactCheapest if self.is_exact else Cheapest
-        cheapest = kind(self.problem, self.run, self.objective, self.fastest, self.routes)
+        problem, objective = self.problem, self.objective
+        laid = lay_arcs(FeasibleFlow.of(problem, self.fastest), self.routes, problem.limits)
+        cheapest: Cheapest
+        if self.is_exact:
+            cheapest = ExactCheapest(problem, self.run, objective, laid)
+        else:
+            costs = costs_of(self.routes, objective)
+            cheapest = Cheapest(self.run, laid, costs, objective.lowest())
         keys = cheapest.arcs.keys
         cheapest.active = int(np.searchsorted(keys, keys[cheapest.loaded].max(), "right"))
         return cheapest
@@ -119,7 +125,7 @@ class Frontier:
         return loaded[order], np.concatenate([cheapest.units[~moves], found.units])[order]
 
     def _point(self, cheapest: Cheapest, loaded: Ints, units: Ints) -> Point:
-        problem, shipments = self.problem, cheapest.shipments(loaded, units)
+        problem, shipments = self.problem, cheapest.laid.shipments(loaded, units)
         prices, costs = cheapest.prices(), cheapest.costs[loaded[loaded >= cheapest.spare_count]]
         if not self.is_exact and not is_proven(
             problem, self.objective, shipments, prices, cheapest.grid.step

@@ -1,6 +1,5 @@
-"""Find, among all allowed cells, the few that would make a plan cheaper at its prices."""
+"""Find, among all allowed routes, the few that are cheapest at some prices."""
 
-import math
 from functools import partial
 
 import numpy as np
@@ -10,47 +9,100 @@ from ttp._problem.route_costs import RouteCosts
 from ttp._sources.base import Source
 from ttp._sources.blocks import Block
 from ttp._sources.candidate_list import CandidateList, Found, no_candidates
-from ttp._types import COLS, ROWS, Cells, Floats
+from ttp._sources.clouds import Cloud
+from ttp._types import COLS, ROWS, Array, Cells, Floats, Ints
 
-SLOTS = 4  # cells kept for each line of a square problem, in each pass
+SLOTS = 8  # routes that a pass keeps for a node, or half as many for each of very many customers
+LOPSIDED = 16  # from this ratio, the longer side's routes give the shorter one enough
 
-
-def undercutting_cells(
-    source: Source, objective: RouteCosts, prices: tuple[Floats, Floats]
-) -> tuple[Cells, Floats]:
-    """Some cells for each row and column that cost less than their two prices, and the costs."""
-    slots = _slots(source.shape)
-    lists = [CandidateList(side, source.shape[side], slots[side]) for side in (ROWS, COLS)]
-    if source.has_index and objective.costs_are_times:
-        source.undercutting(prices, objective.key, lists)
-    else:
-        for found in source.scan(partial(_price, objective, prices, slots)):
-            for side in (ROWS, COLS):
-                lists[side].merge(found[side])
-    cells = Cells.joined([each.cells() for each in lists]).distinct(source.shape[COLS])
-    return cells, cells.keys.view(np.float64)
+PricePair = tuple[Floats, Floats]
 
 
-def _slots(shape: tuple[int, int]) -> tuple[int, int]:
-    """Powers of two. The shorter side gets more, as each of its nodes has more shipments."""
-    ratio = math.log2(shape[COLS] / shape[ROWS]) / 2
-    rows, cols = (1 << max(0, min(8, round(math.log2(SLOTS) + r))) for r in (ratio, -ratio))
-    return rows, cols
+class Pricing:
+    """The routes between some rows and columns, which are numbered among themselves."""
+
+    def __init__(
+        self, source: Source, objective: RouteCosts, nodes: tuple[Ints, Ints] | None = None
+    ) -> None:
+        self.source, self.objective = source, objective
+        self.nodes = nodes or (np.arange(source.shape[ROWS]), np.arange(source.shape[COLS]))
+        self.shape = len(self.nodes[ROWS]), len(self.nodes[COLS])
+        self.cloud = None
+        if isinstance(source, Cloud) and objective.power_of_time is not None:
+            self.cloud = source if nodes is None else source.part(*nodes)
+
+    def part(self, rows: Ints, cols: Ints) -> "Pricing":
+        nodes = self.nodes[ROWS][rows], self.nodes[COLS][cols]
+        return Pricing(self.source, self.objective, nodes)
+
+    def costs_at(self, rows: Array, cols: Array) -> Array:
+        rows, cols = self.nodes[ROWS][rows], self.nodes[COLS][cols]
+        return self.objective.at(rows, cols, self.source.at(rows, cols))
+
+    def best(self, prices: PricePair, sides: list[int], undercutting: bool) -> list[CandidateList]:
+        """For each node of these sides, some routes whose cost less the other's price is least.
+
+        That is their score, and their value is the cost. With `undercutting`, only those whose
+        score is below the node's own price.
+        """
+        slots = SLOTS // 2 if len(sides_to_price(self.shape)) == 1 else SLOTS
+        lists = [CandidateList(side, self.shape[side], slots) for side in sides]
+        ceilings = prices if undercutting else tuple(np.full(size, np.inf) for size in self.shape)
+        if self.cloud is None:
+            task = partial(_price, self.objective, self.nodes, prices, ceilings, slots, sides)
+            for found in self.source.scan(task, *self.nodes):
+                for candidates, each in zip(lists, found, strict=True):
+                    candidates.merge(each)
+            return lists
+        for found in lists:
+            unit, squarings = self.objective.power_of_time or (1, 0)
+            priced = partial(
+                _core.PricedTree, prices=prices[1 - found.side], unit=unit, squarings=squarings
+            )
+            self.cloud.best_partners(found, priced, ceilings[found.side], self.objective.key)
+            if (unit, squarings) != (1, 0):
+                values = found.candidates["value"].view(np.float64)
+                values[:] = self.objective.over(Block(*self.nodes, values), values >= 0)
+        return lists
+
+
+def sides_to_price(shape: tuple[int, int]) -> list[int]:
+    """The longer side first."""
+    long = int(shape[COLS] > shape[ROWS])
+    return [long] if shape[long] >= LOPSIDED * shape[1 - long] else [long, 1 - long]
+
+
+def routes_in(lists: list[CandidateList], known: Cells | None = None) -> Cells:
+    """The candidates, each once and but for those known, with their values as keys."""
+    parts = []
+    for candidates in lists:
+        for earlier in [*parts, known] if known is not None else parts:
+            candidates.strike(earlier)
+        parts.append(candidates.cells())
+    return Cells.joined(parts)
 
 
 def _price(
-    objective: RouteCosts, prices: tuple[Floats, Floats], slots: tuple[int, int], block: Block
-) -> tuple[Found, Found]:
-    nodes = block.rows.ravel(), block.cols.ravel()
+    objective: RouteCosts,
+    all_nodes: tuple[Ints, Ints],
+    prices: PricePair,
+    ceilings: tuple[Floats, ...],
+    slots: int,
+    sides: list[int],
+    block: Block,
+) -> list[Found]:
+    nodes = [np.searchsorted(all_nodes[side], block[side].ravel()) for side in (ROWS, COLS)]
     if objective.costs_are_times and block.times.dtype == np.float64:
-        costs, ceiling = block.times, float(objective.scale.working_of(objective.key))
+        costs, dearest = block.times, float(objective.scale.working_of(objective.key))
     else:
         allowed = objective.allows(block)
-        costs, ceiling = np.where(allowed, objective.over(block, allowed), np.inf), np.inf
-    candidates = [no_candidates(len(nodes[side]), slots[side]) for side in (ROWS, COLS)]
-    local = [prices[side][nodes[side]] for side in (ROWS, COLS)]
-    if costs.flags.f_contiguous:
-        _core.price_block(costs.T, ceiling, *local[::-1], *candidates[::-1])
-    else:
-        _core.price_block(np.ascontiguousarray(costs), ceiling, *local, *candidates)
-    return Found.among(candidates[ROWS], *nodes), Found.among(candidates[COLS], *nodes[::-1])
+        costs, dearest = np.where(allowed, objective.over(block, allowed), np.inf), np.inf
+    found = []
+    for side in sides:
+        own, partners = nodes[side], nodes[1 - side]
+        candidates = no_candidates(len(own), slots)
+        candidates["score"] = ceilings[side][own, None]
+        lines = costs if side == ROWS else costs.T
+        _core.price_block(lines, dearest, prices[1 - side][partners], candidates)
+        found.append(Found.among(candidates, own, partners))
+    return found

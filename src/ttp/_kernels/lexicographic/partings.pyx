@@ -1,0 +1,189 @@
+"""Which routes that were not listed may break a lexicographic proof.
+
+A node's prices, step by step, form a word; a column's count as negative. The two ends of a route
+*part* at the first step where their words differ. A route that is slower than that step's time is
+pinned before. Any other fits the proof if its row has the lower price there, and else may not.
+
+With the words in order, two nodes part at the slowest of the partings between neighbours.
+"""
+
+cimport cython
+from libc.math cimport INFINITY
+from libc.stdint cimport int64_t
+
+from ttp._kernels.geometry.kdtree cimport KdTree
+from ttp._kernels.geometry.priced_tree cimport PricedTree
+from ttp._kernels.support.arena cimport Arena
+from ttp._kernels.support.monitor cimport Monitor, spend
+from ttp._kernels.support.types cimport NONE, Index
+
+import numpy as np
+
+
+cdef struct Stretch:  # of the order: nodes that have not parted yet
+    Index start, end
+    Index twin  # the stretch that takes the nodes which are leaving it, or NONE
+
+
+cdef struct Speller:  # a node
+    Index place, stretch
+
+
+@cython.final
+cdef class WordOrder(Arena):
+    """`nodes` in the order of their words, and the time at which each parts from the one before.
+
+    `entries` are the steps, nodes and signed prices, in order of step. `times` are the steps'.
+    """
+
+    cdef readonly object nodes, partings
+    cdef int64_t[::1] order
+    cdef double[::1] parts_at
+    cdef Speller* spellers
+    cdef Stretch* stretches
+    cdef Index stretch_count, first_free  # `twin` chains those that have emptied
+    cdef Index* moving
+    cdef Index* sources  # the stretches that those come from
+
+    def __init__(self, Index count, entries, const double[::1] times, Monitor monitor):
+        cdef const int64_t[::1] steps = entries[0], nodes = entries[1], prices = entries[2]
+        cdef Py_ssize_t start = 0, end, entry
+        cdef Index node, movers, price, sign
+        self.order = self.nodes = np.arange(count, dtype=np.int64)
+        self.parts_at = self.partings = np.full(count, -INFINITY)
+        self.spellers = <Speller*>self.take(count, sizeof(Speller))
+        self.stretches = <Stretch*>self.take(2 * <Py_ssize_t>count, sizeof(Stretch))
+        self.moving = <Index*>self.take(count, sizeof(Index))
+        self.sources = <Index*>self.take(count, sizeof(Index))
+        self.stretches[0], self.stretch_count, self.first_free = Stretch(0, count, NONE), 1, NONE
+        with nogil:
+            for node in range(count):
+                self.spellers[node] = Speller(node, 0)
+            while start < steps.shape[0]:
+                end = start
+                while end < steps.shape[0] and steps[end] == steps[start]:
+                    end += 1
+                for sign in range(-1, 2, 2):
+                    price = movers = 1
+                    while movers:
+                        movers = 0
+                        for entry in range(start, end):
+                            if sign * prices[entry] >= price:
+                                self.moving[movers], movers = nodes[entry], movers + 1
+                        self.split_off(movers, sign > 0, times[steps[start]])
+                        price += 1
+                        spend(monitor, 16 * movers + end - start)
+                start = end
+
+    cdef void split_off(self, Index movers, bint upward, double time) noexcept nogil:
+        """The moving nodes go to one end of their stretches, and form new ones there."""
+        cdef Index mover, node, other, edge, sources = 0, place
+        cdef Stretch* old
+        cdef Stretch* new
+        for mover in range(movers):
+            node = self.moving[mover]
+            old = self.stretches + self.spellers[node].stretch
+            if old.twin == NONE:
+                edge = old.end if upward else old.start
+                old.twin = self.new_stretch()
+                self.stretches[old.twin] = Stretch(edge, edge, NONE)
+                self.sources[sources], sources = self.spellers[node].stretch, sources + 1
+            new = self.stretches + old.twin
+            if upward:
+                edge = old.end = new.start = new.start - 1
+            else:
+                edge = new.end
+                old.start = new.end = edge + 1
+            other, place = self.order[edge], self.spellers[node].place
+            self.order[place], self.spellers[other].place = other, place
+            self.order[edge], self.spellers[node] = node, Speller(edge, old.twin)
+        for mover in range(sources):
+            old = self.stretches + self.sources[mover]
+            new, old.twin = self.stretches + old.twin, NONE
+            if old.start < old.end:
+                self.parts_at[new.start if upward else new.end] = time
+            else:
+                old.twin, self.first_free = self.first_free, self.sources[mover]
+
+    cdef inline Index new_stretch(self) noexcept nogil:
+        cdef Index stretch = self.first_free
+        if stretch == NONE:
+            self.stretch_count += 1
+            return self.stretch_count - 1
+        self.first_free = self.stretches[stretch].twin
+        return stretch
+
+
+@cython.final
+cdef class Partings:
+    """When each of so many queries parts from each partner whose word is higher.
+
+    Partners go by their rank among themselves, and `between[r]` is when r parts from r + 1.
+    """
+
+    cdef int64_t[::1] next_ranks  # for each query, the first partner above it
+    cdef double[::1] next_times  # and when it parts from that
+    cdef const double[:, ::1] slowest  # [k, r]: of the 2^k entries of `between` from r
+    cdef const int64_t[::1] logs
+
+    def __init__(self, Index queries, between):
+        count = len(between)
+        self.next_ranks, self.next_times = np.full(queries, count), np.empty(queries)
+        self.slowest = table = np.tile(between, (count.bit_length(), 1))
+        for bits in range(len(table) - 1):
+            ahead = table[bits, 1 << bits :]
+            table[bits + 1, : len(ahead)] = np.maximum(table[bits, : len(ahead)], ahead)
+        self.logs = np.frexp(np.arange(count + 1))[1].astype(np.int64) - 1
+
+    def place(self, queries, next_ranks, next_times):
+        """A query that is never placed parts from none."""
+        np.asarray(self.next_ranks)[queries] = next_ranks
+        np.asarray(self.next_times)[queries] = next_times
+
+    def lowest_unparted(self, const double[::1] ranks, const double[::1] times):
+        """For each of these partners, the lowest that parts from it at no slower a time."""
+        cdef Py_ssize_t place, rank, bits
+        array = np.empty(ranks.shape[0], np.int64)
+        cdef int64_t[::1] lowest = array
+        with nogil:
+            for place in range(ranks.shape[0]):
+                rank = <Index>ranks[place]
+                for bits in range(self.logs[rank], -1, -1):
+                    if rank >> bits and self.slowest[bits, rank - (1 << bits)] <= times[place]:
+                        rank -= 1 << bits
+                lowest[place] = rank
+        return array
+
+    def block(self, const int64_t[::1] queries, const double[::1] ranks):
+        cdef Py_ssize_t row, col
+        array = np.empty((queries.shape[0], ranks.shape[0]))
+        cdef double[:, ::1] times = array
+        with nogil:
+            for row in range(queries.shape[0]):
+                for col in range(ranks.shape[0]):
+                    times[row, col] = self.time_of(queries[row], <Index>ranks[col])
+        return array
+
+    cdef inline double time_of(self, Py_ssize_t query, Index rank) noexcept nogil:
+        cdef Py_ssize_t first = self.next_ranks[query], bits
+        if rank <= first:
+            return self.next_times[query] if rank == first else -INFINITY
+        bits = self.logs[rank - first]
+        return max(
+            self.next_times[query], self.slowest[bits, first],
+            self.slowest[bits, rank - (1 << bits)],
+        )
+
+
+@cython.final
+cdef class PartingTree(PricedTree):
+    """A point's price is its rank. A route that scores 0 or less may break the proof."""
+
+    cdef Partings partings
+
+    def __init__(self, KdTree tree, origins, ranks, Partings partings):
+        PricedTree.__init__(self, tree, origins, ranks)
+        self.partings = partings
+
+    cdef double score(self, Py_ssize_t query, double time, double price) noexcept nogil:
+        return time - self.partings.time_of(query, <Index>price)
