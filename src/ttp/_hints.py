@@ -91,5 +91,6 @@ AmountsLike: TypeAlias = (
     | ExplainedTable
 )
 RouteValuesLike: TypeAlias = MatrixLike | SupportsFloat  # one number stands for every route
+CostLike: TypeAlias = RouteValuesLike | PointPairs | NetworkLike
 MissingRule: TypeAlias = Literal["raise", "forbid"]
 Tiebreak: TypeAlias = Literal["total_time", "bottleneck_load", "lexicographic"]

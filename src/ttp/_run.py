@@ -25,6 +25,7 @@ class Run:
     best_plan: Callable[[], Shipments | None] = lambda: None  # asked when time runs out
     bytes_returned: int = 0
     engine: str = ""
+    unfinished: str = ""  # once there is a proven plan: what to say if time runs out
 
     def accept(self, key: int, plan: Callable[[], Shipments | None]) -> None:
         """A plan within this key is the best so far. It is built only if time runs out."""

@@ -25,9 +25,16 @@ def fastest(solver: Solver) -> tuple[Shipments, Cut]:
 
 
 def best_fields(
-    problem: Problem, run: Run, shipments: Shipments, objective: type[Objective] | None, key: int
+    problem: Problem,
+    run: Run,
+    shipments: Shipments,
+    objective: type[Objective] | None,
+    key: int,
+    merit: str = "is a fastest one",
 ) -> dict[str, Any]:
     """The fields of this plan or, with an objective, of the best one within the key."""
     if objective is None:
         return plan_fields(problem, shipments)
+    run.unfinished = f"during the tie-break. The plan so far {merit}, but may not have the least {objective.title}"
+    run.best_plan = lambda: shipments
     return objective(problem, key).best_fields(run, shipments)

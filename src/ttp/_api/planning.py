@@ -7,7 +7,7 @@ from typing import Any, Literal
 from ttp._api.pipeline import best_fields, check_totals, fastest
 from ttp._api.supervise import ProgressCallback, Supervisor, whole_number
 from ttp._errors import InputError
-from ttp._hints import AmountsLike, MissingRule, RouteValuesLike, TimeLike, TimesLike
+from ttp._hints import AmountsLike, CostLike, MissingRule, RouteValuesLike, TimeLike, TimesLike
 from ttp._input.network import Network
 from ttp._methods.cheapest.frontier import Frontier
 from ttp._methods.choose import solver_for
@@ -27,7 +27,7 @@ def frontier(
     times: TimesLike,
     supply: AmountsLike | None = None,
     demand: AmountsLike | None = None,
-    cost: RouteValuesLike | None = None,
+    cost: CostLike | None = None,
     *,
     max_points: int | None = None,
     capacity: RouteValuesLike | None = None,
@@ -44,7 +44,7 @@ def frontier(
     ----------
     times, supply, demand
         The problem, as for `solve`.
-    cost : array_like, table, sparse matrix or number, optional
+    cost : array_like, table, sparse matrix, Points, Network or number, optional
         The cost of one unit on each route. By default it is the route's time.
     max_points : int, optional
         The most plans to return. Both ends are kept, and the others are spread evenly over the
@@ -80,6 +80,8 @@ def frontier(
         shipments, _ = fastest(solver_for(problem, run))
         if len(shipments.units) == 0:
             return [Plan(**objective.best_fields(run, shipments))]
+        run.unfinished = "while the frontier was traced. The plan so far is a fastest one"
+        run.best_plan = lambda: shipments
         points = Frontier(problem, run, objective, shipments).points(most)
     return [Plan(**objective.fields(point.shipments, point.prices)) for point in points]
 
@@ -91,7 +93,7 @@ def max_delivery(
     deadline: TimeLike,
     *,
     tiebreak: Literal["total_time", "lexicographic"] | None = None,
-    cost: RouteValuesLike | None = None,
+    cost: CostLike | None = None,
     capacity: RouteValuesLike | None = None,
     missing: MissingRule = "raise",
     threads: int | None = None,
@@ -108,7 +110,7 @@ def max_delivery(
         The longest that a route may take, in the terms of `times`. `math.inf` opens every route.
     tiebreak : "total_time" or "lexicographic", optional
         Among the plans that deliver the most, take the best by this order, as in `solve`.
-    cost : array_like, table, sparse matrix or number, optional
+    cost : array_like, table, sparse matrix, Points, Network or number, optional
         Among the plans that deliver the most, take the cheapest.
     capacity, missing, threads, time_limit, progress : optional
         As for `solve`.
@@ -143,7 +145,7 @@ def max_delivery(
     key = _deadline_key(problem, deadline)
     with supervisor.of(problem) as run:
         shipments, sinks = solver_for(problem, run).most_within(key)
-        fields = best_fields(problem, run, shipments, objective, key)
+        fields = best_fields(problem, run, shipments, objective, key, "delivers the most")
         sources = problem.source.neighbours(COLS, sinks, key)
         certificate = certificate_for(problem, COLS, sinks, sources, key)
     return Delivery(

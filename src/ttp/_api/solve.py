@@ -8,7 +8,7 @@ from ttp._api.direct import solve_tiny
 from ttp._api.pipeline import best_fields, check_totals, fastest
 from ttp._api.supervise import ProgressCallback, Supervisor
 from ttp._errors import InputError
-from ttp._hints import AmountsLike, MissingRule, RouteValuesLike, Tiebreak, TimesLike
+from ttp._hints import AmountsLike, CostLike, MissingRule, RouteValuesLike, Tiebreak, TimesLike
 from ttp._messages import Message, Option
 from ttp._methods.choose import solver_for
 from ttp._methods.fastest.base import Solver, Start
@@ -31,7 +31,7 @@ def solve(
     *,
     method: Literal["auto", "cut", "szwarc", "reference"] = "auto",
     tiebreak: Tiebreak | None = None,
-    cost: RouteValuesLike | None = None,
+    cost: CostLike | None = None,
     capacity: RouteValuesLike | None = None,
     allow_shortage: bool = False,
     missing: MissingRule = "raise",
@@ -59,7 +59,7 @@ def solve(
         Among the fastest plans, take the one with the least "total_time" (amount times time), or
         the least "bottleneck_load" (amount on the slowest routes). "lexicographic" is the fairest:
         the least amount on the slowest time, then on the next, and so on.
-    cost : array_like, table, sparse matrix or number, optional
+    cost : array_like, table, sparse matrix, Points, Network or number, optional
         Among the fastest plans, take the cheapest at these costs for one unit on each route.
     capacity : array_like, table, sparse matrix or number, optional
         The most that each route can carry. `inf`, a masked or an unstored cell means no limit.

@@ -103,14 +103,17 @@ class Supervisor:
 
     def _late(self) -> TimeLimitError:
         lower, _ = self._bounds()
-        shipments = self.run.best_plan() if self.monitor.has_plan else None
-        message = f"the time limit of {written(self.time_limit)} s passed; the optimum is "
+        shipments = self.run.best_plan() if self.monitor.has_plan or self.run.unfinished else None
+        message = f"the time limit of {written(self.time_limit)} s passed"
         if shipments is None:
-            return TimeLimitError(f"{message}at least {figure(lower)}, with no plan yet", lower)
+            told = f"the optimum is at least {figure(lower)}, with no plan yet"
+            return TimeLimitError(f"{message}; {told}", lower)
         offsets = offsets_of(shipments.rows, shipments.cols, self.problem.shape[COLS])
         if (offsets[1:] < offsets[:-1]).any():
             shipments = shipments.pick(np.argsort(offsets, kind="stable"))
         plan = Plan(**plan_fields(self.problem, shipments))
-        return TimeLimitError(
-            f"{message}from {figure(lower)} to {figure(plan.time)}", lower, plan.time, plan
-        )
+        if self.run.unfinished:
+            message += f" {self.run.unfinished}"
+        else:
+            message += f"; the optimum is from {figure(lower)} to {figure(plan.time)}"
+        return TimeLimitError(message, lower, plan.time, plan)

@@ -8,7 +8,7 @@ from ttp._checks.certificate import check_delivery, check_fastest
 from ttp._checks.claims import in_problem_order, require, with_places_as_written
 from ttp._checks.shipments import check_amounts, check_routes, check_total, read_shipments
 from ttp._errors import InputError, VerificationError
-from ttp._hints import AmountsLike, RouteValuesLike, TimesLike
+from ttp._hints import AmountsLike, CostLike, RouteValuesLike, TimesLike
 from ttp._input.network import in_binary_ticks
 from ttp._input.problem import all_collected, check_tolerance, read_problem
 from ttp._messages import Message, Option, warn
@@ -34,7 +34,7 @@ def verify(
     demand: AmountsLike | None,
     solution: Plan,
     *,
-    cost: RouteValuesLike | None = None,
+    cost: CostLike | None = None,
     capacity: RouteValuesLike | None = None,
     tolerance: float | None = None,
     expect: Claim | None = None,

@@ -34,7 +34,8 @@ def check_cheapest(
         _check_idle_places(duals.prices[side], idle_places(problem, left, side), margin)
     require(duals.cover(rows, cols, used, units, margin), "a used route is overpriced")
     full = offsets_of(rows, cols, problem.shape[COLS])[full_shipments(problem, shipments)]
-    for block in problem.source.blocks_within(objective.key):
+    ceilings = duals.ceilings if objective.costs_are_times else None
+    for block in problem.source.blocks_within(objective.key, ceilings):
         _check_no_saving(problem, objective, block, duals, margin, full)
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,9 +23,16 @@ from ttp._tables.names import match
 from ttp._tables.places import Places
 from ttp._tables.query import AMOUNT_ROLES, Blank, Known, Query
 from ttp._tables.table import choices_of
-from ttp._types import COLS, ROWS
+from ttp._types import COLS, ROWS, Ints
 
 PLAIN_TYPES = frozenset({np.ndarray, list, tuple, int, float, type(None)})
+
+
+class Reordered(NamedTuple):
+    """Points or a network, and which of their places is each of the times'."""
+
+    given: Points | Network
+    order: tuple[Ints, Ints]
 
 
 def align(
@@ -178,4 +185,9 @@ def _align_matrix(given: Any, name: str, times: Labelled, given_times: Any) -> A
         return Entries((shape[ROWS], shape[COLS]), rows, cols, cells.values)
     if all((np.diff(each) > 0).all() for each in places):
         return matrix
-    return matrix[np.ix_(*map(np.argsort, places))]
+    order = np.argsort(places[ROWS]), np.argsort(places[COLS])
+    return (
+        Reordered(matrix, order)
+        if isinstance(matrix, (Points, Network))
+        else matrix[np.ix_(*order)]
+    )

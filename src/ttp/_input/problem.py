@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 
 from ttp._errors import InputError
-from ttp._input.align import PLAIN_TYPES, align
+from ttp._input.align import PLAIN_TYPES, Reordered, align
 from ttp._input.amounts import read_vector
 from ttp._input.arrays import as_array, as_entries, is_sparse
+from ttp._input.network import Network, roads_of
+from ttp._input.points import Points, source_of
 from ttp._input.times import read_source
 from ttp._input.units import plain_amounts, to_units
 from ttp._labels import Labels
@@ -16,7 +18,7 @@ from ttp._messages import Message, Option
 from ttp._numbers import is_number, to_float
 from ttp._problem.amounts import Amounts
 from ttp._problem.capacities import Capacities, finest_capacities
-from ttp._problem.cell_values import CellValues
+from ttp._problem.cell_values import CellValues, WorkedOutValues
 from ttp._problem.problem import Problem
 from ttp._sources.base import Source
 from ttp._sources.blocks import Rules
@@ -49,7 +51,7 @@ def read_problem(
     try:
         source = read_source(times, Rules(labels, nan_is_missing=missing == "forbid"))
         on_source(source)  # checking the capacities reads every cell, which may take a while
-        costs = None if cost is None else _read_cell_values(cost, "cost", source)
+        costs = None if cost is None else _read_costs(cost, source)
         amounts, limits = read_amounts(source, supply, demand, capacity, tolerance)
     except InputError as error:
         if not _could_list_routes(times, labels):
@@ -107,8 +109,24 @@ def read_amounts(
     return amounts, Capacities(given, source, amounts)
 
 
+def _read_costs(cost: Any, source: Source) -> CellValues:
+    given, order = cost if isinstance(cost, Reordered) else (cost, None)
+    if not isinstance(given, (Points, Network)):
+        return _read_cell_values(given, "cost", source)
+    if given.shape != source.shape:
+        raise InputError(f"cost has shape {given.shape}, but times has shape {source.shape}")
+    rules = Rules(Labels(*given.labels), nan_is_missing=True, signed=True, name="cost")
+    costs = source_of(given, rules) if isinstance(given, Points) else roads_of(given, rules)
+    if costs.scale.given.kind == "m":
+        raise InputError(f"cost must hold real numbers, not {costs.scale.given}")
+    rows, cols = order or map(np.arange, source.shape)
+    return WorkedOutValues(costs, (rows, cols), source)
+
+
 def _read_cell_values(given: Any, name: str, source: Source) -> CellValues:
     shape, labels = source.shape, source.rules.labels
+    if isinstance(given, (Points, Network, Reordered)):
+        raise InputError(f"{name} must be a matrix, a table or a number, not points or a network")
     entries = as_entries(given, name, labels) if is_sparse(given) else None
     stored, mask = as_array(given, name) if entries is None else (entries.values, None)
     if (found := (stored if entries is None else entries).shape or shape) != shape:

@@ -25,5 +25,5 @@ class Cost(LinearObjective):
         return self.given.costs_over(block, allowed, exact=True)
 
     def lowest(self) -> Any:
-        """This pass also checks the cost of every route."""
-        return self.least_cost()
+        """A pass for the least also checks the cost of every route."""
+        return 0 if self.given.is_never_negative else self.least_cost()

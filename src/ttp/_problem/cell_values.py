@@ -11,9 +11,13 @@ import numpy as np
 from ttp._errors import InputError
 from ttp._labels import Labels
 from ttp._numbers import as_python, flags_where, is_number, to_float, to_floats
+from ttp._sources.base import Source
 from ttp._sources.blocks import Block, submatrix
+from ttp._sources.clouds import Computed
+from ttp._sources.roads import Roads
 from ttp._sources.sparse import Entries
-from ttp._types import INT64_MAX, Array, Flags
+from ttp._sources.streamed import Tiled
+from ttp._types import COLS, INT64_MAX, ROWS, Array, Flags, Ints
 from ttp._words import shown
 
 
@@ -27,6 +31,7 @@ class CellValues:
     stored: Array  # the matrix, the number, or the values of the entries
     mask: Flags | None
     entries: Entries | None
+    is_never_negative = False  # whatever the values turn out to be
 
     def at(self, rows: Array, cols: Array) -> tuple[Array, Flags]:
         """The values at single cells, and whether each cell has one."""
@@ -94,3 +99,19 @@ class CellValues:
         if self.fits_int64:
             return values.astype(np.int64, copy=False)
         return values if exact else to_floats(values)
+
+
+class WorkedOutValues(CellValues):
+    """Distances between points or along roads. `order` says which of their places is each of ours."""
+
+    def __init__(self, source: Tiled | Roads, order: tuple[Ints, Ints], times: Source) -> None:
+        none = np.empty(0, source.scale.working)
+        super().__init__(source.rules.name, times.shape, times.rules.labels, none, None, None)
+        self.source, self.order, self.times = source, order, times
+        self.is_never_negative = not isinstance(source, Computed)
+
+    def over(self, block: Block) -> tuple[Array, Flags]:
+        self.source.run = self.times.run
+        rows, cols = self.order[ROWS][block.rows.ravel()], self.order[COLS][block.cols.ravel()]
+        values = (self.source.at if block.times.ndim == 1 else self.source.rectangle)(rows, cols)
+        return values, self.source.scale.within(values)

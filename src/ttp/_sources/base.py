@@ -20,7 +20,7 @@ from ttp._sources.pricing_pass import (
     nothing_priced,
 )
 from ttp._sources.scale import Scale
-from ttp._types import COLS, ROWS, Array, Cells, Ints
+from ttp._types import COLS, ROWS, Array, Cells, Floats, Ints
 
 SCAN_CELLS = 1 << 22  # large enough that a block's candidate list is small beside it
 MOST_LISTED_CELLS = 2**31 - 2**24  # kernels number cells in 32 bits, and add some of their own
@@ -71,8 +71,11 @@ class Source(ABC):
     ) -> Iterator[Block]:
         """Each cell of the given (sorted) rows and columns once, about `size` at a time."""
 
-    def blocks_within(self, key: int) -> Iterator[Block]:
-        """Blocks that hold each route within the key once, and perhaps other cells."""
+    def blocks_within(self, key: int, ceilings: list[Floats] | None = None) -> Iterator[Block]:
+        """Blocks that hold each route within the key once, and perhaps other cells.
+
+        With `ceilings` for both sides, only the routes whose time is below the sum of their ends'.
+        """
         return self.blocks()
 
     def scan(

@@ -1,6 +1,6 @@
 """Times worked out from two sets of points, as they are needed."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -8,8 +8,8 @@ import numpy as np
 from ttp import _core
 from ttp._errors import InputError
 from ttp._sources.base import TooManyRoutes
-from ttp._sources.blocks import Rules
-from ttp._sources.box_sweep import within_reach
+from ttp._sources.blocks import Block, Rules
+from ttp._sources.box_sweep import rectangles_within, within_reach
 from ttp._sources.candidate_list import CandidateList
 from ttp._sources.scale import Scale
 from ttp._sources.streamed import Tiled, scale_for_blocks, to_working
@@ -89,6 +89,14 @@ class Cloud(Tiled):
         if found is None:
             raise TooManyRoutes.over(most)
         return Cells(*found)
+
+    def blocks_within(self, key: int, ceilings: list[Floats] | None = None) -> Iterator[Block]:
+        step = -1 if self.shape[COLS] > self.shape[ROWS] else 1  # the longer side is halved
+        points, others = self.points[::step]
+        reach, ceilings = self._reach(key), ceilings and ceilings[::step]
+        for nodes in rectangles_within(points, others, reach, self.metric, ceilings):
+            rows, cols = nodes[::step]
+            yield Block(rows[:, None], cols[None, :], self.rectangle(rows, cols))
 
     def neighbours(self, side: int, nodes: Ints, key: int) -> Ints:
         tree, order = self._tree(1 - side, self.run.monitor)

@@ -10,7 +10,7 @@ from ttp import _core
 from ttp._sources.base import Source, TooManyRoutes
 from ttp._sources.blocks import BLOCK_CELLS, Block, Rules
 from ttp._sources.road_map import RoadMap
-from ttp._types import COLS, INT64_MAX, ROWS, Array, Cells, Ints
+from ttp._types import COLS, INT64_MAX, ROWS, Array, Cells, Floats, Ints
 
 Searched = TypeVar("Searched")
 
@@ -88,7 +88,7 @@ class Roads(Source):
         done = self._in_parts(side, np.arange(len(sample) + 1), work)
         return sum(done) * self.shape[side] / len(sample)
 
-    def blocks_within(self, key: int) -> Iterator[Block]:
+    def blocks_within(self, key: int, ceilings: list[Floats] | None = None) -> Iterator[Block]:
         everyone = np.arange(self.shape[self.short_side])
         parts = np.split(everyone, everyone[SEEDS_PER_BLOCK::SEEDS_PER_BLOCK])
         found = (self._routes_from(part, key, INT64_MAX) for part in parts)

@@ -1,5 +1,6 @@
 """Find, among all allowed routes, the few that are cheapest at some prices."""
 
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
@@ -28,7 +29,7 @@ class Pricing:
         self.nodes = nodes or (np.arange(source.shape[ROWS]), np.arange(source.shape[COLS]))
         self.shape = len(self.nodes[ROWS]), len(self.nodes[COLS])
         self.cloud = None
-        if isinstance(source, Cloud) and objective.power_of_time is not None:
+        if isinstance(source, Cloud):
             self.cloud = source if nodes is None else source.part(*nodes)
 
     def part(self, rows: Ints, cols: Ints) -> "Pricing":
@@ -48,22 +49,29 @@ class Pricing:
         slots = SLOTS // 2 if len(sides_to_price(self.shape)) == 1 else SLOTS
         lists = [CandidateList(side, self.shape[side], slots) for side in sides]
         ceilings = prices if undercutting else tuple(np.full(size, np.inf) for size in self.shape)
-        if self.cloud is None:
+        if self.cloud is None or self.objective.power_of_time is None:
             task = partial(_price, self.objective, self.nodes, prices, ceilings, slots, sides)
-            for found in self.source.scan(task, *self.nodes):
+            for found in self._scan(task):
                 for candidates, each in zip(lists, found, strict=True):
                     candidates.merge(each)
             return lists
-        for found in lists:
-            unit, squarings = self.objective.power_of_time or (1, 0)
+        unit, squarings = self.objective.power_of_time
+        for side, candidates in zip(sides, lists, strict=True):
             priced = partial(
-                _core.PricedTree, prices=prices[1 - found.side], unit=unit, squarings=squarings
+                _core.PricedTree, prices=prices[1 - side], unit=unit, squarings=squarings
             )
-            self.cloud.best_partners(found, priced, ceilings[found.side], self.objective.key)
-            if (unit, squarings) != (1, 0):
-                values = found.candidates["value"].view(np.float64)
+            self.cloud.best_partners(candidates, priced, ceilings[side], self.objective.key)
+            if not self.objective.costs_are_times:
+                values = candidates.candidates["value"].view(np.float64)
                 values[:] = self.objective.over(Block(*self.nodes, values), values >= 0)
         return lists
+
+    def _scan(self, task: Callable[[Block], list[Found]]) -> Iterator[list[Found]]:
+        if self.cloud is None:
+            return self.source.scan(task, *self.nodes)
+        blocks = self.cloud.polled(self.cloud.blocks_within(self.objective.key))
+        rows, cols = self.nodes
+        return (task(Block(rows[each.rows], cols[each.cols], each.times)) for each in blocks)
 
 
 def sides_to_price(shape: tuple[int, int]) -> list[int]:
