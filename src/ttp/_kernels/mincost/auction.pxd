@@ -1,37 +1,44 @@
-from libc.stdint cimport int64_t
+from libc.stdint cimport int32_t, int64_t
 
-from ttp._kernels.mincost.bidding cimport Bidding
-from ttp._kernels.mincost.depot_network cimport DepotNetwork
+from ttp._kernels.mincost.arc_lists cimport ArcLists
 from ttp._kernels.support.arena cimport Arena
-from ttp._kernels.support.types cimport Amount, Index
+from ttp._kernels.support.types cimport Index
 
 
-cdef struct Standing:  # of an offer, between rounds
-    int64_t outlay  # its cost and price in fine units, less some constant of its customer
-    Amount flow
+# A bid is a chain of cache misses. So its numbers have 32 bits, and count in *ticks* of the round.
+
+cdef struct Offer:  # an arc that its row may bid on
+    int32_t cost
+    Index col
 
 
-cdef struct Stock:  # of a stall, between rounds
-    int64_t price  # in fine units
-    Amount load
-    Index depot
+cdef struct Bidder:  # a row. It lies in `offers` just before its own, and is known by that place
+    Index count  # of its offers
+    Index row
+
+
+cdef struct Stall:  # a column
+    int32_t price  # added to the costs
+    Index holder  # a bidder, or NONE
 
 
 cdef class Auction(Arena):
-    cdef DepotNetwork network
-    cdef Bidding bidding
-    cdef Standing* standings
-    cdef Index* link_of  # each offer
-    cdef Stock* stocks
-    cdef Index stall_count, bidders
+    cdef ArcLists lists
+    cdef Offer* offers
+    cdef int64_t* outlays  # of each offer: its cost and price in fine units, less some constant
+    cdef Index used  # places in both
+    cdef Stall* stalls
+    cdef int64_t* rises  # of each column's price in all rounds so far, in fine units
+    cdef Index* held  # each row's column after the last round
+    cdef Index* waiting  # a ring of the bidders that hold nothing
+    cdef size_t head, tail, mask
     cdef int fineness  # a fine unit is a cost's, divided by 2 to this power
     cdef int64_t worst_regret  # in the plan given
-    cdef Py_ssize_t loaded, changed  # offers that carry something, and did not before the round
+    cdef Py_ssize_t changed  # rows, in the last round
 
-    cdef int lay_offers(self, const Index* order, const Index* stall_of) except -1 nogil
-    cdef int lay_stalls(self) except -1 nogil
-    cdef int solve(self) except -1
-    cdef int hold_rounds(self) except -1 nogil
+    cdef int lay_offers(self) except -1 nogil
+    cdef int solve(self) except -1 nogil
     cdef int open_round(self, int shift) except -1 nogil
+    cdef bint take_bids(self, int32_t longest_step) except -1 nogil
     cdef bint close_round(self, int shift) noexcept nogil
     cdef void save(self) noexcept nogil

@@ -11,13 +11,14 @@ cimport cython
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
+from ttp._kernels.mincost.arc_lists cimport MOST_PRICE, ArcLists
 from ttp._kernels.mincost.arcs cimport ArcArrays
 from ttp._kernels.mincost.auction cimport Auction
 from ttp._kernels.mincost.depot_flow cimport DepotFlow
 from ttp._kernels.mincost.depot_network cimport DepotNetwork
 from ttp._kernels.mincost.network_simplex cimport CostArc, NetworkSimplex, reduced_cost
-from ttp._kernels.mincost.repricing cimport Repricing
 from ttp._kernels.mincost.sifting cimport Sifting
+from ttp._kernels.mincost.sweeps cimport Sweeps
 from ttp._kernels.support.arrays cimport address_of, plan_arrays
 from ttp._kernels.support.monitor cimport Monitor, spend
 from ttp._kernels.support.shipment_list cimport ShipmentList
@@ -25,15 +26,15 @@ from ttp._kernels.support.types cimport FAR, UNLIMITED, Amount, Index, Key, Ship
 from ttp._kernels.tree.cycle_cancelling cimport CycleCanceller
 
 import numpy as np
+import os
+cdef int MANY_NODES = int(os.environ.get('MANY', 8192))
 
 from ttp._kernels.support.rare_paths import TAKEN
 
 cdef enum:
     DEPOT_RATIO = 32  # from so many customers for each depot, paths among depots beat pivots
-    MANY_NODES = 1 << 13  # from here, pivots shift subtrees so large that an auction is quicker
-    FEW_UNDERCUTTING = 16  # with one such arc for so many shipments, repricing is tried first,
-    QUICK_REPRICING = 16  # for so many reads of each arc
-    MOST_REPRICING = 400  # after an auction
+    FEW_UNDERCUTTING = 16  # with one such arc for so many shipments, a guess needs no auction
+    MOST_SWEEPS = 4000
     FEW_ARCS = 32  # for each node. With fewer, the simplex gets all, and an artificial first basis
     CUSTOMERS_PER_PIVOT = 256  # solving among the depots takes as long as a pivot for so many
 
@@ -88,12 +89,13 @@ cdef class CostSolver:
         afresh &= self.has_depots or active > nodes + nodes // 8
         if self.simplex is None and (afresh or self.found is not None):
             if self.has_depots and self.solve_among_depots():
+                self.make_basic()
                 return
-            if self.suits_auction():
-                if self.hold_auction(not afresh and self.has_few_undercutting()):
+            if self.suits_sweeps():
+                if self.solve_by_sweeps(not afresh and self.has_few_undercutting()):
+                    self.make_basic()
                     return
-                TAKEN["simplex after an auction"] += 1
-                afresh = False
+                TAKEN["simplex after sweeps"] += 1
             self.found = None
         if self.simplex is None:
             self.start_simplex(afresh)
@@ -172,18 +174,19 @@ cdef class CostSolver:
         """On the plan in hand or, with `afresh`, on a better first basis."""
         cdef bint are_few = self.arcs.count // FEW_ARCS < self.arcs.size[0] + self.arcs.size[1]
         cdef const int64_t* potentials = NULL
-        cdef CycleCanceller canceller = CycleCanceller(self.monitor)
+        cdef bint is_artificial = afresh and are_few and self.has_small_total()
         cdef NetworkSimplex simplex = NetworkSimplex(
             self.arcs.size[0], self.arcs.size[1], self.monitor
         )
         cdef Sifting sifting = Sifting(simplex)
         if self.found is not None:
             potentials = <int64_t*>address_of(self.found)
+        if not is_artificial:
+            self.make_basic()
         with nogil:
-            if afresh and are_few and self.has_small_total():
+            if is_artificial:
                 simplex.start_artificially(self.plan)
             else:
-                canceller.make_basic(self.plan, self.arcs.size, self.arcs.limit)
                 simplex.start_from(&self.arcs, self.plan, potentials)
             sifting.track(self.listed)
             if afresh and are_few:
@@ -201,65 +204,79 @@ cdef class CostSolver:
             room -= min(room, self.plan.items[place].amount)
         return room > 0
 
-    cdef bint suits_auction(self):
+    cdef bint suits_sweeps(self):
         """A plan with far fewer shipments than nodes would make most pivots degenerate."""
         cdef Py_ssize_t nodes = self.arcs.size[0] + self.arcs.size[1]
-        if self.arcs.limit != NULL or self.arcs.count + 4 * nodes > FAR:
+        if self.arcs.limit != NULL or self.arcs.count + 2 * nodes > FAR:
             return False
         return (nodes >= MANY_NODES or 3 * self.plan.count < 2 * nodes) and self.has_small_total()
+
+    cdef bint is_assignment(self) except -1:
+        rows, cols, amounts = plan_arrays(self.plan, False)
+        return np.ptp(amounts) == 0 and np.bincount(rows).max() == np.bincount(cols).max() == 1
 
     cdef bint has_few_undercutting(self) except -1:
         cdef const int64_t* of_rows = <int64_t*>address_of(self.found)
         cdef const int64_t* of_cols = of_rows + self.arcs.size[0]
         cdef Py_ssize_t count = 0, arc
+        cdef Index row, col
         for arc in range(self.arcs.count):
-            count += (
-                self.arcs.cost[arc] + of_cols[self.arcs.end[1][arc]] < of_rows[self.arcs.end[0][arc]]
-            )
+            row, col = self.arcs.end[0][arc], self.arcs.end[1][arc]
+            count += self.arcs.cost[arc] + of_cols[col] < of_rows[row]
         return count * FEW_UNDERCUTTING < self.plan.count
 
-    cdef DepotNetwork depot_network(self):
+    cdef bint solve_among_depots(self) except -1:
         cdef DepotNetwork network = DepotNetwork(self.long_side, self.monitor)
         with nogil:
             network.lay_links(&self.arcs)
             network.lay_loads(self.plan, self.arcs.size)
-        if self.found is not None:
-            network.set_prices(self.arcs.size, <int64_t*>address_of(self.found))
-        return network
-
-    cdef bint solve_among_depots(self) except -1:
-        cdef DepotNetwork network = self.depot_network()
         cdef DepotFlow flow = DepotFlow(network)
         cdef bint has_prices = self.found is not None
+        cdef int64_t* potentials = self.room_for_potentials()
         with nogil:
+            if has_prices:
+                flow.set_prices(self.arcs.size, potentials)
             self.has_depots = flow.solve(has_prices)
-        if self.has_depots:
-            self.take_over(network, True)
+            if self.has_depots:
+                flow.save(self.plan, self.arcs.size, potentials)
         return self.has_depots
 
-    cdef bint hold_auction(self, bint is_near) except -1:
-        """Returns whether the plan is now the cheapest. However this ends, it is feasible."""
-        cdef DepotNetwork network = self.depot_network()
-        cdef Py_ssize_t count = self.arcs.count
-        cdef bint is_solved = False
+    cdef bint solve_by_sweeps(self, bint is_near) except -1:
+        """However this ends, the plan is feasible."""
+        cdef ArcLists lists = ArcLists(self.monitor)
+        cdef int64_t* potentials = self.room_for_potentials()
+        cdef Py_ssize_t most = MOST_SWEEPS
+        cdef Auction auction = None
+        cdef Sweeps sweeps
+        cdef bint is_solved
         with nogil:
-            network.lay_flow()
+            lists.lay(&self.arcs, self.plan)
+            lists.set_prices(potentials)
         try:
-            is_solved = is_near and Repricing(network).solve(QUICK_REPRICING * count)
-            if not is_solved:
-                Auction(network).solve()
-                is_solved = Repricing(network).solve(MOST_REPRICING * count)
+            if not is_near and self.is_assignment() and not os.environ.get("NOA"):
+                auction = Auction(lists)
+                try:
+                    with nogil:
+                        auction.solve()
+                finally:
+                    auction.save()
+                auction = None
+            sweeps = Sweeps(lists)
+            with nogil:
+                is_solved = sweeps.solve(most)
         finally:
-            self.take_over(network, is_solved)
+            lists.save(self.plan, potentials)
         return is_solved
 
-    cdef int take_over(self, DepotNetwork network, bint is_solved) except -1:
-        """The network's plan and potentials. If they are the answer, the plan is made basic."""
+    cdef int64_t* room_for_potentials(self) except NULL:
+        """With the guess in it, or else zeros."""
+        if self.found is None:
+            self.found = np.zeros(self.arcs.size[0] + self.arcs.size[1], np.int64)
+        else:
+            self.found = np.clip(self.found - self.found[0], -MOST_PRICE // 2, MOST_PRICE // 2)
+        return <int64_t*>address_of(self.found)
+
+    cdef int make_basic(self) except -1:
         cdef CycleCanceller canceller = CycleCanceller(self.monitor)
-        self.found = np.empty(self.arcs.size[0] + self.arcs.size[1], np.int64)
-        cdef int64_t* potentials = <int64_t*>address_of(self.found)
         with nogil:
-            network.save(self.plan, self.arcs.size, potentials)
-            if is_solved:
-                canceller.make_basic(self.plan, self.arcs.size, self.arcs.limit)
-        return 0
+            return canceller.make_basic(self.plan, self.arcs.size, self.arcs.limit)

@@ -5,6 +5,7 @@ from ttp._kernels.mincost.move_heaps cimport MoveHeaps, Pair
 from ttp._kernels.support.arena cimport Arena
 from ttp._kernels.support.heap cimport Heap, HeapEntry
 from ttp._kernels.support.monitor cimport Monitor
+from ttp._kernels.support.shipment_list cimport ShipmentList
 from ttp._kernels.support.types cimport Amount, Index
 
 
@@ -22,9 +23,9 @@ cdef class DepotFlow(Arena):
     cdef DepotNetwork network
     cdef MoveHeaps heaps
     cdef Monitor monitor
-    cdef int64_t* price  # the network's
-    cdef Amount* flow
-    cdef Amount* excess  # each depot's load, less the load that it must have
+    cdef int64_t* price  # of each depot
+    cdef Amount* excess  # its load, less the load that it must have
+    cdef Amount* flow  # on each link
     cdef Index* owner  # each link's customer; set only for the sample's
     cdef int shift  # one unit of the sample stands for 2^shift real ones
 
@@ -37,6 +38,7 @@ cdef class DepotFlow(Arena):
     cdef HeapEntry* path  # the moves of one augmentation
     cdef Index seen_count
 
+    cdef void set_prices(self, const Index* size, const int64_t* potentials) noexcept nogil
     cdef bint solve(self, bint has_prices) except -1 nogil
     cdef Index sample(self, int shift, bint assigns) except -1 nogil
     cdef int assign(self, Index customer, Amount amount, Index home) except -1 nogil
@@ -47,3 +49,4 @@ cdef class DepotFlow(Arena):
     cdef Index find_path(self, Index start) except -1 nogil
     cdef int enqueue(self, Index depot, int64_t distance) except -1 nogil
     cdef bint augment(self, Index start, Index finish) except -1 nogil
+    cdef int save(self, ShipmentList plan, const Index* size, int64_t* potentials) except -1 nogil

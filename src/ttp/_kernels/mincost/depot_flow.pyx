@@ -12,7 +12,7 @@ that each depot serves in the plan given: so it is feasible, and weighs customer
 """
 
 cimport cython
-from libc.stdint cimport INT64_MAX
+from libc.stdint cimport INT64_MAX, INT64_MIN
 from libc.string cimport memset
 
 from ttp._kernels.mincost.depot_network cimport DepotLink, GivenShipment
@@ -40,14 +40,24 @@ cdef class DepotFlow(Arena):
     def __init__(self, DepotNetwork network):
         cdef Index depot, depots = network.depots, links = network.first[network.customers]
         self.network, self.monitor, self.heaps = network, network.monitor, MoveHeaps(depots)
-        self.price, self.flow = network.price, network.flow
+        self.price = <int64_t*>self.zeros(depots, sizeof(int64_t))
         self.excess = <Amount*>self.take(depots, sizeof(Amount))
+        self.flow = <Amount*>self.take(links, sizeof(Amount))
         self.owner = <Index*>self.take(links, sizeof(Index))
         self.labels = <Label*>self.take(depots, sizeof(Label))
         self.path = <HeapEntry*>self.take(depots, sizeof(HeapEntry))
         self.seen = <Index*>self.take(depots, sizeof(Index))
         for depot in range(depots):
             self.labels[depot] = Label(INT64_MAX, NONE, NONE)
+
+    cdef void set_prices(self, const Index* size, const int64_t* potentials) noexcept nogil:
+        """From a guess at what `save` will give."""
+        cdef int long_side = self.network.long_side
+        cdef int64_t sign = 1 if long_side else -1
+        cdef Index depot, hub = self.network.depots - 1
+        for depot in range(hub):
+            self.price[depot] = sign * potentials[depot + (0 if long_side else size[0])]
+        self.price[hub] = sign * potentials[size[0] - 1 + (size[1] if long_side else 0)]
 
     cdef bint solve(self, bint has_prices) except -1 nogil:
         """Returns False, and gives up, if the moves would be too many to list."""
@@ -294,3 +304,38 @@ cdef class DepotFlow(Arena):
         self.excess[finish] += amount
         spend(self.monitor, 32 * steps)
         return True
+
+    cdef int save(self, ShipmentList plan, const Index* size, int64_t* potentials) except -1 nogil:
+        """The plan, and a potential for each row and then each column that shows it cheapest."""
+        cdef int long_side = self.network.long_side
+        cdef int64_t sign = 1 if long_side else -1, dearest, cheapest, cost
+        cdef int64_t* of_depots = potentials + (0 if long_side else size[0])
+        cdef int64_t* of_customers = potentials + (size[0] if long_side else 0)
+        cdef Index spare = size[long_side] - 1, hub = self.network.depots - 1
+        cdef Index customer, number
+        cdef Index end[2]
+        cdef DepotLink link
+        cdef const GivenShipment* load = self.network.loads
+        cdef const GivenShipment* last_load = load + self.network.load_count
+        cdef bint is_served
+        plan.count = 0
+        for number in range(hub):
+            of_depots[number] = sign * self.price[number]
+        for customer in range(self.network.customers):
+            is_served = False
+            while load < last_load and load.customer == customer:
+                is_served, load = True, load + 1
+            dearest, cheapest = INT64_MIN, INT64_MAX
+            for number in range(self.network.first[customer], self.network.first[customer + 1]):
+                link = self.network.links[number]
+                cost = link.cost - self.price[link.depot]
+                cheapest = min(cheapest, cost)
+                if is_served and self.flow[number] and link.arc != NONE:
+                    dearest = max(dearest, cost)
+                    end[long_side], end[1 - long_side] = min(customer, spare), link.depot
+                    plan.add(end[0], end[1], link.arc, self.flow[number])
+            if customer < spare:
+                cost = dearest if is_served else cheapest if cheapest < INT64_MAX else 0
+                of_customers[customer] = -sign * cost
+        of_customers[spare] = sign * self.price[hub]
+        return 0

@@ -6,9 +6,6 @@ from ttp._kernels.support.monitor cimport Monitor
 from ttp._kernels.support.shipment_list cimport ShipmentList
 from ttp._kernels.support.types cimport Amount, Index
 
-cdef extern from *:
-    const int64_t MOST_PRICE "(INT64_C(1) << 60)"  # beyond it, the simplex could not add up costs
-
 
 cdef struct DepotLink:  # an arc, as its customer sees it
     int64_t cost
@@ -29,16 +26,7 @@ cdef class DepotNetwork(Arena):
     cdef GivenShipment* loads  # in order of customer
     cdef Py_ssize_t load_count
     cdef const Amount* limit  # of the caller's arcs, or NULL
-    cdef int64_t dearest  # the largest size of a cost
-    cdef int grain  # all costs are multiples of 2 to this power
     cdef Monitor monitor
-
-    # What a method finds. A customer prefers the link whose cost, less its depot's price, is least.
-    cdef Amount* flow  # on each link
-    cdef int64_t* price  # of each depot
 
     cdef int lay_links(self, const ArcArrays* arcs) except -1 nogil
     cdef int lay_loads(self, ShipmentList plan, const Index* size) except -1 nogil
-    cdef int lay_flow(self) except -1 nogil
-    cdef void set_prices(self, const Index* size, const int64_t* potentials) noexcept nogil
-    cdef int save(self, ShipmentList plan, const Index* size, int64_t* potentials) except -1 nogil
