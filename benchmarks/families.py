@@ -141,11 +141,22 @@ def few_depots(depots, customers, seed=0):
     return seconds, split(rng.uniform(1, 3, depots), demand.sum() * 11 // 10), demand
 
 
+def nation(depots, customers, seed=0):
+    """Degrees and amounts of places around the towns of the United States, by their people."""
+    rng, towns = np.random.default_rng(seed), geonames(500)
+    towns = towns[(abs(towns[:, :2] - [37, -96]) < [12, 29]).all(axis=1)]
+    shares = towns[:, 2] / towns[:, 2].sum()
+    sites = towns[rng.choice(len(towns), depots, replace=False, p=shares), :2]
+    homes = rng.normal(towns[rng.choice(len(towns), customers, p=shares), :2], 0.15)
+    demand = rng.integers(1, 6, customers)
+    return sites, homes, int(1.1 * demand.sum() / depots), demand
+
+
 CLOUDS = "uniform", "shifted", "normal", "clusters", "image", "cube", "towns", "line"
 
 
 def clouds(family, n, seed=0):
-    """One of CLOUDS: about n points a side. There are towns for up to 100,000."""
+    """One of CLOUDS, or "drones": about n points a side. There are towns for up to 100,000."""
     rng, ones = np.random.default_rng(seed), np.ones((2, n), np.int64)
     match family:
         case "uniform" | "cube":
@@ -165,6 +176,11 @@ def clouds(family, n, seed=0):
         case "towns":
             halves = np.split(rng.permutation(geonames(500))[: 2 * n], 2)
             return *(on_sphere(h[:, :2]) for h in halves), *(split(h[:, 2], 10**9) for h in halves)
+        case "drones":  # from a sphere to a ring, so that a third of all pairs are within the time
+            sphere, (along, around) = rng.normal(size=(n, 3)), rng.uniform(0, 2 * np.pi, (2, n))
+            radii, heights = 1 + 0.3 * np.cos(around), 0.3 * np.sin(around)
+            ring = np.c_[radii * np.cos(along), radii * np.sin(along), heights]
+            return 0.8 * sphere / np.linalg.norm(sphere, axis=1, keepdims=True), ring, *ones
         case "line":
             steps = np.arange(n, dtype=float)[:, None]
             return steps, steps + 50.5, *ones

@@ -14,6 +14,7 @@ from statistics import geometric_mean
 import in_memory
 import past_memory
 import specialists
+import tiebreaks
 
 SECTIONS = {
     section.__name__: section
@@ -26,7 +27,9 @@ SECTIONS = {
         in_memory.szwarc,
         in_memory.sparse,
         specialists.matching,
-        specialists.tiebreak,
+        tiebreaks.tiebreak,
+        tiebreaks.shipped,
+        tiebreaks.shipped_at_scale,
         in_memory.capacities,
         in_memory.replan,
         in_memory.many,

@@ -1,4 +1,4 @@
-"""Benchmarks beside the codes made for one job: LEMON, OR-Tools' min-cost flow, MC64 and SciPy.
+"""Benchmarks beside the codes made for one job: MC64 and SciPy's assignment solver.
 
 python benchmarks/specialists.py MATRIX.mtx ...  races MC64 on square matrices of your own.
 """
@@ -12,53 +12,13 @@ import families
 import numpy as np
 import scipy.io
 import scipy.sparse as sp
-from measure import check, race, timed, timed_within
-from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
-from pylmcf import pylmcf_cpp
+from measure import timed, timed_within
 from scipy.optimize import linear_sum_assignment
 
 import ttp
 
 MUMPS = ctypes.util.find_library("dmumps_seq-5.5")  # Debian's libmumps-seq-5.5
 MC64_PATIENCE = 15.0  # seconds
-
-
-def _ortools(balance, tails, heads, room, cost):
-    flow = SimpleMinCostFlow()
-    arcs = flow.add_arcs_with_capacity_and_unit_cost(tails, heads, room, cost)
-    flow.set_nodes_supplies(np.arange(len(balance)), balance)
-    assert flow.solve() == flow.OPTIMAL
-    return flow.flows(arcs)
-
-
-def _by_hand(min_cost_flow, times, supply, demand):
-    """The time from ttp, and the least total from a min-cost solver on the routes within it."""
-    (m, n), limit = times.shape, ttp.solve(times, supply, demand).time
-    rows, cols = np.nonzero(times <= limit)
-    values = np.r_[times[rows, cols], np.zeros(m)]  # one more column takes the surplus
-    rows, cols = np.r_[rows, np.arange(m)], np.r_[cols, np.full(m, n)]
-    demand = np.r_[demand, supply.sum() - demand.sum()]
-    cost = np.rint(values * (1 if (values % 1 == 0).all() else 1e8 / limit)).astype(np.int64)
-    room = np.minimum(supply[rows], demand[cols])
-    return min_cost_flow(np.r_[supply, -demand], rows, cols + m, room, cost) @ values
-
-
-def tiebreak(seed):
-    """The least total time among the fastest plans, and the lexicographic plan."""
-    square = "uniform", "plane", "assign", "line", "grid", "cities", "depots", "farms"
-    makers = {family: partial(families.dense, family, 2000) for family in square}
-    makers |= {f"{k} × 200,000": partial(families.few_depots, k, 200_000) for k in (20, 200)}
-    for family, make in makers.items():
-        problem = make(seed)
-        solution, seconds = timed(partial(ttp.solve, *problem, tiebreak="total_time"), 3)
-        fairest, longer = timed(partial(ttp.solve, *problem, tiebreak="lexicographic"))
-        for plan in (solution, fairest):
-            check(*problem, plan)
-            ttp.verify(*problem, plan)
-        solvers = {"OR-Tools": _ortools, "LEMON": pylmcf_cpp.lmcf}
-        others = {name: partial(_by_hand, each, *problem) for name, each in solvers.items()}
-        row = {"family": family, "s": seconds} | race(others, solution.cost, seconds, 20, 1e-6)
-        yield row | {"lexicographic s": longer}
 
 
 def _mc64(job, weights):

@@ -61,7 +61,8 @@ class TimeLimitError(TimeoutError):
     lower, upper : number or duration, optional
         The optimum lies between these. `upper` is None if no plan had been found.
     plan : Plan, optional
-        A feasible plan that takes `upper`; during a tie-break, the best so far. Like the bounds, it is kept as an attribute.
+        A feasible plan that takes `upper`; during a tie-break, the best so far. Like the
+        bounds, it is kept as an attribute.
 
     Examples
     --------

@@ -35,6 +35,9 @@ def best_fields(
     """The fields of this plan or, with an objective, of the best one within the key."""
     if objective is None:
         return plan_fields(problem, shipments)
-    run.unfinished = f"during the tie-break. The plan so far {merit}, but may not have the least {objective.title}"
+    run.unfinished = (
+        f"during the tie-break. The plan so far {merit}, "
+        f"but may not have the least {objective.title}"
+    )
     run.best_plan = lambda: shipments
     return objective(problem, key).best_fields(run, shipments)

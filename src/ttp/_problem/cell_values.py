@@ -102,7 +102,7 @@ class CellValues:
 
 
 class WorkedOutValues(CellValues):
-    """Distances between points or along roads. `order` says which of their places is each of ours."""
+    """Distances between points or along roads. `order` gives their place for each of ours."""
 
     def __init__(self, source: Tiled | Roads, order: tuple[Ints, Ints], times: Source) -> None:
         none = np.empty(0, source.scale.working)

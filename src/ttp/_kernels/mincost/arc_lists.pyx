@@ -20,7 +20,7 @@ cdef class ArcLists(Arena):
         self.monitor, self.plan = monitor, ShipmentList()
 
     cdef int lay(self, const ArcArrays* arcs, ShipmentList plan) except -1 nogil:
-        cdef Word bits = MOST_PRICE
+        cdef Word bits = 0
         cdef Index arc, row, place, side
         cdef Shipment* shipment
         cdef ListedArc listed
@@ -54,7 +54,7 @@ cdef class ArcLists(Arena):
                     listed.cost, row, listed.arc
                 )
                 spend(self.monitor, 4)
-        self.grain = lowest_bit(bits)
+        self.grain = lowest_bit(bits) if bits else 0
         return 0
 
     cdef int rank_cols(self, const ArcArrays* arcs) except -1 nogil:

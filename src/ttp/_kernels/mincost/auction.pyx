@@ -18,10 +18,6 @@ from ttp._kernels.mincost.arc_lists cimport MOST_PRICE, ListedArc
 from ttp._kernels.support.monitor cimport spend
 from ttp._kernels.support.types cimport NONE, Shipment, prefetch
 
-import os
-cdef int SETTLED = int(os.environ.get("SETTLED", 128))
-cdef int FEW_OFFERS = int(os.environ.get("FEW", 5))
-
 cdef enum:
     EPSILON = 16  # in ticks
     HIGHEST = 1 << 29  # of a cost or a price in ticks
@@ -30,6 +26,8 @@ cdef enum:
     ROUND_BITS = 3  # ε falls by so many bits in each round
     REACH = 1024 * EPSILON  # the regret from which an arc is dropped
     LONGEST_STEP = REACH // 4  # of a price. Shorter ones take more bids
+    SETTLED = 128  # a round that moves only one in so many rows is the last,
+    FEW_OFFERS = 5  # if ε is small enough to have left each only so many offers
     MOST_READS = 4000  # of each offer in one round
 
 

@@ -1,13 +1,15 @@
 """The cheapest flow as Python asks for it. The method depends on the problem's shape:
 
 - few depots for many customers: shortest paths among the depots;
-- an assignment, or many nodes: an auction, and then repricing;
-- any other, any with capacities, and a plan that is nearly right: the simplex, by sifting.
+- an assignment: an auction, and then sweeps of shortest paths;
+- many nodes, or far fewer shipments than nodes: the sweeps alone;
+- any other, and any with capacities: the simplex, by sifting.
 
 The simplex also takes over where one of the others gives up.
 """
 
 cimport cython
+from libc.math cimport sqrt
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
@@ -26,15 +28,14 @@ from ttp._kernels.support.types cimport FAR, UNLIMITED, Amount, Index, Key, Ship
 from ttp._kernels.tree.cycle_cancelling cimport CycleCanceller
 
 import numpy as np
-import os
-cdef int MANY_NODES = int(os.environ.get('MANY', 8192))
 
 from ttp._kernels.support.rare_paths import TAKEN
 
 cdef enum:
     DEPOT_RATIO = 32  # from so many customers for each depot, paths among depots beat pivots
-    FEW_UNDERCUTTING = 16  # with one such arc for so many shipments, a guess needs no auction
+    MANY_NODES = 1 << 15  # from here, pivots shift subtrees so large that sweeps are quicker
     MOST_SWEEPS = 4000
+    FEW_UNDERCUTTING = 16  # with one such arc for so many shipments, a guess needs no auction
     FEW_ARCS = 32  # for each node. With fewer, the simplex gets all, and an artificial first basis
     CUSTOMERS_PER_PIVOT = 256  # solving among the depots takes as long as a pivot for so many
 
@@ -78,27 +79,28 @@ cdef class CostSolver:
         self.long_side = shape[1] > shape[0]
         self.has_depots = max(shape) >= DEPOT_RATIO * min(shape) and self.has_small_total()
 
-    def optimize(self, Index active, bint afresh=False):
+    def optimize(self, Index active, bint afresh=False, bint by_pivots=False):
         """Find the cheapest plan on the first `active` arcs.
 
         With `afresh`, the plan in hand is taken to be far from it, and no good to start from.
+        With `by_pivots`, it is taken to be the answer, which the simplex need only prove.
         """
         cdef Py_ssize_t nodes = self.arcs.size[0] + self.arcs.size[1]
         self.arcs.count = active
         # Arcs that are nearly a forest leave little choice, so any plan on them is near the best.
-        afresh &= self.has_depots or active > nodes + nodes // 8
-        if self.simplex is None and (afresh or self.found is not None):
-            if self.has_depots and self.solve_among_depots():
+        cdef bint has_choice = active > nodes + nodes // 8
+        if self.simplex is None:
+            if self.has_depots and (afresh or self.found is not None) and self.solve_among_depots():
                 self.make_basic()
                 return
-            if self.suits_sweeps():
-                if self.solve_by_sweeps(not afresh and self.has_few_undercutting()):
+            most = 0 if by_pivots or self.has_depots else self.sweeps_worth_trying(afresh)
+            if has_choice and most:
+                if self.solve_by_sweeps(most, not afresh and self.has_few_undercutting()):
                     self.make_basic()
                     return
                 TAKEN["simplex after sweeps"] += 1
             self.found = None
-        if self.simplex is None:
-            self.start_simplex(afresh)
+            self.start_simplex(afresh and has_choice)
         with nogil:
             self.finish()
 
@@ -204,18 +206,28 @@ cdef class CostSolver:
             room -= min(room, self.plan.items[place].amount)
         return room > 0
 
-    cdef bint suits_sweeps(self):
-        """A plan with far fewer shipments than nodes would make most pivots degenerate."""
+    cdef Py_ssize_t sweeps_worth_trying(self, bint afresh) noexcept:
+        """A plan with far fewer shipments than nodes would make most pivots degenerate.
+
+        Any other gets about as many sweeps as the simplex would take time: far more are needed
+        where large amounts go a long way round.
+        """
         cdef Py_ssize_t nodes = self.arcs.size[0] + self.arcs.size[1]
         if self.arcs.limit != NULL or self.arcs.count + 2 * nodes > FAR:
-            return False
-        return (nodes >= MANY_NODES or 3 * self.plan.count < 2 * nodes) and self.has_small_total()
+            return 0
+        if not self.has_small_total():
+            return 0
+        if 3 * self.plan.count < 2 * nodes:
+            return MOST_SWEEPS
+        return 2 * <Py_ssize_t>sqrt(nodes) if afresh and nodes >= MANY_NODES else 0
 
     cdef bint is_assignment(self) except -1:
         rows, cols, amounts = plan_arrays(self.plan, False)
         return np.ptp(amounts) == 0 and np.bincount(rows).max() == np.bincount(cols).max() == 1
 
     cdef bint has_few_undercutting(self) except -1:
+        if self.found is None:
+            return False
         cdef const int64_t* of_rows = <int64_t*>address_of(self.found)
         cdef const int64_t* of_cols = of_rows + self.arcs.size[0]
         cdef Py_ssize_t count = 0, arc
@@ -241,11 +253,11 @@ cdef class CostSolver:
                 flow.save(self.plan, self.arcs.size, potentials)
         return self.has_depots
 
-    cdef bint solve_by_sweeps(self, bint is_near) except -1:
+    cdef bint solve_by_sweeps(self, Py_ssize_t most_sweeps, bint is_near) except -1:
         """However this ends, the plan is feasible."""
         cdef ArcLists lists = ArcLists(self.monitor)
+        cdef bint has_prices = self.found is not None
         cdef int64_t* potentials = self.room_for_potentials()
-        cdef Py_ssize_t most = MOST_SWEEPS
         cdef Auction auction = None
         cdef Sweeps sweeps
         cdef bint is_solved
@@ -253,7 +265,7 @@ cdef class CostSolver:
             lists.lay(&self.arcs, self.plan)
             lists.set_prices(potentials)
         try:
-            if not is_near and self.is_assignment() and not os.environ.get("NOA"):
+            if not is_near and self.is_assignment():
                 auction = Auction(lists)
                 try:
                     with nogil:
@@ -263,7 +275,7 @@ cdef class CostSolver:
                 auction = None
             sweeps = Sweeps(lists)
             with nogil:
-                is_solved = sweeps.solve(most)
+                is_solved = sweeps.solve(has_prices, most_sweeps)
         finally:
             lists.save(self.plan, potentials)
         return is_solved

@@ -3,7 +3,7 @@ from libc.stdint cimport int64_t
 from ttp._kernels.mincost.arc_lists cimport ArcLists
 from ttp._kernels.support.heap cimport Heap
 from ttp._kernels.support.shipment_store cimport ShipmentStore
-from ttp._kernels.support.types cimport Index
+from ttp._kernels.support.types cimport Amount, Index
 
 
 cdef packed struct ShortArc:
@@ -25,9 +25,14 @@ cdef class Sweeps(ShipmentStore):
     cdef Index* order  # of the nodes as they are settled; a receiver stands as ~node
     cdef Index count
     cdef Heap queue  # of receivers
+    cdef Index grounds[2]  # each side's spare node while it is a ground, or else NONE
+    cdef Amount hidden[2]  # the rest of its excess
 
     cdef int keep_tight_shipments(self) except -1 nogil
-    cdef bint solve(self, Py_ssize_t most_sweeps) except -1 nogil
+    cdef bint solve(self, bint has_prices, Py_ssize_t most_sweeps) except -1 nogil
+    cdef bint balance(self, Py_ssize_t most_sweeps) except -1 nogil
+    cdef Index turn_round(self) noexcept nogil
+    cdef void lower_grounds(self, int64_t fall) noexcept nogil
     cdef int list_short_arcs(self) except -1 nogil
     cdef int64_t search(self, Index goals) except -1 nogil
     cdef bint reprice(self, int64_t distance) noexcept nogil

@@ -8,6 +8,11 @@ every receiver that has got too much, goes forward on any arc and back along shi
 distances change the prices so that its whole forest costs nothing. Each node of the opposite kind
 then *pulls* what it lacks from the one before it, the farthest first, so that amounts merge on
 their way. The imbalance never grows. The sides take turns, which ends far sooner than one alone.
+
+A spare node is next to a whole side, so all imbalance would merge there, and leave it one path at a
+time. It is a *ground* instead: paths begin there in every sweep, and its own balance is left to
+follow from the others'. With two grounds that fails if too little is delivered, so their prices
+are lowered until it pays to deliver enough.
 """
 
 cimport cython
@@ -19,9 +24,10 @@ from ttp._kernels.support.monitor cimport spend
 from ttp._kernels.support.shipment_store cimport Node, StoredShipment, change_amount, new_shipment
 from ttp._kernels.support.types cimport NONE, Amount, Shipment, prefetch
 
-import os
-cdef int LEFT = int(os.environ.get("LEFT", 4))
-cdef bint V = os.environ.get("V", "") == "2"
+cdef enum:
+    MOST_UNGROUNDED = 50  # sweeps
+    FARTHEST_SHARE = 4  # one in so many goals, the farthest, is left for the next sweep
+    SWEEPS_PER_COMPACTION = 16
 
 
 @cython.final
@@ -69,28 +75,61 @@ cdef class Sweeps(ShipmentStore):
         self.release(outlays)
         return 0
 
-    cdef bint solve(self, Py_ssize_t most_sweeps) except -1 nogil:
+    cdef bint solve(self, bint has_prices, Py_ssize_t most_sweeps) except -1 nogil:
         """Returns False, and leaves the plan as it was, at too many sweeps or too high a price."""
-        cdef Py_ssize_t _
+        cdef int64_t fall = min(self.lists.dearest, MOST_PRICE // 4)
+        cdef Index side, spare
+        for side in range(2):
+            spare = self.lists.ranks[side][self.size[side] - 1]
+            self.grounds[side] = NONE
+            if self.lists.first[side][spare] < self.lists.first[side][spare + 1]:
+                self.grounds[side] = spare
+        if not has_prices:  # so that only what is really left over ends up there
+            self.lower_grounds(fall)
+        while True:
+            if not self.balance(most_sweeps):
+                return False
+            spare = self.grounds[0]
+            if spare == NONE or self.hidden[0] + self.nodes[0][spare].excess >= 0:
+                break
+            fall = min(max(4 * fall, <int64_t>1 << self.lists.grain), MOST_PRICE)
+            self.lower_grounds(fall)
+        for side in range(2):
+            if self.grounds[side] != NONE:
+                self.nodes[side][self.grounds[side]].excess += self.hidden[side]
+                self.grounds[side] = NONE
+        if not self.balance(MOST_UNGROUNDED):
+            return False
+        self.save()
+        return True
+
+    cdef void lower_grounds(self, int64_t fall) noexcept nogil:
+        """Their shipments then cost more than the prices, so they are taken back."""
+        cdef int64_t* prices
+        cdef Node* ground
+        cdef int side
+        for side in range(2):
+            if self.grounds[side] != NONE:
+                ground, prices = self.nodes[side] + self.grounds[side], self.lists.prices[side]
+                prices[self.grounds[side]] -= fall
+                while ground.first != NONE:
+                    self.withdraw(ground.first, self.shipments[ground.first].amount)
+        self.horizon = max(self.horizon, fall)
+
+    cdef bint balance(self, Py_ssize_t most_sweeps) except -1 nogil:
+        """Sweep until no node but a ground lacks anything, in either direction."""
+        cdef Py_ssize_t sweep
         cdef int64_t distance
-        cdef Index goals, node
-        for _ in range(most_sweeps):
-            self.sender, self.receiver, goals = 1 - self.sender, self.sender, 0
-            for node in range(self.size[self.sender]):
-                goals += self.nodes[self.sender][node].excess < 0
-            for node in range(self.size[self.receiver]):
-                goals += self.nodes[self.receiver][node].excess > 0
+        cdef Index goals
+        for sweep in range(most_sweeps):
+            goals = self.turn_round() or self.turn_round()
             if goals == 0:
-                self.save()
                 return True
-            self.horizon = min(self.horizon + 1, MOST_PRICE)
-            if _ % 16 == 4 and 64 * goals > self.used // 64:
+            if sweep % SWEEPS_PER_COMPACTION == SWEEPS_PER_COMPACTION - 1:
                 self.compact()
+            self.horizon = min(self.horizon + 1, MOST_PRICE)
             self.list_short_arcs()
-            distance = self.search(goals - goals // LEFT)
-            if V:
-                with gil:
-                    print(f"{_} at {self.monitor.elapsed:.3f} goals {goals} short {self.first_short[self.size[self.sender]]} settled {self.count} horizon {<double>self.horizon / self.lists.dearest:.2g} distance {<double>distance / self.lists.dearest:.2g}")
+            distance = self.search(goals - goals // FARTHEST_SHARE)
             if not self.reprice(distance):
                 return False
             self.pull()
@@ -99,6 +138,20 @@ cdef class Sweeps(ShipmentStore):
             else:
                 self.horizon = max(distance + distance // 2, self.horizon // 2)
         return False
+
+    cdef Index turn_round(self) noexcept nogil:
+        """Let the other side send. Returns the number of *goals*: the nodes that lack something."""
+        cdef Index side, node, goals = 0
+        cdef Amount sign
+        self.sender, self.receiver = 1 - self.sender, self.sender
+        for side in range(2):
+            sign = 1 if side == self.sender else -1
+            if self.grounds[side] != NONE:
+                self.hidden[side] += self.nodes[side][self.grounds[side]].excess - sign
+                self.nodes[side][self.grounds[side]].excess = sign
+            for node in range(self.size[side]):
+                goals += sign * self.nodes[side][node].excess < 0
+        return goals
 
     cdef int list_short_arcs(self) except -1 nogil:
         """One pass in order of memory, so that the search itself reads little."""

@@ -101,8 +101,10 @@ def few_routes(problem: Problem, key: int) -> Cells | None:
     if source.is_held:
         most = max(most, MOST_HELD_ARCS, cells // CELLS_PER_ARC)
     elif source.has_index:
-        lines = (np.arange(0, size, -(-size // SAMPLED_LINES)) for size in shape)
-        shares = [source.scale.within(block.times, key).mean() for block in source.blocks(*lines)]
+        rows, cols = (np.arange(0, size, -(-size // SAMPLED_LINES)) for size in shape)
+        shares = [
+            source.scale.within(block.times, key).mean() for block in source.blocks(rows, cols)
+        ]
         if np.mean(shares) * cells > most:
             return None
     elif cells > SHORT_LINE * sum(shape):

@@ -7,11 +7,11 @@ The first prices are those of a sample of the problem, which is solved in the sa
 takes every so-manyth unit of the plan: so it is feasible, and weighs places by their amounts.
 """
 
-import os
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ttp._duality import price_margin
 from ttp._methods.cheapest.arcs import FeasibleFlow, lay_arcs
 from ttp._methods.cheapest.listed import Cheapest
 from ttp._methods.cheapest.pricing import PricePair, Pricing, routes_in, sides_to_price
@@ -24,59 +24,66 @@ FEWEST_SAMPLED = 64
 ROUGH_SHARE = 16  # a sample is done once a pass finds a route for only one in so many shipments
 
 
+class Guess(NamedTuple):
+    prices: PricePair | None
+    routes: Cells  # the cheapest at those, with the bits of their costs as keys
+    was_right: bool  # the sample of the plan could not be improved, as for points on a line
+
+
 def start_generation(
     pricing: Pricing, run: Run, flow: FeasibleFlow, costs: Array, lowest: Any
 ) -> Cheapest:
     """`costs` are those of the plan's routes."""
     plan = flow.plan
     own = plan.on_cells(plan.units)
-    prices, routes = None, own.pick(slice(0))
+    guess = Guess(None, own.pick(slice(0)), False)
     if costs.max() > lowest:  # or the plan is the cheapest
-        prices, routes = _first_routes(pricing, run, flow, lowest, own)
-    laid = lay_arcs(flow, Cells.joined([own, routes]), places=np.arange(len(costs)))
-    costs = np.concatenate([costs, routes.keys.view(np.float64).astype(costs.dtype)])
-    return Cheapest(run, laid, costs, lowest, prices)
+        guess = _guess(pricing, run, flow, lowest, own)
+    laid = lay_arcs(flow, Cells.joined([own, guess.routes]), places=np.arange(len(costs)))
+    costs = np.concatenate([costs, guess.routes.keys.view(np.float64).astype(costs.dtype)])
+    cheapest = Cheapest(run, laid, costs, lowest, guess.prices)
+    cheapest.is_right = guess.was_right
+    return cheapest
 
 
-def generate(cheapest: Cheapest, pricing: Pricing, enough: int = 0) -> None:
-    """Optimize, until a pass finds no route that saves, or at most `enough`."""
-    cheapest.optimize()
-    while cheapest.grid.span:  # with none, the plan uses only the lowest cost
-        rows, cols = map(to_floats, cheapest.prices())
-        t0 = cheapest.run.monitor.elapsed
-        routes = routes_in(pricing.best((rows, cols), sides_to_price(pricing.shape), True))
-        costs = routes.keys.view(np.float64).astype(cheapest.costs.dtype)
-        if os.environ.get("V"):
-            print(
-                pricing.shape,
-                f"solved at {t0:.2f} priced {cheapest.run.monitor.elapsed:.2f}",
-                len(cheapest.costs),
-                len(costs),
-            )
-        if len(costs) <= enough or not cheapest.add(routes, costs):
-            return
+def generate(cheapest: Cheapest, pricing: Pricing, enough: int = 0) -> float:
+    """Optimize, until a pass finds no route that saves, or at most `enough`.
+
+    Returns what a route may still save on each unit: rounding makes many ties look like savings.
+    """
+    while True:
         cheapest.optimize()
+        if cheapest.grid.span == 0:  # the plan uses only the lowest cost
+            return 0
+        is_route = cheapest.loaded >= cheapest.spare_count
+        used, units = cheapest.costs[cheapest.loaded[is_route]], cheapest.units[is_route]
+        doubt = price_margin(used, units, sum(pricing.shape)) / 4
+        rows, cols = map(to_floats, cheapest.prices())
+        sides = sides_to_price(pricing.shape, len(units))
+        routes = routes_in(pricing.best((rows, cols), sides, doubt))
+        costs = routes.keys.view(np.float64).astype(cheapest.costs.dtype)
+        if len(costs) <= enough or not cheapest.add(routes, costs):
+            return doubt
 
 
-def _first_routes(
-    pricing: Pricing, run: Run, flow: FeasibleFlow, lowest: Any, known: Cells
-) -> tuple[PricePair | None, Cells]:
-    sides = sides_to_price(flow.shape)
+def _guess(pricing: Pricing, run: Run, flow: FeasibleFlow, lowest: Any, known: Cells) -> Guess:
+    sides, long = sides_to_price(flow.shape, len(flow.plan.units)), int(np.argmax(flow.shape))
     if len(flow.plan.units) < SAMPLE_STEP * FEWEST_SAMPLED or not pricing.source.reads_parts:
         zeros = np.zeros(flow.shape[ROWS]), np.zeros(flow.shape[COLS])
-        return None, routes_in(pricing.best(zeros, sides, False), known)
-    nodes, sample = _sample(flow, 1 - sides[0])
+        return Guess(None, routes_in(pricing.best(zeros, sides), known), False)
+    nodes, sample = _sample(flow, 1 - long)
     part = pricing.part(*nodes)
     cheapest = start_generation(part, run, sample, part.costs_at(*sample.plan[:2]), lowest)
     generate(cheapest, part, len(sample.plan.units) // ROUGH_SHARE)
     sampled = [to_floats(each) for each in cheapest.prices()]
+    was_right = all(map(np.array_equal, cheapest.plan(), sample.plan))
     del cheapest, part
     prices = np.full(flow.shape[ROWS], -np.inf), np.full(flow.shape[COLS], -np.inf)
     for side in (ROWS, COLS):
         prices[side][nodes[side]] = sampled[side]
     lists = {}
-    for side in [*sides, sides[0]] if len(sides) == 2 else sides:
-        [lists[side]] = pricing.best(prices, [side], False)
+    for side in sides if sides == [long] else [long, 1 - long, long][: len(sides) + 1]:
+        [lists[side]] = pricing.best(prices, [side])
         prices[side][:] = lists[side].candidates["score"].min(axis=1)
         # No price is above that of a place with units left, so a sample's highest is a bound.
         if flow.spares[side]:
@@ -84,19 +91,22 @@ def _first_routes(
         prices[side][prices[side] == np.inf] = np.median(sampled[side])
     for side in (ROWS, COLS):
         prices[side][prices[side] == -np.inf] = np.median(sampled[side])
-    return prices, routes_in(list(lists.values()), known)
+    return Guess(prices, routes_in([lists[side] for side in sides], known), was_right)
 
 
 def _sample(flow: FeasibleFlow, short_side: int) -> tuple[tuple[Ints, Ints], FeasibleFlow]:
     """Its rows and columns, and its flow among them. Each of the short side keeps its share."""
-    plan = flow.plan.pick(np.argsort(flow.plan[short_side], kind="stable"))
+    plan, order = flow.plan, np.argsort(flow.plan[short_side], kind="stable")
     total = plan.units.sum(dtype=np.float64)
     step = SAMPLE_STEP * total / len(plan.units)
 
     def thinned(units: Ints) -> Ints:
-        return np.diff(np.cumsum(np.minimum(units, total) / step).astype(np.int64), prepend=0)
+        return np.asarray(
+            np.diff(np.cumsum(np.minimum(units, total) / step).astype(np.int64), prepend=0)
+        )
 
-    units, idle = thinned(plan.units), [thinned(each) for each in flow.idle]
+    units, idle = np.empty_like(plan.units), [thinned(each) for each in flow.idle]
+    units[order] = thinned(plan.units[order])
     plan = plan._replace(units=units).pick(units > 0)
     is_in = [idle[side] + plan.totals(side, len(idle[side])) > 0 for side in (ROWS, COLS)]
     rows, cols = (np.cumsum(is_in[side])[plan[side]] - 1 for side in (ROWS, COLS))

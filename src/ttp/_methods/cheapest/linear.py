@@ -16,9 +16,9 @@ def cheapest_plan(
     problem: Problem, run: Run, objective: RouteCosts, plan: Shipments
 ) -> tuple[Shipments, tuple[Array, Array]]:
     """The plan, and prices that `verify` accepts."""
-    plan, prices = _on_one_grid(problem, run, objective, plan)
+    plan, prices, doubt = _on_one_grid(problem, run, objective, plan)
     run.best_plan = lambda: plan
-    if is_proven(problem, objective, plan, prices):
+    if is_proven(problem, objective, plan, prices, doubt):
         return plan, prices
     laid = lay_arcs(
         FeasibleFlow.of(problem, plan), all_routes(problem, objective.key), problem.limits
@@ -30,7 +30,8 @@ def cheapest_plan(
 
 def _on_one_grid(
     problem: Problem, run: Run, objective: RouteCosts, plan: Shipments
-) -> tuple[Shipments, tuple[Array, Array]]:
+) -> tuple[Shipments, tuple[Array, Array], float]:
+    """Also gives the most by which a route may undercut the prices."""
     flow, lowest = FeasibleFlow.of(problem, plan), objective.lowest()
     routes = few_routes(problem, objective.key)
     if routes is None:
@@ -41,11 +42,11 @@ def _on_one_grid(
         if costs.dtype.kind != "i" or largest < 2**52:
             cheapest = start_generation(pricing, run, flow, costs, lowest)
             run.best_plan = cheapest.best_so_far
-            generate(cheapest, pricing)
-            return cheapest.plan(), cheapest.prices()
+            doubt = generate(cheapest, pricing)
+            return cheapest.plan(), cheapest.prices(), doubt
         routes = all_routes(problem, objective.key)
     laid = lay_arcs(flow, routes, problem.limits)
     cheapest = Cheapest(run, laid, costs_of(routes, objective), lowest)
     run.best_plan = cheapest.best_so_far
     cheapest.optimize()
-    return cheapest.plan(), cheapest.prices()
+    return cheapest.plan(), cheapest.prices(), 0

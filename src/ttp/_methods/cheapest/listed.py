@@ -13,6 +13,10 @@ from ttp._types import ROWS, Array, Cells, Flags, Floats, Ints, Shipments
 
 
 class Cheapest:
+    costs: Array  # of the arcs, and the same on the grid
+    integers: Ints
+    dearest: Any  # see `_dearest`
+    is_far: bool  # the plan is from the cheapest
     solver: "_core.CostSolver"
 
     def __init__(
@@ -26,6 +30,7 @@ class Cheapest:
         """`costs` are those of the routes, and `guess` is near the prices to be found."""
         self.run, self.laid, self.lowest = run, laid, lowest
         self.shape, self.arcs, self.limits, self.loaded, self.units, self.spare_count = laid
+        self.is_right = False  # the plan is thought to be the cheapest, and to lack only its proof
         self.is_whole = costs.dtype.kind == "i"
         self._lay_costs(costs, guess)
         self.active = len(self.costs)  # only arcs before this one may be used
@@ -33,7 +38,7 @@ class Cheapest:
     def optimize(self) -> None:
         """Find the cheapest plan, on a grid that suits the costs it ends up using."""
         while True:
-            self.solver.optimize(self.active, self.is_far)
+            self.solver.optimize(self.active, self.is_far and not self.is_right, self.is_right)
             self.is_far = False
             loaded, units = self.solver.loads()
             dearest = self._dearest(loaded)

@@ -13,7 +13,7 @@ from ttp._sources.candidate_list import CandidateList, Found, no_candidates
 from ttp._sources.clouds import Cloud
 from ttp._types import COLS, ROWS, Array, Cells, Floats, Ints
 
-SLOTS = 8  # routes that a pass keeps for a node, or half as many for each of very many customers
+SLOTS = 8  # routes that a pass keeps for a node. If one side is far longer: fewer there, more else
 LOPSIDED = 16  # from this ratio, the longer side's routes give the shorter one enough
 
 PricePair = tuple[Floats, Floats]
@@ -40,15 +40,20 @@ class Pricing:
         rows, cols = self.nodes[ROWS][rows], self.nodes[COLS][cols]
         return self.objective.at(rows, cols, self.source.at(rows, cols))
 
-    def best(self, prices: PricePair, sides: list[int], undercutting: bool) -> list[CandidateList]:
+    def best(
+        self, prices: PricePair, sides: list[int], saving: float = -np.inf
+    ) -> list[CandidateList]:
         """For each node of these sides, some routes whose cost less the other's price is least.
 
-        That is their score, and their value is the cost. With `undercutting`, only those whose
-        score is below the node's own price.
+        That is their score, and their value is the cost. Only routes count that undercut the
+        prices of their ends by more than `saving`.
         """
-        slots = SLOTS // 2 if len(sides_to_price(self.shape)) == 1 else SLOTS
+        usual = sides_to_price(self.shape)
+        slots = SLOTS if len(usual) == 2 else SLOTS // 2 if sides == usual else 16 * SLOTS
         lists = [CandidateList(side, self.shape[side], slots) for side in sides]
-        ceilings = prices if undercutting else tuple(np.full(size, np.inf) for size in self.shape)
+        ceilings = tuple(
+            np.full(len(each), np.inf) if saving == -np.inf else each - saving for each in prices
+        )
         if self.cloud is None or self.objective.power_of_time is None:
             task = partial(_price, self.objective, self.nodes, prices, ceilings, slots, sides)
             for found in self._scan(task):
@@ -74,15 +79,20 @@ class Pricing:
         return (task(Block(rows[each.rows], cols[each.cols], each.times)) for each in blocks)
 
 
-def sides_to_price(shape: tuple[int, int]) -> list[int]:
-    """The longer side first."""
+def sides_to_price(shape: tuple[int, int], shipments: int | None = None) -> list[int]:
+    """The longer side first. Without `shipments`, most of its nodes are taken to have one."""
     long = int(shape[COLS] > shape[ROWS])
-    return [long] if shape[long] >= LOPSIDED * shape[1 - long] else [long, 1 - long]
+    if shape[long] < LOPSIDED * shape[1 - long]:
+        return [long, 1 - long]
+    is_fleet = shipments is not None and shipments < min(
+        shape[long] // 4, LOPSIDED * shape[1 - long]
+    )
+    return [1 - long] if is_fleet else [long]
 
 
 def routes_in(lists: list[CandidateList], known: Cells | None = None) -> Cells:
     """The candidates, each once and but for those known, with their values as keys."""
-    parts = []
+    parts: list[Cells] = []
     for candidates in lists:
         for earlier in [*parts, known] if known is not None else parts:
             candidates.strike(earlier)

@@ -1,10 +1,9 @@
 """Find routes that may break a lexicographic proof which was made on only some of them.
 
-The rule is in _kernels/lexicographic/partings.pyx. A dormant customer's word is its home's, and then
-the lowest of those that have not parted from it by the time of its own route.
+The rule is in _kernels/lexicographic/partings.pyx. A dormant customer's word is its home's, and
+then the lowest of those that have not parted from it by the time of its own route.
 """
 
-import os
 from functools import partial
 
 import numpy as np
@@ -18,7 +17,7 @@ from ttp._sources.candidate_list import CandidateList
 from ttp._sources.clouds import Cloud
 from ttp._types import COLS, ROWS, Cells, Flags, Floats, Ints, flags_for
 
-SLOTS = int(os.environ.get("MS", 4))
+SLOTS = 4
 ABOVE_ZERO = float(np.finfo(np.float64).tiny)
 
 
@@ -39,7 +38,7 @@ class Misfits:
     def find(self, known: Cells, stride: int) -> tuple[Cells, Ints]:
         """Some routes that are not known, and the dormant customers that they call for.
 
-        Of those, one in `stride` is looked at. If that is all and nothing is found, the proof holds.
+        Of those, one in `stride` is looked at. If that is 1 and nothing is found, the proof holds.
         """
         dormant, side, slots = self.dormant, self.dormant.side, SLOTS
         is_asleep = dormant.numbers < 0
@@ -67,7 +66,7 @@ class Misfits:
             slots *= 4
 
     def _times_of(self, keys: Ints) -> Floats:
-        return self.source.scale.working_of(keys.clip(0)).astype(np.float64)
+        return np.array(self.source.scale.working_of(keys.clip(0)), np.float64)
 
     def _partings(self, side: int) -> tuple[Floats, "_core.Partings"]:
         """The ranks of the other side's nodes, spare last, and when this side's part from them."""
@@ -96,8 +95,8 @@ class Misfits:
             priced = partial(_core.PartingTree, ranks=ranks, partings=partings)
             source.best_partners(found, priced, np.where(is_asked, ABOVE_ZERO, -np.inf), self.key)
             return found
-        lines = (np.flatnonzero(is_asked) if each == side else None for each in (ROWS, COLS))
-        for block in source.polled(source.blocks(*lines)):
+        rows, cols = (np.flatnonzero(is_asked) if each == side else None for each in (ROWS, COLS))
+        for block in source.polled(source.blocks(rows, cols)):
             own, partners = block[side].ravel(), block[1 - side].ravel()
             times = block.times if side == ROWS else block.times.T
             scores = times.astype(np.float64) - partings.block(own, ranks[partners])

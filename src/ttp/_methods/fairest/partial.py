@@ -5,8 +5,6 @@ there are none. Customers of a few depots are looked at in ever larger samples, 
 need a second route are given to the kernel at all; see dormant.py.
 """
 
-import os
-
 import numpy as np
 
 from ttp import _core
@@ -24,7 +22,7 @@ from ttp._sources.blocks import Block
 from ttp._sources.scale import Scale, keys_of
 from ttp._types import COLS, ROWS, Array, Cells, Flags, Shipments
 
-SQUARINGS = int(os.environ.get("SQ", 3))  # of the times, for the start's costs
+SQUARINGS = 3  # of the times, for the start's costs
 FIRST_SAMPLE = 16  # customers for each depot
 
 
@@ -56,21 +54,13 @@ def on_some_routes(problem: Problem, run: Run, plan: Shipments) -> tuple[Shipmen
         dormant.wake(np.arange(max(shape)))
         routes = _with_keys(source, routes)
     while True:
-        t0 = run.monitor.elapsed
-        p0 = run.monitor.pivots
         routes = Cells(*_core.in_order_of_key(routes, run.monitor))
         proof = _solve_awake(run, dormant, routes, steep, prices)
-        t1 = run.monitor.elapsed
         misfits = Misfits(source, steep.key, dormant, proof)
         more, stirred = misfits.find(routes, stride)
         while stride > 1 and len(stirred) * ROUGH_SHARE <= len(dormant.awake):
             stride //= SAMPLE_STEP
             more, stirred = misfits.find(routes, stride)
-        if os.environ.get("V"):
-            print(
-                f"at {t0:.2f} stride {stride} levels {t1 - t0:.2f} misfits {run.monitor.elapsed - t1:.2f} awake {len(dormant.awake)} arcs {len(routes.keys)} more {len(more.keys)} stirred {len(stirred)} detours {run.monitor.pivots - p0}",
-                flush=True,
-            )
         if len(more.keys) == len(stirred) == 0:
             return dormant.whole_plan(), dormant.whole_proof(proof)
         routes = Cells.joined([routes, dormant.wake(stirred), _with_keys(source, more)])
