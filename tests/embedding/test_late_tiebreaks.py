@@ -48,12 +48,12 @@ def test_wherever_it_stops_the_plan_is_a_fastest_one(kind, tiebreak, reports, mo
     plain = ttp.solve(*given)
     stopping_in(monkeypatch, tiebreak, reports)
     try:
-        plan = ttp.solve(*given, tiebreak=tiebreak, time_limit=1000)
-        assert reports > 0
+        plan, late = ttp.solve(*given, tiebreak=tiebreak, time_limit=1000), None
     except ttp.TimeLimitError as error:
-        message, plan = str(error), error.plan
-        assert "during the tie-break. The plan so far is a fastest one" in message
-        assert error.lower == error.upper == plain.time
+        plan, late = error.plan, error
+    if late is not None or reports == 0:
+        assert "during the tie-break. The plan so far is a fastest one" in str(late)
+        assert late.lower == late.upper == plain.time
     ttp.verify(*given, plan)
     assert plan.time == plain.time
     if tiebreak == "total_time":

@@ -13,7 +13,7 @@ import numpy as np
 
 from ttp._duality import price_margin
 from ttp._methods.cheapest.arcs import FeasibleFlow, lay_arcs
-from ttp._methods.cheapest.listed import Cheapest
+from ttp._methods.cheapest.listed import Cheapest, is_far
 from ttp._methods.cheapest.pricing import PricePair, Pricing, routes_in, sides_to_price
 from ttp._numbers import to_floats
 from ttp._run import Run
@@ -37,7 +37,7 @@ def start_generation(
     plan = flow.plan
     own = plan.on_cells(plan.units)
     guess = Guess(None, own.pick(slice(0)), False)
-    if costs.max() > lowest:  # or the plan is the cheapest
+    if is_far(costs, lowest):
         guess = _guess(pricing, run, flow, lowest, own)
     laid = lay_arcs(flow, Cells.joined([own, guess.routes]), places=np.arange(len(costs)))
     costs = np.concatenate([costs, guess.routes.keys.view(np.float64).astype(costs.dtype)])

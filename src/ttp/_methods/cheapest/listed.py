@@ -12,11 +12,16 @@ from ttp._run import Run
 from ttp._types import ROWS, Array, Cells, Flags, Floats, Ints, Shipments
 
 
+def is_far(used: Array, lowest: Any) -> bool:
+    """A plan that is mostly at the lowest cost, as for the load on the bottleneck, is near."""
+    return 2 * int(np.count_nonzero(used > lowest)) > len(used)
+
+
 class Cheapest:
     costs: Array  # of the arcs, and the same on the grid
     integers: Ints
     dearest: Any  # see `_dearest`
-    is_far: bool  # the plan is from the cheapest
+    is_far: bool
     solver: "_core.CostSolver"
 
     def __init__(
@@ -101,8 +106,7 @@ class Cheapest:
         if self.spare_count:
             costs = np.concatenate([np.full(self.spare_count, self.lowest, costs.dtype), costs])
         self.costs, used = costs, costs[self.loaded[self.loaded >= self.spare_count]]
-        # A plan that is mostly at the lowest cost, as for the load on the bottleneck, is near.
-        self.is_far = 2 * int(np.count_nonzero(used > self.lowest)) > len(used)
+        self.is_far = is_far(used, self.lowest)
         self.dearest = self._dearest(self.loaded)
         self._rescale(HEADROOM * self.dearest, guess)
 

@@ -98,7 +98,7 @@ class Misfits:
         rows, cols = (np.flatnonzero(is_asked) if each == side else None for each in (ROWS, COLS))
         for block in source.polled(source.blocks(rows, cols)):
             own, partners = block[side].ravel(), block[1 - side].ravel()
-            times = block.times if side == ROWS else block.times.T
-            scores = times.astype(np.float64) - partings.block(own, ranks[partners])
+            times = np.where(source.scale.within(block.times, self.key), block.times, np.inf)
+            scores = (times if side == ROWS else times.T) - partings.block(own, ranks[partners])
             found.keep_lowest(own, partners, np.where(scores <= 0, scores, np.inf))
         return found
