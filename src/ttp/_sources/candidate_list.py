@@ -78,9 +78,10 @@ class CandidateList:
 
     def strike(self, cells: Cells) -> None:
         """Take these out."""
-        partners, nodes = self.candidates["partner"], cells[self.side]
-        cell, slot = np.nonzero(partners[nodes] == cells[1 - self.side][:, None])
-        partners[nodes[cell], slot] = -1
+        nodes = cells[self.side]
+        held = self.candidates.take(nodes, axis=0)["partner"]
+        cell, slot = np.nonzero(held == cells[1 - self.side][:, None])
+        self.candidates["partner"][nodes[cell], slot] = -1
 
     def unreached_up_to(self) -> Ints:
         """After a pricing pass: the highest key within which each node has no route."""
@@ -92,8 +93,6 @@ class CandidateList:
         """The candidates, with their values in the place of keys."""
         filled = self.candidates["partner"] >= 0
         filled[:, :first_slot] = False
-        ends = (
-            np.nonzero(filled)[0].astype(np.int32),
-            self.candidates["partner"][filled].astype(np.int32),
-        )
-        return Cells(ends[self.side], ends[1 - self.side], self.candidates["value"][filled])
+        slots, flat = np.flatnonzero(filled), self.candidates.ravel()
+        ends = (slots // filled.shape[1]).astype(np.int32), flat["partner"][slots].astype(np.int32)
+        return Cells(ends[self.side], ends[1 - self.side], flat["value"][slots])

@@ -7,6 +7,7 @@ The first prices are those of a sample of the problem, which is solved in the sa
 takes every so-manyth unit of the plan: so it is feasible, and weighs places by their amounts.
 """
 
+from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -84,7 +85,9 @@ def _guess(pricing: Pricing, run: Run, flow: FeasibleFlow, lowest: Any, known: C
     lists = {}
     for side in sides if sides == [long] else [long, 1 - long, long][: len(sides) + 1]:
         [lists[side]] = pricing.best(prices, [side])
-        prices[side][:] = lists[side].candidates["score"].min(axis=1)
+        if sides == [long]:
+            pricing.note_listed(lists[side], prices[1 - side].copy())
+        prices[side][:] = reduce(np.minimum, lists[side].candidates["score"].T)
         # No price is above that of a place with units left, so a sample's highest is a bound.
         if flow.spares[side]:
             prices[side][:] = np.minimum(prices[side], sampled[side].max())

@@ -20,7 +20,8 @@ def is_far(used: Array, lowest: Any) -> bool:
 class Cheapest:
     costs: Array  # of the arcs, and the same on the grid
     integers: Ints
-    dearest: Any  # see `_dearest`
+    dearest: Any  # the cost that the grid was made for
+    dearest_used: Any
     is_far: bool
     solver: "_core.CostSolver"
 
@@ -50,7 +51,7 @@ class Cheapest:
             if dearest > self.grid.span:
                 self._rescale(HEADROOM * self.grid.span, self._guess())
                 continue
-            self.loaded, self.units = loaded, units
+            self.loaded, self.units, self.dearest_used = loaded, units, dearest
             if self.grid.is_exact or not 0 < HEADROOM * dearest < self.dearest:
                 return
             self.dearest = dearest
@@ -88,7 +89,7 @@ class Cheapest:
 
     def prices(self) -> tuple[Array, Array]:
         potentials = self.solver.potentials()
-        if self._dearest(self.loaded) == 0:  # nothing is cheaper, and no rounding need show it
+        if self.dearest_used == 0:  # nothing is cheaper, and no rounding need show it
             potentials[:] = 0
         rows, cols = self.grid.prices(potentials, self.shape[ROWS])
         return rows[:-1], cols[:-1]
@@ -107,7 +108,7 @@ class Cheapest:
             costs = np.concatenate([np.full(self.spare_count, self.lowest, costs.dtype), costs])
         self.costs, used = costs, costs[self.loaded[self.loaded >= self.spare_count]]
         self.is_far = is_far(used, self.lowest)
-        self.dearest = self._dearest(self.loaded)
+        self.dearest = self.dearest_used = self._dearest(self.loaded)
         self._rescale(HEADROOM * self.dearest, guess)
 
     def _dearest(self, loaded: Ints) -> Any:

@@ -1,7 +1,7 @@
 """Find, among all allowed routes, the few that are cheapest at some prices."""
 
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import partial, reduce
 
 import numpy as np
 
@@ -28,6 +28,7 @@ class Pricing:
         self.source, self.objective = source, objective
         self.nodes = nodes or (np.arange(source.shape[ROWS]), np.arange(source.shape[COLS]))
         self.shape = len(self.nodes[ROWS]), len(self.nodes[COLS])
+        self.unlisted: dict[int, PricePair] = {}  # see `note_listed`
         self.cloud = None
         if isinstance(source, Cloud):
             self.cloud = source if nodes is None else source.part(*nodes)
@@ -65,11 +66,22 @@ class Pricing:
             priced = partial(
                 _core.PricedTree, prices=prices[1 - side], unit=unit, squarings=squarings
             )
+            if side in self.unlisted:
+                earlier, lowest_scores = self.unlisted[side]
+                rise = (prices[1 - side] - earlier).max()
+                ceilings[side][lowest_scores >= ceilings[side] + rise] = -np.inf
             self.cloud.best_partners(candidates, priced, ceilings[side], self.objective.key)
             if not self.objective.costs_are_times:
                 values = candidates.candidates["value"].view(np.float64)
                 values[:] = self.objective.over(Block(*self.nodes, values), values >= 0)
         return lists
+
+    def note_listed(self, found: CandidateList, partners_prices: Floats) -> None:
+        """These routes, the best at those prices, are listed for good.
+
+        No other scored lower, so a tree need not search again for a node until prices move enough.
+        """
+        self.unlisted[found.side] = partners_prices, reduce(np.maximum, found.candidates["score"].T)
 
     def _scan(self, task: Callable[[Block], list[Found]]) -> Iterator[list[Found]]:
         if self.cloud is None:
