@@ -91,7 +91,7 @@ def networks(seed):
             "MB": peak,
             "matrix s": matrix,
             "lead": matrix / seconds,
-            "total time, in plain solves": with_tiebreak / seconds,
+            "lead with total time": matrix / with_tiebreak,
         }
 
 

@@ -1,6 +1,7 @@
 """Tie-breaks, beside what a user could do instead: our time, and then LEMON or OR-Tools."""
 
 from functools import partial
+from itertools import product
 
 import families
 import numpy as np
@@ -80,16 +81,22 @@ def _large(family, size, seed):
     return families.sparse(family, size, seed, True)
 
 
-def _both_tiebreaks(problem):
+def _both_tiebreaks(problem, checks_fairest=True):
+    """A row of figures, and the least total."""
     row = {"time alone s": timed(partial(ttp.solve, *problem))[1]}
-    for name in ("total_time", "lexicographic"):
-        call = partial(timed, partial(ttp.solve, *problem, tiebreak=name))
-        (plan, row[f"{name} s"]), row[f"{name} MB"] = with_peak(call)
-        row[f"{name} check s"] = timed(partial(ttp.verify, *problem, plan))[1]
-        if name == "total_time":
-            total = plan.cost
-        del plan
-    return row, total
+
+    def measured(tiebreak):
+        call = partial(timed, partial(ttp.solve, *problem, tiebreak=tiebreak))
+        (plan, row[f"{tiebreak} s"]), row[f"{tiebreak} MB"] = with_peak(call)
+        return plan
+
+    cheapest = measured("total_time")
+    row["check s"] = timed(partial(ttp.verify, *problem, cheapest))[1]
+    fairest = measured("lexicographic")
+    assert fairest.time == cheapest.time
+    if checks_fairest:
+        ttp.verify(*problem, fairest)
+    return row, cheapest.cost
 
 
 def shipped(seed):
@@ -101,16 +108,22 @@ def shipped(seed):
         solvers = {"OR-Tools": _ortools if family == "amounts" else _assignment}
         solvers["LEMON"] = pylmcf_cpp.lmcf
         others = {name: partial(_on_allowed_routes, way, *problem) for name, way in solvers.items()}
-        rival = race(others, total, row["total_time s"], 20, 1e-6)
+        rival = race(others, total, row["total_time s"], 5 if family == "amounts" else 20, 1e-6)
         yield {"family": family, "rows": size} | row | rival
 
 
-def shipped_at_scale(seed):
-    """The same, at sizes that no rival can list or finish in good time."""
-    sparse = [(family, size) for family in ("random", "geometric") for size in (300_000, 10**6)]
-    for family, size in [*sparse, ("drones", 50_000)]:
+def sparse_at_scale(seed):
+    """Tie-breaks on larger sparse assignments."""
+    for family, size in product(("random", "geometric"), (300_000, 10**6)):
         yield {"problem": f"{family}, {size:,}"} | _both_tiebreaks(_large(family, size, seed))[0]
+
+
+def points_at_scale(seed):
+    """Tie-breaks with too many routes to list. Checking the fairest plan would take minutes."""
+    problems = {"drones, 50,000": _large("drones", 50_000, seed)}
     for depots, customers in ((200, 10**6), (500, 3 * 10**6)):
         *places, supply, demand = families.nation(depots, customers, seed)
-        problem = ttp.Points(*places, "haversine"), supply, demand
-        yield {"problem": f"nation, {depots} × {customers:,}"} | _both_tiebreaks(problem)[0]
+        points = ttp.Points(*places, "haversine")
+        problems[f"nation, {depots} × {customers:,}"] = points, supply, demand
+    for name, problem in problems.items():
+        yield {"problem": name} | _both_tiebreaks(problem, False)[0]

@@ -1,4 +1,4 @@
-"""Objectives that add up amount times cost. The simplex finds the plan, and prices prove it."""
+"""Objectives that add up amount times cost. A min-cost flow is the plan, and prices prove it."""
 
 from typing import Any
 

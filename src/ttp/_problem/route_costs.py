@@ -1,4 +1,4 @@
-"""What one unit costs on each route: all that the simplex and the check of prices ask for."""
+"""What one unit costs on each route: all that the solver and the check of prices ask for."""
 
 import math
 from abc import ABC, abstractmethod

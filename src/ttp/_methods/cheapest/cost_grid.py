@@ -1,4 +1,4 @@
-"""Costs as the integers that the simplex works in."""
+"""Costs as the integers that the kernels work in."""
 
 import math
 from typing import Any, NamedTuple
@@ -64,7 +64,7 @@ class CostGrid(NamedTuple):
         return np.asarray(np.floor(clipped, out=clipped))
 
     def prices(self, potentials: Ints, rows: int) -> tuple[Array, Array]:
-        """The prices of the rows and the columns, from the simplex's potentials."""
+        """The prices of the rows and the columns, from the solver's potentials."""
         if not self.is_exact:
             with np.errstate(over="ignore"):
                 values = np.ldexp(potentials, -self.exponent)

@@ -1,6 +1,6 @@
-"""The cheapest plan for costs that span more bits than the simplex has, by iterative refinement.
+"""The cheapest plan for costs that span more bits than the solver has, by iterative refinement.
 
-Prices are kept as exact fractions. Each round hands the simplex the reduced costs, on a grid that
+Prices are kept as exact fractions. Each round hands the solver the reduced costs, on a grid that
 suits the largest violation e of optimality, and adds its potentials to the prices. No cycle of k
 arcs through one whose reduced cost is beyond k e can pay, so such costs are clipped, and each
 round gains tens of bits. It lists every route, so it runs only where one grid proves too coarse.

@@ -4,7 +4,7 @@ The list starts with the plan's own routes, and a few for each place that are ch
 prices. Passes over the source then add routes that undercut the prices found, until none does.
 
 The first prices are those of a sample of the problem, which is solved in the same way. The sample
-takes every so-manyth unit of the plan: so it is feasible, and weighs places by their amounts.
+takes the plan's units at even intervals: so it is feasible, and weighs places by their amounts.
 """
 
 from functools import reduce

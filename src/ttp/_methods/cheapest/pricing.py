@@ -13,7 +13,7 @@ from ttp._sources.candidate_list import CandidateList, Found, no_candidates
 from ttp._sources.clouds import Cloud
 from ttp._types import COLS, ROWS, Array, Cells, Floats, Ints
 
-SLOTS = 8  # routes that a pass keeps for a node. If one side is far longer: fewer there, more else
+SLOTS = 8  # routes that a pass keeps for a node; fewer for a customer of a few depots
 LOPSIDED = 16  # from this ratio, the longer side's routes give the shorter one enough
 
 PricePair = tuple[Floats, Floats]
@@ -92,7 +92,10 @@ class Pricing:
 
 
 def sides_to_price(shape: tuple[int, int], shipments: int | None = None) -> list[int]:
-    """The longer side first. Without `shipments`, most of its nodes are taken to have one."""
+    """The sides whose nodes look for routes, the longer first.
+
+    Many customers look among a few depots. A few calls look among a *fleet* that is mostly idle.
+    """
     long = int(shape[COLS] > shape[ROWS])
     if shape[long] < LOPSIDED * shape[1 - long]:
         return [long, 1 - long]
