@@ -70,3 +70,13 @@ def test_the_fairest_plan_is_that_of_all_routes(seed, shape, never_held):
         planned(seed, each, supply, demand, tiebreak="lexicographic")[0] for each in (points, times)
     )
     assert loads_by_time(next(plans)) == loads_by_time(next(plans))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_depot_too_small_for_the_sample_still_gets_its_routes(seed, never_held):
+    rng = np.random.default_rng(seed)
+    x, y, supply = rng.random((4, 2)), rng.random((200, 2)), [100, 1, 1, 98]
+    plan, _ = planned(1, ttp.Points(x, y), supply, 1, tiebreak="total_time")
+    assert plan.cost == pytest.approx(
+        cheapest_by_lp(cdist(x, y), supply, [1] * 200, plan.time, cdist(x, y))
+    )

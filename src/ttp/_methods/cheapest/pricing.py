@@ -68,8 +68,8 @@ class Pricing:
             )
             if side in self.unlisted:
                 earlier, lowest_scores = self.unlisted[side]
-                rise = (prices[1 - side] - earlier).max()
-                ceilings[side][lowest_scores >= ceilings[side] + rise] = -np.inf
+                rise = (prices[1 - side] - earlier).max()  # infinite if one had no price
+                ceilings[side][lowest_scores > ceilings[side] + rise] = -np.inf
             self.cloud.best_partners(candidates, priced, ceilings[side], self.objective.key)
             if not self.objective.costs_are_times:
                 values = candidates.candidates["value"].view(np.float64)
