@@ -2,6 +2,8 @@ from collections.abc import Callable
 from enum import IntEnum
 from typing import Any, final
 
+from typing_extensions import disjoint_base
+
 from ttp._types import Array, Cells, Flags, Floats, Ints, Shipments
 
 _Arrays = tuple[Ints, Ints, Ints]
@@ -158,6 +160,7 @@ class KdTree:
     @property
     def blocks_read(self) -> int: ...
 
+@disjoint_base
 class PricedTree:
     def __init__(
         self, tree: KdTree, origins: Ints, prices: Floats, unit: float = 1, squarings: int = 0
