@@ -24,7 +24,7 @@ from scipy.sparse.csgraph import dijkstra
 import ttp
 from ttp import _core
 from ttp._methods import choose as engines
-from ttp._methods.cheapest import simplex
+from ttp._methods.cheapest import arcs, generation
 from ttp._methods.fastest import working_set
 from ttp._objectives.choice import TIEBREAKS
 
@@ -228,7 +228,9 @@ def main():
     parser.add_argument("--first", type=int, default=0)
     options = parser.parse_args()
     # Small problems must take the paths that are meant for large ones.
-    engines.MOST_HELD_CELLS, working_set.ROUTES_PER_PLACE, simplex.SHORT_LINE = 0, 2, 2
+    engines.MOST_HELD_CELLS, working_set.ROUTES_PER_PLACE, arcs.SHORT_LINE = 0, 2, 2
+    arcs.FEW_ARCS, arcs.ARCS_PER_NODE, arcs.ARCS_PER_SHORT_NODE = 0, 2, 0
+    generation.FEWEST_SAMPLED = 2
     engines.MOST_HELD_EFFORT = -1
     tally, last, started = Counter(), None, time.perf_counter()
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
