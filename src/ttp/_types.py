@@ -76,6 +76,12 @@ class Shipments(NamedTuple):
     def pick(self, which: Array | slice) -> "Shipments":
         return Shipments(self.rows[which], self.cols[which], self.units[which])
 
+    def in_order(self, width: int) -> "Shipments":
+        """Of row and then column."""
+        offsets = offsets_of(self.rows, self.cols, width)
+        is_ordered = (offsets[1:] >= offsets[:-1]).all()
+        return self if is_ordered else self.pick(np.argsort(offsets, kind="stable"))
+
     def on_cells(self, keys: Ints) -> Cells:
         return Cells(self.rows.astype(np.int32), self.cols.astype(np.int32), keys)
 

@@ -18,7 +18,7 @@ from ttp._results.plans import Plan
 from ttp._results.proofs import Progress, Stats
 from ttp._run import Run, default_threads
 from ttp._sources.base import Source
-from ttp._types import COLS, offsets_of
+from ttp._types import COLS
 from ttp._words import figure, shown, written
 
 ProgressCallback = Callable[[Progress], object]
@@ -108,10 +108,7 @@ class Supervisor:
         if shipments is None:
             told = f"the optimum is at least {figure(lower)}, with no plan yet"
             return TimeLimitError(f"{message}; {told}", lower)
-        offsets = offsets_of(shipments.rows, shipments.cols, self.problem.shape[COLS])
-        if (offsets[1:] < offsets[:-1]).any():
-            shipments = shipments.pick(np.argsort(offsets, kind="stable"))
-        plan = Plan(**plan_fields(self.problem, shipments))
+        plan = Plan(**plan_fields(self.problem, shipments.in_order(self.problem.shape[COLS])))
         if self.run.unfinished:
             message += f" {self.run.unfinished}"
         else:

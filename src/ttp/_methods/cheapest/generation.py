@@ -16,7 +16,6 @@ from ttp._duality import price_margin
 from ttp._methods.cheapest.arcs import FeasibleFlow, lay_arcs
 from ttp._methods.cheapest.listed import Cheapest, is_far
 from ttp._methods.cheapest.pricing import PricePair, Pricing, routes_in, sides_to_price
-from ttp._numbers import to_floats
 from ttp._run import Run
 from ttp._types import COLS, ROWS, Array, Cells, Ints, Shipments
 
@@ -59,9 +58,8 @@ def generate(cheapest: Cheapest, pricing: Pricing, enough: int = 0) -> float:
         is_route = cheapest.loaded >= cheapest.spare_count
         used, units = cheapest.costs[cheapest.loaded[is_route]], cheapest.units[is_route]
         doubt = price_margin(used, units, sum(pricing.shape)) / 4
-        rows, cols = map(to_floats, cheapest.prices())
         sides = sides_to_price(pricing.shape, len(units))
-        routes = routes_in(pricing.best((rows, cols), sides, doubt))
+        routes = routes_in(pricing.best(cheapest.float_prices(), sides, doubt))
         costs = routes.keys.view(np.float64).astype(cheapest.costs.dtype)
         if len(costs) <= enough or not cheapest.add(routes, costs):
             return doubt
@@ -76,7 +74,7 @@ def _guess(pricing: Pricing, run: Run, flow: FeasibleFlow, lowest: Any, known: C
     part = pricing.part(*nodes)
     cheapest = start_generation(part, run, sample, part.costs_at(*sample.plan[:2]), lowest)
     generate(cheapest, part, len(sample.plan.units) // ROUGH_SHARE)
-    sampled = [to_floats(each) for each in cheapest.prices()]
+    sampled = cheapest.float_prices()
     was_right = all(map(np.array_equal, cheapest.plan(), sample.plan))
     del cheapest, part
     prices = np.full(flow.shape[ROWS], -np.inf), np.full(flow.shape[COLS], -np.inf)

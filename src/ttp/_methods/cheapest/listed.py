@@ -35,11 +35,15 @@ class Cheapest:
     ) -> None:
         """`costs` are those of the routes, and `guess` is near the prices to be found."""
         self.run, self.laid, self.lowest = run, laid, lowest
-        self.shape, self.arcs, self.limits, self.loaded, self.units, self.spare_count = laid
+        self.shape, _, self.limits, self.loaded, self.units, self.spare_count = laid
         self.is_right = False  # the plan is thought to be the cheapest, and to lack only its proof
         self.is_whole = costs.dtype.kind == "i"
         self._lay_costs(costs, guess)
         self.active = len(self.costs)  # only arcs before this one may be used
+
+    @property
+    def arcs(self) -> Cells:
+        return self.laid.arcs
 
     def optimize(self) -> None:
         """Find the cheapest plan, on a grid that suits the costs it ends up using."""
@@ -49,13 +53,13 @@ class Cheapest:
             loaded, units = self.solver.loads()
             dearest = self._dearest(loaded)
             if dearest > self.grid.span:
-                self._rescale(HEADROOM * self.grid.span, self._guess())
+                self._rescale(HEADROOM * self.grid.span, self.float_prices())
                 continue
             self.loaded, self.units, self.dearest_used = loaded, units, dearest
             if self.grid.is_exact or not 0 < HEADROOM * dearest < self.dearest:
                 return
             self.dearest = dearest
-            self._rescale(HEADROOM * dearest, self._guess())
+            self._rescale(HEADROOM * dearest, self.float_prices())
 
     def widen(self) -> None:
         """Activate slower arcs until the plan gets cheaper, or all are active."""
@@ -69,8 +73,7 @@ class Cheapest:
         if not saves.any():
             return False
         potentials = self.solver.potentials()
-        self.arcs = Cells.joined([self.arcs, routes.pick(saves)])
-        self.laid = self.laid._replace(arcs=self.arcs)
+        self.laid = self.laid._replace(arcs=Cells.joined([self.arcs, routes.pick(saves)]))
         self.costs = np.concatenate([self.costs, costs[saves]])
         self.integers = np.concatenate([self.integers, integers[saves]])
         self.active = len(self.costs)
@@ -94,6 +97,10 @@ class Cheapest:
         rows, cols = self.grid.prices(potentials, self.shape[ROWS])
         return rows[:-1], cols[:-1]
 
+    def float_prices(self) -> tuple[Floats, Floats]:
+        rows, cols = self.prices()
+        return to_floats(rows), to_floats(cols)
+
     def reduced_costs(self, arcs: Cells, costs: Ints) -> Ints:
         potentials = self.solver.potentials()
         return costs - potentials[arcs.rows] + potentials[self.shape[ROWS] :][arcs.cols]
@@ -115,10 +122,6 @@ class Cheapest:
         """How far from the grid's zero the costs that matter lie."""
         dearest = self.costs[loaded[loaded >= self.spare_count]].max().item()
         return dearest - self.lowest if self.is_whole else max(dearest, -self.lowest, 0.0)
-
-    def _guess(self) -> tuple[Floats, Floats]:
-        rows, cols = self.grid.prices(self.solver.potentials(), self.shape[ROWS])
-        return to_floats(rows[:-1]), to_floats(cols[:-1])
 
     def _rescale(self, span: Any, guess: tuple[Floats, Floats] | None) -> None:
         shift = self.lowest if self.is_whole else 0

@@ -13,7 +13,7 @@ from ttp._methods.cheapest.arcs import FeasibleFlow
 from ttp._methods.fairest.levels import StepsOfProof
 from ttp._sources.base import Source
 from ttp._sources.scale import keys_of
-from ttp._types import BELOW_ALL, Array, Cells, Ints, Shipments, offsets_of
+from ttp._types import BELOW_ALL, COLS, Array, Cells, Ints, Shipments
 
 RouteList = TypeVar("RouteList", Cells, Shipments)
 
@@ -64,8 +64,7 @@ class Dormant:
         plan = _joined(
             first.pick(self.numbers[first[self.side]] < 0), _mapped(of_awake, self.side, self.awake)
         )
-        offsets = offsets_of(plan.rows, plan.cols, self.first.shape[1])
-        return plan.pick(np.argsort(offsets, kind="stable"))
+        return plan.in_order(self.first.shape[COLS])
 
     def whole_proof(self, proof: StepsOfProof) -> StepsOfProof:
         side, customers = self.side, np.flatnonzero(self.numbers < 0)
