@@ -22,6 +22,7 @@ class Monitor:
     steps: int
     pivots: int
     passes: int
+    seconds_left: float
     def __init__(self, time_limit: float) -> None: ...
     @property
     def elapsed(self) -> float: ...

@@ -1,5 +1,7 @@
 """How messages name rows and columns: by the caller's labels, or else by position."""
 
+import re
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any, Final, NamedTuple
 
@@ -8,7 +10,11 @@ import numpy as np
 from ttp._types import Ints
 
 PLACES = ("source", "destination")
+AMOUNT_ROLES = ("supply", "demand")
 SIDES: Final = ("sources", "destinations")
+# Controls, line breaks, what reverses the text after it, and what UTF-8 or XML cannot hold. Joiners
+# and special spaces are not among them: Persian, emoji and Japanese need those.
+ACTIVE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 
 class Labels(NamedTuple):
@@ -51,8 +57,20 @@ def numbered(labels: Sequence[Any]) -> tuple[Ints, tuple[Any, ...]]:
     return codes, tuple(numbers)
 
 
+def told_apart(names: Sequence[Any]) -> tuple[Any, ...]:
+    """With a number after each name that repeats, as in `Centre #2`. None is a missing name."""
+    counts, numbers, distinct = Counter(names), Counter[Any](), []
+    for name in names:
+        own = name
+        while (name is None or counts[name] > 1) and (own is name or own in counts):
+            numbers[name] += 1
+            own = f"{'unnamed' if name is None else name} #{numbers[name]}"
+        distinct.append(own)
+    return tuple(distinct)
+
+
 def printable(text: str) -> str:
-    """The text with control characters spelled out, so that it cannot steer a terminal."""
+    """The text with whatever could act on a terminal or a sheet spelled out."""
     if text.isprintable():
         return text
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+    return ACTIVE.sub(lambda found: found[0].encode("unicode_escape").decode(), text)

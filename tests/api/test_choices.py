@@ -175,12 +175,11 @@ def test_a_search_that_is_cut_short_gives_its_best_plan(stop):
         if now.upper is not None:
             raise stop
 
-    with pytest.warns(UserWarning, match="ended the search"):
+    with pytest.warns(UserWarning, match="ended the (search|tie-break)"):
         plan = ttp.choose_sites(*problem, 5, progress=progress, tiebreak="total_time")
     assert heard[-1].lower == plan.lower_bound < ttp.choose_sites(*problem, 5).time < plan.time
     assert "cut short" in plan.explain()
-    with pytest.warns(UserWarning, match="lower_bound is not checked"):
-        ttp.verify(*problem, plan)
+    ttp.verify(*problem, plan)
     with pytest.raises(ttp.TimeLimitError):
         ttp.choose_sites(*problem, 5, time_limit=0)
 
@@ -283,3 +282,99 @@ def test_few_customers_and_little_room_need_no_highs(monkeypatch):
         plan = ttp.solve(*problem, single_source=True, progress=stop_when_near)
     ttp.verify(*problem, plan, expect="feasible")
     assert plan.time == plans[0].upper
+
+
+# For each customer its near depots, its demand, and its depot in a plan that fills each exactly.
+PLANTED = [
+    (
+        "012 0123 25 0134 1345 45 1235 025 02 5 23 145 0234 0",
+        "71 12 95 56 55 74 41 55 61 22 67 37 42 96",
+        "01234555252500",
+    ),
+    (
+        "02 0123 25 013 1345 45 1235 025 02 5 23 145 0234 0 5",
+        "71 12 95 56 83 74 41 55 61 80 67 87 42 96 62",
+        "012345552525005",
+    ),
+    (
+        "012 0123 25 0134 1345 45 1235 025 02 5 23 145 0234 0",
+        "71 12 95 56 55 74 41 55 61 31 67 92 42 96",
+        "01234555252500",
+    ),
+]
+
+
+@pytest.mark.parametrize("far", [720, np.inf])
+@pytest.mark.parametrize(("near", "demand", "depots"), PLANTED)
+def test_no_bound_rests_on_the_presolve_of_highs(near, demand, depots, far):
+    """It calls these programs infeasible."""
+    times = [[40 if depot in own else far for own in near.split()] for depot in "012345"]
+    demand = np.array(demand.split(), int)
+    supply = np.bincount(np.array([*depots], int), demand).astype(int)
+    assert ttp.solve(times, supply, demand, single_source=True).time == 40
+    assert ttp.choose_sites(times, supply, demand, 6, single_source=True).time == 40
+
+
+@pytest.mark.parametrize("single_source", [False, True])
+@pytest.mark.parametrize("seed", range(12))
+def test_verify_fails_a_bound_just_when_another_choice_beats_it(seed, single_source, tmp_path):
+    rng = np.random.default_rng(seed)
+    times, demand = rng.integers(1, 40, (6, 9)), rng.integers(1, 5, 9)
+    problem = times, int(demand.sum()) // 2 + 2, demand
+    options = {"count": 3, "single_source": single_source}
+    plan = ttp.choose_sites(*problem, **options, keep_open=rng.permutation(6)[: 1 + seed % 3])
+    ttp.save_plan(plan, tmp_path / "plan.json")
+    ttp.verify(*problem, plan := ttp.load_plan(tmp_path / "plan.json"))
+    plan.kept_open = None  # its bound now speaks of all choices
+    ttp.verify(*problem, plan, expect="feasible")
+    if ttp.choose_sites(*problem, **options).time == plan.time:
+        ttp.verify(*problem, plan)
+    else:
+        with pytest.raises(ttp.VerificationError, match="lower_bound is"):
+            ttp.verify(*problem, plan)
+
+
+def test_verify_checks_the_least_count_and_the_bound_without_splitting():
+    times = np.array([[1, 9, 9], [9, 9, 9], [9, 2, 3]])
+    plan = ttp.choose_sites(times, 3, 1, deadline=3)
+    ttp.verify(times, 3, 1, plan)
+    times[1] = 3
+    with pytest.raises(ttp.VerificationError, match="least_count is 2, but 1 site would do"):
+        ttp.verify(times, 3, 1, plan)
+    problem = np.array([[1, 1], [1, 1], [9, 9], [9, 9]]), [3, 1, 2, 2], [2, 2]
+    plan = ttp.solve(*problem, single_source=True)
+    ttp.verify(*problem, plan)
+    problem[0][5 - plan.rows.max()] = 5
+    with pytest.raises(ttp.VerificationError, match=r"lower_bound is 9, but .* takes 5"):
+        ttp.verify(*problem, plan)
+
+
+@pytest.mark.parametrize("single_source", [False, True])
+def test_the_time_limit_holds_for_the_tie_break_too(single_source, monkeypatch):
+    def endless(problem, run, *_):
+        limits.append(run.monitor.seconds_left)
+        run.monitor.expire()
+        run.monitor.check()
+
+    limits, problem = [], ([[1, 9, 9], [5, 5, 5], [9, 2, 3]], 3, 1)
+    monkeypatch.setattr("ttp._api.choices.best_fields", endless)
+    with pytest.warns(UserWarning, match="the time limit ended the tie-break"):
+        plan = ttp.choose_sites(
+            *problem, 2, tiebreak="total_time", single_source=single_source, time_limit=900
+        )
+    assert (plan.time, plan.cost, 0 < limits[0] <= 900) == (3, None, True)
+    ttp.verify(*problem, plan)
+
+
+def test_a_report_has_one_time_limit_for_all_its_steps(tmp_path, monkeypatch):
+    problem, path = ([[1, 9, 9], [5, 5, 5], [9, 2, 3]], 3, 1), tmp_path / "report.json"
+    with pytest.raises(ttp.TimeLimitError):
+        ttp.save_report(*problem, path, plan=ttp.choose_sites(*problem, 2), time_limit=0)
+
+    def endless(replanner, target):
+        assert replanner.run.monitor.seconds_left <= 900
+        raise ttp._core.OutOfTime
+
+    monkeypatch.setattr("ttp._api.questions.key_for", endless)
+    with pytest.raises(ttp.TimeLimitError, match="limit of 900 s"):
+        ttp.save_report(*problem, path, time_limit=900)

@@ -87,8 +87,8 @@ def test_results_and_errors_survive_pickling():
 
 def test_pickles_of_format_1_still_open():
     solution, delivery, plan = pickle.loads(FORMAT_1.read_bytes())
-    for each in (solution, delivery, plan):
-        ttp.verify(*PAPER, each)
+    for each, claim in ((solution, None), (delivery, None), (plan, "feasible")):
+        ttp.verify(*PAPER, each, expect=claim)
     assert (solution.time, solution.cost, len(solution.basis)) == (13, 261, 8)
     assert (delivery.delivered, plan.cost) == (27, 261)
     assert "No plan is faster than 13." in solution.explain()

@@ -28,6 +28,7 @@ PROBLEMS = {
     "vast times": (TIMES.astype("u8") + np.uint64(2**63), *AMOUNTS, COST),
     "vast costs": (TIMES, *AMOUNTS, COST.astype("u8") + np.uint64(2**63)),
     "fractions": (TIMES, *AMOUNTS, COST * Fraction(1, 3)),
+    "unlimited and vast": (TIMES, [np.inf, 2**53 + 9], AMOUNTS[1], None),
     "unlimited": (TIMES, [np.inf, 4], AMOUNTS[1], None),
 }
 
@@ -53,7 +54,9 @@ def test_a_plan_opens_whole_and_verifies(name):
         for field in ("rows", "cols", "amounts", "times", "unused_supply", "unmet_demand"):
             assert np.array_equal(getattr(opened, field), getattr(plan, field))
         assert opened.prices.sinks.tolist() == plan.prices.sinks.tolist()
-        ttp.verify(*problem, opened, cost=cost)
+        ttp.verify(
+            *problem, opened, cost=cost, expect="feasible" if type(plan) is ttp.Plan else None
+        )
 
 
 @pytest.mark.parametrize(

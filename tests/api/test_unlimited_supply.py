@@ -36,7 +36,7 @@ def test_it_is_as_good_as_plenty(problem, unit, pattern, data):
         assert [p.time for p in points] == [t for t, _ in frontier_by_lp(*plenty, times, limits)]
         plans += [solution, *points]
     for plan in pickle.loads(pickle.dumps(plans)):
-        ttp.verify(*given, plan, **options)
+        ttp.verify(*given, plan, **options, expect="feasible")
         assert (np.isinf(plan.unused_supply) == unlimited).all()
         assert "nan" not in plan._repr_html_()
 

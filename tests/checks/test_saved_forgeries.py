@@ -99,7 +99,7 @@ def test_every_field(naming):
     for outcome, forged in outcomes:
         if outcome == "passed":
             check_as_written(forged, names)
-    assert {outcome for outcome, _ in outcomes} == {"passed", "warned", "refused"}
+    assert {outcome for outcome, _ in outcomes} == {"passed", "refused"}
 
 
 def test_every_field_of_a_delivery():
@@ -117,9 +117,9 @@ def test_every_field_of_a_delivery():
     [
         ([1, 0], TIMES, "refused"),
         (["1", "0"], TIMES, "refused"),
-        ([2, 1], TIMES, "warned"),
+        ([2, 1], TIMES, "passed"),
         ([0, 1], pd.DataFrame(TIMES, [1, 0]), "refused"),
-        ([0, 1], pd.DataFrame(TIMES, [1, 2]), "warned"),
+        ([0, 1], pd.DataFrame(TIMES, [1, 2]), "passed"),
         ([0, 1], pd.DataFrame(TIMES), "passed"),
     ],
 )
@@ -138,23 +138,53 @@ def test_the_caller_can_demand_the_proof():
         (delivery, "fullest"),
         (delivery | {"format": "ttp-shipments"}, "feasible"),
     ):
-        assert verdict(document, TIMES) == "warned"
+        assert verdict(document, TIMES) == ("passed" if claim == "fullest" else "refused")
         assert verdict(document, TIMES, expect=claim) == "passed"
         assert verdict(document, TIMES, expect="fastest") == "refused"
         np.savez("all.npz", times=TIMES, supply=SUPPLY, demand=DEMAND)
-        assert run("verify plan.json all.npz")[::2] == (0, "")
+        assert run("verify plan.json all.npz").code == (0 if claim == "fullest" else 4)
+        assert run(f"verify plan.json all.npz --expect {claim}")[::2] == (0, "")
         assert run("verify plan.json all.npz --expect fastest").code == 4
     with pytest.raises(ttp.InputError, match="expect is one of"):
         ttp.verify(TIMES, SUPPLY, DEMAND, slow, expect="best")
 
 
-def test_a_tolerance_that_the_plan_chose_is_told():
+def test_a_tolerance_that_the_plan_chose_needs_the_callers_word():
     document = saved(ttp.solve(TIMES, SUPPLY, DEMAND, tolerance=0.4))
     assert [verdict(document, TIMES, tolerance=share) for share in (None, 0.4, 0)] == [
-        "warned",
+        "refused",
         "passed",
         "refused",
     ]
+
+
+def test_a_tolerance_that_goes_unused_needs_no_word():
+    for tolerance in (0, 0.1):
+        assert (
+            verdict(saved(ttp.solve(TIMES, SUPPLY, DEMAND, tolerance=tolerance)), TIMES) == "passed"
+        )
+
+
+@pytest.mark.parametrize(
+    ("stated", "given", "outcome"),
+    [("minutes", "hours", "refused"), ("min", "Minutes", "passed"), ("days", None, "passed")],
+)
+def test_the_unit_must_be_that_of_the_times(stated, given, outcome):
+    document = saved(ttp.solve(TIMES, SUPPLY, DEMAND)) | {"time_unit": stated}
+    assert verdict(document, TIMES, unit=given) == outcome
+
+
+def test_a_map_knows_its_own_unit():
+    minutes, hours = (
+        ttp.Network(ttp.RoadMap([("a", "b", 3)], unit=unit), ["a"], ["b"])
+        for unit in ("minutes", "hours")
+    )
+    ttp.save_plan(ttp.solve(minutes), "plan.json", unit="minutes")
+    ttp.verify(minutes, 1, 1, ttp.load_plan("plan.json"))
+    with pytest.raises(
+        ttp.VerificationError, match="unit is 'minutes', but the times are in hours"
+    ):
+        ttp.verify(hours, 1, 1, ttp.load_plan("plan.json"))
 
 
 def test_the_caller_s_costs_do_not_excuse_another_objective():
@@ -181,9 +211,9 @@ def test_what_was_stored_with_binary_ticks_opens_and_verifies():
         ttp.verify(roads, None, None, stored["thirds plan"])
 
 
-def test_a_stored_delivery_that_binary_rounding_spoiled_does_not_pass_in_silence():
+def test_a_stored_delivery_that_binary_rounding_spoiled_fails():
     late = ttp.Network([("a", "b", 1.1 + 2.2)], ["a"], ["b"])
     plan = pickle.loads(pickle.dumps(ttp.max_delivery(late, 1, 1, 3.3)))
     roads = ttp.Network([("a", "c", 1.1), ("c", "b", 2.2), ("b", "d", 1000.0)], ["a"], ["b"])
-    with pytest.warns(UserWarning, match="solve it again"):
+    with pytest.raises(ttp.VerificationError, match="fast enough route"):
         ttp.verify(roads, 1, 1, plan, expect="fullest")

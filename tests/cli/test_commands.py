@@ -119,11 +119,11 @@ def test_a_failed_write_keeps_the_old_file_and_shows_the_plan(monkeypatch):
     def fail(descriptor):
         raise OSError(28, "No space left on device")
 
-    write("plan.csv", "old")
+    write("plan.csv", old := '"plan","time","cost"\n')
     before = sorted(os.listdir())
     monkeypatch.setattr(os, "fsync", fail)
     code, out, err = run("solve tableau.csv -o plan.csv")
-    assert (code, Path("plan.csv").read_text(), sorted(os.listdir())) == (2, "old", before)
+    assert (code, Path("plan.csv").read_text(), sorted(os.listdir())) == (2, old, before)
     assert "No space" in err
     assert "Time: 9" in out
 

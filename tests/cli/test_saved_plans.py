@@ -33,7 +33,7 @@ def test_no_field_of_version_1_is_dropped():
         (",X,Y\nA,1:30,0:10\n", "--supply 2 --demand 1 --cost 3", ""),
         (TABLEAU, "--supply 1", "--allow-shortage"),
         (TABLEAU, "--capacity 2", "--tiebreak bottleneck-load"),
-        (TABLEAU, "", "--tolerance 0.2"),
+        (TABLEAU, "--tolerance 0.2", ""),
         (TABLEAU, "--demand 0", ""),
     ],
 )
@@ -75,10 +75,11 @@ def test_a_plan_fails_once_a_route_is_faster():
 
 def test_the_caller_chooses_how_strictly_a_plan_is_checked():
     assert solved("tableau.csv --tolerance 0.2 -o plan.json")["time"] == 6
-    out = run("verify plan.json tableau.csv").out
+    code, _, err = run("verify plan.json tableau.csv")
+    assert (code, "pass --tolerance 0.2" in err) == (4, True)
+    out = run("verify plan.json tableau.csv --tolerance 0.2").out
     assert "no plan as fast that delivers as much has less total time" in out
-    assert "its tolerance: 0.2 of the total" in out
-    assert "--tolerance: 0.2 of" in run("verify plan.json tableau.csv --tolerance 0.2").out
+    assert "--tolerance: 0.2 of" in out
     code, out, err = run("verify plan.json tableau.csv --tolerance 0")
     assert (code, "Verified" in out) == (4, False)
     assert "delivers 5 of 6" in err
@@ -93,7 +94,7 @@ def test_the_caller_chooses_how_strictly_a_plan_is_checked():
 )
 def test_only_what_was_proven_is_said(change, unproven):
     write("plan.json", json.dumps(json.loads(VERSION_1.read_text()) | change))
-    code, out, _ = run("verify plan.json tableau.csv")
+    code, out, _ = run("verify plan.json tableau.csv --expect feasible")
     assert (code, unproven in out) == (0, False)
 
 

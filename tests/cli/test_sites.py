@@ -1,10 +1,13 @@
 """`ttp sites`, and plans that split no customer."""
 
 import json
+import signal
 from pathlib import Path
 
 import pytest
 from command_line import run, solved, write
+
+import ttp
 
 PROBLEM = "--supply sites.csv --demand towns.csv"
 
@@ -34,7 +37,8 @@ def test_a_choice_with_its_table_map_and_report():
     page = Path("report.html").read_text("utf-8")
     assert "The sites are: West, East." in page
     assert "With more or fewer sites" in page
-    out = " ".join(run(f"verify plan.json {PROBLEM}").out.split())
+    assert "No choice of 2 sites is faster than 45." in run(f"verify plan.json {PROBLEM}").out
+    out = " ".join(run(f"verify plan.json {PROBLEM} --expect feasible").out.split())
     assert "No plan from its sites is faster than 45. Not checked" in out
     assert "rests on HiGHS" in out
 
@@ -79,3 +83,38 @@ def test_solve_and_report_without_splitting():
 def test_refusals(options, code, complaint):
     outcome = run(f"sites {PROBLEM} {options}")
     assert (outcome.code, complaint in outcome.err) == (code, True), outcome.err
+
+
+def counts_of(options):
+    code, out, err = run(f"sites {PROBLEM} {options} --json")
+    assert code == 0, err
+    return [(each["count"], each["time"]) for each in json.loads(out)["counts"]]
+
+
+def test_counts_end_with_the_sites():
+    assert counts_of("--counts 3-999999") == [(3, 5), (4, 5)]
+    assert counts_of("--counts 7-9") == [(4, 5)]
+
+
+@pytest.mark.usefixtures("hears_ctrl_c")
+@pytest.mark.parametrize("has_a_plan", [False, True])
+def test_ctrl_c_ends_the_table_of_counts(has_a_plan, monkeypatch):
+    def choose(*problem, choose=ttp.choose_sites, **options):
+        def interrupt(now):
+            if options["count"] == 3 and (now.upper is not None) == has_a_plan and not heard:
+                heard.append(now)
+                signal.raise_signal(signal.SIGINT)
+
+        if options["count"] == 3 and not has_a_plan:
+            signal.raise_signal(signal.SIGINT)
+        return choose(*problem, **options | {"progress": interrupt})
+
+    heard = []
+    monkeypatch.setattr(ttp, "choose_sites", choose)
+    assert [count for count, _ in counts_of("--counts 2-4")] == [2, 3][: 1 + has_a_plan]
+
+
+def test_a_count_that_runs_out_of_time_costs_no_other_row():
+    assert "2 out of time" in " ".join(
+        run(f"sites {PROBLEM} --counts 2-3 --time-limit 0").out.split()
+    )

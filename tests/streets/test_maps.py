@@ -114,19 +114,20 @@ def test_geojson_has_one_layer_and_follows_the_streets(city):
     ).all()
     assert loads["amount"].max() <= len(homes)
     assert "no layer 'roads'" in refusal(f"{CITY} -o plan.geojson:roads")
-    assert "a file of its own" in refusal(f"{CITY} -o plan.gpkg:loads -o plan.gpkg:routes")
+    assert "a file of its own" in refusal(f"{CITY} -o plan.geojson:loads -o plan.geojson:routes")
 
 
-def test_python_keeps_the_slowest_routes_of_too_many(city, monkeypatch):
-    monkeypatch.setattr("ttp._files.features.FIRST_ROUTES", 10)
-    monkeypatch.setattr("ttp._files.geopackage.MOST_VERTICES", 3000)
+@pytest.mark.parametrize("name", ["plan.gpkg", "plan.geojson"])
+def test_routes_that_are_written_in_pieces_are_all_there(city, name, monkeypatch):
     network = ttp.Network(ttp.read_roads("city.osm.pbf"), *city)
     plan = ttp.solve(network, *city, tiebreak="total_time")
-    with pytest.warns(UserWarning, match="only the .* slowest of"):
-        ttp.save_map(network, plan, "plan.gpkg", layer="routes")
-    times = sorted(gpd.read_file("plan.gpkg")["time"])
-    assert 10 < len(times) < len(plan.times)
-    assert times == sorted(plan.times)[-len(times) :]
+    ttp.save_map(network, plan, name, layer="routes")
+    whole = gpd.read_file(name)
+    monkeypatch.setattr("ttp._files.features.FIRST_ROUTES", 10)
+    monkeypatch.setattr("ttp._files.features.NODES_AT_ONCE", 3000)
+    ttp.save_map(network, plan, name, layer="routes")
+    assert gpd.read_file(name).equals(whole)
+    assert whole["time"].tolist() == plan.times.tolist()
 
 
 def test_a_frontier_and_an_empty_plan(city):

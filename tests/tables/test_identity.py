@@ -134,10 +134,9 @@ def test_a_shuffled_index_beside_no_labels_is_never_taken_in_silence():
 def test_a_guessed_column_of_names_may_repeat_unless_it_must_match():
     write("a.csv", "name,x,y,supply\nA,0,0,9\n")
     write("b.csv", "name,x,y,id\nAldi,3,4,71\nAldi,0,1,72\n")
-    assert solved("--supply a.csv --demand b.csv")["destinations"] == ["71", "72"]
-    for column in ("name", 1):
-        told = refusal(f"--supply a.csv --demand b.csv --name-column {column}")
-        assert "named a second time" in told
+    for option in ("", "--name-column name", "--name-column 1"):
+        found = solved(f"--supply a.csv --demand b.csv {option}")
+        assert found["destinations"] == ["Aldi #1", "Aldi #2"]
     for header, outcome in (("72,71", "Time: 2"), ("Aldi,Lidl", "named a second time")):
         write("times.csv", f",{header}\nA,1,2\n")
         assert outcome in "".join(run("solve times.csv --supply a.csv --demand b.csv")[1:])

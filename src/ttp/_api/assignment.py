@@ -12,7 +12,6 @@ from ttp._hints import MatrixLike, Tiebreak
 from ttp._input.align import plain_matrix
 from ttp._input.arrays import as_array, as_entries, is_sparse
 from ttp._input.times import read_source
-from ttp._input.units import to_units
 from ttp._labels import Labels
 from ttp._methods.choose import solver_for, tabled_if_quicker
 from ttp._methods.fastest.base import Start
@@ -20,6 +19,7 @@ from ttp._numbers import as_python, is_number
 from ttp._objectives.base import Objective
 from ttp._objectives.choice import chosen_objective
 from ttp._problem.problem import Problem
+from ttp._problem.units import to_units
 from ttp._sources.blocks import Rules
 from ttp._sources.sparse import Entries
 from ttp._types import Array, Ints, Shipments

@@ -1,5 +1,6 @@
 """`ttp.choose_sites`, and the part of `ttp.solve` that splits no customer."""
 
+import math
 from collections.abc import Callable, Hashable, Iterable
 from typing import Any, Literal
 
@@ -21,14 +22,19 @@ from ttp._methods.choices.unsplit import Assigner, UnsplitSearch
 from ttp._methods.choose import held_to_replan, solver_for
 from ttp._methods.fastest.base import Cut
 from ttp._methods.questions.replanner import NEVER
+from ttp._objectives.among_sites import with_closed, without_closed
 from ttp._objectives.base import Objective
 from ttp._objectives.choice import chosen_objective
 from ttp._problem.problem import Problem
+from ttp._problem.units import serving
 from ttp._results.build import certificate_for, plan_fields
 from ttp._results.choices import Choice
 from ttp._run import ProgressCallback, Run
 from ttp._types import BELOW_ALL, COLS, ROWS, Flags, Ints, Shipments, flags_for
 from ttp._words import contrasted, counted, figure, listed, shown
+
+TIEBREAK_SHARE = 0.2  # of a time limit, which the search leaves for the tie-break
+SECONDS_AFTER_CTRL_C = 1.0  # that the tie-break still gets
 
 Split = tuple[Shipments, Cut, int]  # a fastest plan that may split customers, its cut and its key
 
@@ -75,8 +81,8 @@ def choose_sites(
     missing, tolerance, threads, progress : optional
         As for `solve`.
     time_limit : float, optional
-        Seconds after which the search ends, as it does at Ctrl-C. The best plan so far is then
-        returned, with a warning.
+        Seconds after which the best plan so far is returned with a warning, as at Ctrl-C. The last
+        fifth of them is kept for any tie-break.
 
     Returns
     -------
@@ -131,10 +137,11 @@ def choose_sites(
             who = "No sites" if count is None else f"No choice of {counted(most, 'site')}"
             how = " unsplit" * bool(single_source) + " in time" * (count is None)
             failure = f"{who} can serve every {PLACES[1 - own]}{how}"
-            _search(search, lambda: search.search(key, least, most), failure)
+            _search(search, lambda: search.search(key, least, most), objective, failure)
     chosen = np.flatnonzero(search.chosen)
     problem = problem.with_amounts(problem.amounts.only(own, chosen))
     fields = {"chosen": chosen, "least_count": None if key is None else search.least}
+    fields["kept_open"] = np.flatnonzero(kept) if kept.any() else None
     sides = {"site_side": own, "unsplit_side": 1 - own if single_source else None}
     depots = search.depots if single_source else None
     return _finished(times, problem, supervisor, objective, search, depots, None, fields, sides)
@@ -159,6 +166,7 @@ def solve_unsplit(
             _search(
                 search,
                 search.search,
+                objective,
                 f"No plan gives every {PLACES[side]} just one {PLACES[1 - side]}",
             )
     sides = {"unsplit_side": side}
@@ -175,8 +183,8 @@ def _needing(problem: Problem, side: int, is_unsplit: bool) -> Problem:
     if side == ROWS and amounts.unlimited is not None:
         raise InputError("an unlimited supply fits in no destinations")
     problem.source.validate()
-    wanted = amounts.needing(side, problem.tolerance)
-    if wanted.totals[side] - wanted.slack > wanted.totals[1 - side]:
+    wanted = serving(amounts, side, problem.tolerance)
+    if wanted.is_short:
         need, have = contrasted(*(amounts.given[each].sum() for each in (side, 1 - side)))
         raise InfeasibleError(
             f"No plan exists: every {PLACES[side]} is to be served, but the {names[side]} is "
@@ -211,7 +219,8 @@ def _least_count(problem: Problem, side: int, kept: Flags, most: int) -> int:
             )
         )
     order = np.lexsort((-amounts.units[side], ~kept))
-    least = int(np.searchsorted(np.r_[0, np.cumsum(amounts.units[side][order])], amounts.target))
+    offered = np.r_[0, np.cumsum(amounts.units[side][order])]
+    least = int(np.searchsorted(offered, amounts.totals[1 - side] - amounts.most_lacking))
     if least > most:
         have, need = contrasted(
             amounts.given[side][order[:most]].sum(), amounts.given[1 - side].sum()
@@ -231,16 +240,58 @@ def _split(problem: Problem, run: Run) -> Split:
     return plan, cut, own.monitor.achieved if len(plan.units) else 0
 
 
-def _search(search: Search, task: Callable[[], None], failure: str) -> None:
+def _search(
+    search: Search, task: Callable[[], None], objective: type[Objective] | None, failure: str
+) -> None:
+    monitor = search.run.monitor
+    if objective is not None and monitor.seconds_left < math.inf:
+        search.kept_back = TIEBREAK_SHARE * (monitor.elapsed + monitor.seconds_left)
     try:
         task()
     except (_core.OutOfTime, KeyboardInterrupt) as stop:
         if search.best == NEVER:
             raise
-        cause = "Ctrl-C" if isinstance(stop, KeyboardInterrupt) else "the time limit"
-        warn(f"{cause} ended the search, so this plan may not be the best; see its lower bound")
+        if isinstance(stop, KeyboardInterrupt):
+            monitor.seconds_left = min(monitor.seconds_left, SECONDS_AFTER_CTRL_C)
+        told = "ended the search, so this plan may not be the best; see its lower bound"
+        warn(f"{_cause_of(stop)} {told}")
     if search.best == NEVER:
         raise InfeasibleError(f"{failure}. That rests on HiGHS, and has no certificate.")
+    monitor.seconds_left += search.kept_back
+
+
+def _cause_of(stop: BaseException) -> str:
+    return "Ctrl-C" if isinstance(stop, KeyboardInterrupt) else "the time limit"
+
+
+def _tie_broken(
+    problem: Problem,
+    run: Run,
+    objective: type[Objective],
+    split: Split,
+    sites: tuple[int, Ints] | None,
+    unsplit: tuple[int, Ints] | None,
+) -> dict[str, Any]:
+    """The fields of the best plan. One that splits customers is repaired, if that can be done.
+
+    `sites` is a side and its chosen places, and `unsplit` a side and the depot of each place.
+    """
+    plan, _, key = split
+    if unsplit is not None:
+        assigner = Assigner(problem, unsplit[0], run)
+        key = assigner.key_of(unsplit[1])
+    if sites is None or objective.needs_cost or len(plan.units) == 0:
+        best = best_fields(problem, run, plan, objective, key)
+    else:
+        side, chosen = sites
+        plan = plan.with_end(side, chosen.searchsorted(plan[side]))
+        best = best_fields(without_closed(problem, *sites), run, plan, objective, key)
+        best = with_closed(best, problem, *sites)
+    if unsplit is None:
+        return best
+    plan = Shipments(best["rows"], best["cols"], problem.amounts.in_units(best["amounts"]))
+    repaired = assigner.repaired(plan, key)
+    return plan_fields(problem, assigner.shipments(unsplit[1] if repaired is None else repaired))
 
 
 def _finished(
@@ -254,23 +305,24 @@ def _finished(
     fields: dict[str, Any],
     sides: dict[str, Any],
 ) -> Choice:
-    """This goes on past the time limit, so that the best choice so far becomes a whole plan."""
-    last, scale = Supervisor(supervisor.threads), problem.source.scale
-    with last.of(problem) as run:
-        plan, cut, key = split or _split(problem, run)
-        if depots is None or len(plan.units) == 0:
-            fields |= best_fields(problem, run, plan, objective, key)
-        else:
-            assigner = Assigner(problem, sides["unsplit_side"], run)
-            if objective is not None:  # its plan is repaired too, if that can be done
-                top = assigner.key_of(depots)
-                best = best_fields(problem, run, plan, objective, top)
-                plan = Shipments(
-                    best["rows"], best["cols"], problem.amounts.in_units(best["amounts"])
-                )
-                depots = depots if (repaired := assigner.repaired(plan, top)) is None else repaired
-            fields |= plan_fields(problem, assigner.shipments(depots))
+    """One plain solve may pass the time limit, so that the best choice so far becomes a plan."""
+    scale, engine, unsplit = problem.source.scale, supervisor.run.engine, None
+    with Supervisor(supervisor.threads, math.inf).of(problem) as run:
+        plan, cut, key = split = split or _split(problem, run)
+        if depots is not None and len(plan.units):
+            unsplit = sides["unsplit_side"], depots
+            plan = Assigner(problem, sides["unsplit_side"], run).shipments(depots)
+        fields |= plan_fields(problem, plan)
         certificate = certificate_for(problem, problem.amounts.needy, *cut, key - 1)
+    sites = (sides["site_side"], fields["chosen"]) if "chosen" in fields else None
+    if objective is not None:
+        with supervisor.of(problem) as run:
+            try:
+                fields |= _tie_broken(problem, run, objective, split, sites, unsplit)
+            except (_core.OutOfTime, KeyboardInterrupt) as stop:
+                told = f"ended the tie-break, so this plan may not have the least {objective.title}"
+                warn(f"{_cause_of(stop)} {told}")
+            run.engine = engine
     is_empty = len(fields["rows"]) == 0
     bounds = times_for(scale, [BELOW_ALL] * 2 if is_empty else [search.refuted + 1, key])
     fields["_terms"] |= sides | {"uses_highs": search.refuted > search.first_refuted}

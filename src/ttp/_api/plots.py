@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 from ttp._errors import InputError
 from ttp._hints import TimesLike
-from ttp._input.delayed import Delayed, without_waits
+from ttp._input.delayed import Delayed
 from ttp._input.network import Network, given_network
-from ttp._input.points import Points, PointsLike
+from ttp._input.points import PointsLike
+from ttp._input.times import unit_of
 from ttp._optional import require
 from ttp._results.answers import Coverage
 from ttp._results.plans import Plan
@@ -49,9 +50,7 @@ def plot_matrix(
     _prepare(plan)
     from ttp._plot.on_matrix import draw_matrix
 
-    travel, _ = without_waits(times)
-    is_km = isinstance(travel, Points) and travel.metric == "haversine"
-    return draw_matrix(times, plan, ax, unit or ("km" if is_km else None))
+    return draw_matrix(times, plan, ax, unit or unit_of(times))
 
 
 def plot_map(

@@ -14,7 +14,6 @@ from ttp._api.pipeline import check_totals, deadline_key, fastest, solved
 from ttp._api.supervise import Supervisor, whole_number
 from ttp._errors import InfeasibleError, InputError
 from ttp._hints import AmountsLike, MissingRule, RouteValuesLike, TimeLike, TimesLike
-from ttp._input.units import with_whole_offers
 from ttp._labels import PLACES, SIDES
 from ttp._messages import Message, Option
 from ttp._methods.choose import held_to_replan, solver_for
@@ -23,8 +22,8 @@ from ttp._methods.questions.coverage import delivered_by, key_for, steps_of
 from ttp._methods.questions.replanner import NEVER, Replanner
 from ttp._methods.questions.sensitivity import Closings, Enlargements, least_extra
 from ttp._numbers import is_number
-from ttp._problem.amounts import Amounts
 from ttp._problem.problem import Problem
+from ttp._problem.units import serving
 from ttp._results.answers import Coverage, Sensitivity
 from ttp._results.explain import who_has
 from ttp._results.plans import Solution
@@ -33,7 +32,7 @@ from ttp._run import Run, default_threads
 from ttp._sources.dense import Dense
 from ttp._sources.scale import Scale
 from ttp._tables.identity import located
-from ttp._types import BELOW_ALL, COLS, ROWS, Array, Ints, Shipments
+from ttp._types import BELOW_ALL, COLS, ROWS, Array, Ints
 from ttp._words import contrasted, figure, listed, shown
 
 
@@ -195,22 +194,21 @@ def sensitivity(
         capacity=capacity,
         explores=True,
     )
-    problem = problem.with_amounts(replace(problem.amounts, tolerance=problem.tolerance or 0))
     nodes, scale = nodes_of(places, problem, own, "places"), problem.source.scale
     with supervisor.of(problem) as run:
-        _check_room(problem, own, allow_shortage)
-        shipments, cut = fastest(solver_for(problem, run))
-        plan = solved(problem, shipments, cut, supervisor)
+        given, problem = problem, _with_depots_on(own, problem, allow_shortage)
+        # Only under a tolerance can the plan of `solve` deliver another total.
+        is_as_given = given.amounts.is_balanced or given.amounts.needy == problem.amounts.needy
+        supervisor.problem = base = given if is_as_given else problem
+        shipments, cut = fastest(solver_for(base, run))
+        plan = solved(base, shipments, cut, supervisor)
         best = Start(shipments, run.monitor.achieved if len(shipments.units) else BELOW_ALL)
         run.unfinished = "while the places were tried. The plan so far is a fastest one"
         held = held_to_replan(problem) if len(nodes) > 1 else problem
-        held, near = held.with_amounts(_served_by(problem.amounts, own)), cut.near
-        if held.amounts.needy != problem.amounts.needy:
-            near = nodes
-        elif held.amounts.unit != problem.amounts.unit:
-            best = best._replace(shipments=Shipments.none())
-        closings = Closings(held, own, nodes, best)
-        enlargements = Enlargements(held, own, nodes, best, near)
+        roomy = _ready_to_grow(held)
+        near = cut.near if base.amounts.needy == problem.amounts.needy else nodes
+        closings = Closings(held, own, nodes, _in_units_of(held, base, best))
+        enlargements = Enlargements(roomy, own, nodes, _in_units_of(roomy, base, best), near)
         # Only a matrix can be shared among threads. Other times use them for each solve.
         workers = 1
         if isinstance(held.source, Dense) and held.limits is None:
@@ -230,31 +228,42 @@ def sensitivity(
         unlimited=times_for(scale, enlargements.keys[nodes]),
         _questions={
             "extra_for": partial(_extra_for, problem, times, own, threads),
-            "next_bottlenecks": partial(
-                _next_bottlenecks, problem, plan, Start(shipments), threads
-            ),
+            "next_bottlenecks": partial(_next_bottlenecks, base, plan, Start(shipments), threads),
         },
     )
 
 
-def _check_room(problem: Problem, side: int, allow_shortage: bool) -> None:
-    amounts = problem.amounts
+def _with_depots_on(side: int, problem: Problem, allow_shortage: bool) -> Problem:
+    """With the other side as the one that is served."""
     check_totals(problem, allow_shortage or side == COLS)
-    if side == COLS and amounts.unlimited is not None:
+    if side == ROWS:
+        return problem
+    if problem.amounts.unlimited is not None:
         raise InputError(
             'an unlimited supply fits in no destinations; leave out side="destinations"'
         )
-    if side == amounts.needy == COLS and not (amounts.is_balanced or allow_shortage):
+    amounts = serving(problem.amounts, ROWS, problem.tolerance)
+    if amounts.is_short and not allow_shortage:
         supply, room = contrasted(*(each.sum().item() for each in amounts.given))
         told = f"No plan exists: the supply is {supply} in all, but there is room for {room}. Pass "
         raise InfeasibleError(Message(told, Option("allow_shortage", True), " to fill the room."))
+    return problem.with_amounts(amounts)
 
 
-def _served_by(amounts: Amounts, side: int) -> Amounts:
-    """Where the totals are equal, either side may be the one that serves the other."""
-    if side != amounts.needy:
-        return amounts
-    return replace(amounts, needy=1 - side) if amounts.is_balanced else with_whole_offers(amounts)
+def _ready_to_grow(problem: Problem) -> Problem:
+    """Once a shortage is made good, all the needs count, and so their units must hold them all."""
+    amounts = problem.amounts
+    if not amounts.is_short:
+        return problem
+    return problem.with_amounts(serving(amounts, amounts.served, problem.tolerance, clips=False))
+
+
+def _in_units_of(problem: Problem, solved: Problem, best: Start) -> Start:
+    assert best.shipments is not None
+    if problem.amounts.unit == solved.amounts.unit:
+        return best
+    units = problem.amounts.in_units(solved.amounts.express(best.shipments.units))
+    return best._replace(shipments=best.shipments._replace(units=units))
 
 
 def side_named(side: Any) -> int:
@@ -281,11 +290,12 @@ def _extra_for(
     problem: Problem, times: Any, side: int, threads: int | None, deadline: Any
 ) -> dict[Any, Any]:
     key, other = deadline_key(problem, times, deadline), 1 - side
-    problem = problem.with_amounts(amounts := _served_by(problem.amounts, side))
+    problem = _ready_to_grow(problem)
+    amounts = problem.amounts
     with Supervisor(threads).of(problem) as run:
         extra, plan = least_extra(Replanner(held_to_replan(problem), run), side, key)
     lack = amounts.units[other] - plan.totals(other, problem.shape[other])
-    if int(lack.sum()) > max(amounts.slack, amounts.dust):
+    if int(lack.sum()) > max(amounts.allowance.slack(amounts.totals[other]), amounts.dust):
         short = who_has(
             problem.labels, other, amounts.express(lack * (lack > amounts.dust)), "{} ({})"
         )
@@ -313,7 +323,9 @@ def _next_bottlenecks(
         with supervisor.of(problem) as run:
             solver = solver_for(problem, run)
             solver.start_from(start)
-            shipments, cut = fastest(solver)
+            shipments, cut = solver.fastest()
+            if shipments is None:  # the tolerance has shrunk with the total, below what is cut off
+                break
             plans.append(plan := solved(problem, shipments, cut, supervisor))
             start = Start(shipments)
     return plans

@@ -1,7 +1,6 @@
 """`ttp.save_report`: solve, ask the questions that follow, and write it all into one file."""
 
 import os
-import time
 import warnings
 from collections.abc import Callable, Sequence
 from typing import Any, Literal, NamedTuple
@@ -10,20 +9,21 @@ import numpy as np
 
 from ttp._api.questions import coverage, sensitivity
 from ttp._api.solve import solve
+from ttp._api.supervise import sharing
 from ttp._api.verify import verify
 from ttp._errors import InputError
 from ttp._hints import AmountsLike, CostLike, MissingRule, RouteValuesLike, Tiebreak, TimesLike
 from ttp._input.delayed import without_waits
-from ttp._input.network import coordinates_on, graph_of, mapped_network
+from ttp._input.network import coordinates_on, mapped_network
 from ttp._input.points import Points, PointsLike
 from ttp._input.problem import all_collected, read_problem
+from ttp._input.times import unit_of
 from ttp._labels import SIDES
 from ttp._messages import warn
 from ttp._optional import require
 from ttp._results.answers import Coverage, Sensitivity
-from ttp._results.choices import Choice
 from ttp._results.explain import amounts_of
-from ttp._results.fields import labels_of, terms_of
+from ttp._results.fields import labels_of, matrices_of, terms_of
 from ttp._results.plans import Solution
 from ttp._results.reorder import in_order_of
 from ttp._tables.coordinates import PLANE, WGS84, Coordinates
@@ -50,14 +50,20 @@ class Inquiry(NamedTuple):
 def inquire(
     times: Any, supply: Any, demand: Any, plan: Solution | None = None, **options: Any
 ) -> Inquiry:
-    """`options` are those of `solve`. Its time limit is looked at in each long step."""
-    began, limit = time.monotonic(), options.pop("time_limit", None)
-    plan = plan or solve(times, supply, demand, **options, time_limit=limit)
-    limit = None if isinstance(plan, Choice) else limit  # its search may have used it up
+    """`options` are those of `solve`, with one time limit for all the steps."""
+    limit = options.pop("time_limit", None)
+    with sharing(limit):
+        # A search takes all the time that it is given.
+        own = limit / 2 if limit is not None and options.get("single_source") else None
+        plan = plan or solve(times, supply, demand, **options, time_limit=own)
+        return _asked_about(plan, times, supply, demand, options)
 
-    def within_limit(*names: str) -> dict[str, Any]:
-        left = None if limit is None else max(limit - (time.monotonic() - began), 0)
-        return {name: options[name] for name in names if name in options} | {"time_limit": left}
+
+def _asked_about(
+    plan: Solution, times: Any, supply: Any, demand: Any, options: dict[str, Any]
+) -> Inquiry:
+    def only(*names: str) -> dict[str, Any]:
+        return {name: options[name] for name in names if name in options}
 
     amounts, labels, terms = amounts_of(plan), labels_of(plan), terms_of(plan)
     given = [1, 1] if supply is None and demand is None else [supply, demand]
@@ -69,8 +75,11 @@ def inquire(
         given[side] = own if names is None else dict(zip(names, own.tolist(), strict=True))
     supply, demand = given if changed else (supply, demand)
     shared = "capacity", "missing", "threads"
-    curve = coverage(times, supply, demand, max_points=STEPS, **within_limit(*shared))
-    has_room = amounts[ROWS].sum() <= amounts[COLS].sum() and not terms.pro_rata
+    curve = coverage(times, supply, demand, max_points=STEPS, **only(*shared))
+    spare = amounts[COLS].sum() - amounts[ROWS].sum()
+    # Under a tolerance, a little more demand than supply is still a demand, and no spare room.
+    is_room = spare <= 0 or not terms.tolerance or plan.certificate.mirrored
+    has_room = spare >= 0 and is_room and not terms.pro_rata
     side = COLS if has_room and plan.shape[COLS] < plan.shape[ROWS] else ROWS
     side = side if terms.site_side is None else terms.site_side
     loads = sums_by((plan.rows, plan.cols)[side], plan.amounts, plan.shape[side])
@@ -81,7 +90,7 @@ def inquire(
         side=SIDES[side],
         places=[labels.label(side, node) for node in nodes.tolist()],
         allow_shortage=bool(options.get("allow_shortage")),
-        **within_limit(*shared, "tolerance"),
+        **only(*shared, "tolerance"),
     )
     share_times = {share: curve.time_for(share) for share in SHARES}
     return Inquiry(plan, curve, share_times, found, nodes, found.next_bottlenecks(BOTTLENECKS))
@@ -120,6 +129,18 @@ def report_bytes(
 def require_for(suffixes: Sequence[str]) -> None:
     for module in ("jinja2", "matplotlib") * (".html" in suffixes):
         require(module, "a report", "plot")
+
+
+def _checked(
+    plan: Any, times: Any, supply: Any, demand: Any, options: dict[str, Any], unit: str | None
+) -> Solution:
+    """The page repeats the plan's claims. The bounds of a choice that was just made are trusted."""
+    if not isinstance(plan, Solution):
+        raise InputError(f"plan must be a Solution, not {type(plan).__name__}")
+    terms = {name: options[name] for name in ("cost", "capacity", "tolerance")}
+    expect: Any = "feasible" if matrices_of(plan) else None
+    verify(times, supply, demand, plan, **terms, expect=expect, unit=unit)
+    return in_order_of(plan, read_problem(times, supply, demand, missing="forbid").labels)
 
 
 def save_report(
@@ -182,7 +203,7 @@ def save_report(
     >>> figures["time"], figures["places"][1]["time_if_unlimited"]
     (9, 5)
     """
-    from ttp._files.access import check_output, write_atomically
+    from ttp._files.replacing import check_output, write_atomically
     from ttp._files.report_figures import report_figures
 
     if not (isinstance(title, str | None) and isinstance(unit, str | None)):
@@ -191,32 +212,29 @@ def save_report(
         isinstance(coordinates, tuple | list) and len(coordinates) == 2
     ):
         raise InputError("coordinates must be a pair: the sources' and the destinations'")
-    check_output(name := os.fsdecode(path), SUFFIXES, [])
+    check_output(name := os.fsdecode(path), SUFFIXES)
     require_for([suffix := os.path.splitext(name)[1].lower()])
     times, supply, demand, cost, capacity = all_collected(times, supply, demand, cost, capacity)
     options: dict[str, Any] = {"tiebreak": tiebreak or ("total_time" if cost is None else None)}
     options |= {"cost": cost, "capacity": capacity, "allow_shortage": allow_shortage}
     options |= {"missing": missing, "tolerance": tolerance}
-    options |= {"threads": threads, "time_limit": time_limit}
-    if plan is not None:
-        if not isinstance(plan, Solution):
-            raise InputError(f"plan must be a Solution, not {type(plan).__name__}")
-        verify(times, supply, demand, plan, cost=cost, capacity=capacity, expect="feasible")
-        plan = in_order_of(plan, read_problem(times, supply, demand, missing="forbid").labels)
-        options["allow_shortage"] = allow_shortage or bool(plan.unmet_demand.any())
-        options["tolerance"] = terms_of(plan).tolerance
-    notes: list[str] = []
-    inquiry: Inquiry = noting(lambda: inquire(times, supply, demand, plan, **options), notes)
+    options["threads"], notes = threads, list[str]()
+    with sharing(time_limit):
+        if plan is not None:
+            plan = _checked(plan, times, supply, demand, options, unit)
+            options["allow_shortage"] = allow_shortage or bool(plan.unmet_demand.any())
+            options["tolerance"] = terms_of(plan).tolerance
+        inquiry: Inquiry = noting(lambda: inquire(times, supply, demand, plan, **options), notes)
     travel, network, located = without_waits(times)[0], mapped_network(times), None
     if network is not None:
-        located, unit = coordinates_on(network), unit or graph_of(network).unit
+        located = coordinates_on(network)
     elif coordinates is not None and suffix == ".html":
         from ttp._plot.coordinates import read_coordinates
 
         located = read_coordinates(coordinates[ROWS], coordinates[COLS], inquiry.plan, False)
     elif isinstance(travel, Points) and travel.x.shape[1] == 2:
         located = Coordinates(travel.x, travel.y, WGS84 if travel.metric == "haversine" else PLANE)
-    unit = unit or ("km" if isinstance(travel, Points) and travel.metric == "haversine" else None)
+    unit = unit or unit_of(times)
     sides = (counted(count, SIDES[side][:-1]) for side, count in enumerate(inquiry.plan.shape))
     read = [f"The times were given as {type(travel).__name__}, for {' and '.join(sides)}."]
     figures = report_figures(

@@ -15,7 +15,7 @@ from ttp._results.plans import Delivery, Plan
 def save_plan(plan: Plan, path: str | os.PathLike[str], *, unit: str | None = None) -> None:
     """Write a plan and its proofs as JSON, which `load_plan` and `ttp verify` read.
 
-    The file is replaced in one step. Every later release reads it.
+    It replaces only a file that ttp wrote, and does so in one step. Every later release reads it.
 
     Parameters
     ----------
@@ -43,8 +43,8 @@ def save_plan(plan: Plan, path: str | os.PathLike[str], *, unit: str | None = No
     ...     print(ttp.load_plan(f"{folder}/plan.json").time)
     5
     """
-    from ttp._files.access import write_atomically
     from ttp._files.plan_documents import json_text, plan_document
+    from ttp._files.replacing import write_atomically
     from ttp._files.saved_plan import plan_of
 
     if not isinstance(plan, Plan):
@@ -119,7 +119,7 @@ def save_map(
 ) -> None:
     """Write a plan for a GIS: its routes along the roads, the roads' loads, and its places.
 
-    This needs the extra `geo`. The file is replaced in one step.
+    This needs the extra `geo`. It replaces only what ttp wrote: a GeoPackage keeps other layers.
 
     Parameters
     ----------
@@ -146,14 +146,14 @@ def save_map(
     ...     json.loads(path.read_text())["features"][0]["geometry"]["coordinates"]
     [[100.0, 0.0], [500.0, 0.0], [500.0, 200.0]]
     """
-    from ttp._files.access import check_output, write_atomically
     from ttp._files.maps import SUFFIXES, PlanMap, check_layer
+    from ttp._files.replacing import check_output
 
     roads, name = given_network(network), os.fsdecode(path)
     plans = plan if isinstance(plan, list) else [plan]
     if not plans or not all(isinstance(each, Plan) for each in plans):
         raise InputError(f"plan must be one that ttp made, not {type(plan).__name__}")
-    check_output(name, SUFFIXES, [])
+    check_output(name, SUFFIXES)
     drawn = PlanMap(plan, coordinates_on(roads), roads, graph_of(roads).unit)
     check_layer(layer, roads)
-    write_atomically(name, drawn.file_bytes(os.path.splitext(name)[1].lower(), layer))
+    drawn.write(name, layer)

@@ -11,13 +11,13 @@ from ttp._api.supervise import Supervisor
 from ttp._errors import InfeasibleError, InputError
 from ttp._hints import AmountsLike, CostLike, MissingRule, RouteValuesLike, Tiebreak, TimesLike
 from ttp._input.network import warn_of_far_ends
-from ttp._input.units import in_proportion
 from ttp._messages import Message, Option
 from ttp._methods.choose import solver_for
 from ttp._methods.fastest.base import Solver, Start
-from ttp._methods.questions.pro_rata import best_rounding
+from ttp._methods.questions.pro_rata import best_rounding, with_any_rounding
 from ttp._objectives.choice import chosen_objective
 from ttp._problem.problem import Problem
+from ttp._problem.units import in_proportion
 from ttp._results.build import certificate_for, infeasible, solution_of
 from ttp._results.plans import Plan, Solution
 from ttp._results.proofs import Certificate
@@ -158,10 +158,11 @@ def solve(
         has_basis, basis = _has_basis(solver), solver.basis if objective is None else None
         del solver  # a tie-break needs the memory
         key = run.monitor.achieved
+        problem = with_any_rounding(whole) if is_pro_rata and whole.amounts.is_whole else problem
         fields = best_fields(problem, run, shipments, objective, key)
         certificate = certificate or certificate_for(problem, problem.amounts.needy, *cut, key - 1)
     if is_pro_rata:
-        fields["unmet_demand"] = whole.amounts.given[COLS] - problem.amounts.given[COLS]
+        fields["unmet_demand"] += whole.amounts.given[COLS] - problem.amounts.given[COLS]
         fields["_terms"]["pro_rata"], has_basis = True, False
     solution = solution_of(fields, certificate, supervisor.stats(name), has_basis, basis)
     warn_of_far_ends(times, solution)

@@ -1,5 +1,8 @@
 """The options that govern a call rather than its answer: threads, time limit and progress."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from types import TracebackType
 from typing import Any
 
@@ -18,6 +21,8 @@ from ttp._run import Progress, ProgressCallback, Run, default_threads, monitor_f
 from ttp._sources.base import Source
 from ttp._types import COLS
 from ttp._words import figure, shown, written
+
+_ENCLOSING: ContextVar["Supervisor | None"] = ContextVar("enclosing", default=None)
 
 
 def whole_number(value: Any, name: str) -> int:
@@ -40,6 +45,10 @@ class Supervisor:
         self.monitor = monitor_for(time_limit, progress)
         self.threads = None if threads is None else min(whole_number(threads, "threads"), 1024)
         self.time_limit, self.progress = time_limit, progress
+        if (outer := _ENCLOSING.get()) is not None:
+            self.time_limit = outer.time_limit
+            if time_limit is None:
+                self.monitor.seconds_left = outer.monitor.seconds_left
 
     def read(self, times: Any, supply: Any, demand: Any, **options: Any) -> Problem:
         """`read_problem`, within the time limit."""
@@ -105,3 +114,13 @@ class Supervisor:
         else:
             message += f"; the optimum is from {figure(lower)} to {figure(plan.time)}"
         return TimeLimitError(message, lower, plan.time, plan)
+
+
+@contextmanager
+def sharing(time_limit: float | None) -> Iterator[None]:
+    """One limit for all the calls within that set none of their own. Their errors name it."""
+    token = _ENCLOSING.set(_ENCLOSING.get() if time_limit is None else Supervisor(None, time_limit))
+    try:
+        yield
+    finally:
+        _ENCLOSING.reset(token)

@@ -4,31 +4,39 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any, Literal, get_args
 
-from ttp._checks.certificate import check_delivery, check_fastest
+from ttp._api.supervise import Supervisor
+from ttp._checks.bounds import check_bounds
+from ttp._checks.certificate import check_delivery, check_fastest, check_fullest
 from ttp._checks.choices import on_its_sites
 from ttp._checks.claims import in_problem_order, require, with_places_as_written
 from ttp._checks.pro_rata import as_balanced
-from ttp._checks.shipments import check_amounts, check_routes, check_total, read_shipments
+from ttp._checks.shipments import (
+    check_amounts,
+    check_routes,
+    check_total,
+    is_in_full,
+    read_shipments,
+)
 from ttp._errors import InputError, VerificationError
 from ttp._hints import AmountsLike, CostLike, RouteValuesLike, TimesLike
 from ttp._input.network import in_binary_ticks
 from ttp._input.problem import all_collected, check_tolerance, read_problem
-from ttp._messages import Message, Option, warn
+from ttp._input.times import unit_of
+from ttp._messages import Message, Option
 from ttp._objectives.base import Objective
 from ttp._objectives.choice import objective_of
 from ttp._objectives.cost import Cost
 from ttp._problem.problem import Problem
+from ttp._problem.units import serving
 from ttp._results.choices import Choice
 from ttp._results.fields import matrices_of, terms_of
-from ttp._results.plans import Delivery, Plan
-from ttp._words import listed, shown
+from ttp._results.plans import Delivery, Plan, Solution
+from ttp._tables.numbers import SECONDS
+from ttp._types import COLS, ROWS
+from ttp._words import brief, listed, shown
 
 PLAN_FIELDS = ("time", "rows", "cols", "amounts", "unused_supply", "unmet_demand")
 Claim = Literal["fastest", "fullest", "feasible", "pro_rata"]
-IN_BINARY = (
-    "the plan holds only where decimal weights are rounded in binary, so it may lack a route that "
-    "just meets its deadline; solve it again"
-)
 
 
 def verify(
@@ -41,13 +49,17 @@ def verify(
     capacity: RouteValuesLike | None = None,
     tolerance: float | None = None,
     expect: Claim | None = None,
+    unit: str | None = None,
 ) -> None:
     """Check that a plan is feasible, describes itself truly, and that each of its proofs holds.
 
     A `Solution` is proven fastest, a `Delivery` is proven to deliver the most, and a plan with a
-    `cost` is proven cheapest within its time. None of the solver's search is used,
-    except that a `Network` gives both the same shortest paths. A map's shortcuts are not used.
-    Of a `Choice`, all is checked but a `lower_bound` that its certificate does not prove.
+    `cost` is proven cheapest within its time. None of the solver's search is used, except that a
+    `Network` gives both the same shortest paths, and that the bounds of a `Choice` are searched
+    for again, which can take about as long as the choice did. A map's shortcuts are not used.
+
+    A plan that was stored is not trusted to choose its own terms: it must hold a proof, and may
+    leave nothing undelivered, unless `expect` or `tolerance` says otherwise.
 
     Parameters
     ----------
@@ -59,13 +71,15 @@ def verify(
         As for `solve`. By default these are the plan's own, which it remembers until it is
         pickled or saved. `capacity=math.inf` checks it against routes without limits.
     tolerance : float, optional
-        The share of the total that may stay undelivered, in place of the plan's own. Give it for
-        a plan from elsewhere, which could otherwise choose how much it leaves out. A `Delivery`
-        must deliver the most whatever the tolerance.
+        The share of the total that may stay undelivered; likewise the plan's own until it is
+        stored. A `Delivery` must deliver the most whatever the tolerance.
     expect : "fastest", "fullest", "pro_rata" or "feasible", optional
         What the plan must prove: that none is faster, that none delivers more by its deadline, that
-        none which shares a shortage in proportion is faster, or none of these. Give it for a plan
-        from elsewhere, which could otherwise leave out its proof.
+        none which shares a shortage in proportion is faster, or none of these. "feasible" also
+        leaves the bounds of a `Choice` unchecked.
+    unit : str, optional
+        The unit of the times, which must be that of a saved plan. Street maps and distances on the
+        earth have their own.
 
     Returns
     -------
@@ -77,12 +91,6 @@ def verify(
         With the first fault that was found.
     InputError
         If the problem is not valid, or `solution` is no plan.
-
-    Warns
-    -----
-    UserWarning
-        If a plan from a file or a pickle passes on terms of its own: it is not proven fastest and
-        `expect` is not given, it chose its tolerance, or its names could not be checked.
 
     Examples
     --------
@@ -102,10 +110,9 @@ def verify(
         )
     if expect is not None and not (isinstance(expect, str) and expect in get_args(Claim)):
         raise InputError(f"expect is one of {listed(get_args(Claim), repr)}, not {shown(expect)}")
-    is_opened = isinstance(solution, Plan) and not kept  # a plan forgets its matrices when stored
-    is_doubted = is_opened or isinstance(solution, Choice)
-    doubts = list(_doubts_about(solution, expect, tolerance)) if is_doubted else []
-    terms = terms_of(solution)
+    if not isinstance(unit, str | None):
+        raise InputError(f"unit must be text, not {shown(unit)}")
+    terms, is_stored = terms_of(solution), not kept  # a plan forgets its matrices when it is stored
     cost = kept.get("cost") if cost is None else cost
     capacity = kept.get("capacity") if capacity is None else capacity
     objective = Cost if cost is not None else objective_of(solution)
@@ -122,61 +129,61 @@ def verify(
         "missing": terms.missing,
         "trusts_shortcuts": False,
     }
+    is_own_tolerance = tolerance is None and is_stored
     tolerance = terms.tolerance if tolerance is None else tolerance
     if isinstance(solution, Delivery):
         check_tolerance(tolerance)
         tolerance = None
     readings = _readings(times, supply, demand, tolerance, options)
     problem = next(readings)
-    if expect not in (None, "feasible", claim_of(solution)):
-        claim = "fastest in proportion" if expect == "pro_rata" else expect
-        raise VerificationError(f"the plan holds no proof that it is the {claim}")
-    if is_opened:
-        solution, unchecked = with_places_as_written(solution, problem)
-        doubts += unchecked
+    _check_claim(solution, expect, is_stored)
+    _check_unit(terms.time_unit, unit or unit_of(times))
+    if is_stored and isinstance(solution, Plan):
+        solution = with_places_as_written(solution, problem)
+    solution = in_problem_order(solution, problem.labels)
     try:
         _check(problem, solution, objective)
     except VerificationError:
         if not _holds(readings, solution, objective):
-            earlier = in_binary_ticks(times) if is_opened else None
+            earlier = in_binary_ticks(times) if is_stored else None
             readings = _readings(earlier, supply, demand, tolerance, options)  # read on demand
             if earlier is None or not _holds(readings, solution, objective):
                 raise
-            doubts += [IN_BINARY] * isinstance(solution, Delivery)
-    for doubt in doubts:
-        warn(doubt)
+            if isinstance(solution, Delivery):  # that rounding may have lost it a route
+                check_fullest(problem, solution, int(read_shipments(problem, solution).units.sum()))
+    if is_own_tolerance and tolerance and not is_in_full(problem, solution):
+        told = "the plan leaves some undelivered, by a tolerance of its own. If that is "
+        raise VerificationError(Message(told, "agreed, pass ", Option("tolerance", tolerance)))
+    if isinstance(solution, Choice) and expect != "feasible":
+        with Supervisor().of(problem) as run:
+            check_bounds(problem, solution, run)
 
 
-def claim_of(plan: Plan) -> Claim:
+def _check_claim(plan: Plan, expect: Claim | None, is_stored: bool) -> None:
+    if expect not in (None, "feasible", _claim_of(plan)):
+        claim = "fastest in proportion" if expect == "pro_rata" else expect
+        raise VerificationError(f"the plan holds no proof that it is the {claim}")
+    needs_proof = expect is None and (is_stored or isinstance(plan, Solution))
+    if needs_proof and not hasattr(plan, "certificate"):
+        told = "the plan holds no proof that it is the fastest. To check only the rest, pass "
+        raise VerificationError(Message(told, Option("expect", "feasible")))
+
+
+def _claim_of(plan: Plan) -> Claim:
     if isinstance(plan, Delivery):
         return "fullest"
-    if isinstance(plan, Choice):  # its certificate says nothing of other sites
-        is_proven = plan.chosen is None and plan.certified_time == plan.time
-        return "fastest" if is_proven else "feasible"
     if not hasattr(plan, "certificate"):
         return "feasible"
+    if isinstance(plan, Choice):  # other sites, or splitting, may be faster
+        is_proven = plan.chosen is None and plan.certified_time == plan.time
+        return "fastest" if is_proven else "feasible"
     return "pro_rata" if terms_of(plan).pro_rata else "fastest"
 
 
-def _doubts_about(plan: Plan, expect: Claim | None, tolerance: float | None) -> Iterator[str]:
-    """The terms that the plan chose for itself, and the caller may not know of."""
-    if isinstance(plan, Choice) and expect is None and claim_of(plan) == "feasible":
-        told = (
-            "the plan is feasible and its certificate holds, but its lower_bound is not checked. "
-        )
-        yield Message(told, "To check no more than that, pass ", Option("expect", "feasible"))
-    elif expect is None and (claim := claim_of(plan)) != "fastest":
-        proven = {
-            "fullest": "delivers the most by its own deadline",
-            "pro_rata": "is the fastest that shares the shortage in proportion",
-        }.get(claim, "is feasible")
-        yield Message(
-            f"the plan {proven}, but holds no proof that none is faster. Pass ",
-            *(Option("expect", "fastest"), " to demand that, or ", Option("expect", claim)),
-        )
-    if tolerance is None and (share := terms_of(plan).tolerance) and not isinstance(plan, Delivery):
-        told = f"the plan allows itself to leave {shown(share)} of the total"
-        yield Message(told, " undelivered; check it by your own ", Option("tolerance", ...))
+def _check_unit(stated: str | None, true: str | None) -> None:
+    if stated is not None and true is not None:
+        one, other = (SECONDS.get(word := str(each).casefold(), word) for each in (stated, true))
+        require(one == other, f"the plan's unit is {brief(stated)}, but the times are in {true}")
 
 
 def _readings(
@@ -200,9 +207,10 @@ def _holds(readings: Iterator[Problem], plan: Plan, objective: type[Objective] |
 
 
 def _check(problem: Problem, plan: Plan, objective: type[Objective] | None) -> None:
-    plan = in_problem_order(plan, problem.labels)
     if isinstance(plan, Choice):
         problem, plan = on_its_sites(problem, plan)
+    elif terms_of(plan).site_side == COLS:
+        problem = problem.with_amounts(serving(problem.amounts, ROWS, problem.tolerance))
     elif terms_of(plan).pro_rata and not isinstance(plan, Delivery):
         problem, plan = as_balanced(problem, plan)
     shipments = read_shipments(problem, plan)

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -19,11 +18,12 @@ from ttp._input.point_tables import point_table
 from ttp._input.points import Metric, Points, PointsLike
 from ttp._input.problem import check_tolerance
 from ttp._input.times import read_source
-from ttp._input.units import normalized
 from ttp._messages import warn
 from ttp._methods.choose import solver_for
+from ttp._problem.allowance import as_share
 from ttp._problem.amounts import Amounts
 from ttp._problem.problem import Problem
+from ttp._problem.units import normalized
 from ttp._sources.blocks import Rules
 from ttp._tables.matching import arranged
 from ttp._tables.places import Places
@@ -90,9 +90,8 @@ def wasserstein_inf(
 
 
 def _leaving_behind(amounts: Amounts, share: float) -> Amounts:
-    """The share is rounded up, or 0.3 would be a little less than three points in ten."""
     total = amounts.totals[amounts.needy]
-    slack = amounts.slack + int(Fraction(math.nextafter(share, 1)) * total)
+    slack = amounts.allowance._replace(tolerance=as_share(share)).slack(total)
     return replace(amounts, slack=min(slack, total - 1))
 
 

@@ -64,6 +64,14 @@ def check_fastest(problem: Problem, certificate: Any, key: int) -> None:
     )
 
 
+def check_fullest(problem: Problem, delivery: Delivery, units: int) -> None:
+    deadline = problem.source.scale.key_within(delivery.deadline)
+    require(
+        _cut_bound(problem, delivery.certificate, COLS, deadline) <= units + problem.amounts.dust,
+        "the certificate does not rule out delivering more",
+    )
+
+
 def check_delivery(
     problem: Problem, delivery: Delivery, shipments: Shipments, left: list[Ints], key: int
 ) -> int:
@@ -80,11 +88,7 @@ def check_delivery(
     _check_figure(
         delivery.delivered, total, 0 if amounts.is_whole else SUM_ERROR * total, "delivered"
     )
-    require(
-        _cut_bound(problem, delivery.certificate, COLS, deadline)
-        <= delivered(problem, shipments, left) + amounts.dust,
-        "the certificate does not rule out delivering more",
-    )
+    check_fullest(problem, delivery, delivered(problem, shipments, left))
     if (proof := delivery.time_certificate) is None or len(shipments.units) == 0:
         return deadline
     require(

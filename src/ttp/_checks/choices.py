@@ -10,6 +10,7 @@ from ttp._checks.shipments import check_routes, read_shipments
 from ttp._errors import VerificationError
 from ttp._labels import PLACES
 from ttp._problem.problem import Problem
+from ttp._problem.units import serving
 from ttp._results.choices import Choice
 from ttp._results.fields import terms_of
 from ttp._sources.scale import NOT_A_TIME
@@ -24,7 +25,7 @@ def on_its_sites(problem: Problem, plan: Choice) -> tuple[Problem, Choice]:
     require(is_named and (plan.chosen is None) == (sides[0] is None), "the plan's terms do not fit")
     if (side := terms.site_side) is not None:
         chosen = read_nodes(plan.chosen, problem.shape[side], "chosen")
-        amounts = problem.amounts.needing(1 - side, problem.tolerance)
+        amounts = serving(problem.amounts, 1 - side, problem.tolerance)
         problem = problem.with_amounts(amounts.only(side, chosen))
         require(problem.amounts.needy != side, "the chosen sites do not have enough")
     shipments = read_shipments(problem, plan)

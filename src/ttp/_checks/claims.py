@@ -110,25 +110,24 @@ def read_nodes(claim: Any, size: int, name: str) -> Ints:
     return nodes.astype(np.int64)
 
 
-def with_places_as_written(plan: Plan, problem: Problem) -> tuple[Plan, list[str]]:
-    """A stored plan as its reader takes it, and what is to be said of names that go unchecked.
+def with_places_as_written(plan: Plan, problem: Problem) -> Plan:
+    """A stored plan as its reader takes it. Names that only one of the two has go by their order.
 
     The numbers 0 to n - 1 are written alike as labels and as positions, and must name one place.
     """
-    plan, labels, doubts = copy.copy(plan), list(problem.labels), []
+    plan = copy.copy(plan)
     for side, field in enumerate(("row_labels", "col_labels")):
-        own, wanted, noun = getattr(plan, field), labels[side], f"{PLACES[side]}s"
+        own, wanted, noun = getattr(plan, field), problem.labels[side], f"{PLACES[side]}s"
         if (own is None) == (wanted is None):
             continue
         if (order := order_of((wanted if own is None else own) or ())) is None:
-            which = "problem" if own is None else "plan"
-            doubts.append(f"only the {which} names its {noun}, so they are taken in order")
-        elif own is None:
+            continue
+        if own is None:
             setattr(plan, field, range(len(order)))
         else:
             complaint = f"the plan numbers its {noun} in another order than the problem's positions"
             require((order == np.arange(len(order))).all(), complaint)
-    return plan, doubts
+    return plan
 
 
 def in_problem_order(plan: Plan, labels: Labels) -> Plan:

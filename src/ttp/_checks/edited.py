@@ -61,12 +61,12 @@ def _of_routes(
 
 def _of_places(problem: Problem, side: int, nodes: Ints, loads: Array) -> list[str]:
     """Every demand must be met or, if the supply falls short, all of it shipped."""
-    own, share = _like(loads, problem.amounts.given[side]), problem.tolerance or 0
+    own, allowance = _like(loads, problem.amounts.given[side]), problem.amounts.allowance
     moved = sums_by(nodes, loads, len(own))
     is_wrong = _exceeds(moved, own)
-    if side == problem.amounts.needy and not (
-        share and moved.sum() >= (1 - share - SLACK) * own.sum()
-    ):
+    margin = 1 + SLACK if loads.dtype.kind == "f" else 1
+    is_excused = allowance.tolerance and allowance.is_enough(moved.sum() * margin, own.sum())
+    if side == problem.amounts.needy and not is_excused:
         is_wrong |= _exceeds(own, moved)
 
     def sentence(node: int) -> str:

@@ -23,7 +23,7 @@ from ttp._errors import VerificationError
 from ttp._problem.problem import Problem
 from ttp._results.plans import Plan
 from ttp._sources.scale import keys_of
-from ttp._types import INT64_MAX, ROWS, Array, Flags, Ints, Shipments, offsets_of
+from ttp._types import COLS, INT64_MAX, ROWS, Array, Flags, Ints, Shipments, offsets_of
 
 NEVER = INT64_MAX
 MOST_PRICE = 2**61  # two of them and a charge add up in int64
@@ -101,8 +101,10 @@ def check_fairest(
         return
     used = offsets_of(shipments.rows, shipments.cols, width)  # sorted, as was checked
     full = full_shipments(problem, shipments)
+    has_amount = [given > 0 for given in problem.amounts.given]  # the others' arcs are all empty
     for block in problem.source.blocks_within(key):
         routes = block.cells(problem.source.scale.within(block.times, key))
+        routes = routes.pick(has_amount[ROWS][routes.rows] & has_amount[COLS][routes.cols])
         is_dust: Flags | bool = False
         if problem.limits is not None:
             capacity = problem.capacity_at(routes.rows, routes.cols)
@@ -116,11 +118,12 @@ def check_fairest(
         if fault is not None:
             cell = problem.labels.cell("times", routes.rows[fault], routes.cols[fault])
             raise VerificationError(f"the prices prove nothing: the route {cell} does not fit them")
-    for side, size in enumerate(problem.shape):
+    for side in (ROWS, COLS):
         if (is_idle := idle_places(problem, left, side)).any():
-            nodes = np.arange(size)
+            size = len(nodes := np.flatnonzero(has_amount[side]))
             ends = (nodes, np.full(size, width)) if side == ROWS else (np.full(size, height), nodes)
-            fault = steps.first_fault(ends, np.full(size, NEVER), is_idle, np.zeros(size, bool))
+            is_full = np.zeros(size, bool)
+            fault = steps.first_fault(ends, np.full(size, NEVER), is_idle[nodes], is_full)
             require(
                 fault is None, "the prices prove nothing: what is not shipped does not fit them"
             )

@@ -8,10 +8,10 @@ import numpy as np
 from ttp._checks.certificate import check_fastest
 from ttp._checks.claims import read_numbers, require
 from ttp._checks.shipments import check_amounts, check_routes, read_shipments
-from ttp._input.units import in_proportion
 from ttp._numbers import to_floats
 from ttp._problem.amounts import rounded_shares
 from ttp._problem.problem import Problem
+from ttp._problem.units import in_proportion
 from ttp._results.plans import Plan
 from ttp._types import COLS, ROWS
 from ttp._words import contrasted

@@ -149,6 +149,12 @@ def check_total(problem: Problem, shipments: Shipments, left: list[Ints]) -> Non
         raise VerificationError("the plan delivers {} of {}".format(*contrasted(moved, due)))
 
 
+def is_in_full(problem: Problem, plan: Plan) -> bool:
+    """Whether a feasible plan makes no use of its tolerance."""
+    amounts, total = problem.amounts, int(read_shipments(problem, plan).units.sum())
+    return bool(total + rounding(problem, total) + amounts.dust >= min(amounts.totals))
+
+
 def idle_places(problem: Problem, left: list[Ints], side: int) -> Flags:
     """Those that have more left than rounding could explain."""
     doubt = rounding(problem, problem.amounts.units[side]) + drift(problem, side)

@@ -168,8 +168,8 @@ def _verify(parser: argparse.ArgumentParser) -> None:
     )
     add_problem_options(parser)
     add = parser.add_argument_group("checking").add_argument
-    add("--tolerance", type=float, metavar="SHARE", help=f"{TOLERANCE} (default: the plan's own)")
-    add("--expect", choices=get_args(Claim), help="fail unless the plan proves that it is this")
+    add("--tolerance", type=float, metavar="SHARE", help=f"{TOLERANCE} (default: none)")
+    add("--expect", choices=get_args(Claim), help="what the plan must prove; feasible is least")
 
 
 def _trace(parser: argparse.ArgumentParser) -> None:

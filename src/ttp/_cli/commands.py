@@ -5,10 +5,8 @@ from functools import partial
 from typing import Any
 
 import ttp
-from ttp._api.verify import claim_of
 from ttp._cli import report
 from ttp._cli.edited import verify_edited
-from ttp._cli.flags import note
 from ttp._cli.given_times import read_time
 from ttp._cli.loading import load
 from ttp._cli.outputs import Outputs
@@ -21,8 +19,6 @@ from ttp._files.problem import Loaded
 from ttp._files.saved_plan import open_plan, plan_of, read_saved
 from ttp._files.shipment_table import SUFFIXES
 from ttp._objectives.choice import objective_of
-from ttp._results.fields import terms_of
-from ttp._words import brief
 
 RULES = ("allow_shortage", "single_source", "missing", "tolerance", "threads", "time_limit")
 
@@ -79,17 +75,16 @@ def verify(options: Namespace) -> None:
     if loaded.cost is not None and not (objective and objective.needs_cost):
         raise ttp.InputError("this plan was not made with --cost, so leave it out")
     with working("Checking"):
-        ttp.verify(  # on the plan's own terms unless others are given: the verdict states them
+        ttp.verify(
             *loaded.problem,
             plan,
             cost=loaded.cost,
             capacity=loaded.capacity,
-            tolerance=terms_of(plan).tolerance if tolerance is None else tolerance,
-            expect=options.expect or claim_of(plan),
+            tolerance=tolerance,
+            expect=options.expect,
+            unit=loaded.unit,
         )
-    if loaded.unit is not None and (unit := saved.get("time_unit")) not in (None, loaded.unit):
-        note(f"the plan calls its unit {brief(unit)}, but these times are in {loaded.unit}")
-    report.say_verified(plan, loaded.unit, tolerance)
+    report.say_verified(plan, loaded.unit, tolerance, has_bounds=options.expect != "feasible")
 
 
 def _solving(options: Namespace, loaded: Loaded) -> dict[str, Any]:

@@ -2,21 +2,24 @@
 
 import sys
 from argparse import Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager, nullcontext, redirect_stdout
+from functools import partial
 from typing import Any
 
 from ttp._cli.flags import note
 from ttp._cli.loading import request_of
 from ttp._cli.terminal import working, write_utf8
-from ttp._errors import InputError
-from ttp._files.access import check_output, reason_of, write_atomically
-from ttp._files.geopackage import geopackage_libraries
+from ttp._errors import InputError, TimeLimitError
+from ttp._files.access import reason_of
+from ttp._files.features import layer_names
+from ttp._files.geopackage import check_geopackage
 from ttp._files.maps import SUFFIXES, PlanMap, check_layer, path_and_layer
 from ttp._files.output import WRITERS, Findings, suffix_of
 from ttp._files.pages import delimited_text
 from ttp._files.plan_documents import json_text
 from ttp._files.problem import Loaded
+from ttp._files.replacing import check_output, write_atomically
 from ttp._input.network import mapped_network
 from ttp._optional import require
 from ttp._results.plans import Delivery, Plan, Solution
@@ -46,10 +49,11 @@ class Outputs:
         ):
             for path in paths:
                 check_output(path_and_layer(path)[0], suffixes, inputs)
-        if len({path_and_layer(each)[0] for each in self.maps}) < len(self.maps):
-            raise InputError("each layer that is named with -o needs a file of its own")
-        if ".gpkg" in map(_suffix_of, self.maps):
-            geopackage_libraries()
+        lone = [path_and_layer(each)[0] for each in self.maps if _suffix_of(each) == ".geojson"]
+        if len(set(lone)) < len(lone):
+            raise InputError("each layer of GeoJSON that is named with -o needs a file of its own")
+        for path in (each for each in self.maps if _suffix_of(each) == ".gpkg"):
+            check_geopackage(path_and_layer(path)[0], [])
         if self.pictures:
             require("matplotlib", "--plot", "plot")
         elif self.plot_kind:
@@ -69,8 +73,10 @@ class Outputs:
                 "files: columns 'latitude' and 'longitude', or 'x' and 'y'. "
                 "A network takes --nodes."
             )
-        for path in self.maps:
-            check_layer(path_and_layer(path)[1], mapped_network(loaded.times))
+        for path, layer in map(path_and_layer, self.maps):
+            check_layer(layer, network := mapped_network(loaded.times))
+            if suffix_of(path) == ".gpkg":
+                check_geopackage(path, layer_names(network) if layer is None else [layer])
         if lines and self.coordinates is not None and not is_on_earth(self.coordinates.system):
             told = "x and y are written as they are; GIS programs take them for degrees, or ask"
             note(f"{lines[0]}: {told}. See --crs")
@@ -80,43 +86,52 @@ class Outputs:
         result: Solution | Delivery | list[Plan],
         tell: Callable[[], None],
         more: dict[str, Any] | None = None,
+        pages: Mapping[str, Callable[[], None]] | None = None,
     ) -> None:
         """Files come first, so that a closed pipe loses none of them. `more` is for --json."""
         found = Findings(result, self.loaded.unit, self.loaded.has_room)
-        failures = []
-        for path in self.files + self.pictures:
-            try:
-                write_atomically(path_and_layer(path)[0], self._bytes_for(path, found))
-            except InputError as error:  # the work is done, so save and show what can be
-                failures.append(str(error))
-            except Exception as error:  # the libraries that write have errors of every type
-                failures.append(f"cannot write {path}: {reason_of(error)}")
+        jobs = {path: partial(self._write, path, found) for path in self.files + self.pictures}
+        failure = write_each({**jobs, **(pages or {})})
         if self.as_csv:
             write_utf8(delimited_text(found.pages(), line_end="\n"))
         if not self.as_json:
             with self.telling():
                 tell()
-        if failures:
-            raise InputError("; ".join(failures))
+        if failure is not None:
+            raise failure
         if self.as_json:
             sys.stdout.write(json_text(found.document() | (more or {})))
 
-    def _bytes_for(self, path: str, found: Findings) -> bytes:
+    def _write(self, path: str, found: Findings) -> None:
         if path in self.maps and self.coordinates is not None:
-            drawn = PlanMap(
-                found.result, self.coordinates, mapped_network(self.loaded.times), found.unit
-            )
-            with working("Writing"):
-                return drawn.file_bytes(_suffix_of(path), path_and_layer(path)[1])
-        if path in self.files:
-            return WRITERS[suffix_of(path)](found)
-        from ttp._plot.pictures import picture_bytes
+            network = mapped_network(self.loaded.times)
+            drawn = PlanMap(found.result, self.coordinates, network, found.unit)
+            drawn.write(*path_and_layer(path))
+        elif path in self.files:
+            write_atomically(path, WRITERS[suffix_of(path)](found))
+        else:
+            from ttp._plot.pictures import picture_bytes
 
-        coordinates = None if self.plot_kind == "matrix" else self.coordinates
-        with working("Drawing"):
-            return picture_bytes(
-                found.result, self.loaded.problem[0], coordinates, found.unit, suffix_of(path)
-            )
+            times, located = self.loaded.problem[0], self.coordinates
+            located = None if self.plot_kind == "matrix" else located
+            picture = picture_bytes(found.result, times, located, found.unit, suffix_of(path))
+            write_atomically(path, picture)
+
+
+def write_each(jobs: Mapping[str, Callable[[], None]]) -> Exception | None:
+    """The work is done, so one file's failure costs no other. Returns what is to be raised."""
+    failures: list[Exception] = []
+    for path, write in jobs.items():
+        try:
+            with working("Writing"):
+                write()
+        except (InputError, TimeLimitError) as error:
+            failures.append(error)
+        except Exception as error:  # the libraries that write have errors of every type
+            failures.append(InputError(f"cannot write {path}: {reason_of(error)}"))
+    if len(failures) > 1:
+        return InputError("; ".join(dict.fromkeys(map(str, failures))))
+    return failures[0] if failures else None
 
 
 def _suffix_of(argument: str) -> str:

@@ -11,7 +11,7 @@ from ttp._files.problem import Loaded
 from ttp._input.network import Network, roads_of
 from ttp._input.problem import read_amounts, read_problem
 from ttp._objectives.choice import objective_of
-from ttp._results.choices import Choice, unproven_claims
+from ttp._results.choices import Choice, rivals_of, unproven_claims
 from ttp._results.explain import is_supply_scarce, left_open, who_has
 from ttp._results.fields import labels_of, terms_of
 from ttp._results.plans import Delivery, Plan, Solution
@@ -101,9 +101,8 @@ def say_frontier(plans: list[Plan], unit: str | None) -> None:
     say_table(("plan", time, total, "over the least"), rows, 0)
 
 
-def say_verified(plan: Plan, unit: str | None, tolerance: float | None) -> None:
+def say_verified(plan: Plan, unit: str | None, share: float | None, *, has_bounds: bool) -> None:
     """Only what `ttp.verify` has proven, and on which terms."""
-    share = terms_of(plan).tolerance if tolerance is None else tolerance
     time, rival = with_unit(plan.time, unit), "as fast"
     if isinstance(plan, Delivery):
         share = None  # it is proven fullest whatever the tolerance
@@ -130,14 +129,13 @@ def say_verified(plan: Plan, unit: str | None, tolerance: float | None) -> None:
         rival += " that delivers as much"
     say()
     say(f"Verified: the plan is feasible, and {claim}.", "bold")
-    if isinstance(plan, Choice) and (claims := unproven_claims(plan)):
+    if isinstance(plan, Choice) and has_bounds:
+        say_wrapped(f"No {rivals_of(plan)} is faster than {with_unit(plan.lower_bound, unit)}.")
+    elif isinstance(plan, Choice) and (claims := unproven_claims(plan)):
         say_wrapped(" ".join(["Not checked is what the plan says beyond that.", *claims]))
     if (objective := objective_of(plan)) is not None and len(plan.rows):
         say(f"Its prices prove that no plan {rival} has less {objective.title}.")
     if plan.unmet_demand.any():
         say(f"It leaves {left_open(plan)}.")
-    if share and tolerance is None:
-        say(f"This holds for its tolerance: {share:g} of the total may stay undelivered.")
-        say("The plan chose that itself; --tolerance SHARE checks it by yours.")
-    elif share:
+    if share:
         say(f"This holds for the --tolerance: {share:g} of the total may stay undelivered.")

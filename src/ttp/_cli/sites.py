@@ -1,30 +1,39 @@
 """`ttp sites`."""
 
 import re
+import signal
 import sys
+import threading
 from argparse import Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache, partial
+from types import FrameType
 from typing import Any
 
 import ttp
 from ttp._api.report import noting, require_for
 from ttp._cli import report
+from ttp._cli.flags import note
 from ttp._cli.given_times import read_time
 from ttp._cli.loading import load, request_of
 from ttp._cli.outputs import Outputs
-from ttp._cli.report_command import save_reports
+from ttp._cli.report_command import figures_of, write_page
 from ttp._cli.terminal import say, say_table, working
-from ttp._errors import InfeasibleError, InputError
-from ttp._files.access import check_output
+from ttp._errors import InfeasibleError, InputError, TimeLimitError
 from ttp._files.output import suffix_of
 from ttp._files.plan_documents import choice_fields, json_number, json_text
 from ttp._files.problem import Loaded
+from ttp._files.replacing import check_output
+from ttp._labels import SIDES
 from ttp._results.choices import Choice
 from ttp._results.fields import labels_of, terms_of
 from ttp._words import figure, listed
 
 RANGE = re.compile(r"([0-9]{1,6})(?:-|\.\.)([0-9]{1,6})")
 COUNT_FIELDS = ("time", "lower_bound", "chosen")
+
+Attempt = Choice | InfeasibleError | TimeLimitError  # for one count
 
 
 def choose_sites(options: Namespace, options_for: Callable[[Loaded], dict[str, Any]]) -> None:
@@ -49,28 +58,63 @@ def choose_sites(options: Namespace, options_for: Callable[[Loaded], dict[str, A
             terms = shared | {"keep_open": options.keep_open, "side": options.side} | terms
             return ttp.choose_sites(*loaded.problem, **terms, progress=progress)
 
-    plan = None
-    if has_plan:
-        text = options.deadline
-        deadline = None if text is None else read_time("--deadline", text, loaded)
-        plan = noting(lambda: choose(count=options.count, deadline=deadline), notes)
-    table: dict[int, Choice | None] = {}
-    for count in counts:
-        try:
-            is_known = plan is not None and count == options.count
-            table[count] = plan if is_known else choose(count=count, tiebreak=None, cost=None)
-        except InfeasibleError:
-            table[count] = None
+    plan, table = None, dict[int, Attempt]()
+    with _hearing_ctrl_c() as heard:
+        if has_plan:
+            text = options.deadline
+            deadline = None if text is None else read_time("--deadline", text, loaded)
+            plan = noting(lambda: choose(count=options.count, deadline=deadline), notes)
+        sites = loaded.times.matrix.shape[SIDES.index(options.side)]
+        for count in range(min(counts.start, sites), min(counts.stop, sites + 1)) if counts else ():
+            try:
+                if plan is not None and count == options.count:
+                    table[count] = plan
+                elif not heard:
+                    table[count] = choose(count=count, tiebreak=None, cost=None)
+            except (InfeasibleError, TimeLimitError) as error:
+                table[count] = error
+            except KeyboardInterrupt:
+                if plan is None and not table:
+                    raise
+    if heard and counts:
+        note("Ctrl-C ended the table of counts")
     rows = [_record(count, each) for count, each in table.items()]
     if plan is None and options.json:
         sys.stdout.write(json_text({"format": "ttp-counts", "format_version": 1, "counts": rows}))
     elif plan is None:
         _say_table(table, loaded.unit)
     else:
-        outputs.deliver(plan, lambda: _say(plan, table, loaded), {"counts": rows} if rows else {})
-        if pages:
-            terms = {name: shared[name] for name in ("missing", "tolerance", "threads")}
-            save_reports(pages, options.title, loaded, notes, plan=plan, counts=rows, **terms)
+        terms = {name: shared[name] for name in ("missing", "tolerance", "threads", "time_limit")}
+        asked = cache(lambda: figures_of(options, loaded, notes, plan=plan, **terms))
+
+        def write(path: str) -> None:
+            figures, inquiry = asked()
+            write_page(path, figures | {"counts": rows}, inquiry, loaded)
+
+        jobs, more = (
+            {path: partial(write, path) for path in pages},
+            {"counts": rows} if rows else {},
+        )
+        outputs.deliver(plan, lambda: _say(plan, table, loaded), more, jobs)
+
+
+@contextmanager
+def _hearing_ctrl_c() -> Iterator[list[int]]:
+    """A search takes Ctrl-C as its own end, and returns. This list tells whether there was one."""
+    heard, handler = list[int](), signal.getsignal(signal.SIGINT)
+    if not callable(handler) or threading.current_thread() is not threading.main_thread():
+        yield heard
+        return
+
+    def hear(number: int, frame: FrameType | None) -> None:
+        heard.append(number)
+        handler(number, frame)
+
+    signal.signal(signal.SIGINT, hear)
+    try:
+        yield heard
+    finally:
+        signal.signal(signal.SIGINT, handler)
 
 
 def _counts_in(text: str | None) -> range:
@@ -81,20 +125,26 @@ def _counts_in(text: str | None) -> range:
     return range(int(found[1]), int(found[2]) + 1)
 
 
-def _record(count: int, plan: Choice | None) -> dict[str, Any]:
-    document = {} if plan is None else choice_fields(plan) | {"time": json_number(plan.time)}
+def _record(count: int, outcome: Attempt) -> dict[str, Any]:
+    document = {}
+    if isinstance(outcome, Choice):
+        document = choice_fields(outcome) | {"time": json_number(outcome.time)}
+    elif isinstance(outcome, TimeLimitError):
+        document = {"lower_bound": json_number(outcome.lower)}
     return {"count": count} | {key: document.get(key) for key in COUNT_FIELDS}
 
 
-def _say(plan: Choice, table: dict[int, Choice | None], loaded: Loaded) -> None:
+def _say(plan: Choice, table: dict[int, Attempt], loaded: Loaded) -> None:
     report.say_plan(plan, loaded)
     if table:
         _say_table(table, loaded.unit)
 
 
-def _say_table(table: dict[int, Choice | None], unit: str | None) -> None:
-    def cells(count: int, plan: Choice | None) -> list[str]:
-        if plan is None or plan.chosen is None:
+def _say_table(table: dict[int, Attempt], unit: str | None) -> None:
+    def cells(count: int, plan: Attempt) -> list[str]:
+        if isinstance(plan, TimeLimitError):
+            return [str(count), "", "out of time", figure(plan.lower)]
+        if isinstance(plan, InfeasibleError) or plan.chosen is None:
             return [str(count), "", "no plan", ""]
         labels, side = labels_of(plan), terms_of(plan).site_side or 0
         sites = listed(plan.chosen, lambda node: labels.place(side, node))

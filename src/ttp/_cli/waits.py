@@ -11,11 +11,11 @@ from ttp._files.account import wait_column
 from ttp._files.inputs import Inputs
 from ttp._files.problem import Loaded
 from ttp._files.request import Request, is_file
-from ttp._labels import PLACES
+from ttp._labels import AMOUNT_ROLES, PLACES
 from ttp._tables.headed import headed_at, without_header
 from ttp._tables.names import match, names_in
 from ttp._tables.numbers import is_text, parse
-from ttp._tables.query import AMOUNT_ROLES, SECONDS_IN
+from ttp._tables.query import SECONDS_IN
 from ttp._tables.sheet import Kind, Sheet
 from ttp._types import COLS, ROWS, Array
 

@@ -1,13 +1,11 @@
-"""Read and write whole files, with the system's errors as InputError."""
+"""Read whole files, with the system's errors as InputError."""
 
 import gzip
 import io
 import os
-import shutil
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from pathlib import Path
 from typing import Any
 
 from ttp._errors import InputError
@@ -70,36 +68,3 @@ def damage_as_input_error(path: str, kind: str) -> Iterator[None]:
         raise
     except Exception as error:
         raise InputError(f"cannot read {path} as {kind}: {str(error)[:200]}") from error
-
-
-def check_output(path: str, suffixes: tuple[str, ...], inputs: list[str]) -> None:
-    """Refuse a bad place to write to before the work starts."""
-    target = Path(path)
-    if target.suffix.lower() not in suffixes:
-        raise InputError(f"cannot write {path}: its name must end in {', '.join(suffixes)}")
-    if not os.path.isdir(target.parent):
-        raise InputError(f"cannot write {path}: there is no folder {target.parent}")
-    if os.path.exists(path) and not os.path.isfile(path):
-        raise InputError(f"cannot write {path}: it exists, and is not a plain file")
-    for source in inputs:
-        if os.path.exists(path) and os.path.exists(source) and os.path.samefile(path, source):
-            raise InputError(f"will not write over the input {source}; choose another name")
-
-
-def write_atomically(path: str, data: bytes) -> None:
-    """Afterwards the file holds either all of the data or what it held before."""
-    target = Path(os.path.realpath(path))
-    draft = target.with_name(f".ttp-{os.urandom(6).hex()}.tmp")
-    try:
-        with open(draft, "xb") as file:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        if target.exists():
-            shutil.copymode(target, draft)
-        os.replace(draft, target)
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {reason_of(error)}") from None
-    finally:
-        with suppress(OSError):
-            draft.unlink()

@@ -4,11 +4,11 @@ from ttp._files.inputs import Inputs
 from ttp._files.network import node_column
 from ttp._files.request import MATRICES, Request, as_number, is_file
 from ttp._files.times import Times
+from ttp._labels import AMOUNT_ROLES
 from ttp._messages import Option
 from ttp._tables.coordinates import coordinate_columns
 from ttp._tables.geometries import geometry_column
 from ttp._tables.places import Places
-from ttp._tables.query import AMOUNT_ROLES
 from ttp._tables.routes import Routes
 from ttp._tables.vocabulary import has_role
 

@@ -12,8 +12,8 @@ from ttp._files.inputs import Inputs
 from ttp._files.problem import Loaded, load_problem
 from ttp._files.request import MATRICES, Request
 from ttp._input.problem import read_problem
+from ttp._labels import AMOUNT_ROLES
 from ttp._messages import Message, Option
-from ttp._tables.query import AMOUNT_ROLES
 
 MOST_TRIALS = 60
 

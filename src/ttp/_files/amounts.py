@@ -11,10 +11,11 @@ from ttp._files.documents import is_finite
 from ttp._files.inputs import Arrays, Document, Inputs
 from ttp._files.matrix_market import MatrixMarket
 from ttp._files.records import sheet_of_json
+from ttp._labels import AMOUNT_ROLES
 from ttp._tables.coordinates import System, check_systems, locate, system_of
 from ttp._tables.identity import tidy
 from ttp._tables.places import Places, read_places
-from ttp._tables.query import AMOUNT_ROLES, Choices
+from ttp._tables.query import Choices
 from ttp._types import Array
 from ttp._words import brief
 

@@ -9,9 +9,10 @@ import numpy as np
 from ttp._errors import InputError
 from ttp._files.addresses import Address, Changes, Unsettled
 from ttp._files.page import Area, NumberBlock, Page
+from ttp._labels import AMOUNT_ROLES
 from ttp._messages import Message
 from ttp._tables.labelled import Reading
-from ttp._tables.query import AMOUNT_ROLES, Query
+from ttp._tables.query import Query
 from ttp._tables.route_ends import named_ends
 from ttp._tables.sheet import Sheet
 from ttp._types import COLS, ROWS, Floats

@@ -1,6 +1,6 @@
 """A plan as layers of features: its routes, the loads on its roads, and its places."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,15 +8,16 @@ import numpy as np
 from ttp._input.network import Network, graph_of, loads_of, paths_of, positions_of, routes_of
 from ttp._input.traffic import lines_along
 from ttp._labels import PLACES
-from ttp._messages import warn
 from ttp._results.columns import main_partners, names_of, shipment_columns, side_columns
 from ttp._results.plans import Plan
+from ttp._results.shipments import HEADINGS
 from ttp._tables.coordinates import Coordinates
 from ttp._tables.courses import vertices_along
 from ttp._types import COLS, ROWS, Array, Ints
 
-FIRST_ROUTES = 2_000  # that show how many vertices a route has
-NODES_AT_ONCE = 5_000_000
+FIRST_ROUTES = 500  # that show how many vertices a route has
+GROWTH = 8  # from one piece to the next, as later routes may be longer
+NODES_AT_ONCE = 1_000_000  # or vertices
 
 
 class Features(NamedTuple):
@@ -31,7 +32,6 @@ class Scene(NamedTuple):
     plan: Plan
     coordinates: Coordinates
     network: Network | None  # if it has coordinates
-    most_vertices: int  # of all routes along roads
 
     def positions(self, side: int) -> Any:
         return slice(None) if self.network is None else positions_of(self.network, self.plan)[side]
@@ -54,48 +54,22 @@ def _pairs(columns: dict[str, Any], starts: Array, ends: Array) -> Features:
     return Features(columns, vertices, np.arange(len(vertices)) // 2)
 
 
-def _routes(scene: Scene) -> Features:
-    plan = scene.plan
+def _routes(scene: Scene) -> Iterator[Features]:
+    """Paths along roads are found a piece at a time, to bound their memory."""
+    plan, network = scene.plan, scene.network
     columns = shipment_columns(plan) | {"slowest": np.asarray(plan.times == plan.time, bool)}
-    if scene.network is None or len(plan.rows) == 0:
-        return _pairs(columns, scene.points(ROWS)[plan.rows], scene.points(COLS)[plan.cols])
-    vertices, shipments = _slowest_lines(scene.network, plan, scene.most_vertices)
-    order = np.argsort(shipments, kind="stable")
-    kept, lines = np.unique(shipments[order], return_inverse=True)
-    if len(kept) < len(plan.rows):
-        warn(
-            f"only the {len(kept):,} slowest of {len(plan.rows):,} routes are written as lines, as "
-            f"these have over {scene.most_vertices:,} vertices. The other layers are whole."
-        )
-        columns = {
-            title: [cells[k] for k in kept.tolist()] if isinstance(cells, list) else cells[kept]
-            for title, cells in columns.items()
-        }
-    return Features(columns, vertices[order], lines)
-
-
-def _slowest_lines(network: Network, plan: Plan, most_vertices: int) -> tuple[Array, Ints]:
-    """Vertices, and the shipment of each. Paths are found in batches, to bound their memory."""
+    if network is None or len(plan.rows) == 0:
+        yield _pairs(columns, scene.points(ROWS)[plan.rows], scene.points(COLS)[plan.cols])
+        return
     graph, (rows, cols) = graph_of(network), routes_of(network, plan)
     assert graph.streets is not None
-    waiting, batch, room, found = (
-        np.argsort(plan.times, kind="stable")[::-1],
-        FIRST_ROUTES,
-        most_vertices,
-        [],
-    )
-    while len(waiting) and room > 0:
-        own, waiting = waiting[:batch], waiting[batch:]
-        paths = paths_of(network, rows[own], cols[own])
+    piece = slice(0, FIRST_ROUTES)
+    while piece.start < len(rows):
+        paths = paths_of(network, rows[piece], cols[piece])
         vertices, lines = lines_along(graph.streets, paths, graph.snapped and graph.snapped.stops)
-        found.append((vertices, own[lines]))
-        room -= len(lines)
-        batch = (
-            min(NODES_AT_ONCE * len(own) // sum(map(len, paths)), room * len(own) // len(lines))
-            + FIRST_ROUTES // 10
-        )
-    vertices, shipments = map(np.concatenate, zip(*found, strict=True))
-    return vertices, shipments
+        yield Features({title: cells[piece] for title, cells in columns.items()}, vertices, lines)
+        fitting = NODES_AT_ONCE * len(paths) // max(sum(map(len, paths)), len(lines))
+        piece = slice(piece.stop, piece.stop + min(fitting + 1, GROWTH * len(paths)))
 
 
 def _loads(scene: Scene) -> Features:
@@ -134,10 +108,18 @@ def _snaps(scene: Scene) -> Features:
     return _pairs({"side": sides, "place": names, "distance": distances}, places, points)
 
 
-LAYERS: dict[str, Callable[[Scene], Features]] = {
+LAYERS: dict[str, Callable[[Scene], Iterable[Features]]] = {  # each comes in pieces
     "routes": _routes,
-    "loads": _loads,
-    "sources": lambda scene: _places(scene, ROWS),
-    "destinations": lambda scene: _places(scene, COLS),
-    "snaps": _snaps,
+    "loads": lambda scene: [_loads(scene)],
+    "sources": lambda scene: [_places(scene, ROWS)],
+    "destinations": lambda scene: [_places(scene, COLS)],
+    "snaps": lambda scene: [_snaps(scene)],
+}
+_PLACE_FIELDS = "amount", "shipped", "share_used", "mean_time", "longest_time"
+FIELDS = {  # of each layer, besides the number of a frontier's plan and a place's snap_distance
+    "routes": (*HEADINGS, "slowest"),
+    "loads": ("amount",),
+    "sources": ("source", *_PLACE_FIELDS, "destination"),
+    "destinations": ("destination", *_PLACE_FIELDS, "source"),
+    "snaps": ("side", "place", "distance"),
 }

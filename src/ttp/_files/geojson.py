@@ -1,7 +1,8 @@
 """Layers as one collection of GeoJSON features (RFC 7946)."""
 
+import json
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import Any
 
@@ -13,25 +14,22 @@ from ttp._labels import PLACES
 from ttp._tables.coordinates import WGS84, System
 from ttp._tables.earth import converted, is_on_earth
 
-MOST_VERTICES = 2_000_000
 DECIMALS = 9  # of a degree: a tenth of a millimetre
 
 
-def geojson_document(
-    layers: Iterable[Features], system: System, unit: str | None
-) -> dict[str, Any]:
-    features = []
+def geojson_pieces(layers: Iterable[Features], system: System, unit: str | None) -> Iterator[bytes]:
+    """The file, with a line for each feature."""
+    yield f'{{\n  "type": "FeatureCollection",\n  "time_unit": {json.dumps(unit)},\n'.encode()
+    yield b'  "features": ['
+    comma = ""
     for layer in layers:
         columns = [_cells(title, cells) for title, cells in layer.columns.items()]
-        features += [
-            {
-                "type": "Feature",
-                "properties": dict(zip(layer.columns, row, strict=True)),
-                "geometry": shape,
-            }
-            for shape, *row in zip(_geometries(layer, system), *columns, strict=True)
-        ]
-    return {"type": "FeatureCollection", "time_unit": unit, "features": features}
+        for shape, *row in zip(_geometries(layer, system), *columns, strict=True):
+            properties = dict(zip(layer.columns, row, strict=True))
+            feature = {"type": "Feature", "properties": properties, "geometry": shape}
+            yield f"{comma}\n    {json.dumps(feature)}".encode()
+            comma = ","
+    yield b"\n  ]\n}\n"
 
 
 def _cells(title: str, cells: Any) -> list[Any]:

@@ -11,9 +11,10 @@ MOST_ROWS = 1 << 20  # of a workbook: Excel's own limit
 MOST_WORKBOOK_CELLS = 20_000_000
 
 
+class TooLarge(InputError):
+    pass
+
+
 def check_size(where: str, count: int, most: int, unit: str) -> None:
     if count > most:
-        raise InputError(
-            f"{where} is too large: it has {count:,} {unit}, and the limit is {most:,}. "
-            "A matrix in a .npy file can have any size."
-        )
+        raise TooLarge(f"{where} is too large: it has {count:,} {unit}, and the limit is {most:,}")

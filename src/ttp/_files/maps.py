@@ -1,15 +1,19 @@
 """Plans as files for a GIS."""
 
 import re
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from ttp._errors import InputError
-from ttp._files import geojson, geopackage
 from ttp._files.features import LAYERS, Features, Scene, layer_names
-from ttp._files.plan_documents import json_text, time_unit_of
+from ttp._files.geojson import geojson_pieces
+from ttp._files.geopackage import write_geopackage
+from ttp._files.plan_documents import time_unit_of
+from ttp._files.replacing import write_atomically
 from ttp._input.network import Network
+from ttp._results.fields import labels_of
 from ttp._results.plans import Plan
 from ttp._tables.coordinates import Coordinates
 from ttp._words import listed
@@ -37,25 +41,23 @@ class PlanMap(NamedTuple):
     network: Network | None
     unit: str | None
 
-    def file_bytes(self, suffix: str, layer: str | None) -> bytes:
+    def write(self, path: str, layer: str | None) -> None:
         plans = self.result if isinstance(self.result, list) else [self.result]
         system, unit = self.coordinates.system, time_unit_of(plans[0], self.unit)
-        if suffix == ".geojson":
-            parts = self._parts(layer or "routes", geojson.MOST_VERTICES)
-            return json_text(geojson.geojson_document(parts, system, unit)).encode()
+        if path.lower().endswith(".geojson"):
+            write_atomically(path, geojson_pieces(self._pieces(layer or "routes"), system, unit))
+            return
         names = layer_names(self.network) if layer is None else [layer]
-        layers = ((name, self._parts(name, geopackage.MOST_VERTICES)) for name in names)
-        return geopackage.geopackage_bytes(layers, system, {"time_unit": unit} if unit else {})
+        layers = {name: self._pieces(name) for name in names}
+        labels = labels_of(plans[0])
+        write_geopackage(path, layers, labels, system, unit, is_whole_plan=layer is None)
 
-    def _parts(self, name: str, most_vertices: int) -> list[Features]:
-        if not isinstance(self.result, list):
-            return [LAYERS[name](Scene(self.result, self.coordinates, self.network, most_vertices))]
-        plans, parts = self.result[:1] if name == "snaps" else self.result, []
-        for number, plan in enumerate(plans, 1):
-            scene = Scene(plan, self.coordinates, self.network, most_vertices // len(plans))
-            layer = LAYERS[name](scene)
-            first = {"plan": np.full(len(next(iter(layer.columns.values()))), number)}
-            parts.append(
-                layer if name == "snaps" else layer._replace(columns=first | layer.columns)
-            )
-        return parts
+    def _pieces(self, name: str) -> Iterator[Features]:
+        plans = self.result if isinstance(self.result, list) else [self.result]
+        for number, plan in enumerate(plans[:1] if name == "snaps" else plans, 1):
+            scene = Scene(plan, self.coordinates, self.network)
+            for piece in LAYERS[name](scene):
+                if plans is self.result and name != "snaps":
+                    numbers = np.full(len(next(iter(piece.columns.values()))), number)
+                    piece = piece._replace(columns={"plan": numbers} | piece.columns)
+                yield piece

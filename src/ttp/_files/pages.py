@@ -3,15 +3,16 @@
 import csv
 import datetime
 import io
+import warnings
 from contextlib import suppress
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 
 from ttp._errors import InputError
 from ttp._files.limits import MOST_ROWS
 from ttp._files.plan_documents import json_number
-from ttp._labels import printable
+from ttp._labels import PLACES, printable
 from ttp._optional import require
 from ttp._results.columns import side_columns
 from ttp._results.explain import is_supply_scarce
@@ -22,6 +23,15 @@ from ttp._tables.numbers import clock_text
 from ttp._types import COLS, ROWS
 
 FORMULA_STARTS = ("=", "+", "-", "@")
+PLACE_HEADINGS = ("amount", "shipped", "share used", "mean time", "longest time")
+OWN_SHEETS = {  # and their first rows. The reason has one column, and no heading
+    "plan": HEADINGS,
+    "unused supply": ("source", "amount"),
+    **dict.fromkeys(("unmet demand", "spare room"), ("destination", "amount")),
+    **{f"{place}s": (place, *PLACE_HEADINGS) for place in PLACES},
+    "frontier": ("plan", "time", "cost"),
+    "shipments": ("plan", *HEADINGS),
+}
 
 Pages = dict[str, list[list[Any]]]
 
@@ -105,8 +115,12 @@ def delimited_text(pages: Pages, separator: str = ",", line_end: str = "\r\n") -
 def _csv_cell(value: Any) -> Any:
     if isinstance(value, datetime.timedelta):
         return clock_text(value)
-    is_formula = isinstance(value, str) and value.lstrip().startswith(FORMULA_STARTS)
-    return f"'{value}" if is_formula else value
+    return as_csv_text(value) if isinstance(value, str) else value
+
+
+def as_csv_text(text: str) -> str:
+    """An apostrophe keeps a spreadsheet from taking it for a formula."""
+    return f"'{text}" if text.lstrip().startswith(FORMULA_STARTS) else text
 
 
 def workbook_bytes(pages: Pages) -> bytes:
@@ -127,6 +141,21 @@ def workbook_bytes(pages: Pages) -> bytes:
                 page._writer.close()
         raise
     return buffer.getvalue()
+
+
+def is_own_workbook(file: IO[bytes]) -> bool:
+    """Whether it has only ttp's sheets and columns, and no spreadsheet program has saved it."""
+    openpyxl = require("openpyxl", "writing a workbook", "cli")
+    with warnings.catch_warnings(action="ignore"):  # about styles
+        book = openpyxl.load_workbook(file, read_only=True)
+
+    def is_own(name: str) -> bool:
+        first = next(book[name].iter_rows(max_row=1, values_only=True), ())
+        return len(first) == 1 if name == "reason" else first == OWN_SHEETS[name]
+
+    has_own_names = set(book.sheetnames) <= {*OWN_SHEETS, "reason"}
+    is_unedited = not book.properties.lastModifiedBy
+    return has_own_names and is_unedited and all(map(is_own, book.sheetnames))
 
 
 def _fill(page: Any, rows: list[list[Any]], openpyxl: Any) -> None:

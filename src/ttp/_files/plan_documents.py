@@ -124,6 +124,7 @@ def choice_fields(plan: Choice) -> dict[str, Any]:
         "uses_highs": terms.uses_highs,
         "site_side": None if sites is None else SIDES[sites],
         "chosen": None if sites is None else _names(plan, sites, plan.chosen),
+        "kept_open": None if plan.kept_open is None else _names(plan, sites or 0, plan.kept_open),
         "least_count": plan.least_count,
         "unsplit_side": None if unsplit is None else SIDES[unsplit],
     }

@@ -17,7 +17,7 @@ from ttp._files.times import Times, read_opened, read_times_file
 from ttp._input.delayed import Delayed
 from ttp._input.network import Network, coordinates_on, graph_of, mapped_network
 from ttp._input.points import Points
-from ttp._labels import PLACES, Labels
+from ttp._labels import AMOUNT_ROLES, PLACES, Labels
 from ttp._messages import Message, Option
 from ttp._tables.coordinates import Coordinates, doubt_about_plane, locate, stated_system
 from ttp._tables.identity import place_key
@@ -25,7 +25,7 @@ from ttp._tables.labelled import Labelled
 from ttp._tables.matching import Arrangement, Lineup, arranged
 from ttp._tables.names import check_distinct
 from ttp._tables.places import Places
-from ttp._tables.query import AMOUNT_ROLES, Choices, Known, Query
+from ttp._tables.query import Choices, Known, Query
 from ttp._tables.sheet import KINDS
 from ttp._tables.vocabulary import has_role
 from ttp._types import COLS, ROWS, Array

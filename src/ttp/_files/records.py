@@ -9,11 +9,11 @@ from typing import Any
 from ttp._errors import InputError
 from ttp._files.documents import expect, field, is_finite
 from ttp._files.text_sheet import check_table, sheet_of_rows
+from ttp._labels import AMOUNT_ROLES
 from ttp._tables.axes import is_axis
 from ttp._tables.containers import columns_of_nested, columns_of_records, names_ends
 from ttp._tables.coordinates import system_of
 from ttp._tables.numbers import text_of
-from ttp._tables.query import AMOUNT_ROLES
 from ttp._tables.sheet import Dialect, Sheet
 from ttp._tables.vocabulary import has_role
 from ttp._words import brief

@@ -52,7 +52,7 @@ class Request:
         parts = self.times, *self.more_tiles, self.supply, self.demand, self.cost, self.capacity
         others = self.network, self.nodes, self.source_wait, self.destination_wait
         paths = (address_of(part).path for part in (*parts, *others) if part is not None)
-        return [path for path in paths if os.path.exists(path)]
+        return [path for path in paths if path == STANDARD_INPUT or os.path.exists(path)]
 
 
 def as_number(text: str, option: str) -> int | float | Decimal | None:

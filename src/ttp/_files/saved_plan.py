@@ -13,6 +13,7 @@ from ttp._files.documents import expect, field, is_finite, load_json
 from ttp._files.plan_documents import FORMAT_VERSION, FORMATS, OPTIONS, is_name
 from ttp._labels import PLACES, SIDES
 from ttp._objectives.choice import OBJECTIVES
+from ttp._problem.amounts import with_unlimited
 from ttp._results.choices import Choice
 from ttp._results.plans import Delivery, Plan
 from ttp._results.proofs import Certificate, Prices, PriceSteps, Stats
@@ -115,12 +116,11 @@ def _read_choice(saved: Any, places: list[dict[Any, int]], terms: dict[str, Any]
         terms[key] = name and SIDES.index(name)
     terms["uses_highs"], side = field(saved, "uses_highs", "plan", bool), terms["site_side"]
     has_count = field(saved, "least_count", "plan") is not None
-    return {
-        "chosen": None
-        if side is None
-        else _nodes(field(saved, "chosen", "plan", list), places[side], side),
-        "least_count": field(saved, "least_count", "plan", int) if has_count else None,
-    }
+    fields = {"least_count": field(saved, "least_count", "plan", int) if has_count else None}
+    for key in ("chosen", "kept_open"):
+        if side is not None and (key == "chosen" or saved.get(key) is not None):
+            fields[key] = _nodes(field(saved, key, "plan", list), places[side], side)
+    return fields
 
 
 def _label(name: Any, depth: int = 8) -> Any:
@@ -161,7 +161,7 @@ def _per_place(saved: dict[str, Any], key: str, count: int) -> list[Any]:
 def _amounts_left(values: list[Any]) -> Array:
     """Null is what an unlimited supply has left."""
     left = _numbers([0 if value is None else value for value in values], "unused_supply")
-    return np.where([value is None for value in values], np.inf, left) if None in values else left
+    return with_unlimited(left, np.array([v is None for v in values])) if None in values else left
 
 
 def _numbers(values: list[Any], name: str) -> Array:

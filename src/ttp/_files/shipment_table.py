@@ -7,10 +7,10 @@ import numpy as np
 
 from ttp._errors import InputError
 from ttp._files.inputs import Inputs
-from ttp._files.pages import FORMULA_STARTS
-from ttp._labels import PLACES, Labels
+from ttp._files.pages import as_csv_text
+from ttp._labels import PLACES, Labels, printable
 from ttp._tables.headed import Headed, find_header
-from ttp._tables.identity import Directory
+from ttp._tables.identity import located
 from ttp._tables.names import numbered_names
 from ttp._tables.sheet import AMOUNT, Sheet
 from ttp._types import COLS, ROWS, Array, Ints
@@ -50,16 +50,12 @@ def _column(table: Headed, role: str) -> int:
 
 def _places(column: Sheet, known: Sequence[Any], side: int) -> Ints:
     codes, names = numbered_names(column)
-    directory = Directory(known)
-    places = directory.located(names)
-    # A name that would pass for a formula was written with an apostrophe before it.
-    bare = [
-        str(name)[1:]
-        if str(name).startswith("'") and str(name)[1:].lstrip().startswith(FORMULA_STARTS)
-        else name
-        for name in names
-    ]
-    places = np.where(places < 0, directory.located(bare), places)[codes]
+    places = located(names, known)
+    for spell in (printable, lambda name: as_csv_text(printable(name))):  # as ttp writes names
+        if (places < 0).any():
+            written = [spell(name) if isinstance(name, str) else name for name in known]
+            places = np.where(places < 0, located(names, written), places)
+    places = places[codes]
     if (places < 0).any():
         row = int((places < 0).argmax())
         column.refuse(row, f"the problem has no {PLACES[side]} {names[codes[row]]!r}")

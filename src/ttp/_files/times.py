@@ -9,6 +9,7 @@ from ttp._errors import InputError
 from ttp._files.blocks import read_among_blocks
 from ttp._files.contents import MatrixFile, RoadFile
 from ttp._files.inputs import Arrays, Document, Inputs, Opened
+from ttp._files.limits import TooLarge
 from ttp._files.matrix_market import MatrixMarket
 from ttp._files.records import sheet_of_json
 from ttp._files.request import Request
@@ -38,7 +39,10 @@ class Times:
 
 
 def read_times_file(path: str, request: Request, inputs: Inputs, query: Query) -> Times:
-    found = inputs.open(path, "time")
+    try:
+        found = inputs.open(path, "time")
+    except TooLarge as error:
+        raise InputError(f"{error}. A matrix in a .npy file can have any size.") from None
     if request.more_tiles:
         paths = path, *request.more_tiles
         tiles = [

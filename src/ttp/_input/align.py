@@ -13,7 +13,7 @@ from ttp._input.delayed import Delayed
 from ttp._input.given_tables import amounts_of, naming_table, reading_of
 from ttp._input.network import Network
 from ttp._input.points import Points
-from ttp._labels import PLACES, Labels
+from ttp._labels import AMOUNT_ROLES, PLACES, Labels
 from ttp._messages import warn
 from ttp._numbers import is_number
 from ttp._sources.sparse import Entries
@@ -23,7 +23,7 @@ from ttp._tables.labelled import Labelled
 from ttp._tables.matching import Lineup, arranged
 from ttp._tables.names import match
 from ttp._tables.places import Places
-from ttp._tables.query import AMOUNT_ROLES, Blank, Known, Query
+from ttp._tables.query import Blank, Known, Query
 from ttp._tables.table import Table, choices_of
 from ttp._types import COLS, ROWS, Ints
 

@@ -7,9 +7,8 @@ import numpy as np
 
 from ttp._errors import InputError
 from ttp._input.arrays import as_array
-from ttp._labels import Labels
+from ttp._labels import AMOUNT_ROLES, Labels
 from ttp._numbers import as_python, flags_where, is_number
-from ttp._tables.query import AMOUNT_ROLES
 from ttp._types import ROWS, Array
 from ttp._words import shown
 

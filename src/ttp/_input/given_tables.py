@@ -9,14 +9,14 @@ import numpy as np
 
 from ttp._errors import InputError
 from ttp._input.arrays import as_array, as_entries, check_shape, is_sparse
-from ttp._labels import PLACES, Labels
+from ttp._labels import AMOUNT_ROLES, PLACES, Labels
 from ttp._messages import Message, Option, warn
 from ttp._tables import frames
 from ttp._tables.containers import are_crossed, from_xarray, is_default, sheet_of, sheet_of_array
 from ttp._tables.labelled import Labelled, Reading, without_gaps
 from ttp._tables.names import check_distinct
 from ttp._tables.places import Places, read_places
-from ttp._tables.query import AMOUNT_ROLES, Choices, Query
+from ttp._tables.query import Choices, Query
 from ttp._tables.reading import read_table
 from ttp._tables.sheet import Dialect
 from ttp._tables.table import Table, choices_of

@@ -9,12 +9,13 @@ import numpy as np
 from ttp._errors import InputError
 from ttp._input.arrays import as_array
 from ttp._input.vast_coordinates import EXACT
+from ttp._labels import told_apart
 from ttp._tables import frames
 from ttp._tables.axes import axes_of, axis_of
 from ttp._tables.coordinates import DEGREES, axis_columns, read_axes
 from ttp._tables.sheet import Dialect
 from ttp._tables.typed_sheet import Columns, typed_sheet
-from ttp._tables.vocabulary import has_role, is_id
+from ttp._tables.vocabulary import has_role, is_id, is_personal
 from ttp._types import Array
 from ttp._words import listed
 
@@ -143,7 +144,10 @@ def _named_by_a_column(table: PointTable) -> tuple[Any, ...] | None:
         return not _is_text(table.columns[column]), not has_role(table.headers[column], "name")
 
     for column in sorted(filter(table.names_places, range(len(table.columns))), key=rank):
-        labels = _as_labels(table.columns[column].tolist())
+        title, values = table.headers[column], table.columns[column].tolist()
+        labels = None if is_personal(title) else _as_labels(values)
+        if labels is None and rank(column) == (False, False):
+            return told_apart([None if frames.is_blank(name) else name for name in values])
         if labels is None or labels == tuple(range(len(labels))):
             continue
         if set(labels) == set(range(len(labels))):

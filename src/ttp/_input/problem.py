@@ -13,7 +13,6 @@ from ttp._input.delayed import Delayed, without_waits
 from ttp._input.network import Network, roads_of
 from ttp._input.points import Points, source_of
 from ttp._input.times import read_source, with_waits
-from ttp._input.units import plain_amounts, to_units
 from ttp._labels import Labels
 from ttp._messages import Message, Option
 from ttp._methods.choose import tabled_to_explore
@@ -22,6 +21,7 @@ from ttp._problem.amounts import Amounts
 from ttp._problem.capacities import Capacities, finest_capacities
 from ttp._problem.cell_values import CellValues, WorkedOutValues
 from ttp._problem.problem import Problem
+from ttp._problem.units import plain_amounts, to_units
 from ttp._sources.base import Source
 from ttp._sources.blocks import Rules
 from ttp._tables.frames import collected

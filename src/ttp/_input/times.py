@@ -10,8 +10,8 @@ import numpy as np
 
 from ttp._errors import InputError
 from ttp._input.arrays import as_array, as_durations, as_entries, check_shape, is_sparse
-from ttp._input.delayed import read_waits, summed
-from ttp._input.network import Network, roads_of
+from ttp._input.delayed import read_waits, summed, without_waits
+from ttp._input.network import Network, graph_of, roads_of
 from ttp._input.points import Points, source_of
 from ttp._input.road_map import RoadMap
 from ttp._methods.choose import MOST_BITMAP_CELLS, held_if_small, in_row_order_if_small
@@ -25,6 +25,7 @@ from ttp._sources.roads import Roads
 from ttp._sources.scale import WORKING_TYPES, Scale, working_type
 from ttp._sources.sparse import Entries, Sparse
 from ttp._sources.waits import delayed
+from ttp._tables.labelled import Labelled
 from ttp._types import COLS, ROWS, Array, Flags
 from ttp._words import shown
 
@@ -189,3 +190,12 @@ def _to_ranks(
     if not rules.signed:
         rules.refuse_negative(block, working < (distinct < 0).sum())
     return working, Scale(working.dtype, given, len(distinct) - 1, distinct.astype(given))
+
+
+def unit_of(times: Any) -> str | None:
+    """That of a map's times or of distances on the earth. Other times do not say theirs."""
+    travel = without_waits(times)[0]
+    travel = travel.matrix if isinstance(travel, Labelled) else travel
+    if isinstance(travel, Network):
+        return graph_of(travel).unit
+    return "km" if isinstance(travel, Points) and travel.metric == "haversine" else None

@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 
 from ttp._errors import InputError
+from ttp._problem.allowance import Allowance
 from ttp._types import COLS, INT64_MAX, ROWS, Array, Flags, Ints, Shipments, other_nodes
 
 DUST_SHARE = 2**-20  # a shipment this small beside both its places is not a real one
+NO_ALLOWANCE = Allowance()
 
 
 @dataclass
@@ -19,14 +21,16 @@ class Amounts:
     units: tuple[Ints, Ints]
     unit: Fraction  # the amount that one unit stands for
     totals: tuple[int, int]  # in units
-    needy: int  # the side that must be satisfied: COLS, or ROWS in a shortage
+    needy: int  # the side that must be satisfied: the one that is served or, if short, the other
     slack: int  # units that may stay undelivered
     dust: int = 0  # units that are no more than rounding
     rounded: bool = False
     noise: float = 0.0  # the share by which rounding may have moved one float amount
     drift: float = 0.0  # the same, with the gap between totals that count as equal
     unlimited: Flags | None = None  # sources whose `given` is inf; their units pass all demand
-    tolerance: float = 0.0  # the share that `slack` is to stay, if the totals change
+    allowance: Allowance = NO_ALLOWANCE  # from which `needy` and `slack` follow
+    served: int = COLS  # ROWS if the destinations are depots, such as shelters
+    most_unmet: Ints | None = None  # the units that a tie-break may leave at each destination
     target: int = field(init=False)  # units that must arrive
 
     def __post_init__(self) -> None:
@@ -41,6 +45,25 @@ class Amounts:
     def is_whole(self) -> bool:
         return self.given[COLS].dtype.kind == "i"
 
+    @property
+    def is_short(self) -> bool:
+        return self.needy != self.served
+
+    @property
+    def most_lacking(self) -> int:
+        """The units by which the offers of some places may fall short of the needs, and yet do."""
+        needed = self.totals[self.needy]
+        return max(needed - self.target, int(self.noise * needed) * self.rounded)
+
+    def settled(self) -> "Amounts":
+        """With the needy side and the slack that follow from its totals."""
+        needed, offered = self.totals[self.served], self.totals[1 - self.served]
+        needy = self.served if self.allowance.is_enough(offered, needed) else 1 - self.served
+        slack = self.allowance.slack(self.totals[needy])
+        if self.rounded and needy != self.needy:  # these units were rounded up, as offers
+            slack += len(self.units[needy])
+        return replace(self, needy=needy, slack=slack)
+
     def with_target(self, target: int) -> "Amounts":
         """So many units must arrive, which is at most either total."""
         return replace(self, slack=self.totals[self.needy] - target)
@@ -52,21 +75,14 @@ class Amounts:
         both[side][nodes] = np.maximum(own, totals[1 - side]) if units is None else units
         if (total := totals[side] - int(own.sum()) + int(both[side][nodes].sum())) > INT64_MAX:
             raise InputError("with one amount unlimited, the total passes int64; use a larger unit")
-        totals[side], share = total, Fraction(self.tolerance)
-        spare = [int(share * each) if share else self.slack for each in totals]
-        # Totals that differ only by rounding leave the needy side as it is.
-        is_met = totals[self.needy] - spare[self.needy] <= totals[1 - self.needy]
-        needy = self.needy if is_met else 1 - self.needy
-        spare[needy] += len(both[needy]) * (self.rounded and not is_met)
+        totals[side] = total
         units_of, totals_of = (both[ROWS], both[COLS]), (totals[ROWS], totals[COLS])
-        return replace(self, units=units_of, totals=totals_of, needy=needy, slack=spare[needy])
+        return replace(self, units=units_of, totals=totals_of).settled()
 
     def with_demand(self, units: Ints) -> "Amounts":
         """For whole amounts."""
         both, totals = (self.units[ROWS], units), (self.totals[ROWS], int(units.sum()))
-        return Amounts(
-            both, both, self.unit, totals, ROWS if totals[COLS] > totals[ROWS] else COLS, 0
-        )
+        return Amounts(both, both, self.unit, totals, COLS, 0).settled()
 
     def without(self, side: int, nodes: Ints) -> "Amounts":
         """With nothing at these places."""
@@ -80,13 +96,6 @@ class Amounts:
 
     def only(self, side: int, nodes: Ints) -> "Amounts":
         return self.without(side, other_nodes(nodes, len(self.units[side])))
-
-    def needing(self, side: int, tolerance: float | None) -> "Amounts":
-        """With this side as the one that must be served, whatever the totals."""
-        if side == self.needy:
-            return self
-        slack = int(Fraction(tolerance) * self.totals[side]) if tolerance else self.slack
-        return replace(self, needy=side, slack=slack + self.dust)
 
     def express(self, units: Any) -> Any:
         """Units as the caller's amounts."""
@@ -135,7 +144,7 @@ def rounded_shares(supply: Ints, demand: Ints) -> tuple[Ints, Ints]:
 
 def with_unlimited(amounts: Array, unlimited: Flags) -> Array:
     """With inf at these places: in float64, or as Python's numbers if that would round."""
-    is_vast = amounts.dtype.kind == "i" and amounts[~unlimited].max(initial=0) > 2**53
+    is_vast = amounts.dtype.kind in "iO" and amounts[~unlimited].max(initial=0) > 2**53
     return np.where(unlimited, math.inf, amounts.astype(object if is_vast else np.float64))
 
 

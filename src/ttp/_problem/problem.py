@@ -34,8 +34,10 @@ class Problem:
 
     @cached_property
     def pooling(self) -> Pooling | None:
-        """If many places are twins. Capacities belong to single routes, and tell them apart."""
-        return None if self.limits else Pooling.if_worthwhile(self.source, self.amounts)
+        """If many places are twins. Limits on single routes or places tell them apart."""
+        if self.limits or self.amounts.most_unmet is not None:
+            return None
+        return Pooling.if_worthwhile(self.source, self.amounts)
 
     def with_amounts(self, amounts: Amounts) -> "Problem":
         limits = self.limits and Capacities(self.limits.given, self.source, amounts)

@@ -149,7 +149,8 @@ class Sensitivity(OpenToQuestions):
         Parameters
         ----------
         count : int, default 3
-            How many times to take such places away. The list ends sooner if none are left.
+            How many times to take such places away. The list ends sooner if none are left, or
+            the rest have no plan.
 
         Returns
         -------

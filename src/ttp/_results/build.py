@@ -47,6 +47,7 @@ def plan_fields(
     times = source.scale.times_of(working)
     missing = "forbid" if source.rules.nan_is_missing else "raise"
     terms = Terms(missing, problem.tolerance, problem.limits is not None, objective)
+    terms = terms._replace(site_side=COLS) if amounts.served == ROWS else terms
     return {
         "time": times[working.argmax()] if len(times) else source.scale.zero(),
         "rows": shipments.rows,

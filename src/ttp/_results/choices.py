@@ -27,6 +27,8 @@ class Choice(Solution):
     ----------
     chosen : numpy.ndarray or None
         The positions of the sites, in order, if any were to be chosen.
+    kept_open : numpy.ndarray or None
+        Those of them that had to be chosen, if any.
     lower_bound : number or duration
         No plan on these terms is faster. It is less than `time` only if the search was cut short.
     certified_time : number or duration
@@ -43,6 +45,7 @@ class Choice(Solution):
     """
 
     chosen: Ints | None = None
+    kept_open: Ints | None = None
     lower_bound: Any
     certified_time: Any
     least_count: int | None = None
@@ -93,14 +96,25 @@ class Choice(Solution):
         ]
 
 
+def rivals_of(plan: Choice) -> str:
+    """The plans that its `lower_bound` speaks of, as in "no ... is faster"."""
+    terms, labels = terms_of(plan), labels_of(plan)
+    rivals = "plan" if plan.chosen is None else f"choice of {counted(len(plan.chosen), 'site')}"
+    if plan.kept_open is not None:
+        side = terms.site_side or 0
+        rivals += f" with {listed(plan.kept_open, lambda node: labels.place(side, node))}"
+    if terms.unsplit_side is not None:
+        rivals += f" that splits no {PLACES[terms.unsplit_side]}"
+    return rivals
+
+
 def unproven_claims(plan: Choice) -> list[str]:
     """What the search found out, which no certificate shows."""
     terms, bound, lines = terms_of(plan), figure(plan.lower_bound), []
     basis = "That rests on HiGHS, and has no certificate."
     if plan.chosen is not None:
-        count = counted(len(plan.chosen), "site")
         basis = basis if terms.uses_highs else "Not even all sites together would be."
-        lines.append(f"No choice of {count} is faster than {bound}. {basis}")
+        lines.append(f"No {rivals_of(plan)} is faster than {bound}. {basis}")
     elif plan.lower_bound > plan.certified_time:
         lines.append(f"Without splitting, no plan is faster than {bound}. {basis}")
     if plan.least_count is not None and plan.least_count > 1:

@@ -18,7 +18,7 @@ class Terms(NamedTuple):
     objective: str | None = None
     time_unit: str | None = None  # of a plan that was opened from a file
     pro_rata: bool = False
-    site_side: int | None = None  # of a `Choice`
+    site_side: int | None = None  # of a `Choice`, or of depots that are destinations
     unsplit_side: int | None = None
     uses_highs: bool = False  # for its lower bound
 

@@ -74,8 +74,9 @@ def in_order_of(plan: AnyPlan, labels: Labels) -> AnyPlan:
         reordered.prices = Prices(
             vector(reordered.prices.sources, ROWS), vector(reordered.prices.sinks, COLS)
         )
-    if getattr(reordered, "chosen", None) is not None:
-        reordered.chosen = np.sort(nodes(reordered.chosen, terms_of(plan).site_side or ROWS))
+    for name in ("chosen", "kept_open"):
+        if (sites := getattr(reordered, name, None)) is not None:
+            setattr(reordered, name, np.sort(nodes(sites, terms_of(plan).site_side or ROWS)))
     for name in ("certificate", "time_certificate"):
         if (proof := getattr(reordered, name, None)) is not None:
             sinks, sources = nodes(proof.sinks, COLS), nodes(proof.sources, ROWS)

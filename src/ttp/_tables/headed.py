@@ -18,6 +18,7 @@ MOST_TITLE_ROWS = 20
 MOST_COLUMNS = 200  # that are searched for a usual name
 MOST_HEADED_COLUMNS = 10_000  # a wider table is a matrix
 SAMPLED_ROWS = 100  # that show what a column holds
+UNUSED = "; not used: "
 
 
 class Headed(NamedTuple):
@@ -75,7 +76,7 @@ class Headed(NamedTuple):
         names, used = self.header.names, {col for _, col in taken}
         told = ", ".join(f"{use} in {names[col]!r}" for use, col in taken)
         unread = [name for col, name in enumerate(names) if name and col not in used]
-        rest = f"; not used: {listed(unread, repr)}" if unread else ""
+        rest = f"{UNUSED}{listed(unread, repr)}" if unread else ""
         return f"{self.body.where}: {told}{rest}"
 
     def without_total(self, name: int, drop_if: Callable[["Headed"], bool]) -> "Headed":

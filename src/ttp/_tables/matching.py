@@ -57,9 +57,7 @@ def arranged(
     doubts_are_errors: bool = True,
 ) -> Arrangement:
     """By name where both have names, and else in order. What is assumed goes to `tell`."""
-    if places.fault is not None and places.names is None and lineup.labels is not None:
-        raise places.fault
-    if places.names is None:
+    if places.names is None and not (places.aliases and lineup.labels is not None):
         return Arrangement(lineup.labels)
     if (by_index := _by_row_index(places, lineup, tell)) is not None:
         return by_index
@@ -109,7 +107,7 @@ def _by_name(places: Places, lineup: Lineup, in_full: bool) -> Ints:
             told = f"{places.where} has several columns with the {PLACES[side]}s of {lineup.where}"
             raise InputError(Message(told, "; choose one with ", Option("name_column", ...)))
         names = found[0]
-    if places.fault is not None and not times.agreement(names):
+    if places.fault and names == places.names and times.agreement(names) < Agreement.ALL:
         raise places.fault
     return match(
         names,

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ttp._errors import InputError
-from ttp._labels import PLACES, numbered
+from ttp._labels import PLACES, numbered, told_apart
 from ttp._messages import Message
 from ttp._tables.frames import is_blank
 from ttp._tables.identity import are_tidy, located, tidy
@@ -31,6 +31,17 @@ def names_in(line: Sheet, side: int) -> tuple[Any, ...]:
         cell = int((codes != np.arange(len(codes))).argmax())
         line.refuse(cell, f"{names[codes[cell]]!r} is named a second time")
     return names
+
+
+def names_told_apart(line: Sheet) -> tuple[Any, ...]:
+    """The names in a column where some repeat or are missing."""
+    codes, found = line.distinct()
+    if not line.dialect.is_frame:
+        found = [tidy(text_of(name)) for name in found]
+        for name in found:
+            refuse_unsaved(name, line.where)
+    found = [None if is_blank(name) or name == "" else name for name in found]
+    return told_apart([found[code] for code in codes.tolist()])
 
 
 def numbered_names(line: Sheet) -> tuple[Ints, tuple[Any, ...]]:

@@ -1,13 +1,12 @@
 """Lists of places with their amounts, and perhaps their coordinates."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ttp._errors import InputError
-from ttp._labels import PLACES
+from ttp._labels import AMOUNT_ROLES, PLACES
 from ttp._messages import Message, Option
 from ttp._tables.axes import axes_of, axis_of
 from ttp._tables.geometries import geometry_column
@@ -20,11 +19,11 @@ from ttp._tables.headed import (
     is_sum_of_rest,
     without_header,
 )
-from ttp._tables.names import names_in
+from ttp._tables.names import names_in, names_told_apart
 from ttp._tables.numbers import UNLIMITED, counts_up, is_text, is_value
-from ttp._tables.query import AMOUNT_ROLES, Choices, Known
+from ttp._tables.query import Choices, Known
 from ttp._tables.sheet import AMOUNTS, Sheet
-from ttp._tables.vocabulary import has_role, is_id
+from ttp._tables.vocabulary import has_role, is_id, is_personal
 from ttp._types import ROWS
 
 LOOKED_AT = 100  # cells of a row that decide the layout
@@ -37,7 +36,7 @@ class Places(NamedTuple):
     table: Headed | None = None
     aliases: tuple[int, ...] = ()  # further columns that could name the places
     is_guess: bool = False  # the first of those is as likely as the column of `names`
-    fault: InputError | None = None  # why the likeliest column of names could not be used
+    fault: InputError | None = None  # why the names had to be told apart, if they had
     index_title: str | None = None  # if the names are a pandas index
     columns: tuple[tuple[str, int], ...] = ()  # of the table, and what each was taken for
 
@@ -68,16 +67,12 @@ def read_places(sheet: Sheet, side: int, choices: Choices) -> Places:
     kind = AMOUNTS[side]._replace(is_checked_later=sheet.dialect.is_frame)
     if cols and amount is not None:
         table = table.without_total(cols[0], lambda t: is_sum_of_rest(t.values(amount, kind)[0]))
+    is_named = bool(cols) and ("name" in columns or not is_personal(table.header.names[cols[0]]))
     fault = None
     try:
-        names = names_in(table.body[:, cols[0]], side) if cols else None
+        names = names_in(table.body[:, cols[0]], side) if is_named else None
     except InputError as error:
-        if "name" in columns:
-            raise
-        unfit, (names, cols) = table.header.names[cols[0]], _spare_names(table, cols[1:])
-        instead = f"they go by {table.header.names[cols[0]]!r}" if cols else "they have no names"
-        sheet.dialect.note(f"the column {unfit!r} does not tell the places apart, so {instead}")
-        fault, is_guess = error, False
+        names, fault, is_guess = names_told_apart(table.body[:, cols[0]]), error, False
     if amount is None:
         sheet.dialect.note("there are no amounts, so each place has one unit")
         amounts = np.ones(table.body.height, np.int64)
@@ -91,29 +86,19 @@ def read_places(sheet: Sheet, side: int, choices: Choices) -> Places:
                 unread = table.header.names[col]
                 told = f"the column {unread!r} is not read; if it is the {role}, pass "
                 sheet.dialect.note(told, Option(f"{role}_column", unread))
-    taken = [("names", cols[0])] if cols else []
-    is_index = bool(cols) and sheet.dialect.is_frame and cols[0] < sheet.dialect.index
+    taken = [("names", cols[0])] if is_named else []
+    is_index = is_named and sheet.dialect.is_frame and cols[0] < sheet.dialect.index
     return Places(
         sheet.where,
         amounts,
         names,
         table,
-        aliases=tuple(cols[1:]),
+        aliases=tuple(cols[is_named:]),
         is_guess=is_guess,
         fault=fault,
         index_title=table.header.names[cols[0]] if is_index else None,
         columns=(*taken, *([] if amount is None else [(role, amount)])),
     )
-
-
-def _spare_names(table: Headed, cols: list[int]) -> tuple[tuple[Any, ...] | None, list[int]]:
-    """The next column of text or ids that tells the places apart, and the columns from it on."""
-    for k, col in enumerate(cols):
-        title = table.header.names[col]
-        if is_id(title) or has_role(title, "code", "node") or is_text(table.sample(col)):
-            with suppress(InputError):
-                return names_in(table.body[:, col], ROWS), cols[k:]
-    return None, []
 
 
 def _is_amount(text: str) -> bool:
@@ -225,10 +210,11 @@ def _name_columns(table: Headed, side: int, amount: int | None) -> tuple[list[in
     ]
     named = header.best("name", PLACES[side], f"likely {PLACES[side]}")
 
-    def rank(col: int) -> tuple[bool, bool, bool]:
-        texts = table.sample(col)
-        is_numbering = is_id(header.names[col]) and not is_text(texts)
-        return col not in named, len(set(texts)) < len(texts), is_numbering
+    def rank(col: int) -> tuple[bool, bool, bool, bool]:
+        title, texts = header.names[col], table.sample(col)
+        is_category = 2 * len(set(texts)) <= len(texts)
+        is_numbering = is_id(title) and not is_text(texts)
+        return col not in named, is_personal(title), is_category, is_numbering
 
     cols.sort(key=rank)
     return cols, len(cols) > 1 and rank(cols[0]) == rank(cols[1])

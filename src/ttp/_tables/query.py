@@ -6,6 +6,7 @@ from enum import Enum, IntEnum
 from functools import cached_property
 from typing import Any
 
+from ttp._labels import AMOUNT_ROLES
 from ttp._tables.identity import place_key, place_keys
 from ttp._tables.sheet import KINDS, Kind
 
@@ -18,7 +19,6 @@ MODES = ("driving", "walking")
 SECONDS_IN = {"seconds": 1, "minutes": 60, "hours": 3600}
 SPELLINGS = ("exact", "loose")
 DECIMAL_MARKS = {"point": ".", "comma": ",", None: None}
-AMOUNT_ROLES = ("supply", "demand")
 SHAPE_ROLES = (*AMOUNT_ROLES, "roads")  # for which a layer's geometries are read
 
 

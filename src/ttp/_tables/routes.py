@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ttp._errors import InputError
-from ttp._labels import PLACES, Labels, numbered
+from ttp._labels import AMOUNT_ROLES, PLACES, Labels, numbered
 from ttp._messages import Message, Option
 from ttp._sources.sparse import Entries
 from ttp._tables.axes import axis_of
@@ -23,7 +23,7 @@ from ttp._tables.identity import (
 )
 from ttp._tables.labelled import Labelled
 from ttp._tables.names import numbered_names
-from ttp._tables.query import AMOUNT_ROLES, Choices, Known, Query
+from ttp._tables.query import Choices, Known, Query
 from ttp._tables.sheet import AMOUNTS, Kind
 from ttp._tables.vocabulary import has_role, is_id, speaks_of_speed, speaks_of_time
 from ttp._types import COLS, ROWS, Array, Ints, offsets_of

@@ -107,6 +107,9 @@ _SPEED = (
     r"(?<![a-z])(kph|kmh|kmph|mph|km/h|m/s|spd)(?![a-z])"
 )
 _MOMENT_WORD = "start|end|departure|arrival|depart|arrive|wait|waiting|service|stamp|date|window"
+_PERSONAL = (
+    "e?mails?|courriel|correo|phones?|telephone|tel|telefono?|mobile|fax|contact|ssn|passport|iban"
+)
 ID_SUFFIX = re.compile(r"(?i:[\W_][of]?id)$|[a-z]O?I[dD]$")
 
 
@@ -151,6 +154,11 @@ def is_id(name: Any) -> bool:
     if not isinstance(name, str):
         return False
     return name in ("", "#") or has_role(name, "row number") or bool(ID_SUFFIX.search(name))
+
+
+def is_personal(name: Any) -> bool:
+    """Whether the column holds people's details, which label no output unless that is asked for."""
+    return any(map(pattern_of(_PERSONAL).fullmatch, words_in(str(name)[:100])))
 
 
 @lru_cache(4096)

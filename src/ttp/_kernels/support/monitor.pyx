@@ -28,6 +28,14 @@ cdef class Monitor:
     def elapsed(self):
         return seconds() - self.started
 
+    @property
+    def seconds_left(self):
+        return self.deadline - seconds()
+
+    @seconds_left.setter
+    def seconds_left(self, double left):
+        self.deadline = seconds() + left
+
     def check(self):
         """What `spend` does, for loops written in Python."""
         self.glance()

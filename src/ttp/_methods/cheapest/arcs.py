@@ -29,6 +29,7 @@ class FeasibleFlow(NamedTuple):
     plan: Shipments
     idle: tuple[Ints, Ints]
     spares: tuple[bool, bool]  # whether rows, and whether columns, may be left with units
+    most_unmet: Ints | None = None  # at each column
 
     @staticmethod
     def of(problem: Problem, plan: Shipments) -> "FeasibleFlow":
@@ -36,7 +37,8 @@ class FeasibleFlow(NamedTuple):
             problem.amounts.units[side] - plan.totals(side, problem.shape[side])
             for side in (ROWS, COLS)
         )
-        return FeasibleFlow(plan, (unused, unmet), (bool(unused.any()), bool(unmet.any())))
+        spares = bool(unused.any()), bool(unmet.any())
+        return FeasibleFlow(plan, (unused, unmet), spares, problem.amounts.most_unmet)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -74,10 +76,16 @@ def lay_arcs(
     idle = np.concatenate(
         [flow.idle[side][: None if flow.spares[side] else 0] for side in (ROWS, COLS)]
     )
+    room = np.full(len(idle), INT64_MAX)
+    if flow.most_unmet is not None:  # then no supply is left, so there is a spare cell per column
+        is_open = flow.most_unmet > 0
+        spare, idle, room = [spare[0].pick(is_open)], idle[is_open], flow.most_unmet[is_open]
     places = routes.places_of(flow.plan, cols) if places is None else places
     limits = None
     if capacities is not None:
-        limits = np.concatenate([np.full(len(idle), INT64_MAX), capacities.at(*routes[:2])])
+        limits = np.concatenate([room, capacities.at(*routes[:2])])
+    elif flow.most_unmet is not None:
+        limits = np.concatenate([room, np.full(len(routes.keys), INT64_MAX)])
     loaded = np.concatenate([np.flatnonzero(idle), len(idle) + places])
     units = np.concatenate([idle[idle > 0], flow.plan.units])
     arcs = Cells.joined([*spare, routes])

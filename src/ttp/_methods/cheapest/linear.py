@@ -56,7 +56,8 @@ def _on_one_grid(
             return cheapest.plan(), cheapest.prices(), doubt
         routes = all_routes(problem, objective.key)
     costs = costs_of(routes, objective)
-    if problem.limits is None and ROUTELESS_GAIN * len(costs) < max(problem.shape):
+    is_unlimited = problem.limits is None and flow.most_unmet is None
+    if is_unlimited and ROUTELESS_GAIN * len(costs) < max(problem.shape):
         return *_among_routed(run, flow, routes, costs, lowest), 0
     cheapest = Cheapest(run, lay_arcs(flow, routes, problem.limits), costs, lowest)
     run.best_plan = cheapest.best_so_far

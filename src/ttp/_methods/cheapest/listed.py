@@ -9,7 +9,7 @@ from ttp._methods.cheapest.arcs import LoadedArcs
 from ttp._methods.cheapest.cost_grid import HEADROOM, CostGrid
 from ttp._numbers import to_floats
 from ttp._run import Run
-from ttp._types import ROWS, Array, Cells, Flags, Floats, Ints, Shipments
+from ttp._types import INT64_MAX, ROWS, Array, Cells, Flags, Floats, Ints, Shipments
 
 
 def is_far(used: Array, lowest: Any) -> bool:
@@ -73,7 +73,8 @@ class Cheapest:
         if not saves.any():
             return False
         potentials = self.solver.potentials()
-        if self.limits is not None and limits is not None:
+        if self.limits is not None:
+            limits = np.full(len(saves), INT64_MAX) if limits is None else limits
             self.limits = np.concatenate([self.limits, limits[saves]])
         arcs = Cells.joined([self.arcs, routes.pick(saves)])
         self.laid = self.laid._replace(arcs=arcs, limits=self.limits)

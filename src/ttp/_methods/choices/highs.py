@@ -51,7 +51,20 @@ def relaxation_of(program: Program, monitor: "_core.Monitor") -> tuple[Floats, F
 def solution_of(
     program: Program, most_nodes: int, monitor: "_core.Monitor", **options: Any
 ) -> Ints | None:
-    """None if there is none."""
+    """None if there is none.
+
+    Presolve finds solutions sooner, but can call a feasible program infeasible (HiGHS' issues 2432,
+    2585 and 3090). So a search without it has the last word.
+    """
+    found = _searched(program, most_nodes, monitor, options)
+    if found is None:
+        return _searched(program, most_nodes, monitor, options | {"presolve": "off"})
+    return found
+
+
+def _searched(
+    program: Program, most_nodes: int, monitor: "_core.Monitor", options: dict[str, Any]
+) -> Ints | None:
     highspy, count = highs_library(), len(program.bounds[0])
     highs = _loaded(program, options | {"mip_max_nodes": min(most_nodes, 2**31 - 1)})
     highs.changeColsIntegrality(count, np.arange(count, dtype=np.int32), np.ones(count, np.uint8))

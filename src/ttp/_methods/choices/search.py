@@ -22,6 +22,7 @@ class Search(ABC):
     def __init__(self, scale: Scale, run: Run, refuted: int) -> None:
         self.scale, self.run = scale, run
         self.first_refuted, self.refuted, self.best = refuted, refuted, NEVER
+        self.kept_back = 0.0  # of the time limit, once there is a plan to finish with it
         run.monitor.refuted, run.monitor.has_plan = refuted, False
 
     @abstractmethod
@@ -36,7 +37,18 @@ class Search(ABC):
         """Whether a quick bound shows that no plan is within the key."""
         return False
 
+    def is_met(self, key: int) -> bool:
+        """Whether any plan is within the key, however long that takes to tell."""
+        if self.guess(key):
+            return True
+        effort = QUICK
+        while (found := self._settle(key, effort)) is None:
+            effort = max(effort * EFFORT_GROWTH, FIRST_EFFORT)
+        return found
+
     def accept(self, key: int) -> None:
+        if self.best == NEVER:
+            self.run.monitor.seconds_left -= self.kept_back
         self.best = self.run.monitor.achieved = key
         self.run.monitor.has_plan = True
         self.run.monitor.announce()

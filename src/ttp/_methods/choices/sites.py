@@ -15,7 +15,6 @@ from ttp._methods.choices.site_cuts import WHOLE, SiteCuts, SiteTimes
 from ttp._methods.choices.unsplit import Assigner
 from ttp._methods.fastest.base import Start
 from ttp._methods.questions.replanner import NEVER, Replanner
-from ttp._problem.amounts import Amounts
 from ttp._problem.problem import Problem
 from ttp._run import Run
 from ttp._sources.dense import Dense
@@ -49,8 +48,7 @@ class SiteSearch(Search):
         self.problem, self.kept, self.is_unsplit = problem, kept, is_unsplit
         self.offers, self.needs = amounts.units[side], amounts.units[1 - side]
         self.customers = np.flatnonzero(self.needs)
-        spare = amounts.totals[1 - side] - amounts.target
-        self.cuts = SiteCuts(self.times, self.offers, self.needs, spare)
+        self.cuts = SiteCuts(self.times, self.offers, self.needs, amounts.most_lacking)
         self.rng, self.count, self.least = np.random.default_rng(0), 0, 0
         self.chosen, self.depots = kept, np.empty(0, np.int64)
         self.patience = 1  # of the swaps. It grows when HiGHS finds what they have missed
@@ -173,7 +171,7 @@ class SiteSearch(Search):
         problem = self._with_sites(sites, times)
         replanner = Replanner(problem, self.run)
         plan, short = replanner.most_within(problem.amounts, key, None)
-        if int(plan.units.sum()) < int(needs.sum()) - cuts.spare:
+        if problem.amounts.is_short or int(plan.units.sum()) < problem.amounts.target:
             groups = _connected_groups(self.scale.within(times[:, short], key), short)
             masks = [np.isin(np.arange(len(self.needs)), self.customers[each]) for each in groups]
             if not cuts.add_groups(masks):
@@ -196,12 +194,10 @@ class SiteSearch(Search):
         """With the sites as sources, whichever side they are."""
         whole, units = self.problem.amounts, (self.offers[sites], self.needs[self.customers])
         totals = int(units[ROWS].sum()), int(units[COLS].sum())
-        amounts: Amounts = replace(
-            whole, given=units, units=units, totals=totals, needy=COLS, slack=self.cuts.spare
-        )
+        amounts = replace(whole, given=units, units=units, totals=totals, needy=COLS, served=COLS)
         source = Dense(np.ascontiguousarray(times), self.scale, self.problem.source.rules)
         source.run = self.run
-        return Problem(source, amounts)
+        return Problem(source, amounts.settled())
 
     def _take(self, key: int, depots: Ints | None = None) -> bool:
         self.chosen = self.current

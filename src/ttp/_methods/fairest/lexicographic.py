@@ -55,7 +55,8 @@ def _on_all_routes(
 ) -> tuple[Shipments, StepsOfProof] | None:
     """None if they are too many."""
     source = problem.source
-    needs_list = source.rules.signed or not source.reads_parts or problem.limits is not None
+    has_limits = problem.limits is not None or problem.amounts.most_unmet is not None
+    needs_list = source.rules.signed or not source.reads_parts or has_limits
     routes = all_routes(problem, key) if needs_list else few_routes(problem, key)
     if routes is None:
         return None

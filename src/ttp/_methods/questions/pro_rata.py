@@ -5,6 +5,7 @@ within it to the shares rounded up. Some flow between those two plans then does 
 Dulmage, 1958). So the best time is the larger of two optima, and that one's cut proves it.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -49,6 +50,13 @@ def best_rounding(problem: Problem, run: Run, start: Start) -> Rounding:
     bounds = down.problem.amounts.units[COLS], up.problem.amounts.units[COLS]
     plan = _between(down.plan, up.plan, supply, bounds, run) if supply.any() else up.plan
     return max(found, key=lambda each: each.key)._replace(plan=plan)
+
+
+def with_any_rounding(problem: Problem) -> Problem:
+    """For a tie-break: the shares are rounded up, and each such unit may stay undelivered."""
+    low, high = rounded_shares(*problem.amounts.units)
+    most_unmet = high - low if (high > low).any() else None
+    return problem.with_amounts(replace(problem.amounts.with_demand(high), most_unmet=most_unmet))
 
 
 def _between(

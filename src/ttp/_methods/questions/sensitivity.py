@@ -49,11 +49,11 @@ class Closings(Trials):
             self.is_open &= flags_for(self.plan[side], len(self.keys))
 
     def work(self, replanner: Replanner, may_fall_short: bool) -> None:
-        """Without `may_fall_short`, as much must arrive as now."""
+        """Without `may_fall_short`, a closing that makes a shortage leaves no plan."""
         amounts, side, count = self.amounts, self.side, 1
         while len((taken := self._take(count))[0]):
             (nodes, low), changed = taken, amounts.with_places(side, taken[0], 0)
-            is_as_hard = changed.target >= amounts.target
+            is_as_hard = not changed.is_short or changed.target >= amounts.target
             if len(nodes) > 1:  # if all can close together, so can each
                 if is_as_hard and (low == NEVER or replanner.suffices(changed, low, self.plan)):
                     self.keys[nodes], count = low, count + count // 2
@@ -65,7 +65,7 @@ class Closings(Trials):
                 self.keys[nodes], count = key, 2 if key == low else 1
                 if cut is not None and side != amounts.needy and replanner.problem.limits is None:
                     self._bound_by(cut, key)
-            elif may_fall_short or side == amounts.needy:
+            elif may_fall_short or amounts.is_short:
                 self.keys[nodes] = replanner.least_key(changed, Start(self.plan, self.best)).key
             else:
                 self.keys[nodes] = NEVER
@@ -75,7 +75,7 @@ class Closings(Trials):
         amounts, other = self.amounts, 1 - self.side
         offers, needs = amounts.units[self.side][cut.near], amounts.units[other][cut.needy]
         ample = int(offers.sum()) - int(needs.sum()) + amounts.totals[other] - amounts.target
-        self._bound(cut.near[offers > ample], key)
+        self._bound(cut.near[offers > ample + amounts.dust], key)
 
 
 class Enlargements(Trials):
@@ -103,24 +103,26 @@ class Enlargements(Trials):
 
 
 def least_extra(replanner: Replanner, side: int, key: int) -> tuple[Ints, Shipments]:
-    """Units to add on one side so that the most arrives within the key, and a plan for those.
+    """Units to add on one side so that the other is served within the key, and a plan for those.
 
-    Each place in turn gets all that it can pass on. So every added unit arrives, and no smaller
-    total would do.
+    Each place in turn gets all that it can pass on, until enough arrives. So every added unit
+    arrives, and no smaller total would do.
     """
     problem = replanner.problem
-    amounts, other = problem.amounts, 1 - side
+    amounts, needed = problem.amounts, problem.amounts.totals[1 - side]
+    enough = needed - amounts.allowance.slack(needed)
+    wanted = needed - int(amounts.allowance.tolerance * needed)  # with no help from rounding
     extra, is_spent = np.zeros(problem.shape[side], np.int64), np.zeros(problem.shape[side], bool)
     plan = replanner.most_within(amounts, key, None)[0]
-    while (node := _next_to_enlarge(replanner, amounts, side, key, plan, is_spent)) is not None:
-        is_spent[node], before = True, int(plan.units.sum())
+    while (delivered := int(plan.units.sum())) < enough:
+        if (node := _next_to_enlarge(replanner, amounts, side, key, plan, is_spent)) is None:
+            break
+        is_spent[node] = True
         fuller = replanner.most_within(amounts.with_places(side, node, None), key, plan)[0]
-        if (gain := int(fuller.units.sum()) - before) > 0:
+        if (gain := min(int(fuller.units.sum()), wanted) - delivered) > 0:
             extra[node] = gain
             amounts = amounts.with_places(side, node, int(amounts.units[side][node]) + gain)
             plan = replanner.most_within(amounts, key, fuller)[0]
-        if amounts.totals[other] - int(plan.units.sum()) <= amounts.slack:
-            break
     return extra, plan
 
 
@@ -130,8 +132,6 @@ def _next_to_enlarge(
     """A neighbour of the place that lacks the most, or else of any that lacks."""
     source, other = replanner.problem.source, 1 - side
     lack = amounts.units[other] - plan.totals(other, len(amounts.units[other]))
-    if int(lack.sum()) <= amounts.slack:
-        return None
     groups = [np.array([lack.argmax()]), np.flatnonzero(lack)]
     if replanner.problem.limits is not None:  # a full route may have to be relieved from afar
         groups.append(np.flatnonzero(amounts.units[other]))

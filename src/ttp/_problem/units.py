@@ -15,9 +15,10 @@ import numpy as np
 
 from ttp import _core
 from ttp._errors import InputError
+from ttp._labels import AMOUNT_ROLES
 from ttp._numbers import to_floats
+from ttp._problem.allowance import Allowance, as_share
 from ttp._problem.amounts import Amounts, with_unlimited
-from ttp._tables.query import AMOUNT_ROLES
 from ttp._types import COLS, INT64_MAX, ROWS, Array, Flags, Ints
 from ttp._words import figure
 
@@ -68,12 +69,15 @@ def to_units(
     return replace(_in_fixed_point(given, tolerance, noise), unlimited=unlimited)
 
 
-def with_whole_offers(amounts: Amounts) -> Amounts:
-    """For needs that may grow: the units of floats otherwise leave out what no plan could move."""
+def serving(amounts: Amounts, side: int, tolerance: float | None, clips: bool = True) -> Amounts:
+    """With this side as the one that is served, so that the tolerance is a share of its total.
+
+    Without `clips`, the units of floats also count what no plan could move as things stand.
+    """
     if not amounts.rounded:
-        return amounts
-    whole = _in_fixed_point(amounts.given, amounts.tolerance or None, amounts.noise, clips=False)
-    return replace(whole, tolerance=amounts.tolerance)
+        return replace(amounts, served=side).settled()
+    again = _in_fixed_point(amounts.given, tolerance, amounts.noise, side, clips)
+    return replace(again, unlimited=amounts.unlimited)
 
 
 def in_proportion(amounts: Amounts, has_limits: bool) -> Amounts:
@@ -156,17 +160,16 @@ def _exactly(
     if unlimited is not None:
         given[ROWS] = with_unlimited(given[ROWS], unlimited)
         units[ROWS] = np.where(unlimited, plenty, units[ROWS])
-    allowed = [int(Fraction(tolerance) * total) if tolerance else 0 for total in totals]
-    needy = ROWS if totals[COLS] - allowed[COLS] > totals[ROWS] else COLS
     return Amounts(
         (given[ROWS], given[COLS]),
         (units[ROWS], units[COLS]),
         Fraction(1, denominator),
         (totals[ROWS], totals[COLS]),
-        needy,
-        allowed[needy],
+        needy=COLS,
+        slack=0,
         unlimited=unlimited,
-    )
+        allowance=Allowance(as_share(tolerance)),
+    ).settled()
 
 
 def _may_overflow(values: Array) -> bool:
@@ -207,17 +210,31 @@ def _as_even_shares(given: tuple[Array, Array], noise: float) -> Amounts | None:
 
 
 def _in_fixed_point(
-    given: tuple[Array, Array], tolerance: float | None, noise: float, clips: bool = True
+    given: tuple[Array, Array],
+    tolerance: float | None,
+    noise: float,
+    served: int = COLS,
+    clips: bool = True,
 ) -> Amounts:
     """Needs round down and offers round up, so this step never forces a slower route."""
-    supplied, demanded = (float(values.sum()) for values in given)
+    sums = [float(values.sum()) for values in given]
     terms = sum(map(np.count_nonzero, given))
-    gap = (demanded - supplied) / demanded if demanded else 0.0
     # What dividing each side by its running sum could explain: half an epsilon for each term.
     explained = noise + min(terms * noise / DEFAULT_EPSILONS / 2, MOST_SUMMING_GAP)
-    needy = ROWS if gap > (explained if tolerance is None else max(tolerance, noise)) else COLS
+    gap = (sums[served] - sums[1 - served]) / sums[served] if sums[served] else 0.0
     gap = gap if abs(gap) <= explained else 0.0
-    need = (supplied, demanded)[needy]
+    # The sum of a group of places errs as the totals do, and most likely like a random walk.
+    likely = max(math.sqrt(terms) * FLOAT64_EPSILON - noise, 0) + abs(gap)
+    rounding = noise + min(likely, MOST_SUMMING_SLACK)
+    # A tolerance as fine as the floats themselves asks for them to be taken at their word.
+    is_literal = tolerance is not None and tolerance <= noise
+    allowance = Allowance(
+        as_share(tolerance),
+        Fraction(0 if is_literal else rounding),
+        Fraction(explained if tolerance is None else noise),
+    )
+    needy = served if allowance.is_enough(sums[1 - served], sums[served]) else 1 - served
+    need = sums[needy]
     # No place can pass on more than all that is needed; a vast surplus would waste the bits.
     largest = given[1 - needy].max(initial=0, where=given[1 - needy] < math.inf)
     offers = np.minimum(given[1 - needy], min(2 * need * clips, FLOAT64_MAX) or largest or 1)
@@ -229,12 +246,20 @@ def _in_fixed_point(
     units = (offered, needed) if needy == COLS else (needed, offered)
     totals = _core.exact_total(units[ROWS]), _core.exact_total(units[COLS])
     unit = Fraction(1, 1 << exponent) if exponent > 0 else Fraction(1 << -exponent)
-    # The sum of a group of places errs as the totals do, and most likely like a random walk.
-    likely = max(math.sqrt(terms) * FLOAT64_EPSILON - noise, 0) + abs(gap)
-    default = noise + min(likely, MOST_SUMMING_SLACK)
-    dust = int(default * totals[needy]) + len(needed) + len(offered)
-    slack = int((default if tolerance is None else tolerance) * totals[needy])
-    return Amounts(given, units, unit, totals, needy, slack, dust, True, noise, noise + abs(gap))
+    return Amounts(
+        given,
+        units,
+        unit,
+        totals,
+        needy,
+        slack=allowance.slack(totals[needy]),
+        dust=int(rounding * totals[needy]) + len(needed) + len(offered),
+        rounded=True,
+        noise=noise,
+        drift=noise + abs(gap),
+        allowance=allowance,
+        served=served,
+    )
 
 
 def _bits_of(need: float, offers: Array) -> int:
