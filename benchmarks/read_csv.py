@@ -12,9 +12,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ttp._files.inputs import Inputs
-from ttp._files.problem import load_problem
-from ttp._files.request import Request
+from ttp._io.inputs import Inputs
+from ttp._io.problem import load_problem
+from ttp._io.request import Request
 
 KINDS = ("integers", "decimals", "full-floats", "gaps", "semicolons")
 

@@ -26,11 +26,12 @@ from stress_questions import QUESTIONS
 import ttp
 from ttp import _core
 from ttp._kernels.mincost import cost_solver
-from ttp._methods import choose as engines
-from ttp._methods.cheapest import arcs, generation
-from ttp._methods.fastest import limited, working_set
-from ttp._objectives.choice import TIEBREAKS
-from ttp._problem import pools
+from ttp._solver import choose as engines
+from ttp._solver.cheapest import arcs, generation
+from ttp._solver.fastest import capacitated as limited
+from ttp._solver.fastest import working_set
+from ttp._solver.objectives.registry import TIEBREAKS
+from ttp._solver.problem import pools
 
 # Streamed kinds take the longest, so they come up the least.
 KINDS = {"dense": 1400, "masked": 160, "list": 200, "sparse": 400, "frame": 20}

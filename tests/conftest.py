@@ -26,12 +26,12 @@ def hears_ctrl_c():
 @pytest.fixture
 def never_held(monkeypatch):
     """Send even small point sets down the path for large ones, with a working set too small."""
-    monkeypatch.setattr("ttp._methods.choose.MOST_HELD_CELLS", 0)
-    monkeypatch.setattr("ttp._methods.fastest.working_set.ROUTES_PER_PLACE", 2)
+    monkeypatch.setattr("ttp._solver.choose.MOST_HELD_CELLS", 0)
+    monkeypatch.setattr("ttp._solver.fastest.working_set.ROUTES_PER_PLACE", 2)
     for name in ("FEW_ARCS", "ARCS_PER_NODE", "ARCS_PER_SHORT_NODE", "SHORT_LINE"):
-        monkeypatch.setattr(f"ttp._methods.cheapest.arcs.{name}", 0)
-    monkeypatch.setattr("ttp._methods.cheapest.generation.FEWEST_SAMPLED", 2)
-    monkeypatch.setattr("ttp._methods.fastest.limited.FEWEST_TAKEN", 1)
-    monkeypatch.setattr("ttp._methods.fastest.limited.TAKEN_PER_PLACE", 0)
-    monkeypatch.setattr("ttp._methods.fastest.limited.TAKEN_PER_SHIPMENT", 0)
-    monkeypatch.setattr("ttp._methods.fairest.partial.FIRST_SAMPLE", 1)
+        monkeypatch.setattr(f"ttp._solver.cheapest.arcs.{name}", 0)
+    monkeypatch.setattr("ttp._solver.cheapest.generation.FEWEST_SAMPLED", 2)
+    monkeypatch.setattr("ttp._solver.fastest.capacitated.FEWEST_TAKEN", 1)
+    monkeypatch.setattr("ttp._solver.fastest.capacitated.TAKEN_PER_PLACE", 0)
+    monkeypatch.setattr("ttp._solver.fastest.capacitated.TAKEN_PER_SHIPMENT", 0)
+    monkeypatch.setattr("ttp._solver.lexicographic.generation.FIRST_SAMPLE", 1)

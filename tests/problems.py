@@ -58,7 +58,7 @@ def solved(times, supply=None, demand=None, **options):
         return None
     ttp.verify(times, supply, demand, solution)
     if solution.stats.engine == "tiny":
-        with patch("ttp._methods.choose.MOST_TINY_CELLS", 0):
+        with patch("ttp._solver.choose.MOST_TINY_CELLS", 0):
             assert solved(times, supply, demand, **options).time == solution.time
     return solution
 

@@ -7,27 +7,36 @@ from graphlib import TopologicalSorter
 from pathlib import Path
 
 PACKAGE = Path(__file__).parents[1] / "src" / "ttp"  # a wheel has no Cython sources
-LAYERS = [
-    "_types _hints _export _labels _memory _messages _errors _optional _threads _words",
-    "_numbers _rationals _duality",
-    "_kernels",
-    "_core",
-    "_run",
-    "_sources",
-    "_problem",
-    "_methods",
-    "_tables",
-    "_input",
-    "_results",
-    "_checks",
-    "_objectives",
-    "_files _plot",
-    "_api",
-    "__init__",
-    "_cli",
-    "__main__",
+# What each part may import, besides itself and `_common`.
+BELOW_API = "_core _solver _planning _tables _streets _io _plot"
+MAY_IMPORT = {
+    "_common": "",
+    "_migrations": "",
+    "_kernels": "",
+    "_core": "_kernels",
+    "_solver": "_core",
+    "_planning": "_core _solver",
+    "_tables": "_core _solver",
+    "_streets": "_core _solver _tables",
+    "_io": "_solver _tables _streets",
+    "_plot": "_solver _tables _streets",
+    "_api": BELOW_API,
+    "__init__": f"{BELOW_API} _api _migrations",
+    "_cli": "__init__",
+    "__main__": "_cli",
+}
+SOLVER_LAYERS = [
+    "run duality",
+    "times",
+    "problem arguments",
+    "fastest paper",
+    "choose",
+    "cheapest lexicographic",
+    "results",
+    "verify",
+    "objectives",
 ]
-HEIGHT = {name: height for height, layer in enumerate(LAYERS) for name in layer.split()}
+SOLVER_HEIGHT = {name: k for k, layer in enumerate(SOLVER_LAYERS) for name in layer.split()}
 KERNEL_LAYERS = [
     "support",
     "graph tree pricing",
@@ -77,13 +86,23 @@ def imports_of(path):
 GRAPH = {name: set().union(*map(imports_of, paths)) - {name} for name, paths in MODULES.items()}
 
 
-def test_no_module_imports_from_a_layer_above_it():
-    def height(name):
-        return HEIGHT[name.partition(".")[0]]
+def test_each_part_imports_only_what_it_may():
+    def is_allowed(own, used):
+        own, used = (name.partition(".")[0] for name in (own, used))
+        return used in (own, "_common", *MAY_IMPORT[own].split())
 
-    upward = [(own, used) for own in GRAPH for used in GRAPH[own] if height(used) > height(own)]
-    assert upward == []
-    assert "_files.services.__init__" in GRAPH["_api.read"]  # an import inside a function is seen
+    assert [(own, used) for own in GRAPH for used in GRAPH[own] if not is_allowed(own, used)] == []
+    assert "_io.services.__init__" in GRAPH["_api.read"]  # an import inside a function is seen
+
+
+def test_the_solver_s_own_layers():
+    def height(name):
+        return SOLVER_HEIGHT[name.split(".")[1]]
+
+    inner = {name for name in GRAPH if name.startswith("_solver.")} - {"_solver.__init__"}
+    pairs = [(own, used) for own in inner for used in GRAPH[own] & inner]
+    assert pairs
+    assert [(own, used) for own, used in pairs if height(used) > height(own)] == []
 
 
 def test_each_folder_of_kernels_imports_only_from_those_below_it():
@@ -129,8 +148,8 @@ def test_no_folder_reads_the_private_fields_of_another():
                     read.add((folder, node.attr))
                 elif isinstance(node.ctx, ast.Store):
                     defined[node.attr].add(folder)
-    assert ("_input", "_map") in read
-    assert (defined["_map"], defined["_terms"]) == ({"_input"}, {"_results"})
+    assert ("_streets", "_map") in read
+    assert (defined["_map"], defined["_terms"]) == ({"_streets"}, {"_solver"})
     assert {
         (own, name) for own, name in read if defined[name] and own not in defined[name]
     } == set()

@@ -6,7 +6,6 @@
 """
 
 from ttp._api.assignment import bottleneck_assignment
-from ttp._api.choices import choose_sites
 from ttp._api.many import solve_many
 from ttp._api.paper import allowed_routes, trace
 from ttp._api.planning import frontier, max_delivery
@@ -15,23 +14,27 @@ from ttp._api.questions import coverage, sensitivity
 from ttp._api.read import read_roads, read_times
 from ttp._api.report import save_report
 from ttp._api.saving import load_plan, save_map, save_plan
+from ttp._api.sites import choose_sites
 from ttp._api.solve import solve
 from ttp._api.verify import verify
 from ttp._api.wasserstein import wasserstein_inf
-from ttp._errors import InfeasibleError, InputError, TimeLimitError, VerificationError
-from ttp._input.delayed import Delayed
-from ttp._input.network import Network
-from ttp._input.points import Points
-from ttp._input.road_map import RoadMap
-from ttp._results.answers import Coverage, Sensitivity
-from ttp._results.choices import Choice
-from ttp._results.iteration import Iteration
-from ttp._results.plans import Delivery, Plan, Solution
-from ttp._results.proofs import Certificate, Prices, PriceSteps, Stats
-from ttp._run import Progress
+from ttp._common.errors import InfeasibleError, InputError, TimeLimitError, VerificationError
+from ttp._migrations import register_moved_modules
+from ttp._solver.results.answers import Coverage, Sensitivity
+from ttp._solver.results.choice import Choice
+from ttp._solver.results.iteration import Iteration
+from ttp._solver.results.plans import Delivery, Plan, Solution
+from ttp._solver.results.proofs import Certificate, Prices, PriceSteps, Stats
+from ttp._solver.run import Progress
+from ttp._streets.network import Network
+from ttp._streets.road_map import RoadMap
+from ttp._tables.delayed import Delayed
+from ttp._tables.points import Points
 from ttp._tables.table import Table
 
 __version__ = "0.2.0"
+
+register_moved_modules()
 
 __all__ = [
     "Certificate",

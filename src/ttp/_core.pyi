@@ -4,7 +4,7 @@ from typing import Any, final
 
 from typing_extensions import disjoint_base
 
-from ttp._types import Array, Cells, Flags, Floats, Ints, Shipments
+from ttp._common.types import Array, Cells, Flags, Floats, Ints, Shipments
 
 _Arrays = tuple[Ints, Ints, Ints]
 

@@ -63,11 +63,11 @@ TIEBREAKS = st.sampled_from([None, "total_time", "lexicographic"])
 @pytest.fixture(params=["with heuristics", "by HiGHS and its fractions", "by HiGHS alone"])
 def _either_way(request, monkeypatch):
     if request.param == "by HiGHS alone":
-        monkeypatch.setattr("ttp._methods.choices.sites.MOST_TRIALS", 0)
-        monkeypatch.setattr("ttp._methods.choices.sites.RELAXATIONS", 0)
-        monkeypatch.setattr("ttp._methods.choices.unsplit.PATIENCE", 0)
+        monkeypatch.setattr("ttp._planning.site_search.MOST_TRIALS", 0)
+        monkeypatch.setattr("ttp._planning.site_search.RELAXATIONS", 0)
+        monkeypatch.setattr("ttp._planning.single_source.PATIENCE", 0)
     if request.param == "by HiGHS and its fractions":
-        monkeypatch.setattr("ttp._methods.choices.sites.MOST_TRIALS", 0)
+        monkeypatch.setattr("ttp._planning.site_search.MOST_TRIALS", 0)
 
 
 @pytest.mark.usefixtures("_either_way")
@@ -146,8 +146,8 @@ def test_points_and_networks_against_every_choice(seed, holds, request, monkeypa
         matrix = times.to_dense()
     if not holds:
         request.getfixturevalue("never_held")
-        monkeypatch.setattr("ttp._methods.choose.MOST_REPLANNED_CELLS", 0)
-        monkeypatch.setattr("ttp._methods.choose.MOST_HELD_EFFORT", 0)
+        monkeypatch.setattr("ttp._solver.choose.MOST_REPLANNED_CELLS", 0)
+        monkeypatch.setattr("ttp._solver.choose.MOST_HELD_EFFORT", 0)
     supply = [np.inf, int(demand.sum() / 2.8), demand.sum() / 2.8][seed % 3]
     plan = ttp.choose_sites(times, supply, demand, 3, tiebreak="total_time")
     best = min(ttp.solve(matrix[list(k)], supply, demand).time for k in combinations(range(9), 3))
@@ -265,7 +265,7 @@ def test_refusals(call, error, complaint):
 
 def test_few_customers_and_little_room_need_no_highs(monkeypatch):
     """The chains alone end in a dead end here."""
-    monkeypatch.setattr("ttp._methods.choices.unsplit.solution_of", None)
+    monkeypatch.setattr("ttp._planning.single_source.solution_of", None)
     rng = np.random.default_rng(0)
     points, demand = (
         ttp.Points(rng.random((20, 2)), rng.random((100, 2))),
@@ -357,7 +357,7 @@ def test_the_time_limit_holds_for_the_tie_break_too(single_source, monkeypatch):
         run.monitor.check()
 
     limits, problem = [], ([[1, 9, 9], [5, 5, 5], [9, 2, 3]], 3, 1)
-    monkeypatch.setattr("ttp._api.choices.best_fields", endless)
+    monkeypatch.setattr("ttp._api.sites.best_fields", endless)
     with pytest.warns(UserWarning, match="the time limit ended the tie-break"):
         plan = ttp.choose_sites(
             *problem, 2, tiebreak="total_time", single_source=single_source, time_limit=900

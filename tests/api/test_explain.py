@@ -265,14 +265,14 @@ def check_solution(times, supply, demand, capacity=None, **options):
 
 @pytest.fixture(autouse=True)
 def every_place_is_named(monkeypatch):
-    monkeypatch.setattr("ttp._words.MOST_NAMED", 99)
+    monkeypatch.setattr("ttp._common.words.MOST_NAMED", 99)
 
 
 @pytest.mark.parametrize("method", ["cut", "szwarc"])
 @pytest.mark.parametrize("most_named", [0, 5], ids=["as if large", "small"])
 @given(problem=small())
 def test_why_no_plan_is_faster(method, most_named, problem, monkeypatch):
-    monkeypatch.setattr("ttp._results.squeeze.MOST_NAMED", most_named)
+    monkeypatch.setattr("ttp._solver.results.cut_view.MOST_NAMED", most_named)
     check_solution(*problem, method=method)
 
 

@@ -134,8 +134,8 @@ def test_each_kind_of_times_against_the_loops(seed, holds, request, monkeypatch)
     capacity = 5 if seed in (5, 6) else None
     if not holds:
         request.getfixturevalue("never_held")
-        monkeypatch.setattr("ttp._methods.choose.MOST_REPLANNED_CELLS", 0)
-        monkeypatch.setattr("ttp._methods.choose.MOST_HELD_EFFORT", 0)
+        monkeypatch.setattr("ttp._solver.choose.MOST_REPLANNED_CELLS", 0)
+        monkeypatch.setattr("ttp._solver.choose.MOST_HELD_EFFORT", 0)
     found = ttp.sensitivity(times, supply, demand, capacity=capacity, threads=1 + seed % 3)
     for amount, ours in ((0, found.closed), (demand.sum(), found.unlimited)):
         changed = (np.where(np.arange(len(supply)) == k, amount, supply) for k in found.places)

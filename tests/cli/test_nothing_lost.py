@@ -226,6 +226,6 @@ def test_verify_takes_our_own_table_whatever_was_escaped(name, plan):
 
 
 def test_only_the_times_get_advice_about_matrices(monkeypatch):
-    monkeypatch.setattr("ttp._files.text_sheet.MOST_TABLE_CELLS", 8)
+    monkeypatch.setattr("ttp._io.text_sheet.MOST_TABLE_CELLS", 8)
     assert ".npy" in refusal("tableau.csv")
     assert refusal(PLACES).endswith("the limit is 8\n")

@@ -6,8 +6,8 @@ import scipy.sparse as sp
 
 import ttp
 from ttp import _core
-from ttp._methods.cheapest.listed import Cheapest
-from ttp._objectives.choice import OBJECTIVES
+from ttp._solver.cheapest.listed import Cheapest
+from ttp._solver.objectives.registry import OBJECTIVES
 
 
 def problem(kind):

@@ -9,7 +9,7 @@ import pytest
 from command_line import AMOUNTS, PLAN, refusal, run, shipped, solved, write
 
 import ttp
-from ttp._files.inputs import Inputs
+from ttp._io.inputs import Inputs
 
 MATRIX = [[None, "X", "Y", "Żory"], ["Łeba", 4, 9, None], ["B", 7, 5, 6]]
 

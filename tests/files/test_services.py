@@ -12,7 +12,7 @@ import pytest
 from replies import WRITERS, osrm, routes_element, tomtom_error
 
 import ttp
-from ttp._files.services import is_reply
+from ttp._io.services import is_reply
 
 TIMES = [[40, 90, None], [70, 50, 60]]
 REPLIES = {service: write(TIMES) for service, write in WRITERS.items()}

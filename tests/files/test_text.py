@@ -19,8 +19,8 @@ from command_line import (
     write,
 )
 
-from ttp._files import delimited, limits
-from ttp._files.decoding import decode
+from ttp._io import delimited, limits
+from ttp._io.decoding import decode
 
 FORMS = {
     "bom": lambda text: text.encode("utf-8-sig"),

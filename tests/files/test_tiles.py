@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from replies import WRITERS, google_matrix, osrm
 
 import ttp
-from ttp._files.services import read_reply
+from ttp._io.services import read_reply
 
 CUTS = st.lists(st.integers(1, 2), min_size=1, max_size=3)
 

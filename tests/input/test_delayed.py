@@ -16,8 +16,8 @@ from oracles import distances
 from problems import solved
 
 import ttp
-from ttp._methods import choose
-from ttp._methods.fastest import roads as road_cuts
+from ttp._solver import choose
+from ttp._solver.fastest import road_search as road_cuts
 
 TIEBREAKS = [None, "total_time", "bottleneck_load", "lexicographic"]
 FRAME = pd.DataFrame([[4, 9], [7, 5]], index=["Mill", "Port"], columns=["Ford", "Town"])
@@ -107,7 +107,7 @@ def test_on_networks(seed, way, monkeypatch, request):
         monkeypatch.setattr(road_cuts, "FREE_SWEEPS", -np.inf)
     if way == "prepared and large":
         request.getfixturevalue("never_held")
-        monkeypatch.setattr("ttp._sources.roads.LONG_LIST", 0)
+        monkeypatch.setattr("ttp._solver.times.roads.LONG_LIST", 0)
         monkeypatch.setattr(choose, "usable_bytes", lambda: 0)
     rng = np.random.default_rng(seed)
     road_unit, wait_unit = [1, 0.25, np.pi][seed % 3], [1, 0.125, np.e, 2.0**30][seed // 3 % 4]

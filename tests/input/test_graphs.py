@@ -15,7 +15,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ttp
-from ttp._methods import choose
+from ttp._solver import choose
 
 EDGES = [(1, 2, 3), (2, 3, 9), (2, 3, 4)]
 GRAPH = nx.MultiDiGraph([(u, v, {"travel_time": time}) for u, v, time in EDGES])

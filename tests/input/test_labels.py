@@ -11,8 +11,8 @@ import pyarrow as pa
 import pytest
 
 import ttp
+from ttp._api.read_problem import read_problem
 from ttp._api.solve import _read_start
-from ttp._input.problem import read_problem
 
 TIMES = pd.DataFrame([[4, 9, np.inf], [7, 5, 6]], ["A", "B"], ["X", "Y", "Z"])
 SUPPLY, DEMAND = pd.Series({"B": 4, "A": 2}), {"Z": 2, "X": 1, "Y": 3}

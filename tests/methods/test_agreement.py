@@ -11,7 +11,7 @@ from problems import as_sparse, balanced_amounts, optimum, scattered, small, sol
 import ttp
 from ttp import _core
 from ttp._kernels.support.rare_paths import TAKEN
-from ttp._methods import choose
+from ttp._solver import choose
 
 METHODS = ["auto", "cut", "szwarc", "reference"]
 

@@ -7,7 +7,7 @@ from problems import as_sparse, scattered, solved
 from scipy.sparse.csgraph import maximum_flow
 
 import ttp
-from ttp._sources.base import Source
+from ttp._solver.times.source import Source
 
 
 def most_delivered(is_open, supply, demand, capacity):

@@ -6,7 +6,7 @@ from oracles import cheapest_by_lp, frontier_by_lp, is_forest
 from problems import as_sparse, scattered, solved
 
 import ttp
-from ttp._methods.cheapest import arcs
+from ttp._solver.cheapest import arcs
 
 
 def lopsided(seed):

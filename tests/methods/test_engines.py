@@ -13,9 +13,9 @@ from scipy.sparse.csgraph import dijkstra, maximum_flow
 from scipy.spatial.distance import cdist
 
 import ttp
+from ttp._api.read_problem import read_problem
 from ttp._api.supervise import Supervisor
-from ttp._input.problem import read_problem
-from ttp._methods.choose import solver_for
+from ttp._solver.choose import solver_for
 
 WATCHED = [
     {"time_limit": 60},
@@ -153,8 +153,8 @@ ENGINES = [
 
 @pytest.fixture
 def searched(never_held, monkeypatch):
-    monkeypatch.setattr("ttp._methods.fastest.points.FEWEST_CLUSTERS", 2)
-    monkeypatch.setattr("ttp._methods.fastest.roads.FREE_SWEEPS", -math.inf)
+    monkeypatch.setattr("ttp._solver.fastest.point_index.FEWEST_CLUSTERS", 2)
+    monkeypatch.setattr("ttp._solver.fastest.road_search.FREE_SWEEPS", -math.inf)
 
 
 @pytest.mark.parametrize("engine", ENGINES)

@@ -13,7 +13,7 @@ from scipy.sparse.csgraph import maximum_flow
 from scipy.spatial import cKDTree
 
 import ttp
-from ttp._methods import choose
+from ttp._solver import choose
 
 
 def least_largest(matrix, supply=1, demand=1, share=0):

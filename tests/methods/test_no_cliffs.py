@@ -19,13 +19,13 @@ SHAPES = [(9, 9), (3, 24), (24, 3)]
 
 @pytest.fixture(autouse=True)
 def _as_if_large(never_held, monkeypatch):
-    monkeypatch.setattr("ttp._methods.choose.MOST_HELD_EFFORT", -1)
-    monkeypatch.setattr("ttp._methods.cheapest.arcs.LIMITED_GAIN", 0)
+    monkeypatch.setattr("ttp._solver.choose.MOST_HELD_EFFORT", -1)
+    monkeypatch.setattr("ttp._solver.cheapest.arcs.LIMITED_GAIN", 0)
 
 
 @pytest.fixture
 def pooled(monkeypatch):
-    monkeypatch.setattr("ttp._problem.pools.FEWEST_CELLS", 0)
+    monkeypatch.setattr("ttp._solver.problem.pools.FEWEST_CELLS", 0)
 
 
 def problem(kind, seed, spots):

@@ -10,10 +10,10 @@ from oracles import PAPER, by_subsets, cheapest_by_lp, is_forest, most_by_lp
 from problems import scattered, small, solved
 
 import ttp
+from ttp._api.read_problem import read_problem
 from ttp._api.supervise import Supervisor
-from ttp._input.problem import read_problem
-from ttp._methods.paper import steps as paper
-from ttp._methods.paper.compiled import CompiledPaper
+from ttp._solver.paper import steps as paper
+from ttp._solver.paper.compiled import CompiledPaper
 
 PLANS = [
     [[6, 0, 2, 0, 3], [0, 1, 6, 0, 0], [0, 0, 0, 8, 0], [0, 3, 0, 2, 0]],

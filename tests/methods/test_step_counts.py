@@ -10,8 +10,8 @@ from oracles import check_proof
 from problems import as_sparse, scattered, solved
 
 import ttp
-from ttp._methods.fastest.points import CloudSolver
-from ttp._sources.roads import Roads
+from ttp._solver.fastest.point_index import CloudSolver
+from ttp._solver.times.roads import Roads
 
 AWKWARD = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks" / "awkward.py"))["instances"]
 
@@ -81,7 +81,7 @@ def test_one_way_driveways_take_few_sweeps(monkeypatch):
 
 
 def test_a_capacity_among_depots_takes_few_rounds(monkeypatch):
-    monkeypatch.setattr("ttp._methods.fastest.limited.LISTING_GAIN", 0)
+    monkeypatch.setattr("ttp._solver.fastest.capacitated.LISTING_GAIN", 0)
     rng = np.random.default_rng(0)
     points, demand = (
         ttp.Points(rng.random((100, 2)), rng.random((20_000, 2))),

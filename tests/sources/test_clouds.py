@@ -20,9 +20,9 @@ SHAPES = ["uniform", "shifted", "clusters", "lattice", "repeats", "scales", "cur
 
 @pytest.fixture(autouse=True)
 def _many_layers(never_held, monkeypatch):
-    monkeypatch.setattr("ttp._methods.fastest.points.FEWEST_CLUSTERS", 2)
-    monkeypatch.setattr("ttp._sources.box_sweep.FEW_POINTS", 2)
-    monkeypatch.setattr("ttp._sources.box_sweep.PAIRS_PER_BLOCK", 64)
+    monkeypatch.setattr("ttp._solver.fastest.point_index.FEWEST_CLUSTERS", 2)
+    monkeypatch.setattr("ttp._solver.times.box_sweep.FEW_POINTS", 2)
+    monkeypatch.setattr("ttp._solver.times.box_sweep.PAIRS_PER_BLOCK", 64)
 
 
 def cloud(rng, shape, size, axes):

@@ -15,8 +15,8 @@ from scipy.sparse.csgraph import dijkstra
 
 import ttp
 from ttp import _core
-from ttp._methods import choose
-from ttp._sources import roads as road_source
+from ttp._solver import choose
+from ttp._solver.times import roads as road_source
 
 EDGES = [("Mill", "Ford", 3), ("Ford", "Town", 4), ("Mill", "Town", 9)]
 TIEBREAKS = [None, "total_time", "bottleneck_load", "lexicographic"]
@@ -251,7 +251,7 @@ def test_a_stored_map_opens():
 
 def test_a_map_from_a_later_release_is_refused_by_name(monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr("ttp._sources.road_map.FORMAT", 99)
+        patch.setattr("ttp._solver.times.tick_map.FORMAT", 99)
         stored = pickle.dumps(ttp.RoadMap(EDGES))
     with pytest.raises(ttp.InputError, match="stored in format 99"):
         pickle.loads(stored)

@@ -19,8 +19,8 @@ from problems import balanced_amounts, solved
 from scipy.sparse.csgraph import dijkstra
 
 import ttp
-from ttp._methods import choose
-from ttp._methods.fastest import roads as road_cuts
+from ttp._solver import choose
+from ttp._solver.fastest import road_search as road_cuts
 
 
 @pytest.fixture(params=["held", "listed", "by rounds"], scope="module")

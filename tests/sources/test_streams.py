@@ -17,10 +17,10 @@ from problems import optimum, scattered, small, solved
 from scipy.spatial.distance import cdist
 
 import ttp
-from ttp._sources.blocks import Rules
-from ttp._sources.chunked import Chunked
-from ttp._sources.pricing_pass import PricingRequest, Probe
-from ttp._sources.streamed import scale_for_blocks, to_working
+from ttp._solver.times.blocks import Rules
+from ttp._solver.times.chunked import Chunked
+from ttp._solver.times.pricing_pass import PricingRequest, Probe
+from ttp._solver.times.streamed import scale_for_blocks, to_working
 
 
 def mapped(folder, times):
@@ -47,7 +47,7 @@ def test_larger_mapped_files(dtype, step, tmp_path, never_held):
 
 @pytest.mark.parametrize("dtype", ["f4", "u2"])
 def test_a_mapped_file_is_never_copied(dtype, tmp_path, monkeypatch):
-    monkeypatch.setattr("ttp._sources.base.SCAN_CELLS", 1 << 19)
+    monkeypatch.setattr("ttp._solver.times.source.SCAN_CELLS", 1 << 19)
     times = mapped(
         tmp_path, np.random.default_rng(0).integers(0, 60_000, (5000, 5000), "u2").astype(dtype)
     )

@@ -33,7 +33,8 @@ from relief import (
 )
 
 import ttp
-from ttp._files import access, limits
+from ttp._io import file_bytes as access
+from ttp._io import limits
 
 # Each header, and its row for the route k from a to b that takes t.
 EXPORTS = {

@@ -14,7 +14,7 @@ from containers import as_text
 from memory import peak_memory
 
 import ttp
-from ttp._tables.identity import place_key, place_keys
+from ttp._common.identity import place_key, place_keys
 
 NUMBERS = [(3, "3"), (3, "3.0"), ("3", "3.00"), (100000, "1e+05"), (1234, "1,234"), (-7, "-7.0")]
 WORDS = [("Ford", "ford"), ("Łódź", "ŁÓDŹ"), ("St Ives", "St  ives"), ("L'Isle", "L\u2019Isle")]

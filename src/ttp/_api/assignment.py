@@ -4,25 +4,25 @@ from typing import Any
 
 import numpy as np
 
+from ttp._api.assembly import plain_matrix
 from ttp._api.direct import assign_dense, assign_sparse
 from ttp._api.pipeline import best_fields, fastest
+from ttp._api.read_source import read_source
 from ttp._api.supervise import Supervisor
-from ttp._errors import InfeasibleError
-from ttp._hints import MatrixLike, Tiebreak
-from ttp._input.align import plain_matrix
-from ttp._input.arrays import as_array, as_entries, is_sparse
-from ttp._input.times import read_source
-from ttp._labels import Labels
-from ttp._methods.choose import solver_for, tabled_if_quicker
-from ttp._methods.fastest.base import Start
-from ttp._numbers import as_python, is_number
-from ttp._objectives.base import Objective
-from ttp._objectives.choice import chosen_objective
-from ttp._problem.problem import Problem
-from ttp._problem.units import to_units
-from ttp._sources.blocks import Rules
-from ttp._sources.sparse import Entries
-from ttp._types import Array, Ints, Shipments
+from ttp._common.errors import InfeasibleError
+from ttp._common.hints import MatrixLike, Tiebreak
+from ttp._common.labels import Labels
+from ttp._common.numbers import as_python, is_number
+from ttp._common.types import Array, Ints, Shipments
+from ttp._solver.arguments.arrays import as_array, as_entries, is_sparse
+from ttp._solver.choose import solver_for, tabled_if_quicker
+from ttp._solver.fastest.solver import Start
+from ttp._solver.objectives.objective import Objective
+from ttp._solver.objectives.registry import chosen_objective
+from ttp._solver.problem.problem import Problem
+from ttp._solver.problem.units import to_units
+from ttp._solver.times.blocks import Rules
+from ttp._solver.times.sparse import Entries
 
 PARTIAL_MATCHING = (
     "To match as many pairs as possible, call ttp.max_delivery(times, 1, 1, math.inf), "

@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 
 from ttp import _core
-from ttp._methods import choose
-from ttp._methods.fastest.key_rule import INT64, key_rule, widened
-from ttp._methods.fastest.tiny import TinySolver
-from ttp._results.build import solution_of
-from ttp._results.plans import Solution
-from ttp._results.proofs import Certificate, Stats
-from ttp._sources.sparse import Entries
-from ttp._types import Array, Ints, Shipments
+from ttp._common.types import Array, Ints, Shipments
+from ttp._solver import choose
+from ttp._solver.fastest.key_rule import INT64, key_rule, widened
+from ttp._solver.fastest.tiny import TinySolver
+from ttp._solver.results.build import solution_of
+from ttp._solver.results.plans import Solution
+from ttp._solver.results.proofs import Certificate, Stats
+from ttp._solver.times.sparse import Entries
 
 
 def assign_dense(cost: Array, maximize: bool) -> tuple[Ints, Ints] | None:

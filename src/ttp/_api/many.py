@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from ttp._api.solve import solve
-from ttp._errors import InputError
-from ttp._hints import AmountsLike, TimesLike
-from ttp._results.plans import Solution
-from ttp._threads import usable_cores
-from ttp._words import shown
+from ttp._common.errors import InputError
+from ttp._common.hints import AmountsLike, TimesLike
+from ttp._common.threads import usable_cores
+from ttp._common.words import shown
+from ttp._solver.results.plans import Solution
 
 AHEAD_PER_WORKER = 4  # problems drawn before their turn, so that no worker waits
 

@@ -4,20 +4,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ttp._api.assembly import times_like
 from ttp._api.pipeline import check_totals
+from ttp._api.read_problem import read_problem
 from ttp._api.supervise import Supervisor
-from ttp._errors import InputError
-from ttp._hints import AmountsLike, MissingRule, TimesLike
-from ttp._input.align import times_like
-from ttp._input.problem import read_problem
-from ttp._methods.paper.reference import PlainPaper
-from ttp._methods.paper.tableau import balanced_tableau
-from ttp._problem.problem import Problem
-from ttp._results.build import infeasible
-from ttp._results.fields import labels_of, terms_of
-from ttp._results.iteration import Iteration, iteration_of
-from ttp._results.plans import Plan
-from ttp._types import COLS, Ints
+from ttp._common.errors import InputError
+from ttp._common.hints import AmountsLike, MissingRule, TimesLike
+from ttp._common.types import COLS, Ints
+from ttp._solver.paper.reference import PlainPaper
+from ttp._solver.paper.tableau import balanced_tableau
+from ttp._solver.problem.problem import Problem
+from ttp._solver.results.build import infeasible
+from ttp._solver.results.iteration import Iteration, iteration_of
+from ttp._solver.results.plan_fields import labels_of, terms_of
+from ttp._solver.results.plans import Plan
 
 MOST_TRACED_CELLS = 10**6  # each record lists Π and Ψ in full
 BYTES_PER_ALLOWED_ROUTE = 64

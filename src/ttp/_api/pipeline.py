@@ -5,25 +5,25 @@ from fractions import Fraction
 from typing import Any
 
 from ttp._api.supervise import Supervisor
-from ttp._errors import InputError
-from ttp._input.network import network_in
-from ttp._methods.choose import tabled_if_quicker
-from ttp._methods.fastest.base import Cut, Solver
-from ttp._numbers import is_number, to_float
-from ttp._objectives.base import Objective
-from ttp._problem.problem import Problem
-from ttp._results.build import (
+from ttp._common.errors import InputError
+from ttp._common.numbers import is_number, to_float
+from ttp._common.types import ROWS, Shipments
+from ttp._common.words import shown
+from ttp._solver.choose import tabled_if_quicker
+from ttp._solver.fastest.solver import Cut, Solver
+from ttp._solver.objectives.objective import Objective
+from ttp._solver.problem.problem import Problem
+from ttp._solver.results.build import (
     certificate_for,
     infeasible,
     plan_fields,
     short_of_supply,
     solution_of,
 )
-from ttp._results.plans import Solution
-from ttp._run import Run
-from ttp._sources.scale import NOT_A_TIME
-from ttp._types import ROWS, Shipments
-from ttp._words import shown
+from ttp._solver.results.plans import Solution
+from ttp._solver.run import Run
+from ttp._solver.times.scale import NOT_A_TIME
+from ttp._streets.network import network_in
 
 PRO_RATA = "pro_rata"
 

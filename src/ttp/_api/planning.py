@@ -5,19 +5,26 @@ from typing import Literal
 
 from ttp._api.pipeline import as_the_weights, best_fields, check_totals, deadline_key, fastest
 from ttp._api.supervise import Supervisor, whole_number
-from ttp._errors import InputError
-from ttp._hints import AmountsLike, CostLike, MissingRule, RouteValuesLike, TimeLike, TimesLike
-from ttp._methods.cheapest.frontier import frontier_points
-from ttp._methods.choose import solver_for
-from ttp._objectives.choice import chosen_objective
-from ttp._objectives.cost import Cost
-from ttp._objectives.total_time import TotalTime
-from ttp._problem.problem import Problem
-from ttp._results.build import certificate_for
-from ttp._results.plans import Delivery, Plan
-from ttp._results.proofs import Certificate
-from ttp._run import ProgressCallback, Run
-from ttp._types import COLS, Shipments
+from ttp._common.errors import InputError
+from ttp._common.hints import (
+    AmountsLike,
+    CostLike,
+    MissingRule,
+    RouteValuesLike,
+    TimeLike,
+    TimesLike,
+)
+from ttp._common.types import COLS, Shipments
+from ttp._solver.cheapest.frontier import frontier_points
+from ttp._solver.choose import solver_for
+from ttp._solver.objectives.cost import Cost
+from ttp._solver.objectives.registry import chosen_objective
+from ttp._solver.objectives.total_time import TotalTime
+from ttp._solver.problem.problem import Problem
+from ttp._solver.results.build import certificate_for
+from ttp._solver.results.plans import Delivery, Plan
+from ttp._solver.results.proofs import Certificate
+from ttp._solver.run import ProgressCallback, Run
 
 
 def frontier(

@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from ttp._errors import InputError
-from ttp._hints import TimesLike
-from ttp._input.delayed import Delayed
-from ttp._input.network import Network, given_network
-from ttp._input.points import PointsLike
-from ttp._input.times import unit_of
-from ttp._optional import require
-from ttp._results.answers import Coverage
-from ttp._results.plans import Plan
+from ttp._api.read_source import unit_of
+from ttp._common.errors import InputError
+from ttp._common.hints import TimesLike
+from ttp._common.optional import require
+from ttp._solver.results.answers import Coverage
+from ttp._solver.results.plans import Plan
+from ttp._streets.network import Network, given_network
+from ttp._tables.delayed import Delayed
+from ttp._tables.points import PointsLike
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -93,7 +93,7 @@ def plot_map(
     'Fastest plan: the slowest route takes 5 km'
     """
     _prepare(plan)
-    from ttp._plot.coordinates import read_coordinates
+    from ttp._plot.given_points import read_coordinates
     from ttp._plot.on_map import draw_map
 
     return draw_map(read_coordinates(sources, destinations, plan, geographic), plan, ax, unit)

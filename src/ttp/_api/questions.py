@@ -12,28 +12,28 @@ import numpy as np
 from ttp import _core
 from ttp._api.pipeline import check_totals, deadline_key, fastest, solved
 from ttp._api.supervise import Supervisor, whole_number
-from ttp._errors import InfeasibleError, InputError
-from ttp._hints import AmountsLike, MissingRule, RouteValuesLike, TimeLike, TimesLike
-from ttp._labels import PLACES, SIDES
-from ttp._messages import Message, Option
-from ttp._methods.choose import held_to_replan, solver_for
-from ttp._methods.fastest.base import Start
-from ttp._methods.questions.coverage import delivered_by, key_for, steps_of
-from ttp._methods.questions.replanner import NEVER, Replanner
-from ttp._methods.questions.sensitivity import Closings, Enlargements, least_extra
-from ttp._numbers import is_number
-from ttp._problem.problem import Problem
-from ttp._problem.units import serving
-from ttp._results.answers import Coverage, Sensitivity
-from ttp._results.explain import who_has
-from ttp._results.plans import Solution
-from ttp._results.squeeze import own_view
-from ttp._run import Run, default_threads
-from ttp._sources.dense import Dense
-from ttp._sources.scale import Scale
-from ttp._tables.identity import located
-from ttp._types import BELOW_ALL, COLS, ROWS, Array, Ints
-from ttp._words import contrasted, figure, listed, shown
+from ttp._common.errors import InfeasibleError, InputError
+from ttp._common.hints import AmountsLike, MissingRule, RouteValuesLike, TimeLike, TimesLike
+from ttp._common.identity import located
+from ttp._common.labels import PLACES, SIDES
+from ttp._common.messages import Message, Option
+from ttp._common.numbers import is_number
+from ttp._common.types import BELOW_ALL, COLS, ROWS, Array, Ints
+from ttp._common.words import contrasted, figure, listed, shown
+from ttp._planning.coverage import delivered_by, key_for, steps_of
+from ttp._planning.replanner import NEVER, Replanner
+from ttp._planning.sensitivity import Closings, Enlargements, least_extra
+from ttp._solver.choose import held_to_replan, solver_for
+from ttp._solver.fastest.solver import Start
+from ttp._solver.problem.problem import Problem
+from ttp._solver.problem.units import serving
+from ttp._solver.results.answers import Coverage, Sensitivity
+from ttp._solver.results.cut_view import own_view
+from ttp._solver.results.explain import who_has
+from ttp._solver.results.plans import Solution
+from ttp._solver.run import Run, default_threads
+from ttp._solver.times.dense import Dense
+from ttp._solver.times.scale import Scale
 
 
 def coverage(

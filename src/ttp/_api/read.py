@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from typing import Any, Literal
 
 from ttp._api.supervise import whole_number
-from ttp._input.road_map import RoadMap
-from ttp._messages import warn
-from ttp._optional import require
+from ttp._common.messages import warn
+from ttp._common.optional import require
+from ttp._common.types import Floats
+from ttp._streets.road_map import RoadMap
 from ttp._tables.table import Table, choices_of
-from ttp._types import Floats
 
 
 def read_times(
@@ -60,8 +60,8 @@ def read_times(
     [[240.0, inf], [420.0, 300.0]]
     """
     # Imported here to keep `import ttp` quick.
-    from ttp._files.documents import load_json
-    from ttp._files.services import TileFile, read_reply
+    from ttp._io.json_values import load_json
+    from ttp._io.services import TileFile, read_reply
 
     def opened(part: Any, depth: int) -> Any:
         if isinstance(part, (str, os.PathLike)):
@@ -122,9 +122,9 @@ def read_roads(
     'seconds'
     """
     require("pyarrow", "reading a file of roads", "cli")
-    from ttp._files.inputs import Inputs
-    from ttp._files.network import read_map
-    from ttp._files.request import Request
+    from ttp._io.inputs import Inputs
+    from ttp._io.network import read_map
+    from ttp._io.request import Request
 
     columns: dict[str, Any] = {"time_column": time_column, "speed_column": speed_column}
     columns["direction_column"] = direction_column

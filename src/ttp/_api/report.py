@@ -8,27 +8,34 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from ttp._api.questions import coverage, sensitivity
+from ttp._api.read_problem import all_collected, read_problem
+from ttp._api.read_source import unit_of
 from ttp._api.solve import solve
 from ttp._api.supervise import sharing
 from ttp._api.verify import verify
-from ttp._errors import InputError
-from ttp._hints import AmountsLike, CostLike, MissingRule, RouteValuesLike, Tiebreak, TimesLike
-from ttp._input.delayed import without_waits
-from ttp._input.network import coordinates_on, mapped_network
-from ttp._input.points import Points, PointsLike
-from ttp._input.problem import all_collected, read_problem
-from ttp._input.times import unit_of
-from ttp._labels import SIDES
-from ttp._messages import warn
-from ttp._optional import require
-from ttp._results.answers import Coverage, Sensitivity
-from ttp._results.explain import amounts_of
-from ttp._results.fields import labels_of, matrices_of, terms_of
-from ttp._results.plans import Solution
-from ttp._results.reorder import in_order_of
+from ttp._common.errors import InputError
+from ttp._common.hints import (
+    AmountsLike,
+    CostLike,
+    MissingRule,
+    RouteValuesLike,
+    Tiebreak,
+    TimesLike,
+)
+from ttp._common.labels import SIDES
+from ttp._common.messages import warn
+from ttp._common.optional import require
+from ttp._common.types import COLS, ROWS, Ints, sums_by
+from ttp._common.words import counted
+from ttp._solver.results.answers import Coverage, Sensitivity
+from ttp._solver.results.explain import amounts_of
+from ttp._solver.results.plan_fields import labels_of, matrices_of, terms_of
+from ttp._solver.results.plans import Solution
+from ttp._solver.results.reorder import in_order_of
+from ttp._streets.network import coordinates_on, mapped_network
 from ttp._tables.coordinates import PLANE, WGS84, Coordinates
-from ttp._types import COLS, ROWS, Ints, sums_by
-from ttp._words import counted
+from ttp._tables.delayed import without_waits
+from ttp._tables.points import Points, PointsLike
 
 SUFFIXES = (".html", ".json")
 SHARES = (0.5, 0.8, 0.9, 0.95, 0.99)
@@ -112,8 +119,8 @@ def noting(task: Callable[[], Any], notes: list[str]) -> Any:
 def report_bytes(
     figures: dict[str, Any], inquiry: Inquiry, times: Any, located: Coordinates | None, suffix: str
 ) -> bytes:
-    from ttp._files.plan_documents import json_text
-    from ttp._files.report_page import page_text
+    from ttp._io.plan_documents import json_text
+    from ttp._io.report_page import page_text
 
     if suffix == ".json":
         return json_text(figures).encode()
@@ -203,8 +210,8 @@ def save_report(
     >>> figures["time"], figures["places"][1]["time_if_unlimited"]
     (9, 5)
     """
-    from ttp._files.replacing import check_output, write_atomically
-    from ttp._files.report_figures import report_figures
+    from ttp._io.replacing import check_output, write_atomically
+    from ttp._io.report_figures import report_figures
 
     if not (isinstance(title, str | None) and isinstance(unit, str | None)):
         raise InputError("title and unit must be text")
@@ -229,7 +236,7 @@ def save_report(
     if network is not None:
         located = coordinates_on(network)
     elif coordinates is not None and suffix == ".html":
-        from ttp._plot.coordinates import read_coordinates
+        from ttp._plot.given_points import read_coordinates
 
         located = read_coordinates(coordinates[ROWS], coordinates[COLS], inquiry.plan, False)
     elif isinstance(travel, Points) and travel.x.shape[1] == 2:

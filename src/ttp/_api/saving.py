@@ -5,11 +5,11 @@ from typing import Literal
 
 import numpy as np
 
-from ttp._errors import InputError
-from ttp._input.delayed import Delayed
-from ttp._input.network import Network, coordinates_on, given_network, graph_of
-from ttp._results.fields import terms_of
-from ttp._results.plans import Delivery, Plan
+from ttp._common.errors import InputError
+from ttp._solver.results.plan_fields import terms_of
+from ttp._solver.results.plans import Delivery, Plan
+from ttp._streets.network import Network, coordinates_on, given_network, graph_of
+from ttp._tables.delayed import Delayed
 
 
 def save_plan(plan: Plan, path: str | os.PathLike[str], *, unit: str | None = None) -> None:
@@ -43,9 +43,9 @@ def save_plan(plan: Plan, path: str | os.PathLike[str], *, unit: str | None = No
     ...     print(ttp.load_plan(f"{folder}/plan.json").time)
     5
     """
-    from ttp._files.plan_documents import json_text, plan_document
-    from ttp._files.replacing import write_atomically
-    from ttp._files.saved_plan import plan_of
+    from ttp._io.plan_documents import json_text, plan_document
+    from ttp._io.replacing import write_atomically
+    from ttp._io.saved_plan import plan_of
 
     if not isinstance(plan, Plan):
         raise InputError(f"plan must be one plan that ttp made, not {type(plan).__name__}")
@@ -93,7 +93,7 @@ def load_plan(path: str | os.PathLike[str]) -> Plan:
     >>> plan.to_dense().tolist()
     [[1, 1], [0, 1]]
     """
-    from ttp._files.saved_plan import open_plan
+    from ttp._io.saved_plan import open_plan
 
     return open_plan(os.fsdecode(path))
 
@@ -146,8 +146,8 @@ def save_map(
     ...     json.loads(path.read_text())["features"][0]["geometry"]["coordinates"]
     [[100.0, 0.0], [500.0, 0.0], [500.0, 200.0]]
     """
-    from ttp._files.maps import SUFFIXES, PlanMap, check_layer
-    from ttp._files.replacing import check_output
+    from ttp._io.map_files import SUFFIXES, PlanMap, check_layer
+    from ttp._io.replacing import check_output
 
     roads, name = given_network(network), os.fsdecode(path)
     plans = plan if isinstance(plan, list) else [plan]

@@ -4,28 +4,35 @@ from typing import Any, Literal, cast
 
 import numpy as np
 
-from ttp._api.choices import solve_unsplit, unsplit_side
 from ttp._api.direct import solve_tiny
 from ttp._api.pipeline import PRO_RATA, best_fields, check_totals, fastest
+from ttp._api.sites import solve_unsplit, unsplit_side
 from ttp._api.supervise import Supervisor
-from ttp._errors import InfeasibleError, InputError
-from ttp._hints import AmountsLike, CostLike, MissingRule, RouteValuesLike, Tiebreak, TimesLike
-from ttp._input.network import warn_of_far_ends
-from ttp._messages import Message, Option
-from ttp._methods.choose import solver_for
-from ttp._methods.fastest.base import Solver, Start
-from ttp._methods.questions.pro_rata import best_rounding, with_any_rounding
-from ttp._objectives.choice import chosen_objective
-from ttp._problem.problem import Problem
-from ttp._problem.units import in_proportion
-from ttp._results.build import certificate_for, infeasible, solution_of
-from ttp._results.plans import Plan, Solution
-from ttp._results.proofs import Certificate
-from ttp._results.reorder import renumbered
-from ttp._run import ProgressCallback, Run
-from ttp._sources.scale import NOT_A_TIME
-from ttp._types import BELOW_ALL, COLS, ROWS, Shipments
-from ttp._words import shown
+from ttp._common.errors import InfeasibleError, InputError
+from ttp._common.hints import (
+    AmountsLike,
+    CostLike,
+    MissingRule,
+    RouteValuesLike,
+    Tiebreak,
+    TimesLike,
+)
+from ttp._common.messages import Message, Option
+from ttp._common.types import BELOW_ALL, COLS, ROWS, Shipments
+from ttp._common.words import shown
+from ttp._planning.pro_rata import best_rounding, with_any_rounding
+from ttp._solver.choose import solver_for
+from ttp._solver.fastest.solver import Solver, Start
+from ttp._solver.objectives.registry import chosen_objective
+from ttp._solver.problem.problem import Problem
+from ttp._solver.problem.units import in_proportion
+from ttp._solver.results.build import certificate_for, infeasible, solution_of
+from ttp._solver.results.plans import Plan, Solution
+from ttp._solver.results.proofs import Certificate
+from ttp._solver.results.reorder import renumbered
+from ttp._solver.run import ProgressCallback, Run
+from ttp._solver.times.scale import NOT_A_TIME
+from ttp._streets.network import warn_of_far_ends
 
 METHODS = ("auto", "cut", "szwarc", "reference")
 

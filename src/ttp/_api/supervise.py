@@ -9,18 +9,18 @@ from typing import Any
 import numpy as np
 
 from ttp import _core
-from ttp._errors import InputError, TimeLimitError
-from ttp._input.problem import read_problem
-from ttp._messages import Message, Option
-from ttp._methods.choose import tabled_if_quicker
-from ttp._problem.problem import Problem
-from ttp._results.build import plan_fields
-from ttp._results.plans import Plan
-from ttp._results.proofs import Stats
-from ttp._run import Progress, ProgressCallback, Run, default_threads, monitor_for
-from ttp._sources.base import Source
-from ttp._types import COLS
-from ttp._words import figure, shown, written
+from ttp._api.read_problem import read_problem
+from ttp._common.errors import InputError, TimeLimitError
+from ttp._common.messages import Message, Option
+from ttp._common.types import COLS
+from ttp._common.words import figure, shown, written
+from ttp._solver.choose import tabled_if_quicker
+from ttp._solver.problem.problem import Problem
+from ttp._solver.results.build import plan_fields
+from ttp._solver.results.plans import Plan
+from ttp._solver.results.proofs import Stats
+from ttp._solver.run import Progress, ProgressCallback, Run, default_threads, monitor_for
+from ttp._solver.times.source import Source
 
 _ENCLOSING: ContextVar["Supervisor | None"] = ContextVar("enclosing", default=None)
 

@@ -4,36 +4,36 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any, Literal, get_args
 
+from ttp._api.read_problem import all_collected, check_tolerance, read_problem
+from ttp._api.read_source import unit_of
 from ttp._api.supervise import Supervisor
-from ttp._checks.bounds import check_bounds
-from ttp._checks.certificate import check_delivery, check_fastest, check_fullest
-from ttp._checks.choices import on_its_sites
-from ttp._checks.claims import in_problem_order, require, with_places_as_written
-from ttp._checks.pro_rata import as_balanced
-from ttp._checks.shipments import (
+from ttp._common.errors import InputError, VerificationError
+from ttp._common.hints import AmountsLike, CostLike, RouteValuesLike, TimesLike
+from ttp._common.messages import Message, Option
+from ttp._common.types import COLS, ROWS
+from ttp._common.words import brief, listed, shown
+from ttp._planning.verify_bounds import check_bounds
+from ttp._solver.objectives.cost import Cost
+from ttp._solver.objectives.objective import Objective
+from ttp._solver.objectives.registry import objective_of
+from ttp._solver.problem.problem import Problem
+from ttp._solver.problem.units import serving
+from ttp._solver.results.choice import Choice
+from ttp._solver.results.plan_fields import matrices_of, terms_of
+from ttp._solver.results.plans import Delivery, Plan, Solution
+from ttp._solver.verify.certificate import check_delivery, check_fastest, check_fullest
+from ttp._solver.verify.chosen_sites import on_its_sites
+from ttp._solver.verify.claims import in_problem_order, require, with_places_as_written
+from ttp._solver.verify.feasibility import (
     check_amounts,
     check_routes,
     check_total,
     is_in_full,
     read_shipments,
 )
-from ttp._errors import InputError, VerificationError
-from ttp._hints import AmountsLike, CostLike, RouteValuesLike, TimesLike
-from ttp._input.network import in_binary_ticks
-from ttp._input.problem import all_collected, check_tolerance, read_problem
-from ttp._input.times import unit_of
-from ttp._messages import Message, Option
-from ttp._objectives.base import Objective
-from ttp._objectives.choice import objective_of
-from ttp._objectives.cost import Cost
-from ttp._problem.problem import Problem
-from ttp._problem.units import serving
-from ttp._results.choices import Choice
-from ttp._results.fields import matrices_of, terms_of
-from ttp._results.plans import Delivery, Plan, Solution
-from ttp._tables.numbers import SECONDS
-from ttp._types import COLS, ROWS
-from ttp._words import brief, listed, shown
+from ttp._solver.verify.shares import as_balanced
+from ttp._streets.network import in_binary_ticks
+from ttp._tables.cell_text import SECONDS
 
 PLAN_FIELDS = ("time", "rows", "cols", "amounts", "unused_supply", "unmet_demand")
 Claim = Literal["fastest", "fullest", "feasible", "pro_rata"]

@@ -8,26 +8,26 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ttp._api.assembly import lineup_of
 from ttp._api.pipeline import fastest
+from ttp._api.read_problem import check_tolerance
+from ttp._api.read_source import read_source
 from ttp._api.supervise import Supervisor
-from ttp._errors import InputError
-from ttp._input.align import lineup_of
-from ttp._input.amounts import read_vector
-from ttp._input.arrays import as_array
-from ttp._input.point_tables import point_table
-from ttp._input.points import Metric, Points, PointsLike
-from ttp._input.problem import check_tolerance
-from ttp._input.times import read_source
-from ttp._messages import warn
-from ttp._methods.choose import solver_for
-from ttp._problem.allowance import as_share
-from ttp._problem.amounts import Amounts
-from ttp._problem.problem import Problem
-from ttp._problem.units import normalized
-from ttp._sources.blocks import Rules
+from ttp._common.errors import InputError
+from ttp._common.messages import warn
+from ttp._common.types import COLS, ROWS, Array, Floats, Ints
+from ttp._solver.arguments.arrays import as_array
+from ttp._solver.arguments.vectors import read_vector
+from ttp._solver.choose import solver_for
+from ttp._solver.problem.allowance import as_share
+from ttp._solver.problem.amounts import Amounts
+from ttp._solver.problem.problem import Problem
+from ttp._solver.problem.units import normalized
+from ttp._solver.times.blocks import Rules
 from ttp._tables.matching import arranged
 from ttp._tables.places import Places
-from ttp._types import COLS, ROWS, Array, Floats, Ints
+from ttp._tables.point_tables import point_table
+from ttp._tables.points import Metric, Points, PointsLike
 
 Weights = ArrayLike | Mapping[Any, float] | None
 

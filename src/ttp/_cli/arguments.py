@@ -8,9 +8,9 @@ from ttp import __version__
 from ttp._api.solve import METHODS
 from ttp._api.verify import Claim
 from ttp._cli.input_options import add_problem_options, add_reading_options
-from ttp._errors import InputError
-from ttp._labels import SIDES
-from ttp._objectives.choice import OBJECTIVES, TIEBREAKS
+from ttp._common.errors import InputError
+from ttp._common.labels import SIDES
+from ttp._solver.objectives.registry import OBJECTIVES, TIEBREAKS
 
 EXAMPLES = """examples:
   ttp solve tableau.csv

@@ -5,20 +5,20 @@ from functools import partial
 from typing import Any
 
 import ttp
-from ttp._cli import report
+from ttp._cli import printing as report
 from ttp._cli.edited import verify_edited
 from ttp._cli.given_times import read_time
 from ttp._cli.loading import load
 from ttp._cli.outputs import Outputs
 from ttp._cli.report_command import write_report
-from ttp._cli.sites import choose_sites
+from ttp._cli.sites_command import choose_sites
 from ttp._cli.terminal import say, working
-from ttp._files.addresses import address_of
-from ttp._files.output import suffix_of
-from ttp._files.problem import Loaded
-from ttp._files.saved_plan import open_plan, plan_of, read_saved
-from ttp._files.shipment_table import SUFFIXES
-from ttp._objectives.choice import objective_of
+from ttp._io.addresses import address_of
+from ttp._io.output import suffix_of
+from ttp._io.problem import Loaded
+from ttp._io.saved_plan import open_plan, plan_of, read_saved
+from ttp._io.shipment_table import SUFFIXES
+from ttp._solver.objectives.registry import objective_of
 
 RULES = ("allow_shortage", "single_source", "missing", "tolerance", "threads", "time_limit")
 

@@ -5,17 +5,17 @@ from argparse import Namespace
 import numpy as np
 
 import ttp
-from ttp._checks.edited import Verdict, judge
+from ttp._api.read_problem import read_problem
 from ttp._cli.flags import note
 from ttp._cli.loading import inputs_for, load
-from ttp._cli.report import with_unit
+from ttp._cli.printing import with_unit
 from ttp._cli.terminal import say, working
-from ttp._files.shipment_table import read_shipment_table
-from ttp._input.problem import read_problem
-from ttp._labels import Labels
-from ttp._numbers import to_float
-from ttp._types import ROWS, Array, Ints
-from ttp._words import counted, figure, listed
+from ttp._common.labels import Labels
+from ttp._common.numbers import to_float
+from ttp._common.types import ROWS, Array, Ints
+from ttp._common.words import counted, figure, listed
+from ttp._io.shipment_table import read_shipment_table
+from ttp._solver.verify.edited import Verdict, judge
 
 
 def verify_edited(options: Namespace) -> None:

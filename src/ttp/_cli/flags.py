@@ -3,8 +3,8 @@
 import shlex
 import sys
 
-from ttp._labels import printable
-from ttp._messages import Command, Option, spelled
+from ttp._common.labels import printable
+from ttp._common.messages import Command, Option, spelled
 
 
 def as_flag(option: Option) -> str:

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from ttp._errors import InputError
-from ttp._files.problem import Loaded
-from ttp._input.problem import read_problem
-from ttp._tables.numbers import parse
+from ttp._api.read_problem import read_problem
+from ttp._common.errors import InputError
+from ttp._common.types import INT64_MAX
+from ttp._io.problem import Loaded
+from ttp._tables.cell_text import parse
 from ttp._tables.query import SECONDS_IN
-from ttp._types import INT64_MAX
 
 
 def read_time(option: str, text: str, loaded: Loaded) -> Any:

@@ -5,18 +5,18 @@ from argparse import Namespace
 from dataclasses import replace
 from typing import Any
 
-from ttp._cli import report
+from ttp._cli import printing as report
 from ttp._cli.flags import note
 from ttp._cli.input_options import COLUMN_ROLES
 from ttp._cli.terminal import say, working
 from ttp._cli.waits import add_waits
-from ttp._files.advice import load_or_advise
-from ttp._files.inputs import Inputs
-from ttp._files.problem import Loaded
-from ttp._files.request import Request
+from ttp._io.advice import load_or_advise
+from ttp._io.inputs import Inputs
+from ttp._io.problem import Loaded
+from ttp._io.request import Request
+from ttp._streets.tags import given_speed
 from ttp._tables.coordinates import given_system
 from ttp._tables.query import DECIMAL_MARKS, Choices
-from ttp._tables.street_tags import given_speed
 
 
 def request_of(options: Namespace) -> Request:

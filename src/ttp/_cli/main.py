@@ -10,10 +10,10 @@ from contextlib import redirect_stdout
 from ttp._cli.arguments import parse_arguments
 from ttp._cli.flags import as_flag, note
 from ttp._cli.pipes import CLOSED_PIPE, Pipe
-from ttp._errors import InfeasibleError, InputError, TimeLimitError, VerificationError
-from ttp._labels import printable
-from ttp._messages import spelled
-from ttp._optional import require
+from ttp._common.errors import InfeasibleError, InputError, TimeLimitError, VerificationError
+from ttp._common.labels import printable
+from ttp._common.messages import spelled
+from ttp._common.optional import require
 
 FAILURES: dict[type[BaseException], tuple[int, str]] = {
     ImportError: (1, "missing_extra"),

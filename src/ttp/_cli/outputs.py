@@ -10,19 +10,19 @@ from typing import Any
 from ttp._cli.flags import note
 from ttp._cli.loading import request_of
 from ttp._cli.terminal import working, write_utf8
-from ttp._errors import InputError, TimeLimitError
-from ttp._files.access import reason_of
-from ttp._files.features import layer_names
-from ttp._files.geopackage import check_geopackage
-from ttp._files.maps import SUFFIXES, PlanMap, check_layer, path_and_layer
-from ttp._files.output import WRITERS, Findings, suffix_of
-from ttp._files.pages import delimited_text
-from ttp._files.plan_documents import json_text
-from ttp._files.problem import Loaded
-from ttp._files.replacing import check_output, write_atomically
-from ttp._input.network import mapped_network
-from ttp._optional import require
-from ttp._results.plans import Delivery, Plan, Solution
+from ttp._common.errors import InputError, TimeLimitError
+from ttp._common.optional import require
+from ttp._io.file_bytes import reason_of
+from ttp._io.geopackage import check_geopackage
+from ttp._io.map_files import SUFFIXES, PlanMap, check_layer, path_and_layer
+from ttp._io.map_layers import layer_names
+from ttp._io.output import WRITERS, Findings, suffix_of
+from ttp._io.plan_documents import json_text
+from ttp._io.plan_sheets import delimited_text
+from ttp._io.problem import Loaded
+from ttp._io.replacing import check_output, write_atomically
+from ttp._solver.results.plans import Delivery, Plan, Solution
+from ttp._streets.network import mapped_network
 from ttp._tables.coordinates import Coordinates
 from ttp._tables.earth import is_on_earth
 

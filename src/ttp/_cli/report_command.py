@@ -12,15 +12,15 @@ from ttp._api.report import SUFFIXES, Inquiry, inquire, noting, report_bytes, re
 from ttp._cli.flags import as_flag
 from ttp._cli.loading import load, request_of
 from ttp._cli.outputs import write_each
-from ttp._cli.report import with_unit
+from ttp._cli.printing import with_unit
 from ttp._cli.terminal import say, working
-from ttp._errors import InputError
-from ttp._files.output import suffix_of
-from ttp._files.plan_documents import json_text
-from ttp._files.problem import Loaded
-from ttp._files.replacing import check_output, write_atomically
-from ttp._files.report_figures import report_figures
-from ttp._messages import Option, spelled
+from ttp._common.errors import InputError
+from ttp._common.messages import Option, spelled
+from ttp._io.output import suffix_of
+from ttp._io.plan_documents import json_text
+from ttp._io.problem import Loaded
+from ttp._io.replacing import check_output, write_atomically
+from ttp._io.report_figures import report_figures
 from ttp._tables.headed import UNUSED
 
 

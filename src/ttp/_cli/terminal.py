@@ -10,9 +10,9 @@ from rich.progress import Progress as Display
 from rich.progress import SpinnerColumn, TextColumn, TimeElapsedColumn
 from rich.text import Text
 
-from ttp._labels import printable
-from ttp._run import Progress
-from ttp._words import figure
+from ttp._common.labels import printable
+from ttp._common.words import figure
+from ttp._solver.run import Progress
 
 
 def say(line: str = "", style: str = "") -> None:

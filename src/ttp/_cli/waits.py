@@ -6,18 +6,18 @@ from typing import Any
 import numpy as np
 
 from ttp._cli.given_times import read_time
-from ttp._errors import InputError
-from ttp._files.account import wait_column
-from ttp._files.inputs import Inputs
-from ttp._files.problem import Loaded
-from ttp._files.request import Request, is_file
-from ttp._labels import AMOUNT_ROLES, PLACES
+from ttp._common.errors import InputError
+from ttp._common.labels import AMOUNT_ROLES, PLACES
+from ttp._common.types import COLS, ROWS, Array
+from ttp._io.account import wait_column
+from ttp._io.inputs import Inputs
+from ttp._io.problem import Loaded
+from ttp._io.request import Request, is_file
+from ttp._tables.cell_text import is_text, parse
 from ttp._tables.headed import headed_at, without_header
 from ttp._tables.names import match, names_in
-from ttp._tables.numbers import is_text, parse
 from ttp._tables.query import SECONDS_IN
 from ttp._tables.sheet import Kind, Sheet
-from ttp._types import COLS, ROWS, Array
 
 WAIT = Kind("a wait", durations=True)
 

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ttp._common.types import COLS, ROWS, Floats, Ints
 from ttp._plot import style
-from ttp._results.columns import main_partners
-from ttp._results.plans import Plan
-from ttp._types import COLS, ROWS, Floats, Ints
+from ttp._solver.results.columns import main_partners
+from ttp._solver.results.plans import Plan
 
 # Neither red nor orange, which mark the bottleneck and the certificate.
 PALETTE = (

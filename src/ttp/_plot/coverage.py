@@ -4,9 +4,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from ttp._labels import printable
+from ttp._common.labels import printable
 from ttp._plot import style
-from ttp._results.answers import Coverage
+from ttp._solver.results.answers import Coverage
 
 SIZE = (5.5, 3.4)
 

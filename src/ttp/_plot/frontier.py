@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from ttp._objectives.choice import objective_of
+from ttp._common.words import figure
 from ttp._plot import style
-from ttp._results.plans import Plan
-from ttp._words import figure
+from ttp._solver.objectives.registry import objective_of
+from ttp._solver.results.plans import Plan
 
 SIZE = (7.5, 4.5)
 

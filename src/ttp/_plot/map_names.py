@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 from matplotlib.transforms import Bbox
 
+from ttp._common.types import COLS, ROWS, Floats
 from ttp._plot import style
-from ttp._results.explain import amounts_of
-from ttp._results.fields import terms_of
-from ttp._results.plans import Plan
-from ttp._types import COLS, ROWS, Floats
+from ttp._solver.results.explain import amounts_of
+from ttp._solver.results.plan_fields import terms_of
+from ttp._solver.results.plans import Plan
 
 MOST_NAMED = 80
 MOST_TRAILS = 200

@@ -10,16 +10,16 @@ from matplotlib.colors import to_rgba_array
 from matplotlib.lines import Line2D
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
-from ttp._labels import PLACES
+from ttp._common.labels import PLACES
+from ttp._common.types import COLS, ROWS, Array, Floats
 from ttp._plot import style
 from ttp._plot.colours import IDLE, PALETTE, Colouring, colouring_of
 from ttp._plot.map_names import MOST_NAMED, name_places
-from ttp._results.explain import amounts_of
-from ttp._results.fields import terms_of
-from ttp._results.plans import Plan
+from ttp._solver.results.explain import amounts_of
+from ttp._solver.results.plan_fields import terms_of
+from ttp._solver.results.plans import Plan
 from ttp._tables.coordinates import Coordinates, System
 from ttp._tables.earth import as_xy, distances, in_space, is_on_earth
-from ttp._types import COLS, ROWS, Array, Floats
 
 SIZE = (8.0, 7.0)
 SHADES = to_rgba_array([*PALETTE, "white"])

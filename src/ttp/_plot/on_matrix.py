@@ -9,16 +9,16 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from ttp._errors import InputError, VerificationError
-from ttp._input.align import times_like
-from ttp._input.problem import read_problem
+from ttp._api.assembly import times_like
+from ttp._api.read_problem import read_problem
+from ttp._common.errors import InputError, VerificationError
+from ttp._common.types import COLS, ROWS, Floats
+from ttp._common.words import figure
 from ttp._plot import style
-from ttp._results.fields import labels_of, terms_of
-from ttp._results.plans import Plan
-from ttp._results.reorder import in_order_of
-from ttp._sources.base import Source
-from ttp._types import COLS, ROWS, Floats
-from ttp._words import figure
+from ttp._solver.results.plan_fields import labels_of, terms_of
+from ttp._solver.results.plans import Plan
+from ttp._solver.results.reorder import in_order_of
+from ttp._solver.times.source import Source
 
 MOST_DRAWN = 600  # rows or columns; of more, an even sample gives the shades
 MOST_NAMED = 40

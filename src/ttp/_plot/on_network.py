@@ -6,13 +6,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from ttp._errors import InputError
-from ttp._input.network import Network, graph_of, loads_of, paths_of, positions_of, routes_of
-from ttp._input.streets import Streets
-from ttp._input.traffic import lines_along
+from ttp._common.errors import InputError
+from ttp._common.types import Floats, Ints
 from ttp._plot import style
 from ttp._plot.colours import PALETTE, colouring_of
-from ttp._plot.coordinates import checked, named_points
+from ttp._plot.given_points import checked, named_points
 from ttp._plot.map_names import name_places
 from ttp._plot.on_map import (
     MOST_LINES,
@@ -24,12 +22,14 @@ from ttp._plot.on_map import (
     finish_map,
     on_axes,
 )
-from ttp._results.fields import labels_of
-from ttp._results.plans import Plan
+from ttp._solver.results.plan_fields import labels_of
+from ttp._solver.results.plans import Plan
+from ttp._streets.network import Network, graph_of, loads_of, paths_of, positions_of, routes_of
+from ttp._streets.road_shapes import vertices_along
+from ttp._streets.street_index import Streets
+from ttp._streets.traffic import lines_along
 from ttp._tables.coordinates import stated_system
-from ttp._tables.courses import vertices_along
 from ttp._tables.names import rows_for
-from ttp._types import Floats, Ints
 
 ROAD, WAY_TO_ROAD = "#cfcfcf", "#888888"
 WIDTHS = 8  # of used roads. Those of one width and colour are drawn as one line

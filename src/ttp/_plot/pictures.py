@@ -9,10 +9,10 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ttp._input.network import mapped_network
 from ttp._plot import coverage, frontier, on_map, on_matrix, on_network
-from ttp._results.answers import Coverage
-from ttp._results.plans import Plan
+from ttp._solver.results.answers import Coverage
+from ttp._solver.results.plans import Plan
+from ttp._streets.network import mapped_network
 from ttp._tables.coordinates import Coordinates
 
 DOTS_PER_INCH = 130

@@ -8,11 +8,11 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter
 from matplotlib.transforms import offset_copy
 
-from ttp._labels import printable
-from ttp._results.fields import labels_of, terms_of
-from ttp._results.plans import Delivery, Plan, Solution, squeeze_of
-from ttp._types import Array, Flags, Floats
-from ttp._words import contrasted, figure
+from ttp._common.labels import printable
+from ttp._common.types import Array, Flags, Floats
+from ttp._common.words import contrasted, figure
+from ttp._solver.results.plan_fields import labels_of, terms_of
+from ttp._solver.results.plans import Delivery, Plan, Solution, squeeze_of
 
 # These stay apart for colour-blind readers.
 SHIPMENT, BOTTLENECK, CERTIFICATE = "#2b6cb0", "#c1121f", "#f0a202"

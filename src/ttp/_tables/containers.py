@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ttp._errors import InputError
-from ttp._labels import PLACES
+from ttp._common.errors import InputError
+from ttp._common.labels import PLACES
 from ttp._tables import frames
 from ttp._tables.coordinates import system_of
 from ttp._tables.header import Header

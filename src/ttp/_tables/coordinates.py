@@ -7,17 +7,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ttp._errors import InputError
-from ttp._messages import Message, Option
-from ttp._optional import require
+from ttp._common.errors import InputError
+from ttp._common.messages import Message, Option
+from ttp._common.optional import require
+from ttp._common.types import Array, Floats, Ints
+from ttp._common.words import brief
 from ttp._tables.axes import axes_of
 from ttp._tables.decimal_mark import find_decimal_mark
 from ttp._tables.geometries import geometry_column, points_in
 from ttp._tables.headed import MOST_COLUMNS, Headed
 from ttp._tables.header import Header
 from ttp._tables.sheet import COORDINATE, Sheet
-from ttp._types import Array, Floats, Ints
-from ttp._words import brief
 
 DEGREES = ("latitude", "longitude")
 HEMISPHERES = {"latitude": "ns", "longitude": "ew"}  # the positive one first

@@ -2,8 +2,8 @@
 
 import re
 
-from ttp._messages import Option
-from ttp._tables.numbers import parse
+from ttp._common.messages import Option
+from ttp._tables.cell_text import parse
 from ttp._tables.sheet import Sheet, row_batches
 
 BATCH_CELLS = 1 << 14  # the first batch nearly always settles it

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from ttp._errors import InputError
-from ttp._optional import require
+from ttp._common.errors import InputError
+from ttp._common.optional import require
+from ttp._common.types import Floats
 from ttp._tables.coordinates import USUAL_IN_DEGREES, WGS84, System
-from ttp._types import Floats
 
 RADIUS, FLATTENING = 6_378_137.0, 1 / 298.257223563  # of WGS 84
 

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ttp._errors import InputError
-from ttp._labels import numbered
-from ttp._optional import require
-from ttp._types import INT64_MAX, Array, Flags, Ints
+from ttp._common.errors import InputError
+from ttp._common.labels import numbered
+from ttp._common.optional import require
+from ttp._common.types import INT64_MAX, Array, Flags, Ints
 
 NAME_TYPES = re.compile(r"(large_)?string$|u?int(8|16|32|64)$|categorical|enum")
 

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ttp._optional import require
+from ttp._common.optional import require
+from ttp._common.types import LARGEST_COORDINATE, Array, Floats, Ints, flags_for
 from ttp._tables import frames
 from ttp._tables.headed import MOST_COLUMNS, SAMPLED_ROWS, Headed
 from ttp._tables.sheet import Sheet
-from ttp._types import LARGEST_COORDINATE, Array, Floats, Ints, flags_for
 
 TITLE = re.compile(r"(?i)\s*((the_|wkb_)?geom(etry)?|wkt|wkb|shape)\s*")
 START = re.compile(

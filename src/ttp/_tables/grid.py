@@ -5,17 +5,18 @@ from typing import NamedTuple, NoReturn
 
 import numpy as np
 
-from ttp._errors import InputError
-from ttp._labels import PLACES
-from ttp._messages import Message, Option
+from ttp._common.errors import InputError
+from ttp._common.labels import PLACES
+from ttp._common.messages import Message, Option
+from ttp._common.types import COLS, ROWS, Array
+from ttp._common.words import text_of
+from ttp._tables.cell_text import counts_up, is_entry, is_text, is_value, whole_numbers
 from ttp._tables.headed import is_sum_of_rest
 from ttp._tables.names import is_total
-from ttp._tables.numbers import counts_up, is_entry, is_text, is_value, text_of, whole_numbers
 from ttp._tables.query import Agreement, Known, Query
 from ttp._tables.sheet import TIME, Sheet
 from ttp._tables.titles import LOOKED_AT, is_corner, without_titles
 from ttp._tables.vocabulary import has_role, is_id
-from ttp._types import COLS, ROWS, Array
 
 
 class Grid(NamedTuple):

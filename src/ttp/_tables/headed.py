@@ -5,14 +5,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ttp._errors import InputError
-from ttp._messages import Message, Option
+from ttp._common.errors import InputError
+from ttp._common.messages import Message, Option
+from ttp._common.types import Array, Flags
+from ttp._common.words import listed
+from ttp._tables.cell_text import is_text, is_value
 from ttp._tables.header import Header
 from ttp._tables.names import is_total
-from ttp._tables.numbers import is_text, is_value
 from ttp._tables.sheet import Kind, Sheet
-from ttp._types import Array, Flags
-from ttp._words import listed
 
 MOST_TITLE_ROWS = 20
 MOST_COLUMNS = 200  # that are searched for a usual name

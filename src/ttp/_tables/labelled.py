@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from ttp._labels import Labels
-from ttp._sources.sparse import Entries
+from ttp._common.labels import Labels
+from ttp._solver.times.sparse import Entries
 from ttp._tables.sheet import Kind
 from ttp._tables.text_values import marked_as_gaps
 

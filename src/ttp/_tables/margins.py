@@ -4,16 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ttp._errors import InputError
-from ttp._messages import Message, Option
+from ttp._common.errors import InputError
+from ttp._common.messages import Message, Option
+from ttp._common.types import COLS, ROWS, Floats
+from ttp._tables.cell_text import is_entry, is_text, is_value
 from ttp._tables.grid import Grid, is_series
 from ttp._tables.names import is_total
-from ttp._tables.numbers import is_entry, is_text, is_value
 from ttp._tables.query import Blank, Query
 from ttp._tables.sheet import AMOUNT, COST, Sheet
 from ttp._tables.titles import LOOKED_AT
 from ttp._tables.vocabulary import has_role
-from ttp._types import COLS, ROWS, Floats
 
 # Amounts stand apart from times if they are above, or below, this share of them.
 APART = 0.9

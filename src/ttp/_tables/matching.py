@@ -5,14 +5,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ttp._errors import InputError
-from ttp._labels import PLACES
-from ttp._messages import Message, Option
-from ttp._tables.identity import order_of
+from ttp._common.errors import InputError
+from ttp._common.identity import order_of
+from ttp._common.labels import PLACES
+from ttp._common.messages import Message, Option
+from ttp._common.types import Ints
 from ttp._tables.names import match
 from ttp._tables.places import Places
 from ttp._tables.query import Agreement, Known
-from ttp._types import Ints
 
 IF_LACKING = Message(". If the others have none, pass ", Option("unlisted", "zero"))
 IF_UNKNOWN = Message(". If no route serves them, pass ", Option("unrouted", "cut-off"))

@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ttp._errors import InputError
-from ttp._labels import Labels
-from ttp._messages import Message, Option
+from ttp._common.errors import InputError
+from ttp._common.labels import Labels
+from ttp._common.messages import Message, Option
+from ttp._common.types import COLS, ROWS, Array
 from ttp._tables.grid import Grid, find_grid
 from ttp._tables.labelled import Labelled, Reading
 from ttp._tables.margins import find_margins, named_margin, with_amounts_last
@@ -16,7 +17,6 @@ from ttp._tables.query import Blank, Known, Query
 from ttp._tables.sheet import AMOUNTS, Sheet
 from ttp._tables.titles import without_titles
 from ttp._tables.vocabulary import column_key, has_role
-from ttp._types import COLS, ROWS, Array
 
 
 def read_matrix(sheet: Sheet, query: Query) -> Reading:

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from ttp._common.types import Ints
+from ttp._common.words import text_of
+from ttp._tables.cell_text import is_text, whole_numbers
 from ttp._tables.headed import Headed
-from ttp._tables.numbers import is_text, text_of, whole_numbers
-from ttp._types import Ints
 
 # The odds against chance, as a logarithm, from which a pattern in two columns shows routes. Less
 # would refuse more true matrices of small integers, and more would miss small tables of routes.

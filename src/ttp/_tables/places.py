@@ -5,10 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ttp._errors import InputError
-from ttp._labels import AMOUNT_ROLES, PLACES
-from ttp._messages import Message, Option
+from ttp._common.errors import InputError
+from ttp._common.labels import AMOUNT_ROLES, PLACES
+from ttp._common.messages import Message, Option
+from ttp._common.types import ROWS
 from ttp._tables.axes import axes_of, axis_of
+from ttp._tables.cell_text import UNLIMITED, counts_up, is_text, is_value
 from ttp._tables.geometries import geometry_column
 from ttp._tables.headed import (
     MOST_COLUMNS,
@@ -20,11 +22,9 @@ from ttp._tables.headed import (
     without_header,
 )
 from ttp._tables.names import names_in, names_told_apart
-from ttp._tables.numbers import UNLIMITED, counts_up, is_text, is_value
 from ttp._tables.query import Choices, Known
 from ttp._tables.sheet import AMOUNTS, Sheet
 from ttp._tables.vocabulary import has_role, is_id, is_personal
-from ttp._types import ROWS
 
 LOOKED_AT = 100  # cells of a row that decide the layout
 

@@ -6,8 +6,8 @@ from enum import Enum, IntEnum
 from functools import cached_property
 from typing import Any
 
-from ttp._labels import AMOUNT_ROLES
-from ttp._tables.identity import place_key, place_keys
+from ttp._common.identity import place_key, place_keys
+from ttp._common.labels import AMOUNT_ROLES
 from ttp._tables.sheet import KINDS, Kind
 
 LAYOUTS = ("matrix", "transposed", "tableau", "routes", "triples", "amounts-first", "amounts-last")

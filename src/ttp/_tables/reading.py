@@ -6,10 +6,11 @@ of a reading are those of the amounts; and patterns in the cells.
 
 from functools import partial
 
-from ttp._errors import InputError
-from ttp._labels import PLACES
-from ttp._messages import Message, Option
-from ttp._tables.counted import read_counted
+from ttp._common.errors import InputError
+from ttp._common.labels import PLACES
+from ttp._common.messages import Message, Option
+from ttp._common.types import COLS, ROWS
+from ttp._tables.count_lines import read_counted
 from ttp._tables.labelled import Reading
 from ttp._tables.matrix import read_matrix
 from ttp._tables.patterns import Ends
@@ -17,7 +18,6 @@ from ttp._tables.query import ROAD_ROLES, Query
 from ttp._tables.route_ends import FIRST_ROWS, EndsGuess, named_ends
 from ttp._tables.routes import Routes
 from ttp._tables.sheet import Sheet
-from ttp._types import COLS, ROWS
 
 MOST_UNNAMED_WIDTH = 200  # a wider table is one of routes only if its header says so
 

@@ -7,18 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from ttp._errors import InputError
-from ttp._labels import AMOUNT_ROLES, PLACES
-from ttp._messages import Message, Option
+from ttp._common.errors import InputError
+from ttp._common.labels import AMOUNT_ROLES, PLACES
+from ttp._common.messages import Message, Option
+from ttp._common.types import COLS, ROWS, Ints
+from ttp._tables.cell_text import is_entry, is_text, whole_numbers
 from ttp._tables.headed import Headed, find_header, headed_at, without_header
 from ttp._tables.header import Header
-from ttp._tables.numbers import is_entry, is_text, whole_numbers
 from ttp._tables.patterns import Ends, are_patterned
 from ttp._tables.query import Agreement, Query
 from ttp._tables.sheet import Sheet
 from ttp._tables.titles import without_titles
 from ttp._tables.vocabulary import has_role, is_id, speaks_of_speed, speaks_of_time
-from ttp._types import COLS, ROWS, Ints
 
 MOST_GUESSED_COLUMNS = 12  # the first ones, among which unnamed ends are looked for
 FIRST_ROWS = 2048  # in which the columns of most matrices already repeat a pair

@@ -7,26 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from ttp._errors import InputError
-from ttp._labels import AMOUNT_ROLES, PLACES, Labels, numbered
-from ttp._messages import Message, Option
-from ttp._sources.sparse import Entries
+from ttp._common.errors import InputError
+from ttp._common.identity import keys_if_alike, located, place_keys, respelled
+from ttp._common.labels import AMOUNT_ROLES, PLACES, Labels, numbered
+from ttp._common.messages import Message, Option
+from ttp._common.types import COLS, ROWS, Array, Ints, offsets_of
+from ttp._solver.times.sparse import Entries
 from ttp._tables.axes import axis_of
 from ttp._tables.headed import MOST_COLUMNS, Headed
-from ttp._tables.identity import (
-    Spellings,
-    keys_if_alike,
-    located,
-    place_keys,
-    places_among,
-    respelled,
-)
 from ttp._tables.labelled import Labelled
 from ttp._tables.names import numbered_names
 from ttp._tables.query import Choices, Known, Query
 from ttp._tables.sheet import AMOUNTS, Kind
+from ttp._tables.spellings import Spellings, places_among
 from ttp._tables.vocabulary import has_role, is_id, speaks_of_speed, speaks_of_time
-from ttp._types import COLS, ROWS, Array, Ints, offsets_of
 
 ROLES = ("time", "cost", "capacity", *AMOUNT_ROLES)
 

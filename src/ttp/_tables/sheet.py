@@ -8,9 +8,9 @@ from typing import Any, NamedTuple, NoReturn, Self
 
 import numpy as np
 
-from ttp._errors import InputError
-from ttp._messages import Message, Option
-from ttp._types import Array, Flags, Ints
+from ttp._common.errors import InputError
+from ttp._common.messages import Message, Option
+from ttp._common.types import Array, Flags, Ints
 
 
 class Kind(NamedTuple):

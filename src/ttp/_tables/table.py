@@ -3,13 +3,13 @@
 from collections.abc import Hashable, Sequence
 from typing import Any, Literal, get_args
 
-from ttp._errors import InputError
-from ttp._export import exported
+from ttp._common.errors import InputError
+from ttp._common.export import exported
+from ttp._common.words import listed, shown
+from ttp._streets.tags import given_speed
 from ttp._tables.coordinates import given_system
 from ttp._tables.frames import collected
 from ttp._tables.query import DECIMAL_MARKS, LABELS, MODES, SPELLINGS, UNLISTED, UNROUTED, Choices
-from ttp._tables.street_tags import given_speed
-from ttp._words import listed, shown
 
 Layout = Literal["matrix", "transposed", "tableau", "routes", "triples"]
 

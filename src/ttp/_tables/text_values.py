@@ -6,10 +6,11 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from ttp._errors import InputError
-from ttp._messages import Option
-from ttp._tables.decimal_mark import find_decimal_mark
-from ttp._tables.numbers import (
+from ttp._common.errors import InputError
+from ttp._common.messages import Option
+from ttp._common.types import INT64_MAX, Array, Flags
+from ttp._common.words import brief, text_of
+from ttp._tables.cell_text import (
     NO_ROUTE,
     UNLIMITED,
     Duration,
@@ -17,11 +18,9 @@ from ttp._tables.numbers import (
     parse,
     parse_degrees,
     refuse_unsaved,
-    text_of,
 )
+from ttp._tables.decimal_mark import find_decimal_mark
 from ttp._tables.sheet import Kind, Sheet
-from ttp._types import INT64_MAX, Array, Flags
-from ttp._words import brief
 
 MARK_NAMES = {".": "point", ",": "comma"}
 MICROSECONDS = 10**6

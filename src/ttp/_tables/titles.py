@@ -1,7 +1,7 @@
 """The lines of text that people write above a table."""
 
+from ttp._tables.cell_text import is_entry, is_text, is_value
 from ttp._tables.headed import MOST_TITLE_ROWS
-from ttp._tables.numbers import is_entry, is_text, is_value
 from ttp._tables.sheet import Sheet
 from ttp._tables.vocabulary import has_role, is_id
 

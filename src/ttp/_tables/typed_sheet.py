@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from ttp._errors import InputError
-from ttp._labels import numbered
+from ttp._common.errors import InputError
+from ttp._common.labels import numbered
+from ttp._common.types import Array, Flags, Ints
+from ttp._common.words import text_of
 from ttp._tables import frames
-from ttp._tables.numbers import text_of
 from ttp._tables.sheet import Axis, Dialect, Kind, Sheet
 from ttp._tables.text_values import TextReader, in_coarse_ticks, marked_as_gaps, refuse_negative
-from ttp._types import Array, Flags, Ints
 
 HEADER = -1  # where the row of names is stored
 PEEKED_ROWS = 128  # the layout is told from the first rows, so their texts are kept

@@ -18,7 +18,7 @@ from ttp._kernels.support.types cimport (
 import numpy as np
 
 from ttp._kernels.support.rare_paths import TAKEN
-from ttp._threads import share_out
+from ttp._common.threads import share_out
 
 cdef enum:
     TILE_ROWS = 64  # one word of the columns' bitmap

@@ -3,7 +3,7 @@ from libc.stdint cimport int64_t
 from ttp._kernels.support.types cimport Index
 
 
-cdef struct Candidate:  # matches CANDIDATE in _sources/candidate_list.py
+cdef struct Candidate:  # matches CANDIDATE in _solver/times/candidate_list.py
     double score  # lower is better
     int64_t value  # a key, or the bits of a cost
     int64_t partner  # the node at the other end, or NONE

@@ -1,4 +1,4 @@
-# Between the times in a matrix and their keys. _sources/scale.py does the same in NumPy.
+# Between the times in a matrix and their keys. _solver/times/scale.py does the same in NumPy.
 
 from libc.stdint cimport INT32_MAX, INT32_MIN, INT64_MAX, int32_t, int64_t
 

@@ -1,0 +1,106 @@
+"""A file argument may go on to name a sheet and a range of cells: `book.xlsx:Model:B2:F5`."""
+
+import os
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from ttp._common.errors import InputError
+from ttp._io.file_bytes import STANDARD_INPUT
+from ttp._tables.header import Header
+from ttp._tables.vocabulary import has_role
+
+MARKS = ":!#"  # any of these may follow the file's name
+CELL = r"\$?([A-Za-z]{1,4})\$?([1-9][0-9]{0,8})"
+RANGE = re.compile(rf"(?:(.*)[{MARKS}])??{CELL}:{CELL}", re.DOTALL)
+
+
+class CellRange(NamedTuple):
+    """Counted from 1, with both ends included."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+    def __str__(self) -> str:
+        return f"{column_letters(self.left)}{self.top}:{column_letters(self.right)}{self.bottom}"
+
+
+class Address(NamedTuple):
+    path: str
+    sheet: str | None = None
+    cells: CellRange | None = None
+
+    def __str__(self) -> str:
+        return ":".join(str(part) for part in self if part is not None)
+
+
+def address_of(argument: str) -> Address:
+    """A file of just this name comes first, whatever marks its name holds."""
+    if not os.path.exists(argument):
+        for end in reversed([k for k, letter in enumerate(argument) if letter in MARKS]):
+            path = argument[:end]
+            if path == STANDARD_INPUT or (os.path.exists(path) and not os.path.isdir(path)):
+                return within(path, argument[end + 1 :])
+    return Address(argument)
+
+
+def within(path: str, part: str) -> Address:
+    """`part` is a sheet, a range, or both."""
+    if (found := RANGE.fullmatch(part)) is None:
+        return Address(path, _unquoted(part))
+    sheet, left, top, right, bottom = found.groups()
+    rows, cols = sorted([int(top), int(bottom)]), sorted(map(_column_number, (left, right)))
+    return Address(path, _unquoted(sheet), CellRange(rows[0], cols[0], rows[1], cols[1]))
+
+
+def _unquoted(sheet: str | None) -> str | None:
+    """Excel writes `'Week 3'!A1:E4`."""
+    if sheet and len(sheet) > 2 and sheet[0] == sheet[-1] == "'":
+        return sheet[1:-1].replace("''", "'")
+    return sheet or None
+
+
+def _column_number(letters: str) -> int:
+    return sum(26**k * (ord(c) - ord("A") + 1) for k, c in enumerate(reversed(letters.upper())))
+
+
+def column_letters(number: int) -> str:
+    letters = ""
+    while number:
+        number, rest = divmod(number - 1, 26)
+        letters = chr(ord("A") + rest) + letters
+    return letters
+
+
+Changes = dict[str, Address]  # a part of a file for each of some roles
+
+
+class Unsettled(InputError):
+    """Several parts of a file could be meant. Each offer is tried before it is suggested."""
+
+    def __init__(self, message: str, role: str, offers: Iterable[Changes]) -> None:
+        super().__init__(message)
+        self.role, self.offers = role, offers
+
+
+def chosen_part(names: list[str], address: Address, role: str, noun: str) -> str:
+    """Of a file's layers or matrices: the one that was asked for, is alone, or suits the role."""
+    titles, path = Header(names), address.path
+    if address.sheet is not None:
+        found = (
+            [address.sheet]
+            if address.sheet in names
+            else [names[k] for k in titles.named(address.sheet)]
+        )
+        if len(found) != 1:
+            raise InputError(f"{path} has no {noun} {address.sheet!r}; it has {titles}")
+        return found[0]
+    found = names if len(names) == 1 else [name for name in names if has_role(name, role)]
+    if len(found) != 1:
+        example = f", as in {path}:{names[0]}" if names else ""
+        raise InputError(
+            f"{path} has {titles}. Name the {noun} with the {role} after the file{example}"
+        )
+    return found[0]

@@ -1,0 +1,179 @@
+"""Write layers into a GeoPackage, and keep those that ttp did not write.
+
+GDAL writes into a copy, which SQLite then moves into the file in one transaction. Renaming the copy
+would corrupt a file that a GIS has open, or whose write-ahead log lies beside it.
+"""
+
+import os
+import sqlite3
+import warnings
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import closing, contextmanager, suppress
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from ttp._common.errors import InputError
+from ttp._common.labels import PLACES, SIDES, Labels
+from ttp._common.optional import require
+from ttp._io.map_layers import FIELDS, Features
+from ttp._io.replacing import draft_beside
+from ttp._solver.results.columns import arrow_table
+from ttp._tables.coordinates import System
+from ttp._tables.earth import as_xy, is_on_earth
+
+PURPOSE = "writing a GeoPackage"
+OPTIONAL_FIELDS = {"fid", "geom", "plan", "snap_distance"}
+
+
+def geopackage_libraries() -> list[Any]:
+    return [require(module, PURPOSE, "geo") for module in ("pyogrio", "shapely", "pyarrow")]
+
+
+def check_geopackage(path: str, names: Iterable[str]) -> None:
+    """Refuse to write these layers before the work starts."""
+    geopackage_libraries()
+    if os.path.exists(path):
+        with _opened(path, path) as database:
+            _own_layers(database, path, names)
+
+
+def write_geopackage(
+    path: str,
+    layers: Mapping[str, Iterable[Features]],
+    labels: Labels,
+    system: System,
+    unit: str | None,
+    *,
+    is_whole_plan: bool,
+) -> None:
+    """A whole plan also takes away the other layers of an earlier one."""
+    is_new = not os.path.exists(path)
+    # The pieces of a layer must agree on the type of their names, so all names settle it.
+    named = zip(PLACES, labels, strict=True)
+    types = {side: arrow_table({side: [*(own or [0])]}, PURPOSE)[side].type for side, own in named}
+    with draft_beside(path) as draft, _opened(":memory:" if is_new else path, path) as earlier:
+        version, own = _version_of(earlier), _own_layers(earlier, path, layers)
+        if _tables_of(earlier):
+            with _opened(draft, path) as copy:
+                earlier.backup(copy)
+                _drop(copy, own if is_whole_plan else own & layers.keys())
+        for name, pieces in layers.items():
+            _write_layer(
+                draft, name, (_table_of(each, system, types) for each in pieces), system, unit
+            )
+        if _version_of(earlier) != version or is_new == os.path.exists(path):
+            raise InputError(f"cannot write {path}: another program changed it meanwhile")
+        if is_new:
+            for log in ("-wal", "-shm", "-journal"):  # of a file that was deleted without them
+                with suppress(FileNotFoundError):
+                    os.remove(os.path.realpath(path) + log)
+            os.replace(draft, os.path.realpath(path))
+        else:
+            with _opened(draft, path) as copy:
+                copy.backup(earlier, progress=_refuse_busy)
+
+
+@contextmanager
+def _opened(file: str | os.PathLike[str], path: str) -> Iterator[sqlite3.Connection]:
+    try:
+        with closing(sqlite3.connect(file, isolation_level=None)) as database:
+            yield database
+    except sqlite3.Error as error:
+        raise InputError(f"cannot write {path} as a GeoPackage: {error}") from None
+
+
+def _refuse_busy(status: int, *_: int) -> None:
+    """Python would go on waiting for the lock for ever."""
+    if status in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
+        raise sqlite3.OperationalError("another program is using it")
+
+
+def _version_of(database: sqlite3.Connection) -> Any:
+    return database.execute("pragma data_version").fetchone()
+
+
+def _tables_of(database: sqlite3.Connection) -> dict[str, set[str]]:
+    """With the columns of those that ttp may write to."""
+    names = database.execute("select lower(name) from sqlite_master where type != 'trigger'")
+    query = "select name from pragma_table_info(?)"
+    return {
+        name: {title for (title,) in database.execute(query, [name])}
+        if name in FIELDS or name.startswith("gpkg_")
+        else set()
+        for (name,) in names.fetchall()
+    }
+
+
+def _own_layers(database: sqlite3.Connection, path: str, wanted: Iterable[str]) -> set[str]:
+    """A layer is ttp's if it has just ttp's fields. The wanted ones must be, if they exist."""
+    if (tables := _tables_of(database)) and "gpkg_contents" not in tables:
+        raise InputError(f"will not write over {path}, which is a database but no GeoPackage")
+    own = {name for name in FIELDS if tables.get(name, set()) - OPTIONAL_FIELDS == {*FIELDS[name]}}
+    for name in (name for name in wanted if name in tables and name not in own):
+        raise InputError(
+            f"will not write over the layer {name!r} of {path}, which holds what ttp did not "
+            "write; choose another file, or rename that layer"
+        )
+    return own
+
+
+def _drop(database: sqlite3.Connection, layers: set[str]) -> None:
+    """With their entries in the standard's tables. No name of theirs stays in a free page."""
+    registers = [name for name, titles in _tables_of(database).items() if "table_name" in titles]
+    for layer in layers:
+        database.execute(f"drop table {layer}")
+        database.execute(f"drop table if exists rtree_{layer}_geom")
+        for register in registers:
+            quoted = register.replace('"', '""')
+            database.execute(f'delete from "{quoted}" where lower(table_name) = ?', [layer])
+    if layers:
+        database.execute("vacuum")
+
+
+def _write_layer(
+    file: os.PathLike[str], name: str, tables: Iterator[Any], system: System, unit: str | None
+) -> None:
+    pyogrio, _, pa = geopackage_libraries()
+    first, failures = next(tables), list[BaseException]()
+
+    def batches() -> Iterator[Any]:
+        try:
+            for each in chain([first], tables):
+                yield from each.cast(first.schema).to_batches()
+        except BaseException as failure:  # GDAL would report it as a fault of its own
+            failures.append(failure)
+
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "'crs' was not provided")
+        pyogrio.write_arrow(
+            pa.RecordBatchReader.from_batches(first.schema, batches()),
+            file,
+            driver="GPKG",
+            layer=name,
+            geometry_name="geometry",
+            geometry_type="Point" if name in SIDES else "LineString",
+            crs=system.name if is_on_earth(system) else None,
+            layer_metadata={"time_unit": unit} if unit else None,
+        )
+    if failures:
+        raise failures[0]
+
+
+def _table_of(layer: Features, system: System, types: dict[str, Any]) -> Any:
+    _, shapely, pa = geopackage_libraries()
+    columns = {title: _in_seconds(cells) for title, cells in layer.columns.items()}
+    points = as_xy(layer.vertices[:, :2], system)
+    if layer.lines is None or len(points) == 0:
+        shapes = shapely.points(points)
+    else:
+        shapes = shapely.linestrings(points, indices=layer.lines)
+    geometries = pa.array(shapely.to_wkb(shapes), pa.binary())
+    table = arrow_table(columns, PURPOSE).append_column("geometry", geometries)
+    return table.cast(pa.schema(f.with_type(types.get(f.name, f.type)) for f in table.schema))
+
+
+def _in_seconds(cells: Any) -> Any:
+    is_span = isinstance(cells, np.ndarray) and cells.dtype.kind == "m"
+    return cells / np.timedelta64(1, "s") if is_span else cells

@@ -1,0 +1,125 @@
+"""A plan as layers of features: its routes, the loads on its roads, and its places."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ttp._common.labels import PLACES
+from ttp._common.types import COLS, ROWS, Array, Ints
+from ttp._solver.results.columns import main_partners, names_of, shipment_columns, side_columns
+from ttp._solver.results.plans import Plan
+from ttp._solver.results.shipment_lines import HEADINGS
+from ttp._streets.network import Network, graph_of, loads_of, paths_of, positions_of, routes_of
+from ttp._streets.road_shapes import vertices_along
+from ttp._streets.traffic import lines_along
+from ttp._tables.coordinates import Coordinates
+
+FIRST_ROUTES = 500  # that show how many vertices a route has
+GROWTH = 8  # from one piece to the next, as later routes may be longer
+NODES_AT_ONCE = 1_000_000  # or vertices
+
+
+class Features(NamedTuple):
+    columns: dict[str, Any]
+    vertices: Array
+    lines: Ints | None = None  # the feature that each vertex is on. None if each is a point
+
+
+class Scene(NamedTuple):
+    """A plan and where it takes place."""
+
+    plan: Plan
+    coordinates: Coordinates
+    network: Network | None  # if it has coordinates
+
+    def positions(self, side: int) -> Any:
+        return slice(None) if self.network is None else positions_of(self.network, self.plan)[side]
+
+    def points(self, side: int) -> Array:
+        return np.asarray(
+            (self.coordinates.sources, self.coordinates.sinks)[side][self.positions(side)]
+        )
+
+
+def layer_names(network: Network | None) -> list[str]:
+    """Those that a plan has."""
+    lacking = {"loads", "snaps"} if network is None else set()
+    lacking |= {"snaps"} if network is not None and graph_of(network).snapped is None else set()
+    return [name for name in LAYERS if name not in lacking]
+
+
+def _pairs(columns: dict[str, Any], starts: Array, ends: Array) -> Features:
+    vertices = np.stack([starts, ends], axis=1).reshape(-1, starts.shape[1])
+    return Features(columns, vertices, np.arange(len(vertices)) // 2)
+
+
+def _routes(scene: Scene) -> Iterator[Features]:
+    """Paths along roads are found a piece at a time, to bound their memory."""
+    plan, network = scene.plan, scene.network
+    columns = shipment_columns(plan) | {"slowest": np.asarray(plan.times == plan.time, bool)}
+    if network is None or len(plan.rows) == 0:
+        yield _pairs(columns, scene.points(ROWS)[plan.rows], scene.points(COLS)[plan.cols])
+        return
+    graph, (rows, cols) = graph_of(network), routes_of(network, plan)
+    assert graph.streets is not None
+    piece = slice(0, FIRST_ROUTES)
+    while piece.start < len(rows):
+        paths = paths_of(network, rows[piece], cols[piece])
+        vertices, lines = lines_along(graph.streets, paths, graph.snapped and graph.snapped.stops)
+        yield Features({title: cells[piece] for title, cells in columns.items()}, vertices, lines)
+        fitting = NODES_AT_ONCE * len(paths) // max(sum(map(len, paths)), len(lines))
+        piece = slice(piece.stop, piece.stop + min(fitting + 1, GROWTH * len(paths)))
+
+
+def _loads(scene: Scene) -> Features:
+    assert scene.network is not None
+    graph, (ends, loads, _) = graph_of(scene.network), loads_of(scene.network, scene.plan)
+    assert graph.streets is not None
+    nodes = len(graph.names) - (graph.snapped.doors if graph.snapped else 0)
+    is_street, courses = (ends < nodes).all(axis=1), graph.streets.courses
+    vertices, lines = vertices_along(courses.spans[graph.streets.roads_between(ends[is_street])])
+    return Features({"amount": loads[is_street]}, courses.vertices[vertices], lines)
+
+
+def _places(scene: Scene, side: int) -> Features:
+    columns, partners = side_columns(scene.plan, side), main_partners(scene.plan, side)
+    names = list(names_of(scene.plan, 1 - side, partners))
+    columns[PLACES[1 - side]] = [
+        name if node >= 0 else None for name, node in zip(names, partners.tolist(), strict=True)
+    ]
+    snapped = None if scene.network is None else graph_of(scene.network).snapped
+    if snapped is not None and side in snapped.snaps:
+        columns["snap_distance"] = snapped.snaps[side].distances[scene.positions(side)]
+    return Features(columns, scene.points(side))
+
+
+def _snaps(scene: Scene) -> Features:
+    assert scene.network is not None
+    snapped, labels = graph_of(scene.network).snapped, scene.network.labels
+    assert snapped is not None
+    sides, names = list[str](), list[str]()
+    for side, own in snapped.snaps.items():
+        sides += [PLACES[side]] * len(own.places)
+        names += map(str, labels[side] or range(len(own.places)))
+    places, points, distances = (
+        np.concatenate([own[field] for own in snapped.snaps.values()]) for field in range(3)
+    )
+    return _pairs({"side": sides, "place": names, "distance": distances}, places, points)
+
+
+LAYERS: dict[str, Callable[[Scene], Iterable[Features]]] = {  # each comes in pieces
+    "routes": _routes,
+    "loads": lambda scene: [_loads(scene)],
+    "sources": lambda scene: [_places(scene, ROWS)],
+    "destinations": lambda scene: [_places(scene, COLS)],
+    "snaps": lambda scene: [_snaps(scene)],
+}
+_PLACE_FIELDS = "amount", "shipped", "share_used", "mean_time", "longest_time"
+FIELDS = {  # of each layer, besides the number of a frontier's plan and a place's snap_distance
+    "routes": (*HEADINGS, "slowest"),
+    "loads": ("amount",),
+    "sources": ("source", *_PLACE_FIELDS, "destination"),
+    "destinations": ("destination", *_PLACE_FIELDS, "source"),
+    "snaps": ("side", "place", "distance"),
+}

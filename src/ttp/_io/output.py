@@ -1,0 +1,71 @@
+"""A result as the bytes of a file, in the format that the file's suffix names."""
+
+import io
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow.parquet
+
+from ttp._io.plan_documents import frontier_document, json_text, plan_document
+from ttp._io.plan_sheets import (
+    Pages,
+    delimited_text,
+    frontier_pages,
+    place_pages,
+    plan_pages,
+    workbook_bytes,
+)
+from ttp._solver.results.columns import arrow_table, shipment_columns
+from ttp._solver.results.plans import Delivery, Plan, Solution
+
+WITH_MARK = "utf-8-sig"  # without the mark, Excel takes the text for a code page
+
+
+class Findings(NamedTuple):
+    """One plan or the plans of a frontier, with what only their input files tell."""
+
+    result: Solution | Delivery | list[Plan]
+    unit: str | None
+    has_room: bool = False  # the destinations' amounts are capacities
+
+    def document(self) -> dict[str, Any]:
+        if isinstance(self.result, list):
+            return frontier_document(self.result, self.unit)
+        return plan_document(self.result, self.unit)
+
+    def pages(self) -> Pages:
+        result = self.result
+        return (
+            frontier_pages(result)
+            if isinstance(result, list)
+            else plan_pages(result, self.has_room)
+        )
+
+    def sheets(self) -> Pages:
+        return self.pages() | ({} if isinstance(self.result, list) else place_pages(self.result))
+
+    def parquet(self) -> bytes:
+        """The shipments; those of a frontier with the number of their plan."""
+        plans = self.result if isinstance(self.result, list) else [self.result]
+        tables = []
+        for number, plan in enumerate(plans, 1):
+            first = {"plan": np.full(len(plan.rows), number)} if plans is self.result else {}
+            tables.append(arrow_table(first | shipment_columns(plan), "writing Parquet"))
+        buffer = io.BytesIO()
+        pyarrow.parquet.write_table(pyarrow.concat_tables(tables), buffer)
+        return buffer.getvalue()
+
+
+WRITERS: dict[str, Callable[[Findings], bytes]] = {
+    ".csv": lambda found: delimited_text(found.pages()).encode(WITH_MARK),
+    ".tsv": lambda found: delimited_text(found.pages(), "\t").encode(WITH_MARK),
+    ".xlsx": lambda found: workbook_bytes(found.sheets()),
+    ".parquet": Findings.parquet,
+    ".json": lambda found: json_text(found.document()).encode(),
+}
+
+
+def suffix_of(path: str) -> str:
+    return Path(path).suffix.lower()

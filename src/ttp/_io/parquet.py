@@ -1,0 +1,86 @@
+"""Parquet files. Their columns keep their types."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.parquet
+
+from ttp._io.file_bytes import damage_as_input_error
+from ttp._io.text_sheet import check_table
+from ttp._tables.query import SHAPE_ROLES
+from ttp._tables.sheet import Dialect, Sheet
+from ttp._tables.typed_sheet import Columns, typed_sheet
+
+
+def read_parquet(data: bytes, path: str, role: str, dialect: Dialect) -> Sheet:
+    with damage_as_input_error(path, "Parquet"):
+        file = pyarrow.parquet.ParquetFile(pa.BufferReader(data))
+        check_table(path, file.metadata.num_rows, file.metadata.num_columns)
+        table = file.read(use_threads=False)
+        table.validate(full=True)
+        # pandas stores the labels of the rows last or, if they are a range, only describes them.
+        index = (table.schema.pandas_metadata or {}).get("index_columns", [])
+        if len(index) == 1 and isinstance(index[0], dict):
+            table, index = _with_range(table, index[0])
+        geometry, crs = _geometry_in((table.schema.metadata or {}) if role in SHAPE_ROLES else {})
+        return sheet_of_arrow(table, replace(dialect, crs=crs or dialect.crs), geometry, index)
+
+
+def sheet_of_arrow(
+    table: Any, dialect: Dialect, geometry: str | None, index: Sequence[Any] = ()
+) -> Sheet:
+    """The columns of the `index` come first. That of the `geometry` holds WKB."""
+    names = table.column_names
+    order = sorted(range(len(names)), key=lambda col: names[col] not in index)
+    stored = [
+        (_as_bytes if names[col] == geometry else _usable)(table.column(col)) for col in order
+    ]
+    titles = ["geometry" if names[col] == geometry else names[col] for col in order]
+    levels = sum(name in index for name in names)
+    columns = Columns(titles, table.num_rows, stored.__getitem__)
+    return typed_sheet(columns, replace(dialect, index=int(levels == 1)), headed=True)
+
+
+def _geometry_in(metadata: dict[bytes, bytes]) -> tuple[str | None, str | None]:
+    """GeoParquet's main column of geometries, if it is WKB, and its system."""
+    if b"geo" not in metadata:
+        return None, None
+    about = json.loads(metadata[b"geo"])
+    column = about.get("columns", {}).get(name := about.get("primary_column"), {})
+    if column.get("encoding") != "WKB":
+        return None, None
+    crs = column.get("crs", "OGC:CRS84")
+    if isinstance(crs, dict):
+        crs = "{authority}:{code}".format(**crs["id"]) if "id" in crs else json.dumps(crs)
+    return name, crs
+
+
+def _as_bytes(column: Any) -> Any:
+    """Without GeoArrow's type around them."""
+    chunks = [getattr(chunk, "storage", chunk) for chunk in column.chunks]
+    return pa.chunked_array(chunks, getattr(column.type, "storage_type", column.type))
+
+
+def _with_range(table: Any, index: dict[str, Any]) -> tuple[Any, list[str]]:
+    """With that index as a column, unless it only counts the rows or no longer fits them."""
+    labels, name = range(index["start"], index["stop"], index["step"]), index["name"]
+    if len(labels) != table.num_rows or (name is None and labels == range(len(labels))):
+        return table, []
+    name = "__index_level_0__" if name is None or name in table.column_names else str(name)
+    return table.append_column(name, pa.array(labels, pa.int64())), [name]
+
+
+def _usable(column: Any) -> Any:
+    """Numbers and durations as they are, and all else as text."""
+    if pa.types.is_dictionary(column.type):
+        column = column.cast(column.type.value_type)
+    kinds = pa.types.is_integer, pa.types.is_floating, pa.types.is_duration, pa.types.is_string
+    if any(is_kind(column.type) for is_kind in kinds):
+        return column
+    try:
+        return column.cast(pa.large_string())
+    except (pa.ArrowNotImplementedError, pa.ArrowInvalid):  # such as a column of geometries
+        return pa.chunked_array([pa.repeat(f"<{column.type}>", len(column))])

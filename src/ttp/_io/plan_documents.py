@@ -1,0 +1,183 @@
+"""Plans as JSON documents. Every later release must read them; see docs/output.md."""
+
+import datetime
+import json
+import math
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from ttp._common.errors import InputError
+from ttp._common.labels import PLACES, SIDES
+from ttp._common.types import COLS, ROWS
+from ttp._solver.results.choice import Choice
+from ttp._solver.results.plan_fields import labels_of, terms_of
+from ttp._solver.results.plans import Delivery, Plan, Solution
+from ttp._solver.results.proofs import Certificate, Prices, PriceSteps
+
+FORMAT_VERSION = 1
+# Each kind proves something else, so a reader must never take one for another.
+FORMATS: dict[str, type[Plan]] = {
+    "ttp-choice": Choice,
+    "ttp-plan": Solution,
+    "ttp-delivery": Delivery,
+    "ttp-shipments": Plan,
+}
+OPTIONS = ("missing", "tolerance", "has_capacity")
+
+
+def json_text(document: dict[str, Any]) -> str:
+    """A line for each field and each record. Pure ASCII, so any console can carry it."""
+
+    def spelled(value: Any) -> str:
+        if isinstance(value, list) and value and isinstance(value[0], dict):
+            return "[\n" + ",\n".join(f"    {json.dumps(each)}" for each in value) + "\n  ]"
+        return json.dumps(value)
+
+    fields = (f"  {json.dumps(key)}: {spelled(value)}" for key, value in document.items())
+    return "{\n" + ",\n".join(fields) + "\n}\n"
+
+
+def json_number(value: Any) -> int | float:
+    """A duration becomes seconds, and a whole float an integer."""
+    if isinstance(value, datetime.timedelta):
+        value = value / datetime.timedelta(seconds=1)
+    if isinstance(value, np.timedelta64):
+        value = value / np.timedelta64(1, "s")
+    if isinstance(value, (int, np.integer, np.bool_)):
+        return int(value)
+    number = float(value)
+    return int(number) if number.is_integer() and abs(number) < 2**53 else number
+
+
+def finite_number(value: Any) -> int | float | None:
+    """None for no plan, no trip or no limit."""
+    number = json_number(value)
+    return number if abs(number) < math.inf else None
+
+
+def shipment_records(plan: Plan, which: Any = slice(None)) -> list[dict[str, Any]]:
+    ends = _names(plan, ROWS, plan.rows[which]), _names(plan, COLS, plan.cols[which])
+    amounts, times = plan.amounts[which].tolist(), plan.times[which]
+    return [
+        {"source": source, "destination": sink, "amount": amount, "time": json_number(time)}
+        for source, sink, amount, time in zip(*ends, amounts, times, strict=True)
+    ]
+
+
+def time_unit_of(plan: Plan, unit: str | None) -> str | None:
+    return "seconds" if plan.times.dtype.kind == "m" else unit
+
+
+def plan_document(plan: Plan, unit: str | None) -> dict[str, Any]:
+    kind = next(name for name, cls in FORMATS.items() if isinstance(plan, cls))
+    document = _heading(kind, plan, unit)
+    if isinstance(plan, Delivery):
+        document |= {"deadline": _or_null(json_number(plan.deadline)), "delivered": plan.delivered}
+    document |= {"time": json_number(plan.time), "shipments": shipment_records(plan)}
+    if isinstance(plan, (Solution, Delivery)):
+        document["certificate"] = _certificate(plan, plan.certificate)
+    if isinstance(plan, Delivery) and plan.time_certificate is not None:
+        document["time_certificate"] = _certificate(plan, plan.time_certificate)
+    if isinstance(plan, Choice):
+        document |= choice_fields(plan)
+    is_duration, terms = plan.times.dtype.kind == "m", terms_of(plan)
+    return document | {
+        **{key: _names(plan, side, range(plan.shape[side])) for side, key in enumerate(SIDES)},
+        "unused_supply": list(map(_or_null, plan.unused_supply.tolist())),
+        "unmet_demand": plan.unmet_demand.tolist(),
+        "objective": terms.objective,
+        "cost": None if plan.cost is None else _exactly(plan.cost),
+        "prices": plan.prices and _prices(plan.prices),
+        "options": {key: getattr(terms, key) for key in OPTIONS}
+        | ({"pro_rata": True} if terms.pro_rata else {}),
+        "duration_tick": np.datetime_data(plan.times.dtype)[0] if is_duration else None,
+    }
+
+
+def frontier_document(plans: list[Plan], unit: str | None) -> dict[str, Any]:
+    return _heading("ttp-frontier", plans[0], unit) | {
+        "objective": terms_of(plans[0]).objective,
+        "plans": [
+            {
+                "time": json_number(plan.time),
+                "cost": json_number(plan.cost),
+                "shipments": shipment_records(plan),
+            }
+            for plan in plans
+        ],
+    }
+
+
+def _heading(kind: str, plan: Plan, unit: str | None) -> dict[str, Any]:
+    return {"format": kind, "format_version": FORMAT_VERSION, "time_unit": time_unit_of(plan, unit)}
+
+
+def choice_fields(plan: Choice) -> dict[str, Any]:
+    terms = terms_of(plan)
+    sites, unsplit = terms.site_side, terms.unsplit_side
+    return {
+        "lower_bound": json_number(plan.lower_bound),
+        "certified_time": json_number(plan.certified_time),
+        "uses_highs": terms.uses_highs,
+        "site_side": None if sites is None else SIDES[sites],
+        "chosen": None if sites is None else _names(plan, sites, plan.chosen),
+        "kept_open": None if plan.kept_open is None else _names(plan, sites or 0, plan.kept_open),
+        "least_count": plan.least_count,
+        "unsplit_side": None if unsplit is None else SIDES[unsplit],
+    }
+
+
+def _certificate(plan: Plan, proof: Certificate) -> dict[str, Any]:
+    return {
+        "sinks": _names(plan, COLS, proof.sinks),
+        "sources": _names(plan, ROWS, proof.sources),
+        "needed": proof.needed,
+        "available": proof.available,
+        "mirrored": proof.mirrored,
+    }
+
+
+def _prices(prices: Prices | PriceSteps) -> dict[str, Any]:
+    if isinstance(prices, PriceSteps):
+        return {key: triples.tolist() for key, triples in vars(prices).items()}
+    return {key: list(map(_exactly, getattr(prices, key))) for key in ("sources", "sinks")}
+
+
+def _or_null(value: float) -> float | None:
+    """JSON has no infinity, so null stands for "without limit"."""
+    return None if value == math.inf else value
+
+
+def _exactly(value: Any) -> int | float | str:
+    """A proof must not be rounded, so a fraction that no float holds is written as "1/3"."""
+    if not isinstance(value, (Fraction, Decimal)):
+        return json_number(value)
+    exact = Fraction(value)
+    if exact.denominator == 1:
+        return exact.numerator
+    return float(exact) if abs(exact) < 2**53 and float(exact) == exact else str(exact)
+
+
+def _names(plan: Plan, side: int, nodes: Any) -> list[Any]:
+    labels = labels_of(plan)
+    return [json_name(labels.label(side, int(node)), side) for node in nodes]
+
+
+def json_name(label: Any, side: int) -> Any:
+    if isinstance(label, tuple):
+        return [json_name(p.item() if isinstance(p, np.generic) else p, side) for p in label]
+    if not is_name(label):
+        raise InputError(
+            f"JSON cannot name the {PLACES[side]} {label!r}; label the places with text, numbers "
+            "or tuples of these"
+        )
+    return label
+
+
+def is_name(value: Any) -> bool:
+    if isinstance(value, float):
+        return math.isfinite(value)
+    return isinstance(value, (str, int)) and not isinstance(value, bool)

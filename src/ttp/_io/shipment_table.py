@@ -1,0 +1,62 @@
+"""A table of shipments that a person wrote or edited."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ttp._common.errors import InputError
+from ttp._common.identity import located
+from ttp._common.labels import PLACES, Labels, printable
+from ttp._common.types import COLS, ROWS, Array, Ints
+from ttp._io.inputs import Inputs
+from ttp._io.plan_sheets import as_csv_text
+from ttp._tables.headed import Headed, find_header
+from ttp._tables.names import numbered_names
+from ttp._tables.sheet import AMOUNT, Sheet
+
+SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".parquet")
+
+
+def read_shipment_table(
+    path: str, inputs: Inputs, labels: Labels, shape: tuple[int, int]
+) -> tuple[Ints, Ints, Array]:
+    """Each row's source, destination and amount. Any times in it are not read."""
+    sheet = inputs.open(path, "plan")
+    table = (
+        find_header(sheet, lambda h: all(map(h.best, PLACES))) if isinstance(sheet, Sheet) else None
+    )
+    if table is None:
+        raise InputError(
+            f"{path} is not a plan: it needs the columns source, destination and amount"
+        )
+    ends = [_column(table, role) for role in PLACES]
+    rows, cols = (
+        _places(table.body[:, ends[side]].unmerged(), labels[side] or range(shape[side]), side)
+        for side in (ROWS, COLS)
+    )
+    if table.header.best("quantity") or table.body.width > 2 + len(table.header.best("time")):
+        return rows, cols, table.values(_column(table, "quantity"), AMOUNT)[0]
+    table.body.dialect.note("there are no amounts, so each row ships one unit")
+    return rows, cols, np.ones(len(rows), np.int64)
+
+
+def _column(table: Headed, role: str) -> int:
+    if len(cols := table.header.best(role)) != 1:
+        name = "amount" if role == "quantity" else role
+        raise InputError(f"{table.body.where} needs one column {name!r}; it has {table.header}")
+    return cols[0]
+
+
+def _places(column: Sheet, known: Sequence[Any], side: int) -> Ints:
+    codes, names = numbered_names(column)
+    places = located(names, known)
+    for spell in (printable, lambda name: as_csv_text(printable(name))):  # as ttp writes names
+        if (places < 0).any():
+            written = [spell(name) if isinstance(name, str) else name for name in known]
+            places = np.where(places < 0, located(names, written), places)
+    places = places[codes]
+    if (places < 0).any():
+        row = int((places < 0).argmax())
+        column.refuse(row, f"the problem has no {PLACES[side]} {names[codes[row]]!r}")
+    return places

@@ -1,1 +1,0 @@
-"""Each method turns a `Problem` into shipments and a cut."""

@@ -1,1 +1,0 @@
-"""The questions that follow the best time, each answered by solving again from a known flow."""

@@ -1,0 +1,1 @@
+"""Questions that take many solves: coverage, sensitivity, shares, sites and single sources."""

@@ -1,0 +1,114 @@
+"""HiGHS, asked only whether some whole numbers satisfy rows of small whole coefficients.
+
+Its tolerances are far below one half, by which each row is widened. So they cannot rule out a true
+solution. Whatever it finds is checked by the caller.
+"""
+
+import threading
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ttp import _core
+from ttp._common.optional import require
+from ttp._common.types import Array, Floats, Ints
+
+LARGEST_COEFFICIENT = 1 << 14
+POLL_SECONDS = 0.05
+OPTIONS = {
+    "output_flag": False,
+    "threads": 1,
+    "mip_max_improving_sols": 1,
+    "mip_detect_symmetry": False,
+}
+
+
+class Undecided(Exception):
+    """The effort that was allowed has been spent."""
+
+
+class Program(NamedTuple):
+    entries: tuple[Ints, Ints, Array]  # the row, the variable and the coefficient of each
+    sums: tuple[Array, Array]  # the least and the most of each row
+    bounds: tuple[Array, Array]  # and of each variable
+    costs: Array | None = None  # these only steer the search
+
+
+def highs_library() -> Any:
+    return require("highspy", "choosing sites or single sources", "sites")
+
+
+def relaxation_of(program: Program, monitor: "_core.Monitor") -> tuple[Floats, Floats] | None:
+    """The cheapest solution in fractions, and each row's price. None if HiGHS finds none."""
+    highs = _loaded(program, {"presolve": "off"})
+    _run(highs, highs.cbSimplexInterrupt, monitor)
+    if highs.getModelStatus() != highs_library().HighsModelStatus.kOptimal:
+        return None
+    solution = highs.getSolution()
+    return np.array(solution.col_value), np.array(solution.row_dual)
+
+
+def solution_of(
+    program: Program, most_nodes: int, monitor: "_core.Monitor", **options: Any
+) -> Ints | None:
+    """None if there is none.
+
+    Presolve finds solutions sooner, but can call a feasible program infeasible (HiGHS' issues 2432,
+    2585 and 3090). So a search without it has the last word.
+    """
+    found = _searched(program, most_nodes, monitor, options)
+    if found is None:
+        return _searched(program, most_nodes, monitor, options | {"presolve": "off"})
+    return found
+
+
+def _searched(
+    program: Program, most_nodes: int, monitor: "_core.Monitor", options: dict[str, Any]
+) -> Ints | None:
+    highspy, count = highs_library(), len(program.bounds[0])
+    highs = _loaded(program, options | {"mip_max_nodes": min(most_nodes, 2**31 - 1)})
+    highs.changeColsIntegrality(count, np.arange(count, dtype=np.int32), np.ones(count, np.uint8))
+    _run(highs, highs.cbMipInterrupt, monitor)
+    if highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible:
+        return np.asarray(np.rint(highs.getSolution().col_value), np.int64)
+    if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
+        return None
+    if highs.getModelStatus() == highspy.HighsModelStatus.kSolutionLimit:
+        raise Undecided
+    raise RuntimeError(f"HiGHS failed: {highs.modelStatusToString(highs.getModelStatus())}")
+
+
+def _loaded(program: Program, options: dict[str, Any]) -> Any:
+    highs, (rows, variables, values) = highs_library().Highs(), program.entries
+    count, order = len(program.bounds[0]), np.argsort(rows, kind="stable")
+    for name, value in (OPTIONS | options).items():
+        highs.setOptionValue(name, value)
+    everyone = np.arange(count, dtype=np.int32)
+    highs.addVars(count, *(np.asarray(each, np.float64) for each in program.bounds))
+    if program.costs is not None:
+        highs.changeColsCost(count, everyone, program.costs.astype(np.float64))
+    least, most = (np.asarray(each, np.float64) for each in program.sums)
+    starts = rows[order].searchsorted(np.arange(len(least))).astype(np.int32)
+    entries = variables[order].astype(np.int32), values[order].astype(np.float64)
+    highs.addRows(len(least), least, most, len(order), starts, *entries)
+    return highs
+
+
+def _run(highs: Any, interrupts: Any, monitor: "_core.Monitor") -> None:
+    """On a thread of its own, so that this one hears Ctrl-C, the time limit and progress."""
+    is_over, is_done = threading.Event(), threading.Event()
+
+    def work() -> None:
+        try:
+            highs.run()
+        finally:
+            is_done.set()
+
+    interrupts.subscribe(lambda event: event.interrupt(is_over.is_set()))
+    threading.Thread(target=work).start()
+    try:
+        while not is_done.wait(POLL_SECONDS):
+            monitor.check()
+            monitor.announce()
+    finally:
+        is_over.set()

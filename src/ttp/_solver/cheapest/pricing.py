@@ -1,0 +1,164 @@
+"""Find, among all allowed routes, the few that are cheapest at some prices."""
+
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from functools import partial, reduce
+
+import numpy as np
+
+from ttp import _core
+from ttp._common.types import COLS, ROWS, Array, Cells, Floats, Ints
+from ttp._solver.duality import Duals
+from ttp._solver.problem.capacities import Capacities
+from ttp._solver.problem.route_costs import RouteCosts
+from ttp._solver.times.blocks import Block
+from ttp._solver.times.candidate_list import CandidateList, Found, no_candidates
+from ttp._solver.times.point_clouds import Cloud
+from ttp._solver.times.source import Source
+
+SLOTS = 8  # routes that a pass keeps for a node; fewer for a customer of a few depots
+LOPSIDED = 16  # from this ratio, the longer side's routes give the shorter one enough
+
+PricePair = tuple[Floats, Floats]
+
+
+class Pricing:
+    """The routes between some rows and columns, which are numbered among themselves."""
+
+    def __init__(
+        self,
+        source: Source,
+        objective: RouteCosts,
+        nodes: tuple[Ints, Ints] | None = None,
+        limits: Capacities | None = None,
+    ) -> None:
+        """A part has no `limits`: it only serves for a guess."""
+        self.source, self.objective, self.limits = source, objective, limits
+        self.nodes = nodes or (np.arange(source.shape[ROWS]), np.arange(source.shape[COLS]))
+        self.shape = len(self.nodes[ROWS]), len(self.nodes[COLS])
+        self.unlisted: dict[int, PricePair] = {}  # see `note_listed`
+        self.cloud = None
+        if isinstance(source, Cloud):
+            self.cloud = source if nodes is None else source.part(*nodes)
+
+    def part(self, rows: Ints, cols: Ints) -> "Pricing":
+        nodes = self.nodes[ROWS][rows], self.nodes[COLS][cols]
+        return Pricing(self.source, self.objective, nodes)
+
+    def costs_at(self, rows: Array, cols: Array) -> Array:
+        rows, cols = self.nodes[ROWS][rows], self.nodes[COLS][cols]
+        return self.objective.at(rows, cols, self.source.at(rows, cols))
+
+    def best(
+        self, prices: PricePair, sides: list[int], saving: float = -np.inf
+    ) -> list[CandidateList]:
+        """For each node of these sides, some routes whose cost less the other's price is least.
+
+        That is their score, and their value is the cost. Only routes count that undercut the
+        prices of their ends by more than `saving`.
+        """
+        usual = sides_to_price(self.shape)
+        slots = SLOTS if len(usual) == 2 else SLOTS // 2 if sides == usual else 16 * SLOTS
+        lists = [CandidateList(side, self.shape[side], slots) for side in sides]
+        ceilings = tuple(
+            np.full(len(each), np.inf) if saving == -np.inf else each - saving for each in prices
+        )
+        if self.cloud is None or self.objective.power_of_time is None:
+            task = partial(_price, self.objective, self.nodes, prices, ceilings, slots, sides)
+            for found in self._scan(task):
+                for candidates, each in zip(lists, found, strict=True):
+                    candidates.merge(each)
+            return lists
+        unit, squarings = self.objective.power_of_time
+        for side, candidates in zip(sides, lists, strict=True):
+            priced = partial(
+                _core.PricedTree, prices=prices[1 - side], unit=unit, squarings=squarings
+            )
+            if side in self.unlisted:
+                earlier, lowest_scores = self.unlisted[side]
+                rise = (prices[1 - side] - earlier).max()  # infinite if one had no price
+                ceilings[side][lowest_scores > ceilings[side] + rise] = -np.inf
+            self.cloud.best_partners(candidates, priced, ceilings[side], self.objective.key)
+            if not self.objective.costs_are_times:
+                values = candidates.candidates["value"].view(np.float64)
+                values[:] = self.objective.over(Block(*self.nodes, values), values >= 0)
+        return lists
+
+    def note_listed(self, found: CandidateList, partners_prices: Floats) -> None:
+        """These routes, the best at those prices, are listed for good.
+
+        No other scored lower, so a tree need not search again for a node until prices move enough.
+        """
+        self.unlisted[found.side] = partners_prices, reduce(np.maximum, found.candidates["score"].T)
+
+    def _scan(self, task: Callable[[Block], list[Found]]) -> Iterator[list[Found]]:
+        if self.cloud is None:
+            return self.source.scan(task, *self.nodes)
+        blocks = self.cloud.polled(self.cloud.blocks_within(self.objective.key))
+        rows, cols = self.nodes
+        return (task(Block(rows[each.rows], cols[each.cols], each.times)) for each in blocks)
+
+
+def sides_to_price(shape: tuple[int, int], shipments: int | None = None) -> list[int]:
+    """The sides whose nodes look for routes, the longer first.
+
+    Many customers look among a few depots. A few calls look among a *fleet* that is mostly idle.
+    """
+    long = int(shape[COLS] > shape[ROWS])
+    if shape[long] < LOPSIDED * shape[1 - long]:
+        return [long, 1 - long]
+    is_fleet = shipments is not None and shipments < min(
+        shape[long] // 4, LOPSIDED * shape[1 - long]
+    )
+    return [1 - long] if is_fleet else [long]
+
+
+def routes_below(
+    source: Source, objective: RouteCosts, duals: Duals, bound: float | Fraction
+) -> Iterator[Cells]:
+    """All allowed routes whose reduced cost is below the bound, a block at a time."""
+    raised = max(2 * float(bound), 0)
+    ceilings = [duals.ceilings[ROWS] + raised, duals.ceilings[COLS]]
+    blocks = source.blocks_within(objective.key, ceilings if objective.costs_are_times else None)
+    for block in source.polled(blocks):
+        allowed = objective.allows(block)
+        costs = objective.exact_over(block, allowed)
+        is_near = allowed & duals.may_undercut(block.rows, block.cols, costs, -raised)
+        near = block.cells(is_near)
+        yield near.pick(duals.are_below(near.rows, near.cols, costs[is_near], bound))
+
+
+def routes_in(lists: list[CandidateList], known: Cells | None = None) -> Cells:
+    """The candidates, each once and but for those known, with their values as keys."""
+    parts: list[Cells] = []
+    for candidates in lists:
+        for earlier in [*parts, known] if known is not None else parts:
+            candidates.strike(earlier)
+        parts.append(candidates.cells())
+    return Cells.joined(parts)
+
+
+def _price(
+    objective: RouteCosts,
+    all_nodes: tuple[Ints, Ints],
+    prices: PricePair,
+    ceilings: tuple[Floats, ...],
+    slots: int,
+    sides: list[int],
+    block: Block,
+) -> list[Found]:
+    nodes = [np.searchsorted(all_nodes[side], block[side].ravel()) for side in (ROWS, COLS)]
+    if objective.costs_are_times and block.times.dtype == np.float64:
+        costs, dearest = block.times, float(objective.scale.working_of(objective.key))
+    else:
+        allowed = objective.allows(block)
+        costs, dearest = np.where(allowed, objective.over(block, allowed), np.inf), np.inf
+    found = []
+    for side in sides:
+        own, partners = nodes[side], nodes[1 - side]
+        candidates = no_candidates(len(own), slots)
+        candidates["score"] = ceilings[side][own, None]
+        lines = costs if side == ROWS else costs.T
+        _core.price_block(lines, dearest, prices[1 - side][partners], candidates)
+        found.append(Found.among(candidates, own, partners))
+    return found

@@ -1,0 +1,66 @@
+"""Sparse problems, solved on the times where they lie: _kernels/in_place/."""
+
+from ttp import _core
+from ttp._common.types import ROWS, Ints, Shipments
+from ttp._solver.fastest.in_memory import HeldSolver
+from ttp._solver.fastest.key_rule import with_rule
+from ttp._solver.fastest.solver import Cut
+from ttp._solver.problem.problem import Problem
+from ttp._solver.run import Run
+from ttp._solver.times.sparse import Sparse
+
+
+class PseudoflowSolver(HeldSolver):
+    """The threshold only rises. If it still does after so many rounds, the flow is handed over."""
+
+    engine = "pseudoflow"
+
+    def __init__(self, problem: Problem, run: Run, rounds: int) -> None:
+        super().__init__(problem, run)
+        self.rounds = rounds
+
+    def _search(self) -> Cut:
+        amounts = self.problem.amounts
+        kernel = self._sparse_kernel(amounts.target, _core.choose_sender(*amounts.units))
+        ending = kernel.solve(self.flow, self.rounds)
+        self.flow = plan = Shipments(*kernel.shipments())
+        self.hint = kernel.graph.threshold
+        if ending == _core.Ending.UNFINISHED:
+            del kernel  # to free its memory
+            self._hand_over()
+            return super()._search()
+        if ending == _core.Ending.SOLVED:
+            self.run.accept(self.hint, lambda: plan)
+        return Cut(*kernel.graph.cut_from(amounts.needy, amounts.units[amounts.needy] > 0))
+
+    def _maximize(self, key: int) -> Ints:
+        # With the rows as senders, the cut has the fewest columns that explain the shortfall.
+        kernel = self._sparse_kernel(min(self.problem.amounts.totals), ROWS)
+        is_maximum = kernel.deliver(min(key, self.problem.source.scale.limit), self.flow)
+        self.flow = Shipments(*kernel.shipments())
+        if is_maximum:
+            return kernel.graph.cut_nodes()
+        del kernel
+        self._hand_over()
+        return super()._maximize(key)
+
+    def _sparse_kernel(self, target: int, sender: int) -> "_core.Shipper | _core.Matcher":
+        return _core.Shipper(self._graph(), self.problem.amounts.units, target, sender)
+
+    def _graph(self) -> "_core.Bipartite":
+        source = self.problem.source
+        assert isinstance(source, Sparse)
+        values, rule = with_rule(source.entries.values, source)
+        graph = _core.Bipartite(*source.shape, rule, self.run.monitor)
+        if not graph.read_compressed(source.entries.starts, source.entries.ends, values):
+            source.validate()  # which names the bad time
+        return graph
+
+
+class MatchingSolver(PseudoflowSolver):
+    """For when every place has the same amount, so that each has one partner."""
+
+    engine = "matching"
+
+    def _sparse_kernel(self, target: int, sender: int) -> "_core.Matcher":
+        return _core.Matcher(self._graph(), self.problem.amounts.units[ROWS][0])

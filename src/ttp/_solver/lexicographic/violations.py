@@ -1,0 +1,104 @@
+"""Find routes that may break a lexicographic proof which was made on only some of them.
+
+The rule is in _kernels/lexicographic/partings.pyx. A dormant customer's word is its home's, and
+then the lowest of those that have not parted from it by the time of its own route.
+"""
+
+from functools import partial
+
+import numpy as np
+
+from ttp import _core
+from ttp._common.types import COLS, ROWS, Cells, Flags, Floats, Ints, flags_for
+from ttp._solver.cheapest.pricing import routes_in, sides_to_price
+from ttp._solver.lexicographic.dormant import Dormant
+from ttp._solver.lexicographic.levels import StepsOfProof
+from ttp._solver.times.candidate_list import CandidateList
+from ttp._solver.times.point_clouds import Cloud
+from ttp._solver.times.source import Source
+
+SLOTS = 4
+ABOVE_ZERO = float(np.finfo(np.float64).tiny)
+
+
+class Misfits:
+    def __init__(self, source: Source, key: int, dormant: Dormant, proof: StepsOfProof) -> None:
+        self.source, self.key, self.dormant = source, key, dormant
+        self.nodes = [np.arange(size) for size in source.shape]  # as the proof numbers them
+        self.nodes[dormant.side] = dormant.awake
+        rows, cols = (len(each) + 1 for each in self.nodes)
+        sources, sinks = (each[~proof.is_set[each[:, 0]]] for each in proof.prices)
+        sources[:, 1] %= rows
+        sinks[:, 1], sinks[:, 2] = rows + sinks[:, 1] % cols, -sinks[:, 2]
+        entries = np.concatenate([sources, sinks])
+        entries = entries[np.argsort(entries[:, 0], kind="stable")].T.copy()
+        times = self._times_of(proof.routes.keys)
+        self.order = _core.WordOrder(rows + cols, tuple(entries), times, source.run.monitor)
+
+    def find(self, known: Cells, stride: int) -> tuple[Cells, Ints]:
+        """Some routes that are not known, and the dormant customers that they call for.
+
+        Of those, one in `stride` is looked at. If that is 1 and nothing is found, the proof holds.
+        """
+        dormant, side, slots = self.dormant, self.dormant.side, SLOTS
+        is_asleep = dormant.numbers < 0
+        asleep = np.flatnonzero(is_asleep[::stride]) * stride
+        homes, times = dormant.homes[asleep], self._times_of(dormant.keys[asleep])
+        times[homes < 0] = -np.inf
+        searches = {each: self._partings(each) for each in sides_to_price(self.source.shape)}
+        ranks, partings = searches[side]
+        partings.place(asleep, partings.lowest_unparted(ranks[homes], times), times)
+        stirred = asleep[:0]
+        if dormant.first.spares[side]:
+            stirred = asleep[(partings.block(asleep, ranks[-1:])[:, 0] > -np.inf) & (homes >= 0)]
+        is_asked = [np.ones(size, bool) for size in self.source.shape]
+        is_asked[side] = ~is_asleep | flags_for(asleep, len(is_asleep))
+        while True:
+            lists = [self._suspects(k, is_asked[k], *searches[k], slots) for k in searches]
+            # Known routes that are just as slow as their parting may take all of a node's slots.
+            is_full = (lists[0].candidates["partner"][dormant.awake] >= 0).all(axis=1).any()
+            routes = routes_in(lists, known)
+            is_own = is_asleep[routes[side]] & (dormant.homes[routes[side]] == routes[1 - side])
+            routes = routes.pick(~is_own)
+            if len(routes.keys) or not is_full:
+                called = flags_for(np.concatenate([stirred, routes[side]]), len(is_asleep))
+                return routes, np.flatnonzero(called & is_asleep)
+            slots *= 4
+
+    def _times_of(self, keys: Ints) -> Floats:
+        return np.array(self.source.scale.working_of(keys.clip(0)), np.float64)
+
+    def _partings(self, side: int) -> tuple[Floats, "_core.Partings"]:
+        """The ranks of the other side's nodes, spare last, and when this side's part from them."""
+        order, sizes = self.order, [len(each) for each in self.nodes]
+        nodes, times = order.nodes, np.append(order.partings[1:], -np.inf)  # each from the next
+        if side == ROWS:  # a row is at risk from the columns below it
+            nodes, times = nodes[::-1], order.partings[::-1]
+        is_other = (nodes > sizes[ROWS]) == (side == ROWS)
+        nodes = np.where(nodes > sizes[ROWS], nodes - sizes[ROWS] - 1, nodes)
+        ranks, next_ranks = np.empty(sizes[1 - side] + 1), np.cumsum(is_other)
+        ranks[np.append(self.nodes[1 - side], -1)[nodes[is_other]]] = np.arange(len(ranks))
+        # Complex numbers compare by their real parts first, so this starts anew at each partner.
+        keyed = (-next_ranks).astype(np.complex128)
+        keyed.imag = times
+        to_next = np.maximum.accumulate(keyed[::-1])[::-1].imag
+        partings = _core.Partings(self.source.shape[side], to_next[is_other])
+        own = np.flatnonzero(~is_other & (nodes < sizes[side]))
+        partings.place(self.nodes[side][nodes[own]], next_ranks[own], to_next[own])
+        return ranks, partings
+
+    def _suspects(
+        self, side: int, is_asked: Flags, ranks: Floats, partings: "_core.Partings", slots: int
+    ) -> CandidateList:
+        source, found = self.source, CandidateList(side, len(is_asked), slots)
+        if isinstance(source, Cloud):
+            priced = partial(_core.PartingTree, ranks=ranks, partings=partings)
+            source.best_partners(found, priced, np.where(is_asked, ABOVE_ZERO, -np.inf), self.key)
+            return found
+        rows, cols = (np.flatnonzero(is_asked) if each == side else None for each in (ROWS, COLS))
+        for block in source.polled(source.blocks(rows, cols)):
+            own, partners = block[side].ravel(), block[1 - side].ravel()
+            times = np.where(source.scale.within(block.times, self.key), block.times, np.inf)
+            scores = (times if side == ROWS else times.T) - partings.block(own, ranks[partners])
+            found.keep_lowest(own, partners, np.where(scores <= 0, scores, np.inf))
+        return found

@@ -1,0 +1,61 @@
+"""The checked input that every method starts from."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ttp._common.labels import Labels
+from ttp._common.types import INT64_MAX, Array, Ints, flags_for
+from ttp._solver.problem.amounts import Amounts
+from ttp._solver.problem.capacities import Capacities
+from ttp._solver.problem.cell_values import CellValues
+from ttp._solver.problem.pools import Pooling
+from ttp._solver.times.source import Source
+
+
+@dataclass
+class Problem:
+    source: Source
+    amounts: Amounts
+    limits: Capacities | None = None
+    cost: CellValues | None = None
+    tolerance: float | None = None
+    matrices: dict[str, Any] = field(default_factory=dict)  # cost and capacity, as given
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.source.shape
+
+    @property
+    def labels(self) -> Labels:
+        return self.source.rules.labels
+
+    @cached_property
+    def pooling(self) -> Pooling | None:
+        """If many places are twins. Limits on single routes or places tell them apart."""
+        if self.limits or self.amounts.most_unmet is not None:
+            return None
+        return Pooling.if_worthwhile(self.source, self.amounts)
+
+    def with_amounts(self, amounts: Amounts) -> "Problem":
+        limits = self.limits and Capacities(self.limits.given, self.source, amounts)
+        return replace(self, amounts=amounts, limits=limits)
+
+    def with_source(self, source: Source) -> "Problem":
+        """The same times in another form."""
+        return replace(self, source=source).with_amounts(self.amounts)
+
+    def capacity_at(self, rows: Array, cols: Array) -> Ints:
+        """In units; INT64_MAX where a route has no limit."""
+        if self.limits is None:
+            return np.full(len(rows), INT64_MAX)
+        return self.limits.at(rows, cols)
+
+    def room_towards(self, side: int, nodes: Ints, key: int) -> Ints:
+        """The most that each node of the other side can exchange with these, within the key."""
+        own = self.amounts.units[1 - side]
+        if self.limits is None:
+            return own * flags_for(self.source.neighbours(side, nodes, key), len(own))
+        return self.limits.room_towards(side, nodes, key)

@@ -1,0 +1,277 @@
+"""A graph whose weights are in fixed point, so that each pair of nodes has exactly one time.
+
+Float sums depend on their order, so a forward and a backward search could differ in the last bit,
+and spoil a proof. Weights are therefore counted in whole *ticks*: a power of ten if they are all
+short decimals, which then add up exactly, and else a small power of two. A time is a sum of ticks,
+rounded to the nearest float.
+"""
+
+import math
+from bisect import bisect_right
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from ttp import _core
+from ttp._common.errors import InputError
+from ttp._common.types import ROWS, Array, Floats, Ints
+from ttp._solver.run import Run
+from ttp._solver.times.scale import Scale
+from ttp._solver.times.streamed import scale_for_blocks
+
+Searched = TypeVar("Searched")
+
+PARTS_PER_THREAD = 8  # searches differ in length, so each thread takes several shares
+FORMAT = 2  # of a pickled map. Format 1 has no number, and neither zones nor shortcuts
+TICK_BITS = 62  # of the longest path
+WAIT_BITS = 60  # of the waits at both its ends together
+COARSEST = 2.0**-24  # a tick, as a share of the usual weight
+MOST_DECIMALS = 9
+SAMPLED = 100  # weights that rule out a number of decimals at little cost
+
+
+class Shortcuts(NamedTuple):
+    """A contraction hierarchy."""
+
+    ranks: Ints  # of each node
+    upward: tuple[Any, Any]  # the arcs for sweeps from each side, as `TableSweep` takes them
+
+    @staticmethod
+    def of(roads: "TickMap", monitor: "_core.Monitor") -> "Shortcuts | None":
+        """None if they would be too many to help."""
+        contraction = _core.Contractor(roads.nodes, *roads.ends, roads.ticks, monitor)
+        return Shortcuts(*contraction.hierarchy()) if contraction.run() else None
+
+
+@dataclass
+class TickMap:
+    """A *zone* is split in two, so that no path leads through it: roads leave the node itself, and
+    end at its *arrival*, a node of its own after all others.
+    """
+
+    nodes: int
+    ends: tuple[Array, Array]  # the tail and the head of each road, as int32
+    ticks: Ints
+    exponent: int  # a tick is 2 to this power, over the `divisor`
+    scale: Scale
+    divisor: int = 1  # a power of ten
+    # If rounding moved any weight: all of them, sorted, so that a lone road takes just its weight.
+    weights: Floats | None = None
+    zones: Array = field(default_factory=lambda: np.empty(0, np.int32))  # in order
+    shortcuts: Shortcuts | None = None
+    stretch: int = 1  # each of `ticks` counts as so many, where waits need finer ones
+    _graphs: dict[int, "_core.RoadGraph"] = field(default_factory=dict)
+    _idle: dict[tuple[type, int], list[Any]] = field(default_factory=dict)  # see `_borrowed`
+
+    @staticmethod
+    def of(
+        nodes: int,
+        ends: tuple[Array, Array],
+        weights: Array,
+        name_road: Callable[[int], str],
+        most_decimals: int = MOST_DECIMALS,
+    ) -> "TickMap":
+        """The weights are float64, int64 or durations, all finite and none negative."""
+        scale = scale_for_blocks(weights.dtype, "the weights")
+        scale = scale.with_gaps() if weights.dtype.kind == "i" else scale
+        values = weights.view(scale.working)
+        largest = float(values.max(initial=0))
+        # No path is longer than all roads together, nor has more roads than there are nodes.
+        longest = largest and min(float((values / largest).sum()), nodes)
+        bits = math.frexp(longest)[1] + math.frexp(largest)[1]
+        moved = None
+        if values.dtype.kind == "i":
+            ticks, exponent, fits = values, 0, bits <= TICK_BITS
+        elif (divisor := decimal_divisor(values, longest * largest, most_decimals)) is not None:
+            ticks = np.rint(values * divisor).astype(np.int64)
+            return TickMap(nodes, ends, ticks, 0, scale, divisor)
+        else:
+            exponent = max(bits - TICK_BITS, -1074)
+            scaled = np.ldexp(values, -exponent)
+            ticks = np.rint(scaled).astype(np.int64)
+            is_moved = scaled != ticks
+            moved = np.sort(values) if is_moved.any() else None
+            is_coarse = (scaled < 1 / COARSEST) & is_moved
+            fits = bits < 1024 and bool(2 * is_coarse.sum() <= np.count_nonzero(values))
+        if not fits:
+            road = int(values.argmax())
+            raise InputError(
+                f"{name_road(road)} takes {weights[road]}, which is too much to be added up with "
+                "the others. If it is closed, leave it out or give it the weight inf."
+            )
+        return TickMap(nodes, ends, ticks, exponent, scale, weights=moved)
+
+    def in_binary_ticks(self) -> "TickMap | None":
+        """With every float rounded to a power of two, as stored plans may have it, or None."""
+        if self.divisor == 1:
+            return None if self.weights is None else replace(self, weights=None)
+        plain = TickMap.of(self.nodes, self.ends, self.ticks / self.divisor, str, most_decimals=-1)
+        return replace(plain, weights=None, zones=self.zones)
+
+    def __getstate__(self) -> dict[str, Any]:
+        kept = "nodes", "ends", "ticks", "exponent", "scale", "divisor", "weights", "zones"
+        shortcuts = self.shortcuts and tuple(self.shortcuts)
+        return {"format": FORMAT, "shortcuts": shortcuts, **{k: getattr(self, k) for k in kept}}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if (found := state.pop("format", 1)) > FORMAT:
+            raise InputError(
+                f"this road map was stored in format {found}, but this ttp reads only up to "
+                f"{FORMAT}; upgrade it"
+            )
+        shortcuts = state.pop("shortcuts", None)
+        vars(self).update(vars(TickMap(**state, shortcuts=shortcuts and Shortcuts(*shortcuts))))
+
+    @cached_property
+    def longest(self) -> float:
+        """No path has more ticks."""
+        return min(
+            float(self.ticks.sum(dtype=np.float64)), float(self.ticks.max(initial=0)) * self.nodes
+        )
+
+    # Zones
+
+    def with_zones(self, zones: Array) -> "TickMap":
+        """The nodes are distinct and in order. A place in a zone takes no time to another there."""
+        zoned = replace(self, nodes=self.nodes + len(zones), zones=zones)
+        (tails, heads), ticks = self.ends, np.r_[self.ticks, np.zeros(len(zones), np.int64)]
+        return replace(
+            zoned, ends=(np.r_[tails, zones], zoned.arrivals(np.r_[heads, zones])), ticks=ticks
+        )
+
+    @property
+    def given_nodes(self) -> int:
+        return self.nodes - len(self.zones)
+
+    def arrivals(self, nodes: Array) -> Array:
+        """Where paths to these nodes end."""
+        if len(self.zones) == 0:
+            return nodes
+        places = self.zones.searchsorted(nodes)
+        is_zone = self.zones.take(places, mode="clip") == nodes
+        return np.where(is_zone, self.given_nodes + places, nodes).astype(nodes.dtype)
+
+    def as_given(self, nodes: Array) -> Array:
+        """With its zone in place of each arrival."""
+        if len(self.zones) == 0:
+            return nodes
+        places = nodes - self.given_nodes
+        return np.where(places >= 0, self.zones.take(places, mode="clip"), nodes)
+
+    def path_as_given(self, path: Ints) -> Ints:
+        path = self.as_given(path)
+        return path[:1] if path[0] == path[-1] else path
+
+    # Room for searches. Those from the destinations go against the roads
+
+    def graph(self, side: int, monitor: "_core.Monitor") -> "_core.RoadGraph":
+        if side not in self._graphs:
+            tails, heads = self.ends if side == ROWS else self.ends[::-1]
+            self._graphs[side] = _core.RoadGraph(self.nodes, tails, heads, self.ticks, monitor)
+        return self._graphs[side]
+
+    def share_searches(
+        self, side: int, count: int, task: Callable[["_core.PathSearch", slice], Searched], run: Run
+    ) -> list[Searched]:
+        """So many seeds, among the run's threads."""
+        self.graph(side, run.monitor)  # or each thread would build its own
+        parts = min(PARTS_PER_THREAD * run.threads if run.threads > 1 else 1, count)
+
+        def work(part: int, monitor: "_core.Monitor") -> Searched:
+            with self.search(side, monitor) as search:
+                return task(search, slice(part * count // parts, (part + 1) * count // parts))
+
+        return run.side_by_side(range(parts), work)
+
+    @contextmanager
+    def search(self, side: int, monitor: "_core.Monitor") -> Iterator["_core.PathSearch"]:
+        with self._borrowed(_core.PathSearch, side, self.graph(side, monitor)) as search:
+            search.monitor, search.stretch = monitor, self.stretch
+            yield search
+
+    @contextmanager
+    def sweep(self, side: int, monitor: "_core.Monitor") -> Iterator["_core.TableSweep"]:
+        assert self.shortcuts is not None
+        upward = self.shortcuts.upward[:: 1 if side == ROWS else -1]
+        with self._borrowed(_core.TableSweep, side, upward) as sweep:
+            sweep.monitor = monitor
+            yield sweep
+
+    @contextmanager
+    def _borrowed(self, kind: Any, side: int, graph: Any) -> Iterator[Any]:
+        """One that no other thread is using. If it is interrupted, it is not used again."""
+        idle = self._idle.setdefault((kind, side), [])
+        try:
+            room = idle.pop()
+        except IndexError:
+            room = kind(graph)
+        yield room
+        idle.append(room)
+
+    # Ticks and times
+
+    def working_of(self, distances: Ints) -> Array:
+        """A distance of -1 is no route."""
+        working: Array = distances
+        if self.scale.working.kind == "f":
+            working = self._times_of(distances)
+        if distances.min(initial=0) < 0:
+            return np.where(distances < 0, self.scale.working_of(self.scale.limit + 1), working)
+        return working
+
+    def _times_of(self, distances: Ints) -> Floats:
+        """They never fall as the distance grows: a weight lies within half a tick of its ticks."""
+        times: Floats = np.ldexp(distances.astype(np.float64), self.exponent)
+        if self.divisor > 1:
+            times /= self.divisor
+        if self.weights is None:
+            return times
+        # From 2^52 ticks up, a float is a whole number of them.
+        could_be_moved = (distances > 0) & (distances <= 2**52)
+        could_be_moved &= times <= self.weights[-1] + math.ldexp(1, self.exponent)
+        ticks = distances[could_be_moved]
+        # A weight just between two ticks belongs to the even one.
+        least = np.ldexp(ticks - 0.5, self.exponent)
+        least = np.where(ticks % 2, np.nextafter(least, np.inf), least)
+        order, weights = np.argsort(least), np.empty(len(ticks))  # in order, the cache serves
+        weights[order] = self.weights.take(self.weights.searchsorted(least[order]), mode="clip")
+        is_lone_road = np.rint(np.ldexp(weights, -self.exponent)) == ticks
+        times[could_be_moved] = np.where(is_lone_road, weights, times[could_be_moved])
+        return times
+
+    def keys_of(self, distances: Ints) -> Ints:
+        return self.working_of(distances).view(np.int64)
+
+    def ticks_in(self, times: Floats) -> Ints:
+        """The nearest whole numbers, up to as many as can be added to any path."""
+        with np.errstate(over="ignore"):
+            ticks = np.rint(np.ldexp(times * self.divisor, -self.exponent))
+        return np.asarray(np.minimum(ticks, 2.0 ** (TICK_BITS - 1)).astype(np.int64))
+
+    def radius_of(self, key: int) -> int:
+        """The longest distance within the key, or -1."""
+        if key < 0 or self.scale.working.kind == "i":
+            return max(key, -1)
+        time = float(self.scale.working_of(min(key, self.scale.limit)))
+        distances = range(2**TICK_BITS + 2**WAIT_BITS + 2**32)  # each road may have been rounded up
+        # Only a lone road's time is not its ticks rounded, and it is less than a tick from that.
+        near = bisect_right(
+            distances, time, key=lambda n: math.ldexp(n, self.exponent) / self.divisor
+        )
+        around = np.arange(max(near - 2, 0), min(near + 1, len(distances)))
+        return int(around[self._times_of(around) <= time].max())
+
+
+def decimal_divisor(weights: Floats, longest: float, most_decimals: int) -> int | None:
+    """The least power of ten that makes each weight whole, if a float holds any path's ticks."""
+    for decimals in range(most_decimals + 1):
+        if longest * (divisor := 10**decimals) >= 2**52:
+            break
+        parts = weights[:SAMPLED], weights
+        if all((np.rint(part * divisor) / divisor == part).all() for part in parts):
+            return int(divisor)
+    return None

@@ -1,0 +1,1 @@
+"""Road networks: graphs, layers of lines, OpenStreetMap's tags, and snapping."""

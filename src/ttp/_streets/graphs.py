@@ -1,0 +1,169 @@
+"""The caller's graph, as a SciPy matrix, a NetworkX graph or a table of edges."""
+
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from datetime import timedelta
+from typing import Any
+
+import numpy as np
+
+from ttp._common.errors import InputError
+from ttp._common.messages import warn
+from ttp._common.numbers import is_number, to_floats
+from ttp._common.types import INT64_MAX, Array, offsets_of
+from ttp._common.words import shown
+from ttp._solver.arguments.arrays import (
+    MOST_PLACES,
+    as_durations,
+    is_sparse,
+    padding_of,
+    stored_cells,
+)
+from ttp._solver.times.source import MOST_LISTED_CELLS
+from ttp._solver.times.tick_map import TickMap
+from ttp._streets.edge_tables import Edges
+from ttp._streets.line_layers import refuse_speeds, roads_in
+from ttp._streets.networkx_graphs import from_edge_view, from_items, from_networkx, nodes_in
+from ttp._streets.road_shapes import Courses
+from ttp._tables import frames
+from ttp._tables.arguments import reading_as
+from ttp._tables.containers import VALUE, sheet_of, sheet_of_array
+from ttp._tables.query import Choices, Query
+from ttp._tables.table import Table, choices_of
+from ttp._tables.text_values import marked_as_gaps
+
+USUAL_WEIGHT = "travel_time"
+
+
+def read_edges(graph: Any, weight: Hashable, directed: bool) -> Edges:
+    if isinstance(graph, Edges):
+        return graph
+    choices = choices_of(graph)
+    given: Any = graph.data if isinstance(graph, Table) else frames.collected(graph)
+    if is_sparse(given) or hasattr(given, "is_directed"):
+        refuse_speeds(choices, "graph")
+    if is_sparse(given):
+        return _from_matrix(given, choices)
+    if hasattr(given, "is_directed") and hasattr(given, "nodes"):
+        return from_networkx(given, choices.columns.get("time", weight), choices)
+    if type(given).__module__.startswith("networkx."):
+        return from_edge_view(given, weight, choices)
+    if weight != USUAL_WEIGHT:
+        choices = replace(choices, columns={"time": weight, **choices.columns})
+    if (triples := _as_triples(given)) is not None:
+        if isinstance(triples[0][2], Mapping):
+            return from_items(nodes_in(triples), triples, weight, choices)
+        columns = map(list, zip(*triples, strict=True))
+        given = dict(zip(("from", "to", str(weight)), columns, strict=True))
+        choices = replace(choices, columns={"time": str(weight), **choices.columns})
+    elif frames.is_series(given) and given.index.nlevels > 2:
+        given = given.to_frame(VALUE if given.name is None else given.name)
+    if frames.is_instance(given, "pandas", "DataFrame") and {"u", "v"} <= {*given.index.names}:
+        given = given.reset_index()
+    with reading_as("graph", choices) as dialect:
+        sheet = sheet_of(given, dialect)
+        if sheet is None and choices.layout == "routes" and np.ndim(given) == 2:
+            sheet = sheet_of_array(np.asarray(given), dialect)
+        if sheet is None:
+            raise InputError(
+                "graph must be a SciPy sparse matrix, a NetworkX graph or a table of edges. An "
+                'array with a row for each edge goes in ttp.Table(graph, layout="routes").'
+            )
+        edges = roads_in(sheet, choices, directed)
+    if triples is not None and _are_keys(edges):
+        warn(
+            "the third item of each edge is taken as its time, but they count from 0 as the keys "
+            "of a multigraph do. If they are keys, pass the graph itself."
+        )
+    return edges
+
+
+def _as_triples(given: Any) -> Sequence[tuple[Any, ...]] | None:
+    """A list, or anything else that gives `(from, to, time)` tuples, such as a `zip`."""
+    is_plain = isinstance(given, (list, tuple, set, Iterator))
+    triples = list(given) if is_plain else []
+    return triples if triples and all(type(e) is tuple and len(e) == 3 for e in triples) else None
+
+
+def _are_keys(edges: Edges) -> bool:
+    """Whether the parallel roads between any two nodes weigh just 0, 1, 2 and so on."""
+    weights, is_loop = edges.weights, edges.tails == edges.heads
+    if weights.dtype.kind != "i" or is_loop.all() or weights.min() != 0:
+        return False
+    offsets = offsets_of(edges.tails, edges.heads, len(edges.names))
+    order = np.lexsort((weights, offsets))
+    ranks = np.arange(len(order)) - np.searchsorted(offsets[order], offsets[order])
+    return np.array_equal(weights[order], ranks)
+
+
+def _from_matrix(matrix: Any, choices: Choices) -> Edges:
+    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise InputError(f"graph must be a square matrix, but its shape is {matrix.shape}")
+    tails, heads, weights = stored_cells(matrix)
+    is_gap = marked_as_gaps(weights, Query("time", choices).kind)
+    if (is_padding := padding_of(matrix, weights)).any():
+        if (is_padding & ~is_gap & (tails != heads)).any():
+            warn(
+                f"the zeros that pad graph's {matrix.format.upper()} format are taken as no road. "
+                "For roads that take no time, build it as COO or CSR."
+            )
+        is_gap |= is_padding
+    if is_gap.any():
+        tails, heads, weights = tails[~is_gap], heads[~is_gap], weights[~is_gap]
+    return Edges(range(matrix.shape[0]), tails, heads, weights)
+
+
+def tick_map_of(edges: Edges, directed: bool) -> tuple[TickMap, Courses | None]:
+    names, tails, heads, courses = edges.names, edges.tails, edges.heads, edges.courses
+    if len(names) > MOST_PLACES or len(tails) > MOST_LISTED_CELLS // 2:
+        raise InputError(f"graph has {len(names):,} nodes and {len(tails):,} roads: too many")
+
+    def name_road(road: int) -> str:
+        return f"the road from {names[int(tails[road])]!r} to {names[int(heads[road])]!r}"
+
+    for ends in (tails, heads):
+        if len(ends) and not 0 <= ends.min() <= ends.max() < len(names):
+            raise InputError("graph has an index outside its shape")
+    weights = _checked(edges.weights, name_road)
+    if weights.dtype.kind == "f" and not (is_open := weights < np.inf).all():
+        tails, heads, weights = tails[is_open], heads[is_open], weights[is_open]
+        courses = courses and courses.picked(is_open)
+    if not (directed and edges.is_directed):
+        tails, heads, weights = np.r_[tails, heads], np.r_[heads, tails], np.r_[weights, weights]
+        courses = courses and courses.picked(slice(None), slice(None))
+    both = tails.astype(np.int32), heads.astype(np.int32)
+    return TickMap.of(len(names), both, weights, name_road), courses
+
+
+def _checked(weights: Array, name_road: Callable[[int], str]) -> Array:
+    """As float64, int64 or durations."""
+
+    def refuse(bad: Any, complaint: str) -> None:
+        if np.any(bad):
+            road = int(np.argmax(bad))
+            weight = shown(weights[road : road + 1].tolist()[0])
+            raise InputError(f"{name_road(road)} has the weight {weight}, {complaint}")
+
+    values = weights
+    if values.dtype.kind == "O":
+        kinds = set(map(type, values))
+        if kinds and all(issubclass(kind, (timedelta, np.timedelta64)) for kind in kinds):
+            values = as_durations(values, "graph")
+        else:
+            refuse([not is_number(value) for value in values], "which is not a number")
+            is_whole = all(issubclass(kind, (int, np.integer)) for kind in kinds)
+            values = values if is_whole else to_floats(values)
+    elif values.dtype.kind not in "biufm":
+        raise InputError(f"the weights must be real numbers, not {values.dtype}")
+    refuse(values != values, "but each needs one. If it is closed, use inf.")
+    refuse(values < np.zeros((), values.dtype), "but a time cannot be negative")
+    if values.dtype.kind in "uO":
+        refuse(values > INT64_MAX, "which is beyond int64. If it is closed, use inf.")
+    if values.dtype.kind != "f":
+        return values.astype(values.dtype.newbyteorder("=") if values.dtype.kind == "m" else "i8")
+    floats = to_floats(values)
+    if (is_infinite := floats == np.inf).any():
+        refuse(
+            is_infinite & (weights != np.inf), "which is beyond float64. If it is closed, use inf."
+        )
+    return floats

@@ -1,0 +1,401 @@
+"""`ttp.Network`: times given by the shortest paths in a graph."""
+
+import copy
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ttp._common.errors import InputError
+from ttp._common.export import exported
+from ttp._common.hints import GraphLike, PlanLike, SpotsLike
+from ttp._common.labels import PLACES, Labels
+from ttp._common.memory import usable_bytes
+from ttp._common.messages import Message, Option, warn
+from ttp._common.types import COLS, ROWS, Array, Flags, Ints
+from ttp._solver.arguments.arrays import check_shape
+from ttp._solver.times.blocks import Rules
+from ttp._solver.times.roads import Roads
+from ttp._solver.times.source import TooManyRoutes
+from ttp._solver.times.tick_map import TickMap
+from ttp._streets.edge_tables import Edges, PointNames
+from ttp._streets.graphs import USUAL_WEIGHT
+from ttp._streets.positions import Positions, are_points, read_positions
+from ttp._streets.road_map import NodesLike, RoadMap, nodes_named, size_of
+from ttp._streets.snapping import Snapped, snapped, time_per_metre
+from ttp._streets.street_index import Streets, restored
+from ttp._streets.tags import given_speed
+from ttp._streets.traffic import Traffic, traffic_of
+from ttp._tables import frames
+from ttp._tables.containers import is_default
+from ttp._tables.coordinates import Coordinates
+from ttp._tables.delayed import without_waits
+from ttp._tables.labelled import Labelled
+from ttp._tables.names import match
+
+BYTES_PER_DENSE_CELL = 18  # integers, floats in their place, and flags
+
+
+@exported
+class Network:
+    """Stands in for `times`: the shortest paths in a graph, found only as far as they are needed.
+
+    Parameters
+    ----------
+    graph : RoadMap, sparse matrix, NetworkX graph or table
+        A square SciPy matrix whose stored cells, zeros included, are the roads; any NetworkX
+        graph; or a table with a row for each road, which may be wrapped in `Table`. Of parallel
+        roads the fastest counts, and a weight of `inf` closes a road. A table's columns such as
+        `oneway` and `reverse_cost` say which way each road goes, and one of lines needs no nodes.
+        To solve on the same roads again, read them into a `RoadMap` first.
+    sources, destinations : sequence, dict, Series, table or array
+        The node of each place. They may repeat or coincide. A dict or a Series gives each place a
+        name of its own; otherwise nodes that are all different are their own names. On a map with
+        coordinates, places may also be a table of points or areas, in any system. Each is then
+        *snapped* to the nearest point on a usable road. An array has a row for each: latitude and
+        longitude on a map in degrees, and else the map's x and y.
+    weight : str, default "travel_time"
+        The attribute or column with a road's time. In a table, the default also finds the other
+        usual names.
+    directed : bool, default True
+        False opens each road both ways, as an undirected NetworkX graph always does.
+    access_speed : number or str, optional
+        Count the straight way between a snapped place and its road, at this speed: in km/h, or as
+        text such as "3 mph". By default it takes no time.
+    max_snap : number, optional
+        Refuse a place that is farther from any usable road, in metres. By default, one that is
+        half the map's size away, though at least 2 km and at most 100 km.
+
+    Attributes
+    ----------
+    labels : tuple
+        The names of the sources and of the destinations, each None if there are none. Labelled
+        amounts are matched to them.
+
+    Notes
+    -----
+    Integers, durations and decimals of up to nine places are added exactly. Other floats are
+    first rounded to a multiple of a power of two, about 2**-62 of all weights together, so that a
+    pair has the same time whichever way it is searched.
+
+    Examples
+    --------
+    >>> import ttp
+    >>> roads = ttp.Network([("Mill", "Ford", 3), ("Ford", "Town", 4)], ["Mill"], ["Town"])
+    >>> int(ttp.solve(roads).time)
+    7
+    """
+
+    _has_row_index = False, False
+    _streets: Streets | None = None
+    _snapped: Snapped | None = None
+    _unit: str | None = None
+
+    def __init__(
+        self,
+        graph: RoadMap | GraphLike | Edges,
+        sources: NodesLike | SpotsLike | Positions,
+        destinations: NodesLike | SpotsLike | Positions,
+        *,
+        weight: Hashable = "travel_time",
+        directed: bool = True,
+        access_speed: float | str | None = None,
+        max_snap: float | None = None,
+    ) -> None:
+        if not isinstance(graph, RoadMap):
+            graph = RoadMap(graph, weight=weight, directed=directed)
+        elif weight != USUAL_WEIGHT or not directed:
+            raise InputError("this map is already read, so pass weight= and directed= to RoadMap")
+        self._map, self._names, self._streets = graph._map, graph.nodes, graph._streets
+        self._kept: dict[str, Array] = {}
+        self._unit, speed = graph.unit, given_speed(access_speed, "access_speed")
+        sides = [_places(each, side, graph) for side, each in enumerate((sources, destinations))]
+        nodes = {side: each.nodes for side, each in enumerate(sides) if isinstance(each, AtNodes)}
+        spots = {side: each for side, each in enumerate(sides) if isinstance(each, Positions)}
+        if spots and self._streets is not None:
+            pace = time_per_metre(speed, self._streets, graph.unit)
+            self._snapped = found = snapped(self._streets, spots, pace, max_snap)
+            self._names = PointNames(graph.nodes, found.streets.points[len(graph.nodes) :])
+            self._map, self._streets, nodes = found.streets.map, found.streets, nodes | found.nodes
+        elif speed is not None or max_snap is not None:
+            option = Option("max_snap" if speed is None else "access_speed")
+            raise InputError(Message("the places are nodes already, so leave out ", option))
+        self._places, self.labels = (nodes[ROWS], nodes[COLS]), Labels(*(s.names for s in sides))
+        self._has_row_index = sides[ROWS].has_row_index, sides[COLS].has_row_index
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self._places[ROWS]), len(self._places[COLS])
+
+    def __repr__(self) -> str:
+        return f"<Network: {self.shape[ROWS]} x {self.shape[COLS]}, on {size_of(self._map)}>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_kept"}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(restored(state), _kept={})
+
+    def to_dense(self) -> Array:
+        """The time of every route.
+
+        Returns
+        -------
+        numpy.ndarray
+            A row for each source and a column for each destination, in the type of the weights.
+            If a route has no path, the times are floats and its time is `inf`; durations, and
+            integers that a float would round, are masked there instead.
+
+        Raises
+        ------
+        MemoryError
+            If the matrix cannot fit. This is an `InputError` too.
+
+        Examples
+        --------
+        >>> import ttp
+        >>> edges = [("Mill", "Ford", 3), ("Ford", "Town", 4)]
+        >>> ttp.Network(edges, ["Mill", "Town"], ["Ford", "Town"]).to_dense().tolist()
+        [[3.0, 7.0], [inf, 0.0]]
+        """
+        roads, (rows, cols) = roads_of(self, Rules()), self.shape
+        if BYTES_PER_DENSE_CELL * rows * cols > usable_bytes():
+            raise TooManyRoutes(
+                f"a matrix of {rows:,} x {cols:,} does not fit in memory; ttp's functions take the "
+                "network itself"
+            )
+        working = roads.rectangle(np.arange(rows), np.arange(cols))
+        times = roads.scale.times_of(working)
+        if times.dtype.kind == "f" or (is_route := roads.scale.within(working)).all():
+            return times
+        if times.dtype.kind == "i" and times.max(where=is_route, initial=0) <= 2**53:
+            return np.where(is_route, times, np.inf)
+        return np.ma.array(times, mask=~is_route)
+
+    def paths(self, plan: PlanLike) -> list[list[Any]]:
+        """Which way each shipment goes.
+
+        Parameters
+        ----------
+        plan : Plan
+            A plan for this network.
+
+        Returns
+        -------
+        list of list
+            For each shipment, in the plan's order, its nodes from the source to the destination.
+            A node that snapping has added goes by its coordinates.
+
+        Examples
+        --------
+        >>> import ttp
+        >>> roads = ttp.Network([("Mill", "Ford", 3), ("Ford", "Town", 4)], ["Mill"], ["Town"])
+        >>> roads.paths(ttp.solve(roads))
+        [['Mill', 'Ford', 'Town']]
+        """
+        return [self._named(path) for path in paths_of(self, *routes_of(self, plan))]
+
+    def loads(self, plan: PlanLike) -> dict[tuple[Any, Any], Any]:
+        """How much each road carries, if the shipments follow `paths`.
+
+        Parameters
+        ----------
+        plan : Plan
+            A plan for this network.
+
+        Returns
+        -------
+        dict
+            For each pair of nodes (from, to) whose road is used, the amount that goes that way.
+
+        Examples
+        --------
+        >>> import ttp
+        >>> edges = [("Mill", "Ford", 3), ("Ford", "Town", 4)]
+        >>> roads = ttp.Network(edges, ["Mill"], ["Ford", "Town"])
+        >>> roads.loads(ttp.solve(roads, [5], [2, 3]))
+        {('Mill', 'Ford'): 5, ('Ford', 'Town'): 3}
+        """
+        ends, loads, _ = loads_of(self, plan)
+        roads = zip(self._named(ends[:, 0]), self._named(ends[:, 1]), strict=True)
+        return dict(zip(roads, loads.tolist(), strict=True))
+
+    def snaps(self) -> tuple[dict[str, Any] | None, dict[str, Any] | None]:
+        """Where each place that was given by its coordinates joins the roads.
+
+        Returns
+        -------
+        tuple
+            For the sources and for the destinations: None if they are nodes, or else columns that
+            pandas, Polars and Arrow take as a table. They are the place, the `latitude` and
+            `longitude` or the `x` and `y` of its point on a road, and its `distance` from there.
+            That is in metres, unless the map states no system.
+
+        Examples
+        --------
+        >>> import numpy as np, ttp
+        >>> streets = [{"wkt": "LINESTRING (0 0, 1000 0)", "time": 10}]
+        >>> roads = ttp.Network(streets, np.array([[200, 30]]), np.array([[900, -5]]))
+        >>> float(ttp.solve(roads).time), roads.snaps()[0]["distance"].tolist()
+        (7.0, [30.0])
+        """
+
+        def columns(side: int) -> dict[str, Any] | None:
+            if self._snapped is None or (found := self._snapped.snaps.get(side)) is None:
+                return None
+            is_geographic = self._snapped.streets.system.is_geographic
+            axes = ("latitude", "longitude") if is_geographic else ("x", "y")
+            return {
+                PLACES[side]: list(self.labels[side] or range(self.shape[side])),
+                **dict(zip(axes, found.points.T.copy(), strict=True)),
+                "distance": found.distances.copy(),
+            }
+
+        return columns(ROWS), columns(COLS)
+
+    def _named(self, nodes: Ints) -> list[Any]:
+        return [self._names[node] for node in nodes.tolist()]
+
+
+class Graph(NamedTuple):
+    """What a network keeps to itself, for the pictures and the command line."""
+
+    road_map: TickMap
+    names: Sequence[Any]  # of the nodes
+    places: tuple[Array, Array]  # the node of each source, and of each destination
+    streets: Streets | None
+    snapped: Snapped | None
+    unit: str | None
+
+
+def graph_of(network: Network) -> Graph:
+    known = network._streets, network._snapped, network._unit
+    return Graph(network._map, network._names, network._places, *known)
+
+
+def network_in(times: Any) -> Network | None:
+    """Without its waits and labels, if that is what the times are."""
+    travel = without_waits(times)[0]
+    travel = travel.matrix if isinstance(travel, Labelled) else travel
+    return travel if isinstance(travel, Network) else None
+
+
+def given_network(network: Any) -> Network:
+    """From an argument of that name, which may have waits."""
+    if (found := network_in(network)) is None:
+        kind = type(without_waits(network)[0]).__name__
+        raise InputError(f"network must be a ttp.Network, not {kind}")
+    return found
+
+
+def mapped_network(times: Any) -> Network | None:
+    """The same, if its roads have coordinates."""
+    network = network_in(times)
+    return None if network is None or network._streets is None else network
+
+
+def coordinates_on(network: Network) -> Coordinates:
+    """Of the places, as they were given."""
+    if (streets := network._streets) is None:
+        raise InputError("the network's map has no coordinates")
+    snaps = {} if network._snapped is None else network._snapped.snaps
+    sources, sinks = (
+        snaps[side].places if side in snaps else streets.points[nodes]
+        for side, nodes in enumerate(network._places)
+    )
+    return Coordinates(sources, sinks, streets.system)
+
+
+def positions_of(network: Network, plan: PlanLike) -> list[Ints]:
+    """Where the plan's places stand among the network's."""
+    if getattr(plan, "shape", None) != network.shape or not hasattr(plan, "amounts"):
+        raise InputError(f"plan must be a plan for this network, of shape {network.shape}")
+    return [
+        np.arange(network.shape[side])
+        if own is None or network.labels[side] is None or own is network.labels[side]
+        else match(own, network.labels[side] or (), "the plan", side, other="the network")
+        for side, own in enumerate((plan.row_labels, plan.col_labels))
+    ]
+
+
+def routes_of(network: Network, plan: PlanLike) -> tuple[Ints, Ints]:
+    """The ends of each shipment, among the network's places."""
+    positions = positions_of(network, plan)
+    return positions[ROWS][plan.rows], positions[COLS][plan.cols]
+
+
+def paths_of(network: Network, rows: Ints, cols: Ints) -> list[Ints]:
+    if len(rows) == 0:
+        return []
+    distances, paths = roads_of(network, Rules()).trace(rows, cols, True)
+    _refuse_lost(network, rows, cols, distances < 0)
+    return list(map(network._map.path_as_given, paths))
+
+
+def loads_of(network: Network, plan: PlanLike) -> Traffic:
+    rows, cols = routes_of(network, plan)
+    if len(rows) == 0:
+        return Traffic(np.empty((0, 2), np.int64), plan.amounts, rows)
+    traffic, is_lost = traffic_of(roads_of(network, Rules()), rows, cols, plan.amounts)
+    _refuse_lost(network, rows, cols, is_lost)
+    return traffic
+
+
+def _refuse_lost(network: Network, rows: Ints, cols: Ints, is_lost: Flags) -> None:
+    if is_lost.any():
+        route = network.labels.cell("times", rows[is_lost][0], cols[is_lost][0])
+        raise InputError(f"the plan uses {route}, which has no path in this network")
+
+
+def warn_of_far_ends(times: Any, plan: Any) -> None:
+    """If a slowest shipment rests on a doubtful snap, so does the plan's time."""
+    network = network_in(times)
+    if network is None or network._snapped is None or not plan.time:
+        return
+    labels, is_slowest = Labels(plan.row_labels, plan.col_labels), plan.times == plan.time
+    for side, snaps in network._snapped.snaps.items():
+        places = (plan.rows, plan.cols)[side][is_slowest]
+        if snaps.distances[place := places[snaps.distances[places].argmax()]] > snaps.far:
+            warn(
+                f"{labels.place(side, place)} sets the plan's time, but lies "
+                f"{snaps.distance_of(place)} from any usable road; check its coordinates"
+            )
+
+
+def roads_of(network: Network, rules: Rules) -> Roads:
+    check_shape(network.shape, rules.name)
+    places = network._places[ROWS], network._map.arrivals(network._places[COLS])
+    return Roads(network._map, places, rules, kept=network._kept)
+
+
+def in_binary_ticks(times: Any) -> Any:
+    """A network with the times of `TickMap.in_binary_ticks`. None if there is no such other."""
+    network = times.matrix if isinstance(times, Labelled) else times
+    if not isinstance(network, Network) or (road_map := network._map.in_binary_ticks()) is None:
+        return None
+    earlier = copy.copy(network)
+    earlier._map = road_map
+    return earlier
+
+
+class AtNodes(NamedTuple):
+    nodes: Array
+    names: Sequence[Any] | None
+    has_row_index: bool = False
+
+
+def _places(given: Any, side: int, roads: RoadMap) -> AtNodes | Positions:
+    name = f"{PLACES[side]}s"
+    if roads._streets is not None and are_points(given):
+        return read_positions(given, name, roads._streets.system)
+    if are_points(given):
+        raise InputError(f"{name} must be a list or a dict of nodes, as the map has no coordinates")
+    nodes, own = nodes_named(given, name, roads)
+    if isinstance(given, Mapping):
+        return AtNodes(nodes, tuple(given))
+    if frames.is_series(given) and not is_default(given.index):
+        return AtNodes(nodes, tuple(given.index.tolist()))
+    if isinstance(own, np.ndarray):
+        return AtNodes(nodes, tuple(own.tolist()) if np.diff(np.sort(nodes)).all() else None)
+    names = tuple(own) if len(set(own)) == len(own) else None
+    return AtNodes(nodes, names, frames.is_series(given))

@@ -1,0 +1,209 @@
+"""`ttp.RoadMap`: a graph that is read once, and serves many networks."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import Any, Literal, Self
+
+import numpy as np
+
+from ttp import _core
+from ttp._common.errors import InputError, TimeLimitError
+from ttp._common.export import exported
+from ttp._common.hints import GraphLike
+from ttp._common.identity import Directory
+from ttp._common.messages import warn
+from ttp._common.types import Array
+from ttp._common.words import counted, listed, shown, written
+from ttp._solver.run import Progress, ProgressCallback, monitor_for
+from ttp._solver.times.tick_map import Shortcuts, TickMap
+from ttp._streets.edge_tables import Edges
+from ttp._streets.graphs import read_edges, tick_map_of
+from ttp._streets.street_index import Streets, restored
+from ttp._tables import frames
+from ttp._tables.query import SECONDS_IN
+
+NodesLike = Iterable[Hashable] | Mapping[Any, Hashable]
+
+
+@exported
+class RoadMap:
+    """Roads that are read and checked once. A `Network` on them then costs only its places.
+
+    One map may serve many threads at once, and can be pickled.
+
+    Parameters
+    ----------
+    graph, weight, directed
+        As for `Network`.
+    zones : sequence, optional
+        Nodes at which a path may start or end, but through which none may pass.
+    unit : "seconds", "minutes" or "hours", optional
+        Of times that are plain numbers. A `Network` needs it for `access_speed`.
+
+    Attributes
+    ----------
+    nodes : sequence
+        The names of the nodes.
+    unit : str or None
+        The unit that was given, or "seconds" if the times come from speeds.
+    is_prepared : bool
+        Whether `prepare` has built shortcuts.
+
+    Examples
+    --------
+    >>> import ttp
+    >>> edges = [("Mill", "Ford", 3), ("Ford", "Town", 4), ("Mill", "Town", 9)]
+    >>> roads = ttp.RoadMap(edges, zones=["Ford"])
+    >>> [int(ttp.solve(ttp.Network(roads, [start], ["Town"])).time) for start in ("Ford", "Mill")]
+    [4, 9]
+    """
+
+    unit: str | None = None
+    _streets: Streets | None = None
+
+    def __init__(
+        self,
+        graph: GraphLike | Edges,
+        *,
+        weight: Hashable = "travel_time",
+        directed: bool = True,
+        zones: NodesLike | set[Any] | frozenset[Any] = (),
+        unit: Literal["seconds", "minutes", "hours"] | None = None,
+    ) -> None:
+        if isinstance(graph, RoadMap):
+            raise InputError("graph is a RoadMap already; pass it to Network")
+        edges = read_edges(graph, weight, directed)
+        if unit is not None and not (isinstance(unit, str) and unit in SECONDS_IN):
+            raise InputError(f"unit is one of {listed(list(SECONDS_IN), repr)}, not {shown(unit)}")
+        self._names, (self._map, courses) = edges.names, tick_map_of(edges, directed)
+        own = "durations" if self._map.scale.given.kind == "m" else edges.unit
+        if unit is not None and own not in (None, unit):
+            raise InputError(f"the times of this map are {own}, and not {unit}")
+        self.unit = unit or edges.unit
+        zones = list(zones) if isinstance(zones, (set, frozenset)) else zones
+        if len(nodes := nodes_named(zones, "zones", self)[0]):
+            self._map = self._map.with_zones(np.unique(nodes))
+        if edges.coordinates is not None:
+            self._streets = Streets(self._map, *edges.coordinates, courses, edges.credit)
+
+    @property
+    def nodes(self) -> Sequence[Any]:
+        return self._names
+
+    @property
+    def is_prepared(self) -> bool:
+        return self._map.shortcuts is not None
+
+    def __repr__(self) -> str:
+        return f"<RoadMap: {size_of(self._map)}{', prepared' * self.is_prepared}>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_directory"}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(restored(state))
+
+    @cached_property
+    def _directory(self) -> Directory:
+        return Directory(self._names)
+
+    def prepare(
+        self, *, time_limit: float | None = None, progress: ProgressCallback | None = None
+    ) -> Self:
+        """Build shortcuts, from which long routes and whole tables come far sooner.
+
+        No time changes. Networks that are already on the map gain too.
+
+        Parameters
+        ----------
+        time_limit : float, optional
+            Seconds after which `TimeLimitError` is raised. The map then stays as it was.
+        progress : callable, optional
+            Called about every 50 ms with a `Progress`, whose `steps` rise to `len(nodes)`.
+
+        Returns
+        -------
+        RoadMap
+            This map.
+
+        Warns
+        -----
+        UserWarning
+            If the graph is so unlike roads that shortcuts would not help. It stays unprepared.
+
+        Examples
+        --------
+        >>> import ttp
+        >>> ttp.RoadMap([("Mill", "Ford", 3), ("Ford", "Town", 4)]).prepare()
+        <RoadMap: 3 nodes, 2 roads, prepared>
+        """
+        monitor, roads, count = monitor_for(time_limit, progress), self._map, len(self.nodes)
+        if self.is_prepared:
+            return self
+
+        def done() -> int:
+            return monitor.steps * count // max(roads.nodes, 1)  # a zone counts twice there
+
+        def report(_: object = None) -> None:
+            if progress is not None:
+                progress(Progress(roads.scale.zero(), None, done(), 0, monitor.elapsed))
+
+        monitor.report_to(report)
+        try:
+            monitor.check()
+            roads.shortcuts = Shortcuts.of(roads, monitor)
+        except _core.OutOfTime:
+            told = f"{done():,} of {counted(count, 'node')} done; the map stays unprepared"
+            message = f"the time limit of {written(time_limit)} s passed with {told}"
+            raise TimeLimitError(message) from None
+        finally:
+            monitor.report_to(None)
+        report()
+        if not self.is_prepared:
+            warn(
+                "this graph is too richly connected for shortcuts to help, so the map stays "
+                "unprepared. Its networks give the same answers, by searches."
+            )
+        return self
+
+
+def size_of(roads: TickMap) -> str:
+    count = len(roads.ticks) - len(roads.zones)
+    return f"{counted(roads.given_nodes, 'node')}, {counted(count, 'road')}"
+
+
+def nodes_named(given: Any, what: str, roads: RoadMap) -> tuple[Array, Any]:
+    """The number of each node, and their names as they were given: a list, or an array."""
+    given = given.values() if isinstance(given, Mapping) else given
+    if isinstance(given, (str, bytes, set, frozenset)) or frames.is_table(given):
+        raise InputError(f"{what} must be a list or a dict of nodes, not {type(given).__name__}")
+    if _are_positions(given, roads.nodes):
+        return given.astype(np.int32), given
+    try:
+        own = (
+            given.tolist()
+            if hasattr(given, "tolist")
+            else getattr(given, "to_pylist", lambda: given)()
+        )
+        own = list(own)
+        nodes = roads._directory.located(own)
+    except (TypeError, ValueError):
+        raise InputError(f"{what} must be a list or a dict of nodes") from None
+    if _are_flags(own) and not _are_flags(roads.nodes[:2]):
+        raise InputError(f"{what} holds True or False, not nodes; for a mask, pass nodes[mask]")
+    if (nodes < 0).any():
+        unknown = listed([own[k] for k in np.flatnonzero(nodes < 0)], repr)
+        raise InputError(f"{what}: the graph has no node {unknown}")
+    return nodes.astype(np.int32), own
+
+
+def _are_positions(given: Any, names: Sequence[Any]) -> bool:
+    """Then they need no look-up, which would take longer than a short solve."""
+    if type(given) is not np.ndarray or given.ndim != 1 or given.dtype.kind not in "iu":
+        return False
+    is_counted = isinstance(names, range) and names == range(len(names))
+    return is_counted and len(given) > 0 and 0 <= given.min() <= given.max() < len(names)
+
+
+def _are_flags(nodes: Sequence[Any]) -> bool:
+    return not {bool, np.bool_}.isdisjoint(map(type, nodes))

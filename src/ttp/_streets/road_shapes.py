@@ -1,0 +1,85 @@
+"""Where roads run, and how lines that share vertices become roads between junctions."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ttp import _core
+from ttp._common.types import Array, Flags, Floats, Ints, stretches
+from ttp._solver.run import monitor_for
+
+GRAIN = 1e-9  # of a map's size: vertices that are so close are one
+
+
+class Courses(NamedTuple):
+    vertices: Floats  # in the system of the nodes
+    spans: Ints  # each road's first and last vertex; it may run backwards through them
+    is_barred: Flags  # no place is snapped to it
+
+    def picked(self, along: Flags | slice, against: Flags | slice = slice(0)) -> "Courses":
+        """Some of the roads, and then some the other way round."""
+        spans = np.concatenate([self.spans[along], self.spans[against, ::-1]])
+        return Courses(self.vertices, spans, np.r_[self.is_barred[along], self.is_barred[against]])
+
+
+def straight(points: Floats, tails: Array, heads: Array) -> Courses:
+    vertices = points[np.c_[tails, heads].ravel()]
+    return Courses(vertices, np.arange(len(vertices)).reshape(-1, 2), np.zeros(len(tails), bool))
+
+
+def spans_of(lines: Ints) -> Ints:
+    """The first and last vertex of each line, from each vertex's line."""
+    firsts = np.flatnonzero(np.diff(lines, prepend=-1))
+    return np.column_stack([firsts, np.append(firsts[1:], len(lines))[: len(firsts)] - 1])
+
+
+def vertices_along(spans: Ints) -> tuple[Ints, Ints]:
+    """Those of each span from its first to its last, and the span that each belongs to."""
+    owners, steps = stretches(np.zeros(len(spans), np.int64), abs(spans[:, 1] - spans[:, 0]) + 1)
+    return spans[owners, 0] + np.sign(spans[:, 1] - spans[:, 0])[owners] * steps, owners
+
+
+def first_equal(rows: Ints) -> Ints:
+    return _core.first_equal(rows, monitor_for(None, None))
+
+
+def on_a_grid(vertices: Floats) -> Ints:
+    moved = vertices - vertices.min(axis=0)
+    return np.asarray(np.rint(moved / (GRAIN * moved.max() or 1)), np.int64)
+
+
+def between_junctions(spots: Ints, lines: Ints) -> tuple[Ints, Ints, Ints]:
+    """Cut lines wherever they share a vertex. `spots` has the first vertex that is the same.
+
+    Gives the span of each piece, its two nodes, and a vertex for each node.
+    """
+    is_junction = np.bincount(spots, minlength=len(spots)) > 1
+    is_junction[spots[spans_of(lines)]] = True
+    cuts = np.flatnonzero(is_junction[spots])
+    spans = np.c_[cuts[:-1], cuts[1:]][lines[cuts[:-1]] == lines[cuts[1:]]]
+    return spans, (np.cumsum(is_junction) - 1)[spots[spans]], np.flatnonzero(is_junction)
+
+
+def through_nodes(courses: Courses, ends: Ints, nodes: int) -> tuple[Courses, Floats] | None:
+    """For roads whose nodes are named: lines that run from tail to head, and the nodes' points.
+
+    A node lies where most of its lines have an end. None if the lines and nodes do not agree.
+    """
+    tips = courses.vertices[courses.spans]
+    spots = first_equal(on_a_grid(tips.reshape(-1, 2))).reshape(-1, 2)
+    voters, choices = np.r_[ends, ends].ravel(), np.r_[spots, spots[:, ::-1]].ravel()
+    # A line is likelier to be drawn from its tail, so that reading counts for a little more.
+    votes = np.bincount(first_equal(np.c_[voters, choices]), np.repeat([4, 3], ends.size))
+    order = np.argsort(votes, kind="stable")
+    points = np.empty((nodes, 2))
+    points[voters[order]] = tips.reshape(-1, 2)[choices[order]]
+    degrees = np.bincount(ends.ravel())[ends]
+    gaps = [np.linalg.norm(each - points[ends], axis=2) for each in (tips, tips[:, ::-1])]
+    is_turned = (degrees * (gaps[1] - gaps[0])).sum(axis=1) < 0
+    spans = np.where(is_turned[:, None], courses.spans[:, ::-1], courses.spans)
+    # The lines of a dead end cannot vote on which of their ends it is.
+    is_dead_end = is_turned[:, None] & (gaps[1] > 0) & (degrees < degrees[:, ::-1])
+    points[ends[is_dead_end]] = courses.vertices[spans[is_dead_end]]
+    misses = np.linalg.norm(courses.vertices[spans] - points[ends], axis=2).max(axis=1)
+    usual = np.median(np.linalg.norm(tips[:, 0] - tips[:, 1], axis=1))
+    return None if (misses > usual / 2).mean() > 0.05 else (courses._replace(spans=spans), points)
