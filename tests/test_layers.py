@@ -28,10 +28,10 @@ MAY_IMPORT = {
 SOLVER_LAYERS = [
     "run duality",
     "times",
-    "problem arguments",
+    "problem",
     "fastest paper",
     "choose",
-    "cheapest lexicographic",
+    "cheapest lexicographic arguments",
     "results",
     "verify",
     "objectives",

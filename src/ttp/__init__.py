@@ -6,14 +6,17 @@
 """
 
 from ttp._api.assignment import bottleneck_assignment
+from ttp._api.describe import describe
 from ttp._api.many import solve_many
 from ttp._api.paper import allowed_routes, trace
 from ttp._api.planning import frontier, max_delivery
 from ttp._api.plots import plot_coverage, plot_frontier, plot_map, plot_matrix, plot_network
+from ttp._api.problem_data import ProblemData
 from ttp._api.questions import coverage, sensitivity
-from ttp._api.read import read_roads, read_times
+from ttp._api.read import read_roads, read_table, read_times
 from ttp._api.report import save_report
-from ttp._api.saving import load_plan, save_map, save_plan
+from ttp._api.review import review
+from ttp._api.saving import check_output, load_plan, save_map, save_plan
 from ttp._api.sites import choose_sites
 from ttp._api.solve import solve
 from ttp._api.verify import verify
@@ -50,6 +53,7 @@ __all__ = [
     "Points",
     "PriceSteps",
     "Prices",
+    "ProblemData",
     "Progress",
     "RoadMap",
     "Sensitivity",
@@ -60,8 +64,10 @@ __all__ = [
     "VerificationError",
     "allowed_routes",
     "bottleneck_assignment",
+    "check_output",
     "choose_sites",
     "coverage",
+    "describe",
     "frontier",
     "load_plan",
     "max_delivery",
@@ -71,7 +77,9 @@ __all__ = [
     "plot_matrix",
     "plot_network",
     "read_roads",
+    "read_table",
     "read_times",
+    "review",
     "save_map",
     "save_plan",
     "save_report",

@@ -84,6 +84,6 @@ def wrong_calls(plan: Solution) -> None:
     ttp.solve(TIMES, {1, 2}, [1, 2])  # type: ignore[arg-type]
     ttp.solve(TIMES, cost=print)  # type: ignore[arg-type]
     ttp.solve(TIMES, method="simplex")  # type: ignore[arg-type]
-    ttp.max_delivery(TIMES, 1, 1, "noon")  # type: ignore[arg-type]
+    ttp.max_delivery(TIMES, 1, 1, [12])  # type: ignore[arg-type]
     ttp.verify(TIMES, 1, 1, TIMES)  # type: ignore[arg-type]
     ttp.bottleneck_assignment(object())  # type: ignore[arg-type]

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from ttp._api.assembly import plain_matrix
 from ttp._api.direct import assign_dense, assign_sparse
+from ttp._api.lining_up import plain_matrix
 from ttp._api.pipeline import best_fields, fastest
-from ttp._api.read_source import read_source
+from ttp._api.read_problem import read_source
 from ttp._api.supervise import Supervisor
 from ttp._common.errors import InfeasibleError
 from ttp._common.hints import MatrixLike, Tiebreak

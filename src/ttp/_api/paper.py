@@ -4,9 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ttp._api.assembly import times_like
 from ttp._api.pipeline import check_totals
-from ttp._api.read_problem import read_problem
+from ttp._api.read_problem import read_problem, source_like
 from ttp._api.supervise import Supervisor
 from ttp._common.errors import InputError
 from ttp._common.hints import AmountsLike, MissingRule, TimesLike
@@ -16,7 +15,6 @@ from ttp._solver.paper.tableau import balanced_tableau
 from ttp._solver.problem.problem import Problem
 from ttp._solver.results.build import infeasible
 from ttp._solver.results.iteration import Iteration, iteration_of
-from ttp._solver.results.plan_fields import labels_of, terms_of
 from ttp._solver.results.plans import Plan
 
 MOST_TRACED_CELLS = 10**6  # each record lists Π and Ψ in full
@@ -56,6 +54,8 @@ def trace(
     rows, cols = problem.shape
     if rows * cols > MOST_TRACED_CELLS:
         raise InputError(f"times is {rows} x {cols}; trace takes up to {MOST_TRACED_CELLS:,} cells")
+    if problem.limits is not None:
+        raise InputError("the paper's method has no limits on single routes")
     problem.source.validate()
     check_totals(problem, allow_shortage)
     return _iterations(problem)
@@ -97,8 +97,7 @@ def allowed_routes(times: TimesLike, solution: Plan) -> tuple[Ints, Ints]:
     >>> ttp.allowed_routes(times, ttp.solve(times))
     (array([0, 1, 1]), array([0, 0, 1]))
     """
-    table = times_like(times, labels_of(solution), solution.shape)
-    source = read_problem(table, None, None, missing=terms_of(solution).missing).source
+    source = source_like(times, solution)
     if source.shape != solution.shape:
         raise InputError(f"times has shape {source.shape}, but the plan has {solution.shape}")
     key = source.scale.key_within(solution.time)

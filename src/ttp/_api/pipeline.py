@@ -1,8 +1,11 @@
 """The steps that the public functions have in common."""
 
+from datetime import timedelta
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeVar
+
+import numpy as np
 
 from ttp._api.supervise import Supervisor
 from ttp._common.errors import InputError
@@ -20,18 +23,33 @@ from ttp._solver.results.build import (
     short_of_supply,
     solution_of,
 )
-from ttp._solver.results.plans import Solution
+from ttp._solver.results.plans import Plan, Solution
 from ttp._solver.run import Run
 from ttp._solver.times.scale import NOT_A_TIME
-from ttp._streets.network import network_in
+from ttp._streets.network import Geography, warn_of_far_ends
+from ttp._tables.units import SECONDS_IN, given_time
+
+AnyPlan = TypeVar("AnyPlan", bound=Plan)
 
 PRO_RATA = "pro_rata"
+SUMMING_ERROR = 2.0**-46  # a share that is far below the last of twelve digits
+
+
+def finished(problem: Problem, plan: AnyPlan, key: int | None = None) -> AnyPlan:
+    """The plan, unless it rests on a doubtful cell. `key` is that of its deadline, if any."""
+    if problem.doubts:
+        problem.settle(plan, problem.source.scale.key_within(plan.time) if key is None else key)
+    if isinstance(found := problem.matrices.get("geography"), Geography) and found.network:
+        warn_of_far_ends(found.network, plan)
+    return plan
 
 
 def check_totals(problem: Problem, allow_shortage: bool) -> None:
     if isinstance(allow_shortage, str) and "pro" in allow_shortage.lower():
         raise InputError(f'only solve shares a shortage, with allow_shortage="{PRO_RATA}"')
-    if problem.amounts.needy == ROWS and not allow_shortage:
+    if problem.amounts.needy == ROWS and not (
+        allow_shortage or "is_room_unlimited" in problem.terms
+    ):
         problem.source.validate()
         raise short_of_supply(problem)
 
@@ -51,18 +69,32 @@ def solved(problem: Problem, shipments: Shipments, cut: Cut, supervisor: Supervi
     return solution_of(plan_fields(problem, shipments), certificate, supervisor.stats("cut"), False)
 
 
-def as_the_weights(problem: Problem, times: Any, deadline: Any) -> Any:
-    """An exact deadline is rounded to a float if the weights of a network were."""
+def given_deadline(problem: Problem, deadline: Any) -> Any:
+    """In the terms of the times. An exact number is rounded to a float if sums of them were."""
+    kind, unit = problem.source.scale.given, problem.terms.get("time_unit")
+    if isinstance(deadline, str):
+        return given_time(deadline, "deadline", kind, unit)
+    if (
+        isinstance(deadline, (timedelta, np.timedelta64))
+        and kind.kind != "m"
+        and unit in SECONDS_IN
+    ):
+        return float(np.timedelta64(deadline) / np.timedelta64(SECONDS_IN[unit], "s"))
     is_exact = isinstance(deadline, (Decimal, Fraction)) and is_number(deadline)
-    is_rounded = network_in(times) is not None and problem.source.scale.given.kind == "f"
-    return to_float(deadline) if is_rounded and is_exact else deadline
+    return to_float(deadline) if is_exact and problem.is_summed and kind.kind == "f" else deadline
 
 
-def deadline_key(problem: Problem, times: Any, deadline: Any) -> int:
-    scale = problem.source.scale
+def deadline_key(problem: Problem, deadline: Any) -> int:
+    """Floats make 1.1 and 2.2 a little more than 3.3, so a sum may pass a short decimal by that."""
+    scale, time = problem.source.scale, given_deadline(problem, deadline)
     try:
-        if scale.exact(rounded := as_the_weights(problem, times, deadline)) >= 0:
-            return scale.key_within(rounded)
+        if scale.exact(time) >= 0:
+            is_short = (
+                problem.is_summed
+                and scale.given.kind == "f"
+                and float(f"{float(time):.12g}") == time
+            )
+            return scale.key_within(float(time) * (1 + SUMMING_ERROR) if is_short else time)
     except NOT_A_TIME:
         pass
     kind = "a duration" if scale.given.kind == "m" else "a number"

@@ -3,7 +3,8 @@
 import math
 from typing import Literal
 
-from ttp._api.pipeline import as_the_weights, best_fields, check_totals, deadline_key, fastest
+from ttp._api.pipeline import best_fields, check_totals, deadline_key, fastest, given_deadline
+from ttp._api.problem_data import own_cost
 from ttp._api.supervise import Supervisor, whole_number
 from ttp._common.errors import InputError
 from ttp._common.hints import (
@@ -21,7 +22,7 @@ from ttp._solver.objectives.cost import Cost
 from ttp._solver.objectives.registry import chosen_objective
 from ttp._solver.objectives.total_time import TotalTime
 from ttp._solver.problem.problem import Problem
-from ttp._solver.results.build import certificate_for
+from ttp._solver.results.build import certificate_for, plan_fields
 from ttp._solver.results.plans import Delivery, Plan
 from ttp._solver.results.proofs import Certificate
 from ttp._solver.run import ProgressCallback, Run
@@ -75,6 +76,7 @@ def frontier(
     """
     supervisor = Supervisor(threads, time_limit, progress)
     most = None if max_points is None else whole_number(max_points, "max_points")
+    cost = own_cost(times, cost)
     problem = supervisor.read(
         times,
         supply,
@@ -94,14 +96,17 @@ def frontier(
         run.unfinished = "while the frontier was traced. The plan so far is a fastest one"
         run.best_plan = lambda: shipments
         points = frontier_points(problem, run, objective, shipments, most)
-    return [Plan(**objective.fields(point.shipments, point.prices)) for point in points]
+    plans = [Plan(**objective.fields(point.shipments, point.prices)) for point in points]
+    for plan in plans:
+        problem.settle(plan, problem.source.scale.limit)
+    return plans
 
 
 def max_delivery(
     times: TimesLike,
     supply: AmountsLike | None = None,
     demand: AmountsLike | None = None,
-    deadline: TimeLike | None = None,
+    deadline: TimeLike | str | None = None,
     *,
     tiebreak: Literal["total_time", "lexicographic"] | None = None,
     cost: CostLike | None = None,
@@ -117,9 +122,10 @@ def max_delivery(
     ----------
     times, supply, demand
         The problem, as for `solve`. The totals may differ either way.
-    deadline : number or duration, optional
-        The longest that a route may take, in the terms of `times`. `math.inf` opens every route.
-        Without a deadline, all that can ever arrive does so as soon as it can.
+    deadline : number, duration or str, optional
+        The longest that a route may take: in the terms of `times` or, if their unit is known, such
+        as "1:30" or "90min". `math.inf` opens every route. Without a deadline, all that can ever
+        arrive does so as soon as it can.
     tiebreak : "total_time" or "lexicographic", optional
         Among the plans that deliver the most, take the best by this order, as in `solve`.
     cost : array_like, table, sparse matrix, Points, Network or number, optional
@@ -145,24 +151,32 @@ def max_delivery(
     (2, [0, 1])
     """
     supervisor = Supervisor(threads, time_limit, progress)
-    objective = chosen_objective(tiebreak, cost)
+    objective = chosen_objective(tiebreak, cost := own_cost(times, cost))
     if objective is not None and not objective.suits_deadline:
         raise InputError(
             'a deadline has no bottleneck to unload; use tiebreak="total_time" or "lexicographic"'
         )
     problem = supervisor.read(times, supply, demand, missing=missing, capacity=capacity, cost=cost)
     is_soonest, time_certificate = deadline is None, None
-    deadline = math.inf if is_soonest else as_the_weights(problem, times, deadline)
-    key = deadline_key(problem, times, deadline)
+    deadline = math.inf if is_soonest else given_deadline(problem, deadline)
+    key, scale = deadline_key(problem, deadline), problem.source.scale
     with supervisor.of(problem) as run:
         shipments, sinks = solver_for(problem, run).most_within(key)
-        sources = problem.source.neighbours(COLS, sinks, key)
+        if (
+            problem.is_summed and not is_soonest
+        ):  # a sum may pass the deadline by its rounding error
+            slowest = plan_fields(problem, shipments)["time"]
+            deadline = (
+                deadline if scale.key_within(slowest) <= scale.key_within(deadline) else slowest
+            )
+            key = scale.key_within(deadline)
+        sources, within = problem.source.neighbours(COLS, sinks, key), key
         certificate = certificate_for(problem, COLS, sinks, sources, key)
         if is_soonest and len(shipments.units):
             shipments, time_certificate = _soonest(problem, run, shipments)
             key = run.monitor.achieved
         fields = best_fields(problem, run, shipments, objective, key, "delivers the most")
-    return Delivery(
+    delivery = Delivery(
         **fields,
         deadline=deadline,
         delivered=fields["amounts"].sum().item(),
@@ -170,6 +184,8 @@ def max_delivery(
         time_certificate=time_certificate,
         stats=supervisor.stats("cut"),
     )
+    problem.settle(delivery, within)
+    return delivery
 
 
 def _soonest(problem: Problem, run: Run, fullest: Shipments) -> tuple[Shipments, Certificate]:

@@ -3,13 +3,15 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from ttp._api.read_source import unit_of
+from ttp._api.assembly import assemble
+from ttp._api.read_problem import source_like
 from ttp._common.errors import InputError
 from ttp._common.hints import TimesLike
 from ttp._common.optional import require
 from ttp._solver.results.answers import Coverage
+from ttp._solver.results.plan_fields import terms_of
 from ttp._solver.results.plans import Plan
-from ttp._streets.network import Network, given_network
+from ttp._streets.network import Network
 from ttp._tables.delayed import Delayed
 from ttp._tables.points import PointsLike
 
@@ -50,7 +52,7 @@ def plot_matrix(
     _prepare(plan)
     from ttp._plot.on_matrix import draw_matrix
 
-    return draw_matrix(times, plan, ax, unit or unit_of(times))
+    return draw_matrix(source_like(times, plan), plan, ax, unit or terms_of(plan).time_unit)
 
 
 def plot_map(
@@ -137,7 +139,9 @@ def plot_network(
     'Fastest plan: the slowest route takes 7'
     """
     _prepare(plan)
-    roads = given_network(network)
+    roads = assemble(network, like=plan).times.matrix
+    if not isinstance(roads, Network):
+        raise InputError(f"network must be a ttp.Network, not {type(roads).__name__}")
     from ttp._plot.on_network import draw_network, streets_for
 
     return draw_network(roads, plan, streets_for(roads, coordinates, geographic), ax, unit)

@@ -10,7 +10,7 @@ from typing import Any, Literal
 import numpy as np
 
 from ttp import _core
-from ttp._api.pipeline import check_totals, deadline_key, fastest, solved
+from ttp._api.pipeline import check_totals, deadline_key, fastest, given_deadline, solved
 from ttp._api.supervise import Supervisor, whole_number
 from ttp._common.errors import InfeasibleError, InputError
 from ttp._common.hints import AmountsLike, MissingRule, RouteValuesLike, TimeLike, TimesLike
@@ -34,6 +34,8 @@ from ttp._solver.results.plans import Solution
 from ttp._solver.run import Run, default_threads
 from ttp._solver.times.dense import Dense
 from ttp._solver.times.scale import Scale
+from ttp._tables import frames
+from ttp._tables.containers import is_default
 
 
 def coverage(
@@ -84,7 +86,8 @@ def coverage(
         times, supply, demand, missing=missing, capacity=capacity, explores=True
     )
     asked = None if deadlines is None else _listed(deadlines, "deadlines")
-    keys = [deadline_key(problem, times, each) for each in asked or ()]
+    asked = asked and [given_deadline(problem, each) for each in asked]
+    keys = [deadline_key(problem, each) for each in asked or ()]
     with supervisor.of(problem) as run:
         run.unfinished = "while the curve was traced"
         problem.source.validate()
@@ -92,9 +95,10 @@ def coverage(
         if asked is None:
             steps = steps_of(replanner, most)
             found = times_for(problem.source.scale, [step.key for step in steps])
-            units = [step.delivered for step in steps]
+            units, keys = [step.delivered for step in steps], [step.key for step in steps]
         else:
             found, units = np.array(asked), delivered_by(replanner, keys)
+        problem.settle(None, max(keys, default=0))
     amounts = problem.amounts
     return Coverage(
         deadlines=found,
@@ -220,6 +224,8 @@ def sensitivity(
             enlargements.work(replanner)
 
         replace(run, threads=workers).side_by_side(range(min(workers, len(nodes))), work)
+        keys = np.r_[closings.keys[nodes], enlargements.keys[nodes], best.key]
+        problem.settle(None, int(keys[keys < NEVER].max()))
     return Sensitivity(
         plan=plan,
         side=side,
@@ -227,7 +233,7 @@ def sensitivity(
         closed=times_for(scale, closings.keys[nodes]),
         unlimited=times_for(scale, enlargements.keys[nodes]),
         _questions={
-            "extra_for": partial(_extra_for, problem, times, own, threads),
+            "extra_for": partial(_extra_for, problem, own, threads),
             "next_bottlenecks": partial(_next_bottlenecks, base, plan, Start(shipments), threads),
         },
     )
@@ -276,6 +282,15 @@ def nodes_of(places: Any, problem: Problem, side: int, option: str) -> Ints:
     if places is None:
         return np.arange(problem.shape[side])
     names = _listed(places, option)
+    if names and {bool, np.bool_}.issuperset(map(type, names)):
+        if frames.is_series(places) and not is_default(places.index):
+            names = places.index[np.asarray(places, bool)].tolist()
+        elif len(names) == problem.shape[side]:
+            return np.flatnonzero(names)
+        else:
+            raise InputError(
+                f"{option} is a mask of {len(names):,}, for {problem.shape[side]:,} places"
+            )
     try:
         nodes = located(names, problem.labels[side] or range(problem.shape[side]))
     except TypeError:
@@ -286,10 +301,8 @@ def nodes_of(places: Any, problem: Problem, side: int, option: str) -> Ints:
     return nodes
 
 
-def _extra_for(
-    problem: Problem, times: Any, side: int, threads: int | None, deadline: Any
-) -> dict[Any, Any]:
-    key, other = deadline_key(problem, times, deadline), 1 - side
+def _extra_for(problem: Problem, side: int, threads: int | None, deadline: Any) -> dict[Any, Any]:
+    key, other = deadline_key(problem, deadline), 1 - side
     problem = _ready_to_grow(problem)
     amounts = problem.amounts
     with Supervisor(threads).of(problem) as run:

@@ -1,12 +1,15 @@
 """From the arguments of a call to a `Problem`."""
 
+import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ttp._api.assembly import PLAIN_TYPES, Reordered, align, align_waits
-from ttp._api.read_source import read_source, with_waits
+from ttp._api.assembly import Assembly, assemble
+from ttp._api.lining_up import Reordered
+from ttp._api.problem_data import assembled
 from ttp._common.errors import InputError
 from ttp._common.labels import Labels
 from ttp._common.messages import Message, Option
@@ -14,19 +17,24 @@ from ttp._common.numbers import is_number, to_float
 from ttp._common.types import COLS, ROWS
 from ttp._common.words import shown
 from ttp._solver.arguments.arrays import as_array, as_entries, is_sparse
+from ttp._solver.arguments.matrices import matrix_source, with_waits
 from ttp._solver.arguments.vectors import read_vector
-from ttp._solver.choose import tabled_to_explore
+from ttp._solver.choose import held_if_small, tabled_to_explore
 from ttp._solver.problem.amounts import Amounts
 from ttp._solver.problem.capacities import Capacities, finest_capacities
 from ttp._solver.problem.cell_values import CellValues, WorkedOutValues
+from ttp._solver.problem.doubts import lost_in_rounding, used_sentinel
 from ttp._solver.problem.problem import Problem
-from ttp._solver.problem.units import plain_amounts, to_units
+from ttp._solver.problem.units import DEFAULT_EPSILONS, FLOAT64_EPSILON, plain_amounts, to_units
+from ttp._solver.results.plan_fields import terms_of
+from ttp._solver.results.plans import Plan
 from ttp._solver.times.blocks import Rules
+from ttp._solver.times.roads import Roads
 from ttp._solver.times.source import Source
 from ttp._streets.network import Network, roads_of
-from ttp._tables.delayed import Delayed, without_waits
-from ttp._tables.frames import collected
+from ttp._streets.road_map import RoadMap
 from ttp._tables.points import Points, source_of
+from ttp._tables.vocabulary import has_role
 
 
 def read_problem(
@@ -41,50 +49,84 @@ def read_problem(
     on_source: Callable[[Source], object] = lambda source: None,
     explores: bool = False,
     trusts_shortcuts: bool = True,
+    sites: int | None = None,
 ) -> Problem:
     """`explores` says that the routes within many times will be asked for."""
     if not isinstance(missing, str) or missing not in ("raise", "forbid"):
         raise InputError(f'missing must be "raise" or "forbid", not {shown(missing)}')
     check_tolerance(tolerance)
     tolerance = None if tolerance is None else float(tolerance)
-    times, pairs = without_waits(times)
-    if isinstance(cost, Delayed) or isinstance(capacity, Delayed):
-        raise InputError("only times can be Delayed, not cost or capacity")
-    times, supply, demand, cost, capacity = all_collected(times, supply, demand, cost, capacity)
-    matrices = {"cost": cost, "capacity": capacity}
-    table, supply, demand, cost, capacity = align(times, supply, demand, cost, capacity, missing)
-    waits = []
-    for pair in pairs:
-        sides, table = align_waits(pair, table)
-        waits.append(sides)
-    times, labels = table.matrix, table.labels
-    if (supply is None) != (demand is None):
-        raise InputError("give both supply and demand, or neither for one unit at each place")
+    parts = assembled(times, supply, demand, cost, capacity)
+    (matrix, labels, _), doubts = parts.times, list(parts.doubts)
+    supply, demand = parts.amounts_for(sites)
     try:
         rules = Rules(labels, missing == "forbid", trusts_shortcuts=trusts_shortcuts)
-        source = read_source(times, rules, on_source)
-        if waits:
+        source = travel = read_source(matrix, rules, on_source)
+        if parts.waits:
             on_source(source)
-            source = with_waits(source, waits)
+            source = with_waits(source, parts.waits)
         on_source(source)  # checking the capacities reads every cell, which may take a while
-        source = tabled_to_explore(source) if explores or capacity is not None else source
-        costs = None if cost is None else _read_costs(cost, source)
-        amounts, limits = read_amounts(source, supply, demand, capacity, tolerance)
+        source = tabled_to_explore(source) if explores or parts.capacity is not None else source
+        costs = None if cost is None else _read_costs(parts.cost, source)
+        amounts, limits = read_amounts(source, supply, demand, parts.capacity, tolerance)
     except InputError as error:
-        if not _could_list_routes(times, labels):
+        if not _could_list_routes(matrix, labels):
             raise
         told = ". If each row is a source, a destination and a time, pass "
         advice = Option("layout", "routes", of_table="times")
         raise InputError(Message(error.args[0], told, advice)) from None
-    return Problem(source, amounts, limits, costs, tolerance, matrices)
+    if parts.may_have_sentinels and not isinstance(matrix, (Points, Network)):
+        doubts.append(partial(used_sentinel, travel=travel) if parts.waits else used_sentinel)
+    if tolerance is None and amounts.rounded and amounts.noise > DEFAULT_EPSILONS * FLOAT64_EPSILON:
+        doubts.append(lost_in_rounding)
+    is_room_unlimited = amounts.totals[COLS] >= amounts.totals[ROWS] and _has_inf(demand)
+    own = {
+        "time_unit": parts.unit,
+        "has_room": _has_room(parts),
+        "is_room_unlimited": is_room_unlimited,
+    }
+    return Problem(
+        *(source, amounts, limits, costs, tolerance),
+        matrices={"cost": cost, "capacity": capacity, "geography": parts.geography()},
+        terms={name: value for name, value in own.items() if value},
+        doubts=doubts,
+        is_summed=bool(parts.waits) or isinstance(matrix, Network),
+    )
 
 
-def all_collected(*arguments: Any) -> list[Any]:
-    """A stream may be read only once, though it serves as both the times and the costs."""
-    if PLAIN_TYPES.issuperset(map(type, arguments)):
-        return list(arguments)
-    tables = {key: collected(given) for key, given in {id(a): a for a in arguments}.items()}
-    return [tables[id(given)] for given in arguments]
+def read_source(
+    times: Any, rules: Rules, on_source: Callable[[Source], object] = lambda source: None
+) -> Source:
+    """`on_source` may give times that are worked out here a time limit."""
+    if isinstance(times, RoadMap):
+        told = "pass ttp.Network(roads, sources, destinations)"
+        raise InputError(f"{rules.name} is a RoadMap, which has no places; {told}")
+    if not isinstance(times, (Points, Network)):
+        return matrix_source(times, rules)
+    source = source_of(times, rules) if isinstance(times, Points) else roads_of(times, rules)
+    on_source(source)
+    return source if isinstance(source, Roads) else held_if_small(source)
+
+
+def source_like(times: Any, plan: Plan) -> Source:
+    """The times alone, read so that they have the plan's places if they can."""
+    parts = assemble(times, like=plan)
+    rules = Rules(parts.times.labels, terms_of(plan).missing == "forbid")
+    source = read_source(parts.times.matrix, rules)
+    return with_waits(source, parts.waits) if parts.waits else source
+
+
+def _has_inf(amounts: Any) -> bool:
+    is_whole = isinstance(amounts, int) or getattr(amounts, "dtype", None) == np.int64
+    return not is_whole and bool(np.any(np.asarray(amounts) == math.inf))
+
+
+def _has_room(parts: Assembly) -> bool:
+    """Whether the demand was read from a column that calls it a capacity, as for shelters."""
+    places = parts.places[COLS]
+    if places is None or places.table is None or (col := places.column("demand")) is None:
+        return False
+    return has_role(places.table.header.names[col], "capacity", "room")
 
 
 def _could_list_routes(times: Any, labels: Labels) -> bool:
@@ -113,12 +155,19 @@ def read_amounts(
 ) -> tuple[Amounts, Capacities | None]:
     """The amounts and the capacities, which must share one unit."""
     shape, labels = source.shape, source.rules.labels
-    if supply is None:
+    if type(supply) is int is type(demand) and supply == demand == 1:
         supply, demand = (np.ones(size, np.int64) for size in shape)
     if capacity is None and not tolerance and (plain := plain_amounts(supply, demand, shape)):
         return plain, None
     supply = read_vector(supply, ROWS, shape[ROWS], labels)
     demand = read_vector(demand, COLS, shape[COLS], labels)
+    if demand.dtype.kind in "fO" and (is_unlimited := demand == math.inf).any():
+        if _has_inf(supply):
+            raise InputError("only the supply or the demand can be unlimited, not both")
+        # No destination can get more than the whole supply.
+        demand = np.where(
+            is_unlimited, np.array(supply.sum(), np.result_type(supply, demand)), demand
+        )
     if capacity is None:
         return to_units(supply, demand, tolerance), None
     given = _read_cell_values(capacity, "capacity", source)

@@ -7,7 +7,8 @@ from typing import Any, Literal
 import numpy as np
 
 from ttp import _core
-from ttp._api.pipeline import best_fields, deadline_key, fastest
+from ttp._api.pipeline import best_fields, deadline_key, fastest, finished
+from ttp._api.problem_data import own_cost
 from ttp._api.questions import nodes_of, side_named, times_for
 from ttp._api.supervise import Supervisor, whole_number
 from ttp._common.errors import InfeasibleError, InputError
@@ -31,7 +32,6 @@ from ttp._solver.problem.units import serving
 from ttp._solver.results.build import certificate_for, plan_fields
 from ttp._solver.results.choice import Choice
 from ttp._solver.run import ProgressCallback, Run
-from ttp._streets.network import warn_of_far_ends
 
 TIEBREAK_SHARE = 0.2  # of a time limit, which the search leaves for the tie-break
 SECONDS_AFTER_CTRL_C = 1.0  # that the tie-break still gets
@@ -45,7 +45,7 @@ def choose_sites(
     demand: AmountsLike | None = None,
     count: int | None = None,
     *,
-    deadline: TimeLike | None = None,
+    deadline: TimeLike | str | None = None,
     keep_open: Iterable[Hashable] = (),
     side: Literal["sources", "destinations"] = "sources",
     single_source: bool = False,
@@ -59,8 +59,8 @@ def choose_sites(
 ) -> Choice:
     """Choose the sources with which the plan is fastest. This needs the extra `sites`.
 
-    With `supply=math.inf` it is the p-centre problem. Either is NP-hard, so give a large one a
-    `time_limit`.
+    A site with no stated amount has no limit, which is the p-centre problem. With limits or
+    without, it is NP-hard, so give a large one a `time_limit`.
 
     Parameters
     ----------
@@ -68,10 +68,10 @@ def choose_sites(
         The problem, as for `solve`, with all the sites that could be chosen.
     count : int, optional
         How many to choose, those of `keep_open` included.
-    deadline : number or duration, optional
+    deadline : number, duration or str, optional
         In place of `count`: the fewest sites that meet it, and of those the fastest.
     keep_open : sequence, optional
-        Sites that must be chosen, by their labels or, if there are none, by position.
+        Sites that must be chosen, by their labels or, if there are none, by position or a mask.
     side : "sources" or "destinations", default "sources"
         With "destinations", those are the sites, such as shelters, and all the supply must fit.
     single_source : bool, default False
@@ -112,16 +112,25 @@ def choose_sites(
         raise InputError(f"single_source must be True or False, not {shown(single_source)}")
     supervisor, objective = (
         Supervisor(threads, time_limit, progress),
-        chosen_objective(tiebreak, cost),
+        chosen_objective(tiebreak, cost := own_cost(times, cost)),
     )
     own = side_named(side)
     problem = supervisor.read(
-        times, supply, demand, missing=missing, tolerance=tolerance, cost=cost, explores=True
+        times,
+        supply,
+        demand,
+        missing=missing,
+        tolerance=tolerance,
+        cost=cost,
+        explores=True,
+        sites=own,
     )
+    if problem.limits is not None:
+        raise InputError("sites cannot be chosen under limits on single routes")
     sites = problem.shape[own]
     kept = flags_for(nodes_of(keep_open, problem, own, "keep_open"), sites)
     most = sites if count is None else min(whole_number(count, "count"), sites)
-    key = None if deadline is None else deadline_key(problem, times, deadline)
+    key = None if deadline is None else deadline_key(problem, deadline)
     with supervisor.of(problem) as run:
         problem = _needing(problem, 1 - own, bool(single_source))
         least = _least_count(problem, own, kept, most)
@@ -144,11 +153,10 @@ def choose_sites(
     fields["kept_open"] = np.flatnonzero(kept) if kept.any() else None
     sides = {"site_side": own, "unsplit_side": 1 - own if single_source else None}
     depots = search.depots if single_source else None
-    return _finished(times, problem, supervisor, objective, search, depots, None, fields, sides)
+    return _finished(problem, supervisor, objective, search, depots, None, fields, sides)
 
 
 def solve_unsplit(
-    times: Any,
     problem: Problem,
     supervisor: Supervisor,
     objective: type[Objective] | None,
@@ -170,7 +178,7 @@ def solve_unsplit(
                 f"No plan gives every {PLACES[side]} just one {PLACES[1 - side]}",
             )
     sides = {"unsplit_side": side}
-    return _finished(times, problem, supervisor, objective, search, search.depots, split, {}, sides)
+    return _finished(problem, supervisor, objective, search, search.depots, split, {}, sides)
 
 
 def _needing(problem: Problem, side: int, is_unsplit: bool) -> Problem:
@@ -295,7 +303,6 @@ def _tie_broken(
 
 
 def _finished(
-    times: Any,
     problem: Problem,
     supervisor: Supervisor,
     objective: type[Objective] | None,
@@ -333,8 +340,7 @@ def _finished(
         certificate=certificate,
         stats=supervisor.stats("cut"),
     )
-    warn_of_far_ends(times, choice)
-    return choice
+    return finished(problem, choice)
 
 
 def unsplit_side(single_source: Any) -> int | None:

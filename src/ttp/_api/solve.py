@@ -1,17 +1,19 @@
 """`ttp.solve`."""
 
-from typing import Any, Literal, cast
+from typing import Any, Literal, cast, get_args
 
 import numpy as np
 
 from ttp._api.direct import solve_tiny
-from ttp._api.pipeline import PRO_RATA, best_fields, check_totals, fastest
+from ttp._api.pipeline import PRO_RATA, best_fields, check_totals, fastest, finished
+from ttp._api.problem_data import own_cost
 from ttp._api.sites import solve_unsplit, unsplit_side
 from ttp._api.supervise import Supervisor
 from ttp._common.errors import InfeasibleError, InputError
 from ttp._common.hints import (
     AmountsLike,
     CostLike,
+    Method,
     MissingRule,
     RouteValuesLike,
     Tiebreak,
@@ -24,6 +26,7 @@ from ttp._planning.pro_rata import best_rounding, with_any_rounding
 from ttp._solver.choose import solver_for
 from ttp._solver.fastest.solver import Solver, Start
 from ttp._solver.objectives.registry import chosen_objective
+from ttp._solver.problem.doubts import SENTINELS
 from ttp._solver.problem.problem import Problem
 from ttp._solver.problem.units import in_proportion
 from ttp._solver.results.build import certificate_for, infeasible, solution_of
@@ -32,9 +35,8 @@ from ttp._solver.results.proofs import Certificate
 from ttp._solver.results.reorder import renumbered
 from ttp._solver.run import ProgressCallback, Run
 from ttp._solver.times.scale import NOT_A_TIME
-from ttp._streets.network import warn_of_far_ends
 
-METHODS = ("auto", "cut", "szwarc", "reference")
+METHODS = get_args(Method)
 
 
 def solve(
@@ -42,7 +44,7 @@ def solve(
     supply: AmountsLike | None = None,
     demand: AmountsLike | None = None,
     *,
-    method: Literal["auto", "cut", "szwarc", "reference"] = "auto",
+    method: Method = "auto",
     tiebreak: Tiebreak | None = None,
     cost: CostLike | None = None,
     capacity: RouteValuesLike | None = None,
@@ -59,13 +61,13 @@ def solve(
 
     Parameters
     ----------
-    times : array_like, table, sparse matrix, Dask array, Points, Network or Delayed
-        A row for each source and a column for each destination. `inf`, a masked cell, or a cell
-        that a sparse matrix does not store means there is no route.
-    supply, demand : array_like, Series, dict or number, optional
+    times : array_like, table, sparse matrix, Dask array, Points, Network, Delayed or ProblemData
+        A row for each source and a column for each destination. `inf`, a masked cell, a table's
+        empty cell, or one that a sparse matrix does not store means there is no route.
+    supply, demand : array_like, Series, dict, table or number, optional
         An amount for each source and each destination, or one number for all. If both are
-        omitted, each place has one unit. A surplus stays where it is, and a supply of `inf` is
-        unlimited.
+        omitted, each place has one unit. A surplus stays where it is, and `inf` is no limit.
+        With no limit at some destination, all the supply is shipped.
     method : "auto", "cut", "szwarc" or "reference", default "auto"
         "cut" is the fast method, and "auto" picks it. "szwarc" is the paper's, and "reference" is
         the paper's in plain Python.
@@ -87,7 +89,7 @@ def solve(
         a `Choice`. `time_limit` and Ctrl-C then return the best plan so far, and a tie-break is
         only approached.
     missing : "raise" or "forbid", default "raise"
-        "forbid" reads NaN as no route; by default it is an error.
+        "forbid" reads NaN in an array as no route; by default it is an error.
     tolerance : float, optional
         The share of the total that may stay undelivered. By default that is nothing for exact
         amounts, and for floats only what rounding could explain.
@@ -132,6 +134,7 @@ def solve(
     (9, [[1, 1], [0, 1]])
     """
     supervisor = Supervisor(threads, time_limit, progress)
+    cost = own_cost(times, cost)
     name, objective = _method_name(method, capacity, start), chosen_objective(tiebreak, cost)
     if (side := unsplit_side(single_source)) is not None and (
         name != "cut" or allow_shortage == PRO_RATA
@@ -146,13 +149,15 @@ def solve(
     )
     is_plain = is_plain and time_limit is None and progress is None and name == "cut"
     is_plain = is_plain and isinstance(missing, str) and missing == "raise"
-    if is_plain and (solution := solve_tiny(times, supply, demand, supervisor.monitor)):
+    solution = solve_tiny(times, supply, demand, supervisor.monitor) if is_plain else None
+    if solution is not None and solution.time.item() not in SENTINELS:
         return solution
     problem = supervisor.read(
         times, supply, demand, missing=missing, tolerance=tolerance, capacity=capacity, cost=cost
     )
+    _method_name(method, problem.limits, None)  # a table may hold capacities too
     if side is not None:
-        return solve_unsplit(times, problem, supervisor, objective, side)
+        return solve_unsplit(problem, supervisor, objective, side)
     with supervisor.of(problem) as run:
         is_pro_rata = isinstance(allow_shortage, str) and allow_shortage == PRO_RATA
         check_totals(problem, is_pro_rata or cast(bool, allow_shortage))
@@ -171,9 +176,9 @@ def solve(
     if is_pro_rata:
         fields["unmet_demand"] += whole.amounts.given[COLS] - problem.amounts.given[COLS]
         fields["_terms"]["pro_rata"], has_basis = True, False
-    solution = solution_of(fields, certificate, supervisor.stats(name), has_basis, basis)
-    warn_of_far_ends(times, solution)
-    return solution
+    return finished(
+        whole, solution_of(fields, certificate, supervisor.stats(name), has_basis, basis)
+    )
 
 
 def _with_shares(

@@ -10,9 +10,9 @@ import numpy as np
 
 from ttp import _core
 from ttp._api.read_problem import read_problem
-from ttp._common.errors import InputError, TimeLimitError
+from ttp._common.errors import InfeasibleError, InputError, TimeLimitError
 from ttp._common.messages import Message, Option
-from ttp._common.types import COLS
+from ttp._common.types import COLS, Shipments
 from ttp._common.words import figure, shown, written
 from ttp._solver.choose import tabled_if_quicker
 from ttp._solver.problem.problem import Problem
@@ -79,6 +79,9 @@ class Supervisor:
         try:
             if kind is _core.OutOfTime:
                 raise self._late() from None
+            if kind is InfeasibleError and self.problem.doubts:  # a route may be missing by mistake
+                nothing = Plan(**plan_fields(self.problem, Shipments(*np.empty((3, 0), np.int64))))
+                self.problem.settle(nothing, self.source.scale.limit)
         finally:  # these refer back to the kernels, whose memory must not wait for the collector
             self.monitor.report_to(None)
             self.run.best_plan = lambda: None

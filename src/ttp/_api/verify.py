@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any, Literal, get_args
+from dataclasses import replace
+from typing import Any, get_args
 
-from ttp._api.read_problem import all_collected, check_tolerance, read_problem
-from ttp._api.read_source import unit_of
+from ttp._api.problem_data import ProblemData, own_cost
+from ttp._api.read_problem import check_tolerance, read_problem
 from ttp._api.supervise import Supervisor
+from ttp._common.cell_text import SECONDS
 from ttp._common.errors import InputError, VerificationError
-from ttp._common.hints import AmountsLike, CostLike, RouteValuesLike, TimesLike
+from ttp._common.hints import AmountsLike, Claim, CostLike, RouteValuesLike, TimesLike
 from ttp._common.messages import Message, Option
 from ttp._common.types import COLS, ROWS
 from ttp._common.words import brief, listed, shown
@@ -32,11 +34,9 @@ from ttp._solver.verify.feasibility import (
     read_shipments,
 )
 from ttp._solver.verify.shares import as_balanced
-from ttp._streets.network import in_binary_ticks
-from ttp._tables.cell_text import SECONDS
+from ttp._streets.network import Network, in_binary_ticks
 
 PLAN_FIELDS = ("time", "rows", "cols", "amounts", "unused_supply", "unmet_demand")
-Claim = Literal["fastest", "fullest", "feasible", "pro_rata"]
 
 
 def verify(
@@ -113,19 +113,20 @@ def verify(
     if not isinstance(unit, str | None):
         raise InputError(f"unit must be text, not {shown(unit)}")
     terms, is_stored = terms_of(solution), not kept  # a plan forgets its matrices when it is stored
-    cost = kept.get("cost") if cost is None else cost
+    cost = own_cost(times, kept.get("cost") if cost is None else cost)
     capacity = kept.get("capacity") if capacity is None else capacity
     objective = Cost if cost is not None else objective_of(solution)
+    data = ProblemData(times, supply, demand, cost=cost, capacity=capacity)
+    parts = data._assembly
     lacks_cost = objective is not None and objective.needs_cost and cost is None
-    if lacks_cost or (terms.has_capacity is True and capacity is None):
+    if lacks_cost or (terms.has_capacity is True and parts.capacity is None):
         name = "cost" if lacks_cost else "capacity"
         raise InputError(
             Message("this plan was made with ", Option(name, ...), ", so pass the same to verify")
         )
-    times, supply, demand, cost, capacity = all_collected(times, supply, demand, cost, capacity)
     options = {
-        "cost": cost,
-        "capacity": capacity,
+        "cost": parts.cost,
+        "sites": terms.site_side if isinstance(solution, Choice) else None,
         "missing": terms.missing,
         "trusts_shortcuts": False,
     }
@@ -134,10 +135,10 @@ def verify(
     if isinstance(solution, Delivery):
         check_tolerance(tolerance)
         tolerance = None
-    readings = _readings(times, supply, demand, tolerance, options)
+    readings = _readings(data, tolerance, options)
     problem = next(readings)
     _check_claim(solution, expect, is_stored)
-    _check_unit(terms.time_unit, unit or unit_of(times))
+    _check_unit(terms.time_unit, unit or data.unit)
     if is_stored and isinstance(solution, Plan):
         solution = with_places_as_written(solution, problem)
     solution = in_problem_order(solution, problem.labels)
@@ -145,12 +146,17 @@ def verify(
         _check(problem, solution, objective)
     except VerificationError:
         if not _holds(readings, solution, objective):
-            earlier = in_binary_ticks(times) if is_stored else None
-            readings = _readings(earlier, supply, demand, tolerance, options)  # read on demand
-            if earlier is None or not _holds(readings, solution, objective):
+            earlier = _as_stored_plans_read_it(data) if is_stored else None
+            if not earlier or not _holds(
+                _readings(earlier, tolerance, options), solution, objective
+            ):
                 raise
             if isinstance(solution, Delivery):  # that rounding may have lost it a route
                 check_fullest(problem, solution, int(read_shipments(problem, solution).units.sum()))
+    if isinstance(solution, Plan):
+        problem.settle(
+            solution, problem.source.scale.key_within(getattr(solution, "deadline", solution.time))
+        )
     if is_own_tolerance and tolerance and not is_in_full(problem, solution):
         told = "the plan leaves some undelivered, by a tolerance of its own. If that is "
         raise VerificationError(Message(told, "agreed, pass ", Option("tolerance", tolerance)))
@@ -186,16 +192,26 @@ def _check_unit(stated: str | None, true: str | None) -> None:
         require(one == other, f"the plan's unit is {brief(stated)}, but the times are in {true}")
 
 
+def _as_stored_plans_read_it(data: ProblemData) -> ProblemData | None:
+    """The first releases rounded a network's decimals to a power of two."""
+    times = data._assembly.times
+    if not isinstance(times.matrix, Network) or (roads := in_binary_ticks(times.matrix)) is None:
+        return None
+    earlier = object.__new__(ProblemData)
+    earlier._assembly = replace(data._assembly, times=times._replace(matrix=roads))
+    return earlier
+
+
 def _readings(
-    times: Any, supply: Any, demand: Any, tolerance: float | None, options: dict[str, Any]
+    data: ProblemData, tolerance: float | None, options: dict[str, Any]
 ) -> Iterator[Problem]:
-    problem = read_problem(times, supply, demand, tolerance=tolerance, **options)
+    problem = read_problem(data, None, None, tolerance=tolerance, **options)
     problem.source.validate()
     yield problem
     # A plan is also right if it takes float amounts at their word, with no room for the errors of
     # summing. That is how stored plans of release 0.1.0 read them.
     if tolerance is None and problem.amounts.rounded:
-        yield read_problem(times, supply, demand, tolerance=problem.amounts.noise, **options)
+        yield read_problem(data, None, None, tolerance=problem.amounts.noise, **options)
 
 
 def _holds(readings: Iterator[Problem], plan: Plan, objective: type[Objective] | None) -> bool:

@@ -1,22 +1,18 @@
 """`ttp.wasserstein_inf`."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ttp._api.assembly import lineup_of
 from ttp._api.pipeline import fastest
-from ttp._api.read_problem import check_tolerance
-from ttp._api.read_source import read_source
+from ttp._api.read_problem import check_tolerance, read_source
 from ttp._api.supervise import Supervisor
 from ttp._common.errors import InputError
-from ttp._common.messages import warn
 from ttp._common.types import COLS, ROWS, Array, Floats, Ints
-from ttp._solver.arguments.arrays import as_array
 from ttp._solver.arguments.vectors import read_vector
 from ttp._solver.choose import solver_for
 from ttp._solver.problem.allowance import as_share
@@ -24,10 +20,9 @@ from ttp._solver.problem.amounts import Amounts
 from ttp._solver.problem.problem import Problem
 from ttp._solver.problem.units import normalized
 from ttp._solver.times.blocks import Rules
+from ttp._tables.arguments import places_of
 from ttp._tables.matching import arranged
-from ttp._tables.places import Places
-from ttp._tables.point_tables import point_table
-from ttp._tables.points import Metric, Points, PointsLike
+from ttp._tables.points import Metric, Points, PointsLike, lineup_of
 
 Weights = ArrayLike | Mapping[Any, float] | None
 
@@ -98,22 +93,18 @@ def _leaving_behind(amounts: Amounts, share: float) -> Amounts:
 def _matched(weights: Any, side: int, points: Points) -> Any:
     """Labelled weights in the order of their points."""
     name = "ab"[side]
-    if isinstance(weights, Mapping):
-        places = Places(name, as_array(list(weights.values()), name)[0], tuple(weights) or None)
-    elif (table := point_table(weights, name)) is not None:
-        numbers = [k for k in range(len(table.columns)) if not table.names_places(k)]
-        if len(numbers) != 1:
-            raise InputError(f"{name} has {len(numbers)} columns of numbers; pass only the weights")
-        values, index = table.columns[numbers[0]], table.index_title
-        labels: Sequence[Any] | None = table.labels
-        if labels is None and table.has_row_index and len(values) == points.shape[side]:
-            labels, index = range(len(values)), ""
-        places = Places(name, values, labels, index_title=index)
-    else:
-        return weights
-    # A sorted frame's `to_numpy()` beside its column of weights is a usual call, and a right one.
-    found = arranged(places, lineup_of(points, side, "xy"[side]), warn, doubts_are_errors=False)
-    return found.spread(places.amounts)
+    is_empty = isinstance(weights, Mapping) and not weights
+    if is_empty or (places := places_of(weights, side, name)) is None:
+        return () if is_empty else weights
+    if places.amounts is None:
+        raise InputError(f"{name} has no column 'weight'; pass only the weights")
+    if (
+        places.index_title == ""
+        and points.labels[side] is None
+        and places.count != points.shape[side]
+    ):
+        return places.amounts
+    return arranged(places, lineup_of(points, side, "xy"[side])).spread(places.amounts)
 
 
 def _weights(given: Any, side: int, points: Points) -> Array:

@@ -5,12 +5,10 @@ from collections.abc import Iterable
 from typing import Any, NoReturn, get_args
 
 from ttp import __version__
-from ttp._api.solve import METHODS
-from ttp._api.verify import Claim
 from ttp._cli.input_options import add_problem_options, add_reading_options
 from ttp._common.errors import InputError
+from ttp._common.hints import Claim, Method, Tiebreak
 from ttp._common.labels import SIDES
-from ttp._solver.objectives.registry import OBJECTIVES, TIEBREAKS
 
 EXAMPLES = """examples:
   ttp solve tableau.csv
@@ -26,10 +24,22 @@ exit codes:
 TOLERANCE = "of the total, that may stay undelivered"
 
 
+# What --help shows. The other flags are under --help-all, and an error names those that it needs.
+FIRST_FLAGS = {"plan", "times", "supply", "demand", "network", "output", "plot", "json", "help"}
+FIRST_FLAGS |= {"deadline", "count", "keep_open", "expect", "allow_shortage", "help_all"}
+
+
 class Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
         # An abbreviation would stop working once a later release adds a like-named option.
         super().__init__(allow_abbrev=False, **options)
+
+    def show_first_flags(self) -> None:
+        for action in self._actions:
+            action.help = action.help if action.dest in FIRST_FLAGS else argparse.SUPPRESS
+        for group in self._action_groups:
+            if all(action.help == argparse.SUPPRESS for action in group._group_actions):
+                group.title = group.description = None
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see {self.prog} --help)")
@@ -54,11 +64,17 @@ def parse_arguments(arguments: list[str]) -> argparse.Namespace:
         ("trace", "print the paper's tableaux step by step", _trace),
         ("frontier", "print the trade-off between time and cost", _frontier),
     ):
-        commands[name] = subparsers.add_parser(name, help=summary, description=summary)
-        commands[name].set_defaults(command=name)
-        add_options(commands[name])
-        add_reading_options(commands[name])
-    command = arguments[0].replace("_", "-") if arguments else None
+        usage = f"ttp {name} {'PLAN ' * (name == 'verify')}[TIMES] [options]"
+        own = commands[name] = subparsers.add_parser(
+            name, help=summary, description=summary, usage=usage, prog=f"ttp {name}"
+        )
+        own.add_argument("--help-all", action="help", help="show every option")
+        own.set_defaults(command=name)
+        add_options(own)
+        add_reading_options(own)
+        if "--help-all" not in arguments:
+            own.show_first_flags()
+    command = arguments[0] if arguments else None
     if command in commands:  # this way files may also follow options
         return commands[command].parse_intermixed_args(arguments[1:])
     return parser.parse_args(arguments or ["--help"])
@@ -98,7 +114,6 @@ def _results(parser: argparse.ArgumentParser, is_plan: bool = True) -> None:
 def _tiebreak(add: Any, names: Iterable[str], among: str) -> None:
     add(
         "--tiebreak",
-        type=lambda name: name.replace("_", "-"),
         choices=[*(name.replace("_", "-") for name in names), "none"],
         help=f"what to minimize among the {among} plans (default: total-time, or the --cost)",
     )
@@ -108,7 +123,7 @@ def _fastest(parser: argparse.ArgumentParser) -> Any:
     add = _rules(parser)
     shares = "if demand exceeds supply, give each destination its share"
     add("--pro-rata", action="store_true", help=shares)
-    _tiebreak(add, TIEBREAKS, "fastest")
+    _tiebreak(add, get_args(Tiebreak), "fastest")
     unsplit = parser.add_argument_group("without splitting").add_mutually_exclusive_group()
     for name, told in (("source", "destination"), ("destination", "source")):
         unsplit.add_argument(f"--single-{name}", action="store_true", help=f"each {told} has one")
@@ -118,7 +133,12 @@ def _fastest(parser: argparse.ArgumentParser) -> Any:
 def _solve(parser: argparse.ArgumentParser) -> None:
     add_problem_options(parser)
     add = _fastest(parser)
-    add("--method", choices=METHODS, default="auto", help="szwarc and reference are the paper's")
+    add(
+        "--method",
+        choices=get_args(Method),
+        default="auto",
+        help="szwarc and reference are the paper's",
+    )
     add("--start", metavar="PLAN", help="an earlier JSON plan to re-plan from")
     _results(parser)
 
@@ -128,7 +148,7 @@ def _max_delivery(parser: argparse.ArgumentParser) -> None:
     add = _rules(parser, totals=False)
     deadline = "such as 45 or 1:30; without one, all that can arrive does so as soon as it can"
     add("--deadline", metavar="TIME", help=deadline)
-    _tiebreak(add, (name for name in TIEBREAKS if OBJECTIVES[name].suits_deadline), "fullest")
+    _tiebreak(add, ("total_time", "lexicographic"), "fullest")
     _results(parser)
 
 
@@ -156,7 +176,7 @@ def _sites(parser: argparse.ArgumentParser) -> None:
     add = _rules(parser, totals=False)
     add("--tolerance", type=float, metavar="SHARE", help=TOLERANCE)
     add("--cost", metavar="WHAT", help="the cost of one unit on each route")
-    _tiebreak(add, TIEBREAKS, "fastest")
+    _tiebreak(add, get_args(Tiebreak), "fastest")
     _results(parser)
 
 

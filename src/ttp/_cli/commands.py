@@ -1,99 +1,82 @@
-"""solve, max-delivery, frontier, verify and trace."""
+"""solve, max-delivery, frontier, report, verify and trace."""
 
+import sys
 from argparse import Namespace
-from functools import partial
-from typing import Any
 
 import ttp
-from ttp._cli import printing as report
-from ttp._cli.edited import verify_edited
-from ttp._cli.given_times import read_time
+from ttp._cli.flags import has_cost, solving_options
 from ttp._cli.loading import load
-from ttp._cli.outputs import Outputs
-from ttp._cli.report_command import write_report
-from ttp._cli.sites_command import choose_sites
+from ttp._cli.outputs import Outputs, check_paths
+from ttp._cli.printing import say_frontier, say_plan, say_wrapped
+from ttp._cli.sites_command import sites
 from ttp._cli.terminal import say, working
-from ttp._io.addresses import address_of
-from ttp._io.output import suffix_of
-from ttp._io.problem import Loaded
-from ttp._io.saved_plan import open_plan, plan_of, read_saved
-from ttp._io.shipment_table import SUFFIXES
-from ttp._solver.objectives.registry import objective_of
-
-RULES = ("allow_shortage", "single_source", "missing", "tolerance", "threads", "time_limit")
+from ttp._common.json_text import json_text
+from ttp._common.words import figure
 
 
 def solve(options: Namespace) -> None:
-    outputs, loaded = _begin(options)
-    start = None if options.start is None else open_plan(options.start, loaded.has_durations)
+    outputs = Outputs(options)
+    start = None if options.start is None else ttp.load_plan(options.start)
     with working("Solving") as progress:
-        solution = ttp.solve(
-            *loaded.problem,
-            method=options.method,
-            tiebreak=_tiebreak(options, loaded),
-            start=start,
-            progress=progress,
-            **_shared_options(options, loaded),
-        )
-    outputs.deliver(solution, lambda: report.say_plan(solution, loaded))
+        terms = {"method": options.method, "start": start, "progress": progress}
+        solution = ttp.solve(outputs.data, **terms, **solving_options(options))
+    outputs.deliver(solution, lambda: say_plan(solution))
 
 
 def max_delivery(options: Namespace) -> None:
-    outputs, loaded = _begin(options)
-    text = options.deadline
-    deadline = None if text is None else read_time("--deadline", text, loaded)
+    outputs = Outputs(options)
     with working("Solving"):
         delivery = ttp.max_delivery(
-            *loaded.problem,
-            deadline,
-            tiebreak=_tiebreak(options, loaded),
-            **_shared_options(options, loaded),
+            outputs.data, deadline=options.deadline, **solving_options(options)
         )
-    outputs.deliver(delivery, lambda: report.say_plan(delivery, loaded))
+    outputs.deliver(delivery, lambda: say_plan(delivery))
 
 
 def frontier(options: Namespace) -> None:
-    outputs, loaded = _begin(options, draws_places=False)
+    outputs, total = Outputs(options), "cost" if has_cost(options) else "total time"
     with working("Finding the frontier") as progress:
-        plans = ttp.frontier(
-            *loaded.problem,
-            max_points=options.max_points,
-            progress=progress,
-            **_shared_options(options, loaded),
-        )
-    outputs.deliver(plans, lambda: report.say_frontier(plans, loaded.unit))
+        terms = {"max_points": options.max_points, "progress": progress}
+        plans = ttp.frontier(outputs.data, **terms, **solving_options(options))
+    outputs.deliver(plans, lambda: say_frontier(plans, outputs.data.unit, total))
+
+
+def report(options: Namespace) -> None:
+    paths = list(dict.fromkeys(options.output))
+    if not (paths or options.json):
+        raise ttp.InputError("say where the report goes: -o report.html, -o report.json or --json")
+    check_paths(options, paths, (".html", ".json"))
+    data, terms = load(options), solving_options(options)
+    terms["tiebreak"] = terms["tiebreak"] or False
+    with working("Solving"):
+        figures = ttp.save_report(data, None, None, paths, title=options.title, **terms)
+    if options.json:
+        sys.stdout.write(json_text(figures))
+    else:
+        say()
+        say(f"Time: {figure(figures['time'])} {figures['time_unit'] or ''}".rstrip(), "bold")
+        say(f"Wrote {' and '.join(paths)}.")
 
 
 def verify(options: Namespace) -> None:
-    if suffix_of(address_of(options.plan).path) in SUFFIXES:
-        verify_edited(options)
-        return
-    saved = read_saved(options.plan)
-    loaded = load(options, "forbid")
-    plan = plan_of(saved, options.plan, loaded.has_durations)
-    objective, tolerance = objective_of(plan), options.tolerance
-    if loaded.cost is not None and not (objective and objective.needs_cost):
-        raise ttp.InputError("this plan was not made with --cost, so leave it out")
-    with working("Checking"):
-        ttp.verify(
-            *loaded.problem,
-            plan,
-            cost=loaded.cost,
-            capacity=loaded.capacity,
-            tolerance=tolerance,
-            expect=options.expect,
-            unit=loaded.unit,
+    data, terms = load(options), {"tolerance": options.tolerance, "expect": options.expect}
+    plan = options.plan
+    if options.encoding or options.decimal:  # these are for a table of shipments too
+        is_saved = plan.lower().endswith(".json")
+        plan = (
+            plan
+            if is_saved
+            else ttp.read_table(plan, encoding=options.encoding, decimal=options.decimal)
         )
-    report.say_verified(plan, loaded.unit, tolerance, has_bounds=options.expect != "feasible")
-
-
-def _solving(options: Namespace, loaded: Loaded) -> dict[str, Any]:
-    return {"tiebreak": _tiebreak(options, loaded), **_shared_options(options, loaded)}
+    with working("Checking"):
+        verdict, *lines = ttp.review(data, None, None, plan, **terms).splitlines()
+    say()
+    say(verdict, "bold")
+    for line in lines:
+        say_wrapped(line)
 
 
 def trace(options: Namespace) -> None:
-    loaded = load(options, options.missing)
-    for iteration in ttp.trace(*loaded.problem, **_rules(options)):
+    for iteration in ttp.trace(load(options), **solving_options(options)):
         for line in ["", *str(iteration).splitlines()]:
             say(line)
 
@@ -102,33 +85,8 @@ COMMANDS = {
     "solve": solve,
     "max-delivery": max_delivery,
     "frontier": frontier,
-    "report": lambda options: write_report(options, partial(_solving, options)),
-    "sites": lambda options: choose_sites(options, partial(_solving, options)),
+    "report": report,
+    "sites": sites,
     "verify": verify,
     "trace": trace,
 }
-
-
-def _begin(options: Namespace, draws_places: bool = True) -> tuple[Outputs, Loaded]:
-    outputs = Outputs(options)
-    with outputs.telling():
-        loaded = load(options, options.missing)
-    outputs.prepare(loaded, draws_places=draws_places)
-    return outputs, loaded
-
-
-def _rules(options: Namespace) -> dict[str, Any]:
-    """Those that this command has."""
-    rules = {name: getattr(options, name) for name in RULES if name in options}
-    if getattr(options, "single_destination", False):
-        rules["single_source"] = "sources"
-    return rules | {"allow_shortage": "pro_rata"} if getattr(options, "pro_rata", False) else rules
-
-
-def _shared_options(options: Namespace, loaded: Loaded) -> dict[str, Any]:
-    return {"cost": loaded.cost, "capacity": loaded.capacity, **_rules(options)}
-
-
-def _tiebreak(options: Namespace, loaded: Loaded) -> Any:
-    name = options.tiebreak or ("total-time" if loaded.cost is None else "none")
-    return None if name == "none" else name.replace("-", "_")

@@ -4,15 +4,17 @@ import sys
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 
-from rich.cells import cell_len
 from rich.console import Console
 from rich.progress import Progress as Display
 from rich.progress import SpinnerColumn, TextColumn, TimeElapsedColumn
+from rich.table import Table
 from rich.text import Text
 
+from ttp import Progress
 from ttp._common.labels import printable
 from ttp._common.words import figure
-from ttp._solver.run import Progress
+
+MOST_WIDTH = 100_000  # so that no name is cut short
 
 
 def say(line: str = "", style: str = "") -> None:
@@ -22,31 +24,26 @@ def say(line: str = "", style: str = "") -> None:
         print(printable(line))
 
 
-def write_utf8(text: str) -> None:
-    """Data for another program, which must not depend on the console's code page."""
+def use_utf8() -> None:
+    """For data that another program reads, which must not depend on the console's code page."""
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.flush()
         sys.stdout.reconfigure(encoding="utf-8")
-    sys.stdout.write(text)
 
 
 def say_table(
     headings: Sequence[str], rows: Sequence[Sequence[str]], names: int, marked: Collection[int] = ()
 ) -> None:
     """The first `names` columns stand to the left, and the numbers after them to the right."""
-    widths = [max(map(cell_len, column)) for column in zip(headings, *rows, strict=True)]
-
-    def line(cells: Sequence[str]) -> str:
-        gaps = [" " * (width - cell_len(cell)) for cell, width in zip(cells, widths, strict=True)]
-        padded = [c + gaps[k] if k < names else gaps[k] + c for k, c in enumerate(cells)]
-        return f"  {'  '.join(padded)}".rstrip()
-
-    say(line(headings), "bold")
+    table = Table(box=None, padding=(0, 0, 0, 2))
+    for col, heading in enumerate([*headings, ""]):
+        table.add_column(heading, justify="left" if col < names else "right", no_wrap=True)
     for number, row in enumerate(rows):
-        if number in marked:
-            say(f"{line(row)}  <- slowest", "bold red")
-        else:
-            say(line(row))
+        table.add_row(*map(Text, row), "<- slowest" * (number in marked))
+    lines = Console(width=MOST_WIDTH).render_lines(table, pad=False)
+    for number, line in enumerate(lines, -1):
+        style = "bold" if number < 0 else "bold red" * (number in marked)
+        say("".join(segment.text for segment in line).rstrip(), style)
 
 
 @contextmanager

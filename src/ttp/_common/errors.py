@@ -1,5 +1,6 @@
 """The errors that ttp raises. All of them survive pickling."""
 
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from ttp._common.export import exported
@@ -99,3 +100,20 @@ class VerificationError(ValueError):
       ...
     ttp.VerificationError: ...
     """
+
+
+def write_each(jobs: Mapping[str, Callable[[], None]]) -> Exception | None:
+    """The work is done, so one file's failure costs no other. Returns what is to be raised."""
+    failures: list[Exception] = []
+    for path, write in jobs.items():
+        try:
+            write()
+        except (InputError, TimeLimitError) as error:
+            failures.append(error)
+        except Exception as error:  # the libraries that write have errors of every type
+            failures.append(
+                InputError(f"cannot write {path}: {getattr(error, 'strerror', None) or error}")
+            )
+    if len(failures) > 1:
+        return InputError("; ".join(dict.fromkeys(map(str, failures))))
+    return failures[0] if failures else None

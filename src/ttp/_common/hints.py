@@ -50,6 +50,7 @@ class PlanLike(Protocol):
     rows: NDArray[np.int64]
     cols: NDArray[np.int64]
     amounts: NDArray[Any]
+    times: NDArray[Any]
     row_labels: Sequence[Any] | None
     col_labels: Sequence[Any] | None
 
@@ -73,6 +74,13 @@ class DelayedLike(Protocol):
     def sources(self) -> object: ...
 
 
+class ProblemDataLike(Protocol):
+    """`ProblemData`, likewise."""
+
+    @property
+    def has_amounts(self) -> object: ...
+
+
 class NetworkXLike(Protocol):
     """A NetworkX graph of any class."""
 
@@ -90,7 +98,7 @@ MatrixLike: TypeAlias = (
     | SparseLike
     | Mapping[Any, Any]
 )
-TimesLike: TypeAlias = MatrixLike | PointPairs | NetworkLike | DelayedLike
+TimesLike: TypeAlias = MatrixLike | PointPairs | NetworkLike | DelayedLike | ProblemDataLike
 GraphLike: TypeAlias = MatrixLike | NetworkXLike | Sequence[tuple[Any, Any, TimeLike]]
 SpotsLike: TypeAlias = TableLike | ExplainedTable  # places by their coordinates
 AmountsLike: TypeAlias = (
@@ -101,8 +109,29 @@ AmountsLike: TypeAlias = (
     | TableLike
     | ExplainedTable
 )
-WaitsLike: TypeAlias = AmountsLike | TimeLike | Sequence[TimeLike] | Mapping[Any, TimeLike]
+WaitsLike: TypeAlias = AmountsLike | TimeLike | str | Sequence[TimeLike] | Mapping[Any, TimeLike]
 RouteValuesLike: TypeAlias = MatrixLike | SupportsFloat  # one number stands for every route
 CostLike: TypeAlias = RouteValuesLike | PointPairs | NetworkLike
 MissingRule: TypeAlias = Literal["raise", "forbid"]
+Method: TypeAlias = Literal["auto", "cut", "szwarc", "reference"]
+Claim: TypeAlias = Literal["fastest", "fullest", "feasible", "pro_rata"]
+Side: TypeAlias = Literal["sources", "destinations"]
+Layout: TypeAlias = Literal[
+    "matrix",
+    "transposed",
+    "symmetric",
+    "tableau",
+    "routes",
+    "triples",
+    "amounts-first",
+    "amounts-last",
+]
+Labelling: TypeAlias = Literal["both", "rows", "columns", "none"]
+Unlisted: TypeAlias = Literal["raise", "zero"]
+Unrouted: TypeAlias = Literal["raise", "cut-off"]
+Spelling: TypeAlias = Literal["exact", "loose"]
+DecimalMark: TypeAlias = Literal["point", "comma"]
+Mode: TypeAlias = Literal["driving", "walking"]
+TimeUnit: TypeAlias = Literal["seconds", "minutes", "hours"]
+MetricName: TypeAlias = Literal["euclidean", "sqeuclidean", "cityblock", "chebyshev", "haversine"]
 Tiebreak: TypeAlias = Literal["total_time", "bottleneck_load", "lexicographic"]

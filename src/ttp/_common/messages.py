@@ -29,6 +29,13 @@ class Command(Option):
         return f"ttp.{self.name}"
 
 
+class Aside(Option):
+    """Words that only a caller in Python needs."""
+
+    def as_keyword(self) -> str:
+        return self.name
+
+
 class Message(str):
     """Text and options, joined. As a string, it spells the options as Python does."""
 

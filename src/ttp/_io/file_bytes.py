@@ -8,10 +8,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
+from ttp._common.addresses import STANDARD_INPUT
 from ttp._common.errors import InputError
 from ttp._io.limits import MOST_FILE_BYTES, check_size
 
-STANDARD_INPUT = "-"
 GZIP = b"\x1f\x8b"
 PIECE_BYTES = 1 << 20
 MOST_TRUSTED_BYTES = 1 << 28  # a gzip file that grows beyond this is measured before it is kept

@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from ttp._common.json_text import finite_number
 from ttp._common.labels import PLACES
 from ttp._io.map_layers import Features
-from ttp._io.plan_documents import finite_number, json_name
+from ttp._solver.results.documents import json_name
 from ttp._tables.coordinates import WGS84, System
 from ttp._tables.earth import converted, is_on_earth
 

@@ -3,11 +3,12 @@
 import os
 from dataclasses import replace
 
+from ttp._common.addresses import Address
 from ttp._common.errors import InputError
 from ttp._common.optional import require
-from ttp._io.addresses import Address, chosen_part
 from ttp._io.file_bytes import damage_as_input_error
 from ttp._io.parquet import sheet_of_arrow
+from ttp._io.parts import chosen_part
 from ttp._io.text_sheet import check_table
 from ttp._tables.axes import is_axis
 from ttp._tables.query import SHAPE_ROLES

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ttp._common.addresses import Address, Unsettled, address_of, within
+from ttp._common.cell_text import is_value
 from ttp._common.errors import InputError
-from ttp._common.messages import Option
 from ttp._common.types import Array
-from ttp._io.addresses import Address, Unsettled, address_of, within
 from ttp._io.decoding import SAMPLE_BYTES, decode
 from ttp._io.delimited import read_delimited
 from ttp._io.dimacs import PROBLEM, read_dimacs
@@ -35,7 +35,6 @@ from ttp._io.tntp import METADATA, read_tntp
 from ttp._io.unsupported import refuse_known, xml_root
 from ttp._io.xls import OldWorkbook
 from ttp._io.xlsx import Workbook
-from ttp._tables.cell_text import is_value
 from ttp._tables.header import Header
 from ttp._tables.sheet import Dialect, Sheet
 from ttp._tables.vocabulary import has_role
@@ -164,7 +163,7 @@ class Inputs:
         del data
         if guess is not None:
             told = f"not UTF-8, so read as {guess}; if names look wrong, pass "
-            self.dialect(path).note(told, Option("encoding", ...))
+            self.dialect(path).note(told)
         if path.lower().endswith(".json") or JSON_START.match(text):
             return Document(parse_json(text, path))
         dialect = self.dialect(path)

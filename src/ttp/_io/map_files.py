@@ -11,14 +11,13 @@ from ttp._common.words import listed
 from ttp._io.geojson import geojson_pieces
 from ttp._io.geopackage import write_geopackage
 from ttp._io.map_layers import LAYERS, Features, Scene, layer_names
-from ttp._io.plan_documents import time_unit_of
 from ttp._io.replacing import write_atomically
+from ttp._solver.results.documents import time_unit_of
 from ttp._solver.results.plan_fields import labels_of
 from ttp._solver.results.plans import Plan
 from ttp._streets.network import Network
 from ttp._tables.coordinates import Coordinates
 
-SUFFIXES = (".gpkg", ".geojson")
 WITH_LAYER = re.compile(r"(?is)(.*\.(?:gpkg|geojson)):([^/\\.]*)")
 
 
@@ -41,10 +40,10 @@ class PlanMap(NamedTuple):
     network: Network | None
     unit: str | None
 
-    def write(self, path: str, layer: str | None) -> None:
+    def write(self, path: str, layer: str | None, suffix: str) -> None:
         plans = self.result if isinstance(self.result, list) else [self.result]
         system, unit = self.coordinates.system, time_unit_of(plans[0], self.unit)
-        if path.lower().endswith(".geojson"):
+        if suffix == ".geojson":
             write_atomically(path, geojson_pieces(self._pieces(layer or "routes"), system, unit))
             return
         names = layer_names(self.network) if layer is None else [layer]

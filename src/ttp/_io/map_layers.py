@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ttp._common.labels import PLACES
+from ttp._common.shipment_lines import HEADINGS
 from ttp._common.types import COLS, ROWS, Array, Ints
 from ttp._solver.results.columns import main_partners, names_of, shipment_columns, side_columns
 from ttp._solver.results.plans import Plan
-from ttp._solver.results.shipment_lines import HEADINGS
 from ttp._streets.network import Network, graph_of, loads_of, paths_of, positions_of, routes_of
 from ttp._streets.road_shapes import vertices_along
 from ttp._streets.traffic import lines_along

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ttp._common.cell_text import whole_numbers
 from ttp._common.errors import InputError
 from ttp._common.labels import Labels
 from ttp._io.delimited import read_delimited
-from ttp._tables.cell_text import whole_numbers
 from ttp._tables.count_lines import read_triples
 from ttp._tables.labelled import Labelled, Reading
 from ttp._tables.query import Query

@@ -9,10 +9,10 @@ import zipfile
 from typing import Any
 from xml.etree.ElementTree import Element, iterparse
 
-from ttp._io.addresses import CellRange, column_letters
+from ttp._common.addresses import CellRange, column_letters
+from ttp._common.cell_text import UNSAVED, Duration, parse
 from ttp._io.limits import MOST_WORKBOOK_CELLS, check_size
 from ttp._io.tabs import Tab
-from ttp._tables.cell_text import UNSAVED, Duration, parse
 
 OFFICE, STYLE, TABLE, TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{part}:1.0}}"

@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from ttp._common.addresses import Address
 from ttp._common.errors import InputError
 from ttp._common.labels import Labels
 from ttp._common.optional import require
-from ttp._io.addresses import Address, chosen_part
 from ttp._io.file_bytes import damage_as_input_error
 from ttp._io.fixed_formats import MatrixFile
 from ttp._io.limits import MOST_TABLE_CELLS, check_size
+from ttp._io.parts import chosen_part
 from ttp._tables.header import Header
 from ttp._tables.labelled import Labelled, Reading, without_gaps
 from ttp._tables.query import Query

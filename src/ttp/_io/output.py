@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-import pyarrow.parquet
 
-from ttp._io.plan_documents import frontier_document, json_text, plan_document
+from ttp._common.json_text import json_text
+from ttp._common.optional import require
 from ttp._io.plan_sheets import (
     Pages,
     delimited_text,
@@ -18,30 +18,26 @@ from ttp._io.plan_sheets import (
     workbook_bytes,
 )
 from ttp._solver.results.columns import arrow_table, shipment_columns
-from ttp._solver.results.plans import Delivery, Plan, Solution
+from ttp._solver.results.documents import frontier_document, time_unit_of
+from ttp._solver.results.plans import Plan
 
 WITH_MARK = "utf-8-sig"  # without the mark, Excel takes the text for a code page
 
 
 class Findings(NamedTuple):
-    """One plan or the plans of a frontier, with what only their input files tell."""
+    """One plan, or the plans of a frontier."""
 
-    result: Solution | Delivery | list[Plan]
+    result: Plan | list[Plan]
     unit: str | None
-    has_room: bool = False  # the destinations' amounts are capacities
 
     def document(self) -> dict[str, Any]:
         if isinstance(self.result, list):
             return frontier_document(self.result, self.unit)
-        return plan_document(self.result, self.unit)
+        return self.result.to_dict() | {"time_unit": time_unit_of(self.result, self.unit)}
 
     def pages(self) -> Pages:
         result = self.result
-        return (
-            frontier_pages(result)
-            if isinstance(result, list)
-            else plan_pages(result, self.has_room)
-        )
+        return frontier_pages(result) if isinstance(result, list) else plan_pages(result)
 
     def sheets(self) -> Pages:
         return self.pages() | ({} if isinstance(self.result, list) else place_pages(self.result))
@@ -53,8 +49,8 @@ class Findings(NamedTuple):
         for number, plan in enumerate(plans, 1):
             first = {"plan": np.full(len(plan.rows), number)} if plans is self.result else {}
             tables.append(arrow_table(first | shipment_columns(plan), "writing Parquet"))
-        buffer = io.BytesIO()
-        pyarrow.parquet.write_table(pyarrow.concat_tables(tables), buffer)
+        buffer, whole = io.BytesIO(), require("pyarrow", "Parquet", "cli").concat_tables(tables)
+        require("pyarrow.parquet", "Parquet", "cli").write_table(whole, buffer)
         return buffer.getvalue()
 
 

@@ -10,17 +10,17 @@ from typing import IO, Any
 import numpy as np
 
 from ttp._common.errors import InputError
+from ttp._common.json_text import json_number
 from ttp._common.labels import PLACES, printable
 from ttp._common.optional import require
+from ttp._common.shipment_lines import HEADINGS
 from ttp._common.types import COLS, ROWS
 from ttp._common.words import clock_text
 from ttp._io.limits import MOST_ROWS
-from ttp._io.plan_documents import json_number
 from ttp._solver.results.columns import side_columns
-from ttp._solver.results.explain import is_supply_scarce
-from ttp._solver.results.plan_fields import labels_of
+from ttp._solver.results.explain import is_supply_scarce, leaves_some
+from ttp._solver.results.plan_fields import labels_of, terms_of
 from ttp._solver.results.plans import Delivery, Plan, Solution
-from ttp._solver.results.shipment_lines import HEADINGS
 
 FORMULA_STARTS = ("=", "+", "-", "@")
 PLACE_HEADINGS = ("amount", "shipped", "share used", "mean time", "longest time")
@@ -55,21 +55,23 @@ def _shipment_rows(plan: Plan) -> list[list[Any]]:
     ]
 
 
-def plan_pages(plan: Solution | Delivery, has_room: bool) -> Pages:
+def plan_pages(plan: Plan) -> Pages:
     pages: Pages = {"plan": [list(HEADINGS), *_shipment_rows(plan)]}
     for side, title, left in (
         (ROWS, "unused supply", plan.unused_supply),
         (
             COLS,
-            "spare room" if has_room and is_supply_scarce(plan) else "unmet demand",
+            "spare room" if terms_of(plan).has_room and is_supply_scarce(plan) else "unmet demand",
             plan.unmet_demand,
         ),
     ):
         nodes = np.flatnonzero((left > 0) & (left < np.inf))
         rows = [[_name(plan, side, node), _cell(left[node])] for node in nodes]
-        if rows:
+        if rows and (side == ROWS or leaves_some(plan)):
             pages[title] = [[HEADINGS[side], "amount"], *rows]
-    return pages | {"reason": [[line] for line in plan.explain().splitlines()]}
+    if isinstance(plan, (Solution, Delivery)):
+        pages["reason"] = [[line] for line in plan.explain().splitlines()]
+    return pages
 
 
 def _figure_cell(value: Any) -> Any:

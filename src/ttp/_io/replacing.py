@@ -9,11 +9,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from ttp._common.addresses import STANDARD_INPUT
 from ttp._common.errors import InputError
 from ttp._common.optional import require
-from ttp._io.file_bytes import STANDARD_INPUT, reason_of
+from ttp._common.shipment_lines import HEADINGS
+from ttp._io.file_bytes import reason_of
 from ttp._io.plan_sheets import is_own_workbook
-from ttp._solver.results.shipment_lines import HEADINGS
 
 # What every release has written. A spreadsheet drops the quotes, so an edited plan is the user's.
 OWN_START = re.compile(
@@ -27,7 +28,7 @@ OWN_MARKS = {  # how a page or a picture starts, and a mark inside it
 }
 
 
-def check_output(path: str, suffixes: Sequence[str], inputs: Sequence[str] = ()) -> None:
+def check_target(path: str, suffixes: Sequence[str], inputs: Sequence[str] = ()) -> None:
     """Refuse a bad place to write to before the work starts."""
     target = Path(path)
     if target.suffix.lower() not in suffixes:

@@ -4,22 +4,17 @@ from typing import Any
 
 import numpy as np
 
+from ttp._common.json_text import finite_number
 from ttp._common.labels import SIDES
 from ttp._common.numbers import to_floats
 from ttp._common.types import COLS, ROWS, Ints
 from ttp._common.words import MOST_NAMED
-from ttp._io.plan_documents import (
-    choice_fields,
-    finite_number,
-    json_name,
-    shipment_records,
-    time_unit_of,
-)
 from ttp._solver.objectives.registry import objective_of
 from ttp._solver.results.answers import Coverage, Sensitivity
 from ttp._solver.results.choice import Choice
 from ttp._solver.results.columns import side_columns
 from ttp._solver.results.cut_view import own_view
+from ttp._solver.results.documents import choice_fields, json_name, shipment_records, time_unit_of
 from ttp._solver.results.explain import amounts_of
 from ttp._solver.results.plan_fields import labels_of, terms_of
 from ttp._solver.results.plans import Solution

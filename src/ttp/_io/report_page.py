@@ -8,7 +8,7 @@ from typing import Any
 from ttp._common.labels import printable
 from ttp._common.optional import require
 from ttp._common.words import figure
-from ttp._tables.query import SECONDS_IN
+from ttp._tables.units import SECONDS_IN
 
 DIGITS = 4
 

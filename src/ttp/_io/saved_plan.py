@@ -4,7 +4,7 @@ import math
 import re
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -13,14 +13,20 @@ from ttp._common.labels import PLACES, SIDES
 from ttp._common.types import COLS, INT64_MAX, ROWS, Array, Ints
 from ttp._common.words import brief
 from ttp._io.json_values import expect, field, is_finite, load_json
-from ttp._io.plan_documents import FORMAT_VERSION, FORMATS, OPTIONS, is_name
 from ttp._solver.objectives.registry import OBJECTIVES
 from ttp._solver.problem.amounts import with_unlimited
 from ttp._solver.results.choice import Choice
-from ttp._solver.results.plans import Delivery, Plan
+from ttp._solver.results.documents import FORMAT_VERSION, OPTIONS, is_name
+from ttp._solver.results.plans import Delivery, Plan, Solution
 from ttp._solver.results.proofs import Certificate, Prices, PriceSteps, Stats
 from ttp._tables.names import check_distinct
 
+FORMATS = {
+    "ttp-choice": Choice,
+    "ttp-plan": Solution,
+    "ttp-delivery": Delivery,
+    "ttp-shipments": Plan,
+}
 FRACTION = re.compile(r"-?[0-9]{1,2000}/[1-9][0-9]{0,2000}")
 CHOICE_TIMES = ("lower_bound", "certified_time")
 TICKS = ("W", "D", "h", "m", "s", "ms", "us", "ns")
@@ -38,13 +44,11 @@ def read_saved(path: str) -> dict[str, Any]:
     return saved
 
 
-def open_plan(path: str, durations: bool | None = None) -> Plan:
-    """For use, so any fault is bad input. By default the file says whether it has durations."""
+def open_plan(path: str) -> Plan:
+    """For use, so any fault is bad input."""
     saved = read_saved(path)
-    if durations is None:
-        durations = saved.get("duration_tick") is not None
     try:
-        return plan_of(saved, path, durations)
+        return plan_of(saved, path, saved.get("duration_tick") is not None)
     except VerificationError as error:
         raise InputError(f"{path}: {error}") from None
 
@@ -105,7 +109,7 @@ def _plan_of(saved: Any, durations: bool) -> Plan:
         fields["delivered"] = _numbers([field(saved, "delivered", "plan")], "delivered").item()
         if saved.get("time_certificate") is not None:
             fields["time_certificate"] = _read_certificate(saved["time_certificate"], places)
-    return kind(**fields)
+    return cast(Plan, kind(**fields))
 
 
 def _read_choice(saved: Any, places: list[dict[Any, int]], terms: dict[str, Any]) -> dict[str, Any]:

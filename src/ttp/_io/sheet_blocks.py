@@ -6,11 +6,11 @@ from itertools import product
 
 import numpy as np
 
+from ttp._common.addresses import Address, Changes, Unsettled
 from ttp._common.errors import InputError
 from ttp._common.labels import AMOUNT_ROLES
 from ttp._common.messages import Message
 from ttp._common.types import COLS, ROWS, Floats
-from ttp._io.addresses import Address, Changes, Unsettled
 from ttp._io.sheet_regions import Area, NumberBlock, Page
 from ttp._tables.labelled import Reading
 from ttp._tables.query import Query

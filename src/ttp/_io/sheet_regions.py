@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ttp._common.addresses import Address, CellRange
+from ttp._common.cell_text import counts_up, is_entry, is_value
 from ttp._common.errors import InputError
 from ttp._common.types import Flags, Floats
 from ttp._common.words import text_of
-from ttp._io.addresses import Address, CellRange
-from ttp._tables.cell_text import counts_up, is_entry, is_value
 from ttp._tables.sheet import COST, Sheet
 from ttp._tables.vocabulary import has_role
 

@@ -9,7 +9,6 @@ from ttp._common.errors import InputError
 from ttp._common.identity import located
 from ttp._common.labels import PLACES, Labels, printable
 from ttp._common.types import COLS, ROWS, Array, Ints
-from ttp._io.inputs import Inputs
 from ttp._io.plan_sheets import as_csv_text
 from ttp._tables.headed import Headed, find_header
 from ttp._tables.names import numbered_names
@@ -19,25 +18,21 @@ SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".parquet")
 
 
 def read_shipment_table(
-    path: str, inputs: Inputs, labels: Labels, shape: tuple[int, int]
+    sheet: Sheet, labels: Labels, shape: tuple[int, int]
 ) -> tuple[Ints, Ints, Array]:
     """Each row's source, destination and amount. Any times in it are not read."""
-    sheet = inputs.open(path, "plan")
-    table = (
-        find_header(sheet, lambda h: all(map(h.best, PLACES))) if isinstance(sheet, Sheet) else None
-    )
-    if table is None:
+    if (table := find_header(sheet, lambda h: all(map(h.best, PLACES)))) is None:
         raise InputError(
-            f"{path} is not a plan: it needs the columns source, destination and amount"
+            f"{sheet.where} is not a plan: it needs the columns source, destination and amount"
         )
     ends = [_column(table, role) for role in PLACES]
+    table = table.without_total(0, lambda t: "" in t.body[-1, ends].texts())
     rows, cols = (
         _places(table.body[:, ends[side]].unmerged(), labels[side] or range(shape[side]), side)
         for side in (ROWS, COLS)
     )
     if table.header.best("quantity") or table.body.width > 2 + len(table.header.best("time")):
         return rows, cols, table.values(_column(table, "quantity"), AMOUNT)[0]
-    table.body.dialect.note("there are no amounts, so each row ships one unit")
     return rows, cols, np.ones(len(rows), np.int64)
 
 

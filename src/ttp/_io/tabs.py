@@ -7,12 +7,13 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ttp._common.words import clock_text, listed
-from ttp._io.addresses import CellRange, column_letters
+from ttp._common.addresses import CellRange
+from ttp._common.cell_text import is_value
+from ttp._common.types import Flags, Ints
+from ttp._common.words import clock_text
 from ttp._io.file_bytes import damage_as_input_error
 from ttp._io.limits import MOST_WORKBOOK_CELLS, check_size
 from ttp._io.text_sheet import TextSheet, flat_cells, sheet_of_rows
-from ttp._tables.cell_text import is_value
 from ttp._tables.sheet import Dialect
 
 LONGEST_SPAN = 10_000  # days; a larger number under a format of hours is a date
@@ -28,7 +29,6 @@ class Tab:
     merged: list[CellRange] = field(default_factory=list)
     hidden_rows: list[range] = field(default_factory=list)
     hidden_cols: list[range] = field(default_factory=list)
-    doubt: str | None = None
 
 
 class Book(Protocol):
@@ -64,8 +64,11 @@ def sheet_of_book(book: Book, name: str, dialect: Dialect) -> TextSheet:
     if spread is not None:
         extra = [col for col in widened if not any(row[col - 1] for row in rows.values())]
         sheet = replace(sheet, spread=flat_cells(spread))[:, ~np.isin(sheet.cols.numbers, extra)]
-    for remark in filter(None, (tab.doubt, *_hidden(tab, sheet))):
-        dialect.note(remark if len(book.names) == 1 else f"in the sheet {name!r}, {remark}")
+    dialect.hidden = {
+        axis.word: axis.numbers[_are_among(axis.numbers, spans)]
+        for axis, spans in ((sheet.rows, tab.hidden_rows), (sheet.cols, tab.hidden_cols))
+        if spans
+    }
     return sheet
 
 
@@ -91,17 +94,11 @@ def _spread(
     return list(spread.values()), widened
 
 
-def _hidden(tab: Tab, sheet: TextSheet) -> list[str]:
-    remarks = []
-    for axis, spans in ((sheet.rows, tab.hidden_rows), (sheet.cols, tab.hidden_cols)):
-        is_hidden = np.zeros(len(axis.numbers), bool)
-        for span in spans:
-            is_hidden[slice(*axis.numbers.searchsorted([span.start, span.stop]))] = True
-        if is_hidden.any():
-            spell = str if axis is sheet.rows else column_letters
-            which = listed(axis.numbers[is_hidden].tolist(), spell)
-            remarks.append(f"hidden {axis.word}s are read like the others: {which}")
-    return remarks
+def _are_among(numbers: Ints, spans: list[range]) -> Flags:
+    found = np.zeros(len(numbers), bool)
+    for span in spans:
+        found[slice(*numbers.searchsorted([span.start, span.stop]))] = True
+    return found
 
 
 def _text(value: Any) -> str:

@@ -3,8 +3,8 @@
 import io
 from typing import Any
 
+from ttp._common.addresses import CellRange
 from ttp._common.optional import require
-from ttp._io.addresses import CellRange
 from ttp._io.tabs import Tab, as_span
 
 

@@ -8,12 +8,12 @@ import zipfile
 from collections.abc import Iterator, Sequence
 from typing import IO, Any
 
+from ttp._common.addresses import within
+from ttp._common.cell_text import UNSAVED
 from ttp._common.optional import require
-from ttp._io.addresses import within
 from ttp._io.file_bytes import PIECE_BYTES
 from ttp._io.limits import MOST_ROWS, MOST_WORKBOOK_CELLS, check_size
 from ttp._io.tabs import Tab, as_span
-from ttp._tables.cell_text import UNSAVED
 
 # openpyxl's quick mode passes over merged cells and hidden lines, so their tags are searched for.
 LAYOUT_TAG = re.compile(
@@ -69,13 +69,7 @@ class Workbook:
         values = [tab.rows[cell.row][cell.column - 1] for cell in formulas]
         zeros = [c for c, value in zip(formulas, values, strict=True) if _is_zero(value)]
         unsaved = [cell for cell in formulas if (cell.row, cell.column) in valueless]
-        if self.is_uncalculated and all(not value or _is_zero(value) for value in values):
-            unsaved += zeros
-        elif self.is_uncalculated and zeros:
-            tab.doubt = (
-                f"the formula in {zeros[0].coordinate} is read as 0, but the workbook asks to be "
-                "calculated; open it in a spreadsheet program and save it"
-            )
+        unsaved += zeros if self.is_uncalculated else []
         for cell in unsaved:
             tab.rows[cell.row][cell.column - 1] = UNSAVED + cell.coordinate
 

@@ -9,13 +9,11 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from ttp._api.assembly import times_like
-from ttp._api.read_problem import read_problem
 from ttp._common.errors import InputError, VerificationError
 from ttp._common.types import COLS, ROWS, Floats
 from ttp._common.words import figure
 from ttp._plot import style
-from ttp._solver.results.plan_fields import labels_of, terms_of
+from ttp._solver.results.plan_fields import labels_of
 from ttp._solver.results.plans import Plan
 from ttp._solver.results.reorder import in_order_of
 from ttp._solver.times.source import Source
@@ -28,9 +26,7 @@ SHADES = LinearSegmentedColormap.from_list("times", ["#f7f7f7", "#9a9a9a"]).with
 )
 
 
-def draw_matrix(times: Any, plan: Plan, ax: Axes | None, unit: str | None) -> Axes:
-    times = times_like(times, labels_of(plan), plan.shape)
-    source = read_problem(times, None, None, missing=terms_of(plan).missing).source
+def draw_matrix(source: Source, plan: Plan, ax: Axes | None, unit: str | None) -> Axes:
     if source.shape != plan.shape or 0 in plan.shape:
         raise InputError(f"times has shape {source.shape}, and the plan {plan.shape}")
     try:

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from ttp._common.errors import InputError
-from ttp._common.types import Floats, Ints
+from ttp._common.types import ROWS, Floats, Ints
 from ttp._plot import style
 from ttp._plot.colours import PALETTE, colouring_of
 from ttp._plot.given_points import checked, named_points
@@ -28,7 +28,6 @@ from ttp._streets.network import Network, graph_of, loads_of, paths_of, position
 from ttp._streets.road_shapes import vertices_along
 from ttp._streets.street_index import Streets
 from ttp._streets.traffic import lines_along
-from ttp._tables.coordinates import stated_system
 from ttp._tables.names import rows_for
 
 ROAD, WAY_TO_ROAD = "#cfcfcf", "#888888"
@@ -129,8 +128,8 @@ def streets_for(network: Network, given: Any = None, geographic: bool = False) -
         return graph.streets
     if graph.snapped is not None:
         raise InputError("the places were snapped to the map's own coordinates, so give no others")
-    own, points, geographic = named_points(given, "coordinates", graph.names, geographic)
+    own, points, system = named_points(given, ROWS, "coordinates", graph.names, geographic)
     if own is not None:
         points = points[rows_for(graph.names, own, "coordinates")]
-    points = checked(points, "coordinates", len(graph.names), geographic)
-    return Streets(graph.road_map, points, stated_system(None, geographic))
+    points = checked(points, "coordinates", len(graph.names), system)
+    return Streets(graph.road_map, points, system)

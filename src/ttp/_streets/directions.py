@@ -9,16 +9,16 @@ import numpy as np
 
 from ttp._common.errors import InputError
 from ttp._common.identity import place_key
-from ttp._common.messages import Option
+from ttp._common.messages import Message, Option
 from ttp._common.types import Flags
 from ttp._common.words import text_of
+from ttp._tables.doubts import NO, YES
 from ttp._tables.headed import MOST_COLUMNS, Headed
-from ttp._tables.query import ROAD_ROLES, Choices
+from ttp._tables.query import NO_COLUMN, ROAD_ROLES, Choices
 from ttp._tables.vocabulary import has_role, speaks_of_time
 
 Ways = tuple[bool, bool]  # whether a road is open from its source, and back to it
 FORWARD, BACKWARD, BOTH, CLOSED = (True, False), (False, True), (True, True), (False, False)
-YES, NO = ("yes", "y", "true", "t", "1"), ("no", "n", "false", "f", "0")
 # A column must be written in one of these. T and N mean different things in two of them.
 CODE_BOOKS: tuple[dict[str, Ways], ...] = (
     # OpenStreetMap's `oneway`, GMNS's `directed`, and AequilibraE's and TransCAD's `direction`
@@ -48,7 +48,6 @@ ABOUT_DIRECTION = re.compile(
     r"(?!reversed$).*(oneway|twoway|reverse|backward|direction|directed).*"
 )
 SHORT_WORD = re.compile(r"(?i)(?<![a-z])(dir|ba|tf|rev|back|bwd)(?![a-z])")
-NO_COLUMN = "none"
 
 
 class Directions(NamedTuple):
@@ -74,10 +73,7 @@ def about_direction(table: Headed, choices: Choices) -> tuple[str, ...]:
     return tuple(header.names[col] for col in cols if col is not None)
 
 
-def read_directions(
-    table: Headed, ends: list[int], time: int, choices: Choices, usually: str
-) -> Directions:
-    """`usually` says in words how a road goes if no column does."""
+def read_directions(table: Headed, ends: list[int], time: int, choices: Choices) -> Directions:
     chosen = choices.columns
     if chosen.get("direction") == NO_COLUMN and table.named(NO_COLUMN) is None:
         if chosen.keys() & {"backward", "reverse_time"}:
@@ -93,15 +89,17 @@ def read_directions(
         stated = list(_usual_ways(table, ends, time, reverse))
     cols = [col for own, _ in stated for col in own] + ([] if reverse is None else [reverse])
     if not cols:
-        note_unread(table, [*ends, time], f"each row is a road {usually}")
+        _refuse_unread(table, [*ends, time], choices)
     elif reverse is None:
-        note_unread(table, [*ends, time, *cols], "a way back takes as long", only_times=True)
+        _refuse_unread(table, [*ends, time, *cols], choices, only_times=True)
     ways = np.logical_and.reduce([each for _, each in stated]) if stated else None
     return Directions(ways, reverse, cols)
 
 
-def note_unread(table: Headed, taken: list[int], reading: str, only_times: bool = False) -> None:
-    """Of the first other column that seems to speak of a road's direction."""
+def _refuse_unread(
+    table: Headed, taken: list[int], choices: Choices, only_times: bool = False
+) -> None:
+    """Any other column that seems to speak of a road's direction."""
     for col, name in enumerate(table.header.names[:MOST_COLUMNS]):
         is_of_a_pair = _way_there(table, col) is not None or _way_back(table, col) is not None
         is_about = ABOUT_DIRECTION.fullmatch(table.header.keys[col]) or SHORT_WORD.search(name)
@@ -109,13 +107,16 @@ def note_unread(table: Headed, taken: list[int], reading: str, only_times: bool 
             col not in taken
             and (is_of_a_pair or is_about)
             and (speaks_of_time(name) or not only_times)
+            and not choices.accepts(name)
         ):
-            table.body.dialect.note(
-                f"{reading}; the column {name!r} is not read. See ",
-                *(Option("direction_column"), ", ", Option("backward_column"), " and "),
-                Option("reverse_time_column"),
+            uses = "direction_column", "backward_column", "reverse_time_column"
+            use = uses[2 if speaks_of_time(name) else 1 if "back" in name.lower() else 0]
+            raise InputError(
+                Message(
+                    f"{table.body.where}: the column {name!r} may say which way roads go. Pass ",
+                    *(Option(use, name), " if it does, or ", Option("accept", name), " if not"),
+                )
             )
-            return
 
 
 Stated = Iterator[tuple[list[int], Flags]]  # some columns, and the ways that they leave open
@@ -130,26 +131,20 @@ def _chosen_ways(table: Headed, chosen: Mapping[str, object]) -> Stated:
 
 
 def _usual_ways(table: Headed, ends: list[int], time: int, reverse: int | None) -> Stated:
-    header, dialect = table.header, table.body.dialect
+    header = table.header
     for col, key in enumerate(header.keys[:MOST_COLUMNS]):
         name = header.names[col]
         if col in (*ends, time, reverse):
             continue
         if TWO_WAY.fullmatch(key):
-            if "bikebackward" in header.keys:
-                told = "the roads are those open to cars; for bicycles, pass "
-                dialect.note(told, Option("backward_column", "bike_backward"))
             yield _by_access(table, col)
         elif ONE_WAY.fullmatch(key) and not header.named("reverse_cost"):
             yield [col], _by_code(table, col)
         elif ONE_WAY.fullmatch(key) or MAYBE_ONE_WAY.fullmatch(key):
-            with suppress(InputError):
-                ways = _by_code(table, col)
-                is_sure = reverse is not None or header.keys[ends[0]] == "anode"
-                if not is_sure and not ONE_WAY.fullmatch(key):
-                    told = f"the column {name!r} is read as which roads are one-way; if not, pass "
-                    dialect.note(told, Option("direction_column", NO_COLUMN))
-                yield [col], ways
+            # A bare `direction` of 0 or 1 may be a bus's. Transport models have it beside `a_node`.
+            if ONE_WAY.fullmatch(key) or reverse is not None or header.keys[ends[0]] == "anode":
+                with suppress(InputError):
+                    yield [col], _by_code(table, col)
         elif reverse is None and has_role(name, "cost") and (back := _way_back(table, col)):
             # pgRouting's signs close a way, whichever column has the time.
             yield [col, back], np.column_stack([_no_minus(table, each) for each in (col, back)])

@@ -1,6 +1,6 @@
 """A table with a row for each road, as the one-way edges of a graph."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
@@ -12,20 +12,28 @@ import numpy as np
 from ttp._common.errors import InputError
 from ttp._common.identity import place_key
 from ttp._common.labels import numbered
-from ttp._common.messages import Option
-from ttp._common.types import Array, Flags, Floats, Ints, offsets_of
-from ttp._common.words import counted
-from ttp._streets.directions import Directions, about_direction, note_unread, read_directions
+from ttp._common.messages import Message, Option
+from ttp._common.numbers import to_floats
+from ttp._common.types import Array, Flags, Floats, Ints, flags_for, offsets_of
+from ttp._streets.directions import Directions, about_direction, read_directions
 from ttp._streets.road_shapes import Courses, spans_of, through_nodes
 from ttp._streets.tags import is_barred
 from ttp._tables import frames
-from ttp._tables.coordinates import System, with_system
+from ttp._tables.coordinates import System
+from ttp._tables.doubts import dropped_rows, suspect_rows
 from ttp._tables.geometries import geometry_column, lines_in
-from ttp._tables.headed import Headed
+from ttp._tables.headed import MOST_COLUMNS, Headed
+from ttp._tables.locations import system_of_lines
 from ttp._tables.query import ROAD_ROLES, Choices, Query
 from ttp._tables.reading import read_routes
-from ttp._tables.sheet import Dialect, Sheet
+from ttp._tables.sheet import COST, Sheet
 from ttp._tables.spellings import places_among
+from ttp._tables.units import has_minutes_first
+from ttp._tables.vocabulary import has_role
+
+# What to ask, and the most that each road may then carry: 0 if it may be closed. In plain types, as
+# it is pickled with a map.
+RoadDoubt = tuple[str, Floats]
 
 
 class Edges(NamedTuple):
@@ -40,6 +48,8 @@ class Edges(NamedTuple):
     is_drawn: bool = False  # its nodes are merely where lines meet
     credit: str = ""  # that a map of it must carry
     told: str = ""  # which columns were taken for what
+    zones: range = range(0)
+    doubts: tuple[RoadDoubt, ...] = ()
 
 
 class PointNames(Sequence[Any]):
@@ -64,19 +74,20 @@ def edges_in(sheet: Sheet, choices: Choices, directed: bool) -> Edges:
     query = Query("time", choices)
     routes = read_routes(sheet, query)
     table, ends = routes.table, routes.ends
-    routes.value = time = routes.value_column(
-        replace(query, claimed=about_direction(table, choices))
-    )
-    found = directions_in(table, ends, time, choices, directed, "one way")
-    routes.note_unread(choices, is_network=True)
+    time = routes.value_column(replace(query, claimed=about_direction(table, choices)))
+    routes.taken.append(("times", time))
+    found = directions_in(table, ends, time, choices, directed)
     codes, names = numbered([*routes.names[0], *routes.names[1]])
-    merged, names = nodes_among(names, choices, sheet.dialect)
+    merged, names = nodes_among(names, choices, sheet.where)
     codes = merged[codes]
     tails, heads = codes[routes.nodes[0]], codes[len(routes.names[0]) + routes.nodes[1]]
     weights, is_open = weights_in(table, time, found, query)
     if found.ways is not None and found.reverse_time is None:
-        is_open[:, 1] &= ~_has_own_way_back(tails, heads, found.ways, len(names), table.body)
-    told = table.described([*routes.taken(), *found.taken()])
+        is_open[:, 1] &= ~_has_own_way_back(tails, heads, found.ways, len(names))
+    weights, unit = routes.as_times(time, weights, choices)
+    taken = [*routes.taken, *found.taken()]
+    doubts = road_doubts(table, choices, [col for _, col in taken], weights, is_open)
+    told = table.described(taken)
     told += "; each row is a road one way" * (directed and not found.columns)
     there, back = is_open.T
     courses, coordinates = _courses_in(table, np.c_[tails, heads], len(names))
@@ -87,16 +98,49 @@ def edges_in(sheet: Sheet, choices: Choices, directed: bool) -> Edges:
         np.concatenate([weights[there, 0], weights[back, -1]]),
         coordinates=coordinates,
         courses=courses and courses.picked(there, back),
+        unit=unit,
         told=told,
+        doubts=tuple((asked, np.r_[most[there, 0], most[back, 1]]) for asked, most in doubts),
     )
 
 
+def road_doubts(
+    table: Headed, choices: Choices, read: list[int], weights: Array, is_open: Flags
+) -> Iterator[RoadDoubt]:
+    """Their limits have a row for each road, and a column for each way along it."""
+    where, shape = table.body.where, is_open.shape
+    for rows, ask in suspect_rows(table, choices, read):
+        first = (
+            ask(0)
+            if len(rows) == 1
+            else Message(f"Of {len(rows):,} such roads, here is one: ", ask(0))
+        )
+        yield first, np.where(flags_for(rows, shape[0])[:, None], np.zeros(shape), np.inf)
+    for col, name in enumerate(table.header.names[:MOST_COLUMNS]):
+        if col in read or choices.accepts(name):
+            continue
+        ignore = "To plan without it, pass ", Option("accept", name)
+        if has_role(name, "modes") and len(table.body[:, col].distinct()[1]) > 1:
+            told = f"{where}: the column {name!r} may say who can use a road, and is not read. "
+            raise InputError(Message(told, "Keep only the roads that may be used. ", *ignore))
+        if has_role(name, "capacity") and table.has_numbers(col):
+            limits, is_absent = table.values(col, COST)
+            told = f"{where}: a road would carry more than its {name!r}, but ttp limits no road. "
+            limits = np.where(is_absent | (limits < 0), np.inf, to_floats(limits))
+            yield Message(told, *ignore), np.c_[limits, limits]
+    if weights.shape[1] == 2 and not choices.accepts("zeros"):
+        is_zero = is_open & np.asarray(weights == np.zeros((), weights.dtype), bool)
+        if (is_zero := is_zero & ~is_zero[:, ::-1] & is_open[:, ::-1]).any():
+            told = f"{where}: the answer uses a road that takes 0 one way, and not the other. Pass "
+            options = Option("no_route", 0), " if 0 closes a way, or ", Option("accept", "zeros")
+            yield Message(told, *options, " if it is a time"), np.where(is_zero, 0, np.inf)
+
+
 def directions_in(
-    table: Headed, ends: list[int], time: int, choices: Choices, directed: bool, usually: str
+    table: Headed, ends: list[int], time: int, choices: Choices, directed: bool
 ) -> Directions:
     if directed or choices.columns.keys() & ROAD_ROLES:
-        return read_directions(table, ends, time, choices, usually)
-    note_unread(table, [*ends, time], "each row is a road both ways")
+        return read_directions(table, ends, time, choices)
     return Directions(None, None, [])
 
 
@@ -107,7 +151,7 @@ def _courses_in(
     with suppress(InputError, ImportError), table.body.dialect.on_trial():
         if (col := geometry_column(table)) is not None:
             vertices, lines, rows = lines_in(table.body[:, col])
-            vertices, system = with_system(vertices, table.body[:, col], rows[lines])
+            vertices, system = system_of_lines(vertices, table.body[:, col], rows[lines])
             drawn = Courses(vertices, spans_of(rows[lines]), barred_rows(table))
             if (found := through_nodes(drawn, ends, nodes)) is not None:
                 return found[0], (found[1], system)
@@ -126,11 +170,11 @@ def barred_rows(table: Headed) -> Flags:
     return barred
 
 
-def nodes_among(names: Sequence[Any], choices: Choices, dialect: Dialect) -> tuple[Ints, Any]:
+def nodes_among(names: Sequence[Any], choices: Choices, where: str) -> tuple[Ints, Any]:
     """The node that each name stands for, and the names of the nodes."""
-    found = places_among(names, choices.spelling, dialect)
+    found = places_among(names, choices.spelling)
     if found.doubt is not None:
-        dialect.note("two nodes are kept apart, but ", found.question())
+        raise InputError(Message(f"{where}: the node ", found.question()))
     return found.codes, found.names
 
 
@@ -138,7 +182,8 @@ def weights_in(table: Headed, time: int, found: Directions, query: Query) -> tup
     """A column of times for both ways or for each, and which ways are open."""
     is_pair = found.reverse_time is not None
     cells = table.body[:, [time, found.reverse_time] if is_pair else [time]].unmerged()
-    weights, absent = cells.values(query.kind._replace(is_checked_later=True, signed=is_pair))
+    kind = query.kind._replace(clock_in_minutes=has_minutes_first(table.header.names[time]))
+    weights, absent = cells.values(kind._replace(is_checked_later=True, signed=is_pair))
     is_null = frames.values_of(weights.ravel())[1].reshape(weights.shape)
     is_missing = (is_null & ~absent) | _is_unexplained(cells, absent, query.choices)
     has_time = ~(absent | is_null)
@@ -146,13 +191,12 @@ def weights_in(table: Headed, time: int, found: Directions, query: Query) -> tup
     if ways is None:
         ways = np.tile([True, is_pair], (cells.height, 1))
         if is_pair:  # one of the two is left empty for a one-way road
-            _note_zeros(cells, weights, has_time)
             is_missing &= is_missing.all(axis=1, keepdims=True)
     is_lacking = is_missing & (ways if is_pair else ways.any(axis=1, keepdims=True))
     cells.refuse_any(is_lacking, "the road's weight is missing. If it is closed, write inf.")
     if is_pair:
         has_time[has_time] = ~_is_negative(weights[has_time])
-    return weights, ways & has_time
+    return weights, ways & has_time & ~dropped_rows(table, query.choices)[:, None]
 
 
 def _is_unexplained(cells: Sheet, absent: Flags, choices: Choices) -> Flags:
@@ -178,24 +222,11 @@ def _has_minus(weight: Any) -> bool:
     return isinstance(weight, Real) and weight < 0
 
 
-def _note_zeros(cells: Sheet, weights: Array, has_time: Flags) -> None:
-    is_zero = weights == np.zeros((), weights.dtype)
-    if (has_time.all(axis=1) & (is_zero[:, 0] != is_zero[:, 1])).any():
-        told = "some roads take 0 one way and not the other; if 0 closes that way, pass "
-        cells.dialect.note(told, Option("no_route", 0))
-
-
-def _has_own_way_back(tails: Ints, heads: Ints, ways: Flags, nodes: int, body: Sheet) -> Flags:
-    """The two-way rows that another row goes back on, as in OSMnx's tables. That row counts."""
+def _has_own_way_back(tails: Ints, heads: Ints, ways: Flags, nodes: int) -> Flags:
+    """OSMnx gives a two-way road a row for each way, and calls both two-way."""
     is_two_way = ways.all(axis=1) & (tails != heads)
     there, back = offsets_of(tails, heads, nodes), offsets_of(heads, tails, nodes)
-    has_own: Flags = is_two_way & _are_among(back, there[ways[:, 0]])
-    if has_own.any() and not _are_among(back[is_two_way], there[is_two_way]).all():
-        body.dialect.note(
-            f"for {counted(int(has_own.sum()), 'two-way row')}, from row "
-            f"{body.rows.numbers[has_own.argmax()]} on, another row has the way back, and counts"
-        )
-    return has_own
+    return np.asarray(is_two_way & _are_among(back, there[is_two_way]))
 
 
 def _are_among(offsets: Ints, known: Ints) -> Flags:

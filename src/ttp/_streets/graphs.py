@@ -3,43 +3,45 @@
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import timedelta
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from ttp._common.errors import InputError
-from ttp._common.messages import warn
+from ttp._common.messages import Message, Option
 from ttp._common.numbers import is_number, to_floats
 from ttp._common.types import INT64_MAX, Array, offsets_of
 from ttp._common.words import shown
 from ttp._solver.arguments.arrays import (
     MOST_PLACES,
+    about_padding,
     as_durations,
     is_sparse,
     padding_of,
     stored_cells,
 )
+from ttp._solver.problem.doubts import LARGE, SENTINELS, about_sentinel, is_sentinel
 from ttp._solver.times.source import MOST_LISTED_CELLS
 from ttp._solver.times.tick_map import TickMap
-from ttp._streets.edge_tables import Edges
+from ttp._streets.edge_tables import Edges, RoadDoubt
 from ttp._streets.line_layers import refuse_speeds, roads_in
 from ttp._streets.networkx_graphs import from_edge_view, from_items, from_networkx, nodes_in
-from ttp._streets.road_shapes import Courses
 from ttp._tables import frames
-from ttp._tables.arguments import reading_as
+from ttp._tables.arguments import dialect_for
 from ttp._tables.containers import VALUE, sheet_of, sheet_of_array
 from ttp._tables.query import Choices, Query
-from ttp._tables.table import Table, choices_of
+from ttp._tables.table import SavedTable, choices_of, data_of
 from ttp._tables.text_values import marked_as_gaps
 
 USUAL_WEIGHT = "travel_time"
 
 
 def read_edges(graph: Any, weight: Hashable, directed: bool) -> Edges:
-    if isinstance(graph, Edges):
-        return graph
-    choices = choices_of(graph)
-    given: Any = graph.data if isinstance(graph, Table) else frames.collected(graph)
+    choices, given = choices_of(graph), data_of(graph)
+    if isinstance(given, SavedTable):
+        if weight != USUAL_WEIGHT:
+            choices = replace(choices, columns={"time": weight, **choices.columns})
+        return cast(Edges, given.roads(choices, directed))
     if is_sparse(given) or hasattr(given, "is_directed"):
         refuse_speeds(choices, "graph")
     if is_sparse(given):
@@ -60,22 +62,24 @@ def read_edges(graph: Any, weight: Hashable, directed: bool) -> Edges:
         given = given.to_frame(VALUE if given.name is None else given.name)
     if frames.is_instance(given, "pandas", "DataFrame") and {"u", "v"} <= {*given.index.names}:
         given = given.reset_index()
-    with reading_as("graph", choices) as dialect:
-        sheet = sheet_of(given, dialect)
-        if sheet is None and choices.layout == "routes" and np.ndim(given) == 2:
-            sheet = sheet_of_array(np.asarray(given), dialect)
-        if sheet is None:
-            raise InputError(
-                "graph must be a SciPy sparse matrix, a NetworkX graph or a table of edges. An "
-                'array with a row for each edge goes in ttp.Table(graph, layout="routes").'
-            )
-        edges = roads_in(sheet, choices, directed)
-    if triples is not None and _are_keys(edges):
-        warn(
-            "the third item of each edge is taken as its time, but they count from 0 as the keys "
-            "of a multigraph do. If they are keys, pass the graph itself."
+    sheet = sheet_of(given, dialect := dialect_for("graph", choices))
+    if sheet is None and choices.layout == "routes" and np.ndim(given) == 2:
+        sheet = sheet_of_array(np.asarray(given), dialect)
+    if sheet is None:
+        raise InputError(
+            "graph must be a SciPy sparse matrix, a NetworkX graph or a table of edges. An "
+            'array with a row for each edge goes in ttp.Table(graph, layout="routes").'
         )
-    return edges
+    edges = roads_in(sheet, choices, directed)
+    if triples is None:
+        return edges
+    if _are_keys(edges) and not choices.accepts("zeros"):
+        told = (
+            "the third item of each edge counts from 0, as the keys of a multigraph do. Pass the "
+            "graph itself if they are keys, or "
+        )
+        raise InputError(Message(told, Option("accept", "zeros", "graph"), " if they are times"))
+    return edges._replace(told="")
 
 
 def _as_triples(given: Any) -> Sequence[tuple[Any, ...]] | None:
@@ -101,20 +105,22 @@ def _from_matrix(matrix: Any, choices: Choices) -> Edges:
         raise InputError(f"graph must be a square matrix, but its shape is {matrix.shape}")
     tails, heads, weights = stored_cells(matrix)
     is_gap = marked_as_gaps(weights, Query("time", choices).kind)
-    if (is_padding := padding_of(matrix, weights)).any():
-        if (is_padding & ~is_gap & (tails != heads)).any():
-            warn(
-                f"the zeros that pad graph's {matrix.format.upper()} format are taken as no road. "
-                "For roads that take no time, build it as COO or CSR."
-            )
-        is_gap |= is_padding
+    is_padding = padding_of(matrix, weights)
+    if (
+        is_padding.any()
+        and (is_padding & ~is_gap & (tails != heads)).any()
+        and not choices.accepts("zeros")
+    ):
+        raise InputError(about_padding(matrix, "graph"))
     if is_gap.any():
         tails, heads, weights = tails[~is_gap], heads[~is_gap], weights[~is_gap]
     return Edges(range(matrix.shape[0]), tails, heads, weights)
 
 
-def tick_map_of(edges: Edges, directed: bool) -> tuple[TickMap, Courses | None]:
+def tick_map_of(edges: Edges, directed: bool, choices: Choices) -> tuple[TickMap, Edges]:
+    """Also the edges, with their shapes and doubts in the order of the map's roads."""
     names, tails, heads, courses = edges.names, edges.tails, edges.heads, edges.courses
+    doubts = edges.doubts
     if len(names) > MOST_PLACES or len(tails) > MOST_LISTED_CELLS // 2:
         raise InputError(f"graph has {len(names):,} nodes and {len(tails):,} roads: too many")
 
@@ -128,11 +134,27 @@ def tick_map_of(edges: Edges, directed: bool) -> tuple[TickMap, Courses | None]:
     if weights.dtype.kind == "f" and not (is_open := weights < np.inf).all():
         tails, heads, weights = tails[is_open], heads[is_open], weights[is_open]
         courses = courses and courses.picked(is_open)
+        doubts = tuple((asked, limits[is_open]) for asked, limits in doubts)
+    if not (choices.no_route or choices.accepts(LARGE)):
+        doubts += _if_sentinel(weights, name_road)
     if not (directed and edges.is_directed):
         tails, heads, weights = np.r_[tails, heads], np.r_[heads, tails], np.r_[weights, weights]
         courses = courses and courses.picked(slice(None), slice(None))
+        doubts = tuple((asked, np.r_[limits, limits]) for asked, limits in doubts)
     both = tails.astype(np.int32), heads.astype(np.int32)
-    return TickMap.of(len(names), both, weights, name_road), courses
+    return TickMap.of(len(names), both, weights, name_road), edges._replace(
+        courses=courses, doubts=doubts
+    )
+
+
+def _if_sentinel(weights: Array, name_road: Callable[[int], str]) -> tuple[RoadDoubt, ...]:
+    if weights.dtype.kind == "m" or (most := weights.max(initial=0).item()) not in SENTINELS:
+        return ()
+    others = weights[weights < most]
+    if not is_sentinel(most, others.max().item() if len(others) else None):
+        return ()
+    told = Message(name_road(int(weights.argmax())), about_sentinel(most, "graph"))
+    return ((told, np.where(weights == most, 0, np.inf)),)
 
 
 def _checked(weights: Array, name_road: Callable[[int], str]) -> Array:

@@ -1,10 +1,9 @@
 """Streets as lines: a layer of them, or the ways of OpenStreetMap. They join at vertices."""
 
 import math
-import re
 from collections.abc import Sequence
 from contextlib import suppress
-from importlib.util import find_spec
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,27 +14,37 @@ from ttp._common.messages import Message, Option
 from ttp._common.numbers import is_number, to_floats
 from ttp._common.types import Array, Flags, Floats, Ints
 from ttp._common.words import text_of
-from ttp._streets.directions import NO_COLUMN, Directions, about_direction
+from ttp._streets.directions import Directions, about_direction
 from ttp._streets.edge_tables import (
     Edges,
     PointNames,
+    RoadDoubt,
     barred_rows,
     directions_in,
     edges_in,
+    road_doubts,
     weights_in,
 )
-from ttp._streets.road_shapes import Courses, between_junctions, first_equal, on_a_grid
-from ttp._streets.tags import KILOMETRES_PER_HOUR, SPEED_KEYS, speeds_of
-from ttp._tables.coordinates import System, with_system
-from ttp._tables.earth import distances, in_space, is_on_earth
+from ttp._streets.road_shapes import (
+    Courses,
+    between_junctions,
+    check_in_metres,
+    first_equal,
+    on_a_grid,
+)
+from ttp._streets.tags import SPEED_KEYS, speeds_of
+from ttp._tables.coordinates import System
+from ttp._tables.doubts import dropped_rows
+from ttp._tables.earth import distances, in_space
 from ttp._tables.geometries import TITLE, geometry_column, has_lines, lines_in
 from ttp._tables.headed import MOST_COLUMNS, Headed, find_header
 from ttp._tables.header import Header
-from ttp._tables.query import Choices, Query
+from ttp._tables.locations import system_of_lines
+from ttp._tables.query import NO_COLUMN, Choices, Query
 from ttp._tables.sheet import Sheet
-from ttp._tables.vocabulary import has_role, speaks_of_speed, speaks_of_time
+from ttp._tables.units import KILOMETRES_PER_HOUR, speed_unit_in, time_unit_in
+from ttp._tables.vocabulary import speaks_of_speed, speaks_of_time
 
-SPEED_UNIT = re.compile("mph|m/s|knots")
 DIGITS = 6  # that are kept of a usual road's time, when a line is cut
 
 
@@ -53,6 +62,8 @@ class Travel(NamedTuple):
     values: Array  # times, or speeds in km/h
     is_open: Flags
     are_speeds: bool
+    unit: str | None = "seconds"  # of the times
+    doubts: Sequence[RoadDoubt] = ()
 
 
 def roads_in(sheet: Sheet, choices: Choices, directed: bool) -> Edges:
@@ -60,31 +71,10 @@ def roads_in(sheet: Sheet, choices: Choices, directed: bool) -> Edges:
     table = find_header(sheet, lambda header: any(map(TITLE.fullmatch, map(str, header.names))))
     if table is not None and (choices.is_about_speed or not _names_nodes(table.header, choices)):
         col = geometry_column(table)
-        if col is not None and (edges := _by_unnamed_ends(sheet, choices, directed)) is not None:
-            return edges
         if col is not None and has_lines(table.body[:, col]):
             return _from_layer(table, col, choices, directed)
-    refuse_speeds(choices, sheet.where)
+    refuse_speeds(replace(choices, speed=None, columns={}), sheet.where)
     return edges_in(sheet, choices, directed)
-
-
-def _by_unnamed_ends(sheet: Sheet, choices: Choices, directed: bool) -> Edges | None:
-    """If two columns of unusual names hold nodes, and the lines do not speak against that."""
-    if choices.is_about_speed:
-        return None
-    try:
-        with sheet.dialect.on_trial() as notes:
-            edges = edges_in(sheet, choices, directed)
-    except InputError:
-        return None
-    if edges.coordinates is not None:
-        spots = len(np.unique(first_equal(on_a_grid(edges.coordinates[0]))))
-        if spots < 0.9 * len(edges.names) or len(edges.names) >= 2 * len(edges.tails):
-            return None
-    elif find_spec("shapely") is not None:
-        return None
-    sheet.dialect.notes += notes
-    return edges
 
 
 def refuse_speeds(choices: Choices, where: str) -> None:
@@ -123,9 +113,12 @@ def edges_along(
         np.concatenate([weights[there, 0], weights[back, 1]]),
         coordinates=(points, drawn.system),
         courses=Courses(drawn.vertices, spans, is_barred[rows]).picked(there, back),
-        unit="seconds" if travel.are_speeds else None,
+        unit=travel.unit,
         is_drawn=True,
         told=told,
+        doubts=tuple(
+            (q, np.r_[most[rows][there, 0], most[rows][back, 1]]) for q, most in travel.doubts
+        ),
     )
 
 
@@ -149,18 +142,12 @@ def _shared_out(times: Array, rows: Ints, lengths: Floats) -> Array:
 
 
 def _from_layer(table: Headed, geometry: int, choices: Choices, directed: bool) -> Edges:
-    column, dialect = table.body[:, geometry], table.body.dialect
+    column = table.body[:, geometry]
     vertices, lines, rows = lines_in(column)
-    vertices, system = with_system(vertices, column, rows[lines])
+    vertices, system = system_of_lines(vertices, column, rows[lines])
     travel, taken, told = _travel_in(table, geometry, choices, directed)
-    if travel.are_speeds and not is_on_earth(system):
-        dialect.note("its coordinates are taken as metres; name their system with ", Option("crs"))
-    if table.header.named("other_tags"):
-        dialect.note("the column 'other_tags' is not read; pass OpenStreetMap's extract itself")
-    for col, name in enumerate(table.header.names[:MOST_COLUMNS]):
-        is_unread = col not in {each for _, each in taken} and has_role(name, "restriction")
-        if is_unread and len(table.body[:, col].distinct()[1]) > 1:
-            dialect.note(f"the column {name!r} is not read; leave out rows that may not be used")
+    if travel.are_speeds:
+        check_in_metres(system, table.body.where)
     spots = first_equal(on_a_grid(vertices))
     is_kept = travel.is_open[rows[lines]].sum(axis=1) > 0
     is_kept[1:] &= (spots[1:] != spots[:-1]) | (lines[1:] != lines[:-1])
@@ -190,7 +177,7 @@ def _travel_in(
     is_one_way = choices.columns.get("direction") == NO_COLUMN
     found = Directions(None, None, [])
     if mode == "driving" or choices.columns.keys() & {"direction", "backward"}:
-        found = directions_in(table, [geometry], col, choices, directed, "both ways")
+        found = directions_in(table, [geometry], col, choices, directed)
     taken = found.taken()
     told = ["each line goes both ways"] * (not found.columns and not is_one_way)
     if found.ways is None and found.reverse_time is None:
@@ -201,16 +188,22 @@ def _travel_in(
         values, is_open = _measures_in(table, col, found, choices, is_speed=time is None)
         taken.append(("speeds" if time is None else "times", col))
     if speed is not None:
-        unit = SPEED_UNIT.search(str(table.header.names[speed]).lower())
-        values = to_floats(values) * KILOMETRES_PER_HOUR.get(unit[0] if unit else "", 1)
-        told.append(f"speeds are in {unit[0] if unit else 'km/h'}")
+        unit = speed_unit_in(table.header.names[speed])
+        values = to_floats(values) * KILOMETRES_PER_HOUR.get(unit, 1)
+        told.append(f"speeds are in {unit}")
     if tags and (choices.mode is not None or (col == geometry and choices.speed is None)):
         by_tags = _speeds_by_tags(table, tags, mode)
         values = by_tags if col == geometry and choices.speed is None else values
         is_open = is_open & (by_tags > 0)
         taken += [("tags", each) for each in tags.values()]
         told.append(f"for {mode}")
-    return Travel(values, is_open, time is None), taken, "; ".join([*told, "joined at vertices"])
+    is_open = is_open & ~dropped_rows(table, choices)[:, None]
+    doubts = list(road_doubts(table, choices, [each for _, each in taken], values, is_open))
+    travel = Travel(values, is_open, time is None, doubts=doubts)
+    if time is not None:
+        is_plain = values.dtype.kind != "m"
+        travel = travel._replace(unit=time_unit_in(table.header.names[time]) if is_plain else None)
+    return travel, taken, "; ".join([*told, "joined at vertices"])
 
 
 def _measure_in(table: Headed, choices: Choices) -> tuple[int | None, int | None]:

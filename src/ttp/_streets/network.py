@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Hashable, Mapping, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,29 +10,29 @@ import numpy as np
 from ttp._common.errors import InputError
 from ttp._common.export import exported
 from ttp._common.hints import GraphLike, PlanLike, SpotsLike
-from ttp._common.labels import PLACES, Labels
+from ttp._common.labels import PLACES, SIDES, Labels
 from ttp._common.memory import usable_bytes
 from ttp._common.messages import Message, Option, warn
-from ttp._common.types import COLS, ROWS, Array, Flags, Ints
+from ttp._common.numbers import to_floats
+from ttp._common.types import COLS, ROWS, Array, Flags, Floats, Ints, offsets_of
 from ttp._solver.arguments.arrays import check_shape
+from ttp._solver.problem.problem import Doubt, Problem
 from ttp._solver.times.blocks import Rules
 from ttp._solver.times.roads import Roads
 from ttp._solver.times.source import TooManyRoutes
 from ttp._solver.times.tick_map import TickMap
-from ttp._streets.edge_tables import Edges, PointNames
+from ttp._streets.edge_tables import PointNames, RoadDoubt
 from ttp._streets.graphs import USUAL_WEIGHT
-from ttp._streets.positions import Positions, are_points, read_positions
+from ttp._streets.positions import AtNodes, Positions, read_positions
 from ttp._streets.road_map import NodesLike, RoadMap, nodes_named, size_of
 from ttp._streets.snapping import Snapped, snapped, time_per_metre
 from ttp._streets.street_index import Streets, restored
-from ttp._streets.tags import given_speed
 from ttp._streets.traffic import Traffic, traffic_of
 from ttp._tables import frames
 from ttp._tables.containers import is_default
 from ttp._tables.coordinates import Coordinates
-from ttp._tables.delayed import without_waits
-from ttp._tables.labelled import Labelled
 from ttp._tables.names import match
+from ttp._tables.units import given_speed
 
 BYTES_PER_DENSE_CELL = 18  # integers, floats in their place, and flags
 
@@ -50,8 +51,8 @@ class Network:
         To solve on the same roads again, read them into a `RoadMap` first.
     sources, destinations : sequence, dict, Series, table or array
         The node of each place. They may repeat or coincide. A dict or a Series gives each place a
-        name of its own; otherwise nodes that are all different are their own names. On a map with
-        coordinates, places may also be a table of points or areas, in any system. Each is then
+        name of its own; otherwise nodes that are all different are their own names. A table has a
+        column `node` or, on a map with coordinates, points or areas in any system. Each is then
         *snapped* to the nearest point on a usable road. An array has a row for each: latitude and
         longitude on a map in degrees, and else the map's x and y.
     weight : str, default "travel_time"
@@ -90,12 +91,15 @@ class Network:
     _streets: Streets | None = None
     _snapped: Snapped | None = None
     _unit: str | None = None
+    _doubts: tuple[RoadDoubt, ...] = ()
+    _account: tuple[str, ...] = ()
+    _columns: tuple[Mapping[str, int], ...] = ({}, {})  # of each side's table, by their use
 
     def __init__(
         self,
-        graph: RoadMap | GraphLike | Edges,
-        sources: NodesLike | SpotsLike | Positions,
-        destinations: NodesLike | SpotsLike | Positions,
+        graph: RoadMap | GraphLike,
+        sources: NodesLike | SpotsLike,
+        destinations: NodesLike | SpotsLike,
         *,
         weight: Hashable = "travel_time",
         directed: bool = True,
@@ -108,13 +112,21 @@ class Network:
             raise InputError("this map is already read, so pass weight= and directed= to RoadMap")
         self._map, self._names, self._streets = graph._map, graph.nodes, graph._streets
         self._kept: dict[str, Array] = {}
+        self._doubts, self._account = graph._doubts, graph._account
         self._unit, speed = graph.unit, given_speed(access_speed, "access_speed")
         sides = [_places(each, side, graph) for side, each in enumerate((sources, destinations))]
         nodes = {side: each.nodes for side, each in enumerate(sides) if isinstance(each, AtNodes)}
         spots = {side: each for side, each in enumerate(sides) if isinstance(each, Positions)}
         if spots and self._streets is not None:
             pace = time_per_metre(speed, self._streets, graph.unit)
-            self._snapped = found = snapped(self._streets, spots, pace, max_snap)
+            found, origins = snapped(self._streets, spots, pace, max_snap)
+            self._snapped = found
+            self._doubts = tuple((asked, limits[origins]) for asked, limits in graph._doubts)
+            way = "takes no time" if speed is None else f"counts at {speed:g} km/h"
+            for side, snaps in found.snaps.items():
+                longest = snaps.distance_of(snaps.distances.argmax())
+                told = f"{spots[side].where}: the way to the road is up to {longest}, and {way}"
+                self._account += (told,)
             self._names = PointNames(graph.nodes, found.streets.points[len(graph.nodes) :])
             self._map, self._streets, nodes = found.streets.map, found.streets, nodes | found.nodes
         elif speed is not None or max_snap is not None:
@@ -122,6 +134,7 @@ class Network:
             raise InputError(Message("the places are nodes already, so leave out ", option))
         self._places, self.labels = (nodes[ROWS], nodes[COLS]), Labels(*(s.names for s in sides))
         self._has_row_index = sides[ROWS].has_row_index, sides[COLS].has_row_index
+        self._columns = dict(sides[ROWS].columns), dict(sides[COLS].columns)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -266,32 +279,47 @@ class Graph(NamedTuple):
     streets: Streets | None
     snapped: Snapped | None
     unit: str | None
+    account: tuple[str, ...]
+    columns: tuple[Mapping[str, int], ...]
+    has_row_index: tuple[bool, bool]
 
 
 def graph_of(network: Network) -> Graph:
     known = network._streets, network._snapped, network._unit
-    return Graph(network._map, network._names, network._places, *known)
+    told = network._account, network._columns, network._has_row_index
+    return Graph(network._map, network._names, network._places, *known, *told)
 
 
-def network_in(times: Any) -> Network | None:
-    """Without its waits and labels, if that is what the times are."""
-    travel = without_waits(times)[0]
-    travel = travel.matrix if isinstance(travel, Labelled) else travel
-    return travel if isinstance(travel, Network) else None
+class Geography(NamedTuple):
+    """Where a problem's places lie, and the roads between them if those have coordinates."""
+
+    coordinates: Coordinates
+    network: Network | None = None
 
 
-def given_network(network: Any) -> Network:
-    """From an argument of that name, which may have waits."""
-    if (found := network_in(network)) is None:
-        kind = type(without_waits(network)[0]).__name__
-        raise InputError(f"network must be a ttp.Network, not {kind}")
-    return found
+def geography_of(network: Network) -> Geography | None:
+    return None if network._streets is None else Geography(coordinates_on(network), network)
 
 
-def mapped_network(times: Any) -> Network | None:
-    """The same, if its roads have coordinates."""
-    network = network_in(times)
-    return None if network is None or network._streets is None else network
+def doubts_of(network: Network) -> list[Doubt]:
+    return [partial(_overloaded, network, *each) for each in network._doubts]
+
+
+def _overloaded(
+    network: Network, asked: str, limits: Floats, problem: Problem, plan: PlanLike | None, key: int
+) -> str | None:
+    """Whether a road carries more than its limit. Of parallel roads, the fastest carries all."""
+    road_map, total = network._map, min(to_floats(each).sum() for each in problem.amounts.given)
+    if plan is None or not (limits < total).any():
+        return asked if (limits < total).any() else None
+    ends, loads, _ = loads_of(network, plan)
+    count = len(road_map.ticks) - len(road_map.zones)
+    tails, heads = (road_map.as_given(each[:count]) for each in road_map.ends)
+    limits = np.r_[limits, np.full(count - len(limits), np.inf)]  # the ways to doors come last
+    offsets = offsets_of(tails, heads, road_map.nodes)
+    order = np.lexsort((-limits, road_map.ticks[:count], offsets))
+    roads = order[offsets[order].searchsorted(offsets_of(ends[:, 0], ends[:, 1], road_map.nodes))]
+    return asked if (to_floats(loads) > limits[roads]).any() else None
 
 
 def coordinates_on(network: Network) -> Coordinates:
@@ -347,10 +375,9 @@ def _refuse_lost(network: Network, rows: Ints, cols: Ints, is_lost: Flags) -> No
         raise InputError(f"the plan uses {route}, which has no path in this network")
 
 
-def warn_of_far_ends(times: Any, plan: Any) -> None:
+def warn_of_far_ends(network: Network, plan: Any) -> None:
     """If a slowest shipment rests on a doubtful snap, so does the plan's time."""
-    network = network_in(times)
-    if network is None or network._snapped is None or not plan.time:
+    if network._snapped is None or not plan.time:
         return
     labels, is_slowest = Labels(plan.row_labels, plan.col_labels), plan.times == plan.time
     for side, snaps in network._snapped.snaps.items():
@@ -368,28 +395,19 @@ def roads_of(network: Network, rules: Rules) -> Roads:
     return Roads(network._map, places, rules, kept=network._kept)
 
 
-def in_binary_ticks(times: Any) -> Any:
-    """A network with the times of `TickMap.in_binary_ticks`. None if there is no such other."""
-    network = times.matrix if isinstance(times, Labelled) else times
-    if not isinstance(network, Network) or (road_map := network._map.in_binary_ticks()) is None:
+def in_binary_ticks(network: Network) -> Network | None:
+    """With the times of `TickMap.in_binary_ticks`. None if they would be the same."""
+    if (road_map := network._map.in_binary_ticks()) is None:
         return None
     earlier = copy.copy(network)
     earlier._map = road_map
     return earlier
 
 
-class AtNodes(NamedTuple):
-    nodes: Array
-    names: Sequence[Any] | None
-    has_row_index: bool = False
-
-
 def _places(given: Any, side: int, roads: RoadMap) -> AtNodes | Positions:
-    name = f"{PLACES[side]}s"
-    if roads._streets is not None and are_points(given):
-        return read_positions(given, name, roads._streets.system)
-    if are_points(given):
-        raise InputError(f"{name} must be a list or a dict of nodes, as the map has no coordinates")
+    if (found := read_positions(given, side, roads)) is not None:
+        return found
+    name = SIDES[side]
     nodes, own = nodes_named(given, name, roads)
     if isinstance(given, Mapping):
         return AtNodes(nodes, tuple(given))

@@ -15,7 +15,6 @@ from ttp._common.words import listed
 from ttp._streets.edge_tables import Edges, nodes_among
 from ttp._streets.road_shapes import Courses, spans_of, straight
 from ttp._streets.tags import is_barred
-from ttp._tables.arguments import reading_as
 from ttp._tables.coordinates import System, stated_system, system_of
 from ttp._tables.earth import as_xy
 from ttp._tables.geometries import LINE, shapes_of
@@ -53,8 +52,7 @@ def from_items(
     names: list[Any], items: Iterable[tuple[Any, Any, Any]], weight: Hashable, choices: Choices
 ) -> Edges:
     """Each item has its time, or its attributes."""
-    with reading_as("graph", choices) as dialect:
-        codes, nodes = nodes_among(names, choices, dialect)
+    codes, nodes = nodes_among(names, choices, "graph")
     number = dict(zip(names, codes.tolist(), strict=True))
     tails, heads, weights = [], [], []
     for tail, head, held in items:

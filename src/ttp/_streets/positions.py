@@ -1,30 +1,34 @@
-"""Places that a network is given by their coordinates."""
+"""The places of a network that come as a table, or by their coordinates."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ttp._common.errors import InputError
-from ttp._common.labels import Labels
+from ttp._common.labels import SIDES, Labels
 from ttp._common.messages import Message, Option
-from ttp._common.types import LARGEST_COORDINATE, Floats
+from ttp._common.numbers import to_floats
+from ttp._common.types import LARGEST_COORDINATE, Flags, Floats
+from ttp._common.words import listed
+from ttp._streets.road_map import RoadMap
 from ttp._tables import frames
-from ttp._tables.arguments import reading_as
-from ttp._tables.containers import sheet_of
-from ttp._tables.coordinates import (
-    System,
-    coordinate_columns,
-    could_be_degrees,
-    read_axes,
-    stated_system,
-    with_system,
-)
+from ttp._tables.arguments import naming_table
+from ttp._tables.coordinates import System
 from ttp._tables.earth import as_xy, converted, is_on_earth
-from ttp._tables.geometries import geometry_column, points_in
-from ttp._tables.headed import Headed, headed_at
-from ttp._tables.point_tables import point_table
-from ttp._tables.table import Table, choices_of
+from ttp._tables.locations import Located, could_be_degrees, location_columns
+from ttp._tables.names import numbered_names
+from ttp._tables.places import idle_places
+from ttp._tables.point_tables import PointTable, point_table
+from ttp._tables.query import NO_COLUMN
+from ttp._tables.table import Table
+
+
+class AtNodes(NamedTuple):
+    nodes: Any  # their names or, once these are looked up, their numbers
+    names: Sequence[Any] | None
+    has_row_index: bool = False
+    columns: Mapping[str, int] = {}  # of their table, by their use
 
 
 class Positions(NamedTuple):
@@ -32,74 +36,93 @@ class Positions(NamedTuple):
     points: Floats  # in the map's system
     names: Sequence[Any] | None = None
     has_row_index: bool = False
+    columns: Mapping[str, int] = {}
+    is_idle: Flags | np.bool_ = np.False_  # those that take no part may lie off the map
 
     def name_of(self, side: int, place: Any) -> str:
         return Labels(self.names, self.names).place(side, place)
 
 
-def are_points(given: Any) -> bool:
-    """Or else nodes."""
-    if isinstance(given, np.ndarray):
-        return given.ndim == 2 and given.dtype.kind in "iuf"
-    is_table = isinstance(given, (Table, Positions)) or frames.is_table(given)
-    return is_table or frames.geometry_of(given) is not None
-
-
-def read_positions(given: Any, name: str, target: System) -> Positions:
-    if isinstance(given, Positions):
-        return given
-    choices, given = choices_of(given), given.data if isinstance(given, Table) else given
-    if isinstance(given, np.ndarray) and choices.crs is None:
+def read_positions(given: Any, side: int, roads: RoadMap) -> AtNodes | Positions | None:
+    """None for a list or a dict of nodes."""
+    name, streets = SIDES[side], roads._streets
+    if isinstance(given, np.ndarray) and given.ndim == 2 and given.dtype.kind in "iuf":
+        if streets is None:
+            raise InputError(
+                f"{name} must be a list or a dict of nodes, as the map has no coordinates"
+            )
         if given.shape[1:] != (2,) or not (abs(given) <= LARGEST_COORDINATE).all():
             raise InputError(f"{name} must hold two finite numbers for each place")
         return Positions(name, given.astype(np.float64))
-    with reading_as(name, choices) as dialect:
-        frame = given.to_frame("geometry") if frames.is_series(given) else given
-        sheet = sheet_of(frame, dialect, splits_pairs=False) if frames.is_table(frame) else None
-        table = headed_at(sheet, 0) if sheet is not None and sheet.has_header else None
-        if table is None or (points := points_on_map(table, target)) is None:
-            raise InputError(
-                f"{name} must be nodes, or a table with a geometry, with 'latitude' and "
-                "'longitude' or with 'x' and 'y'"
-            )
-    listed = point_table(given, name)
-    assert listed is not None
-    return Positions(name, points, listed.labels, listed.has_row_index)
-
-
-def points_on_map(table: Headed, target: System) -> Floats | None:
-    """A table's coordinates, if it has any. A geometry in a stated system comes before columns."""
-    dialect, where = table.body.dialect, table.body.where
-    if table.body.height == 0:
-        raise InputError(f"{where} has no places")
-    col, axes = geometry_column(table), coordinate_columns(table)
-    if col is not None and (dialect.crs is not None or not axes):
-        points = points_in(column := table.body[:, col])
-    elif axes:
-        points = read_axes(column := table.body[:, list(axes.values())], list(axes))[:, :2]
-        col = None
-    else:
+    is_table = isinstance(given, Table) or frames.is_table(given)
+    if not is_table and frames.geometry_of(given) is None:
         return None
-    if col is None and "latitude" in axes:
-        system = stated_system(dialect.crs, True)
-    elif dialect.crs is None:
-        return _of_no_system(points, table, target)
+    if (given := point_table(given, side, name)) is None:
+        raise InputError(f"{name} must be nodes, or a table with a row for each place")
+    places = given.places
+    if places.count == 0:
+        raise InputError(f"{places.where} has no places")
+    with naming_table(name):
+        can_snap = streets is not None and bool(location_columns(given.table))
+        if (at_nodes := _at_nodes(given, roads, can_snap)) is not None:
+            return at_nodes
+        found = given.located()
+        assert streets is not None
+        assert found is not None
+        points = _on_the_map(found, streets.system)
+    about = given.labels, given.has_row_index, found.columns, idle_places(places)
+    return Positions(places.where, points, *about)
+
+
+def _at_nodes(given: PointTable, roads: RoadMap, can_snap: bool) -> AtNodes | None:
+    """By a column of nodes. Without coordinates to go by, the places' own names may be nodes."""
+    places, table, chosen = given.places, given.table, given.places.choices.columns.get("node")
+    if chosen is None:
+        col = None if can_snap and roads._is_drawn else table.find("node")
     else:
-        points, system = with_system(points, column[:, 0], np.arange(len(points)))
-    if system.name == target.name or (is_on_earth(system) and is_on_earth(target)):
+        col = None if chosen == NO_COLUMN and table.named(chosen) is None else table.chosen(chosen)
+    if col is None and can_snap:
+        return None
+    hint = Message()
+    if can_snap:
+        hint = Message(
+            ". To snap places by their coordinates, pass ", Option("node_column", NO_COLUMN)
+        )
+    elif location_columns(table):
+        hint = Message(". To snap places by their coordinates, give the map its ", Option("nodes"))
+    nodes = places.names
+    if col is not None:
+        codes, distinct = numbered_names(table.body[:, col].unmerged())
+        nodes = [distinct[code] for code in codes.tolist()]
+    elif places.fault is not None:
+        told = ". If these are nodes that several places share, name their column with "
+        raise InputError(Message(places.fault.args[0], told, Option("node_column", ...), hint))
+    if nodes is None:
+        raise InputError(Message(f"{places.where} needs the node of each place", hint))
+    numbers = roads._directory.located(nodes)
+    if can_snap and chosen is None and (numbers < 0).all():  # they are ids of something else
+        return None
+    if unknown := [nodes[k] for k in np.flatnonzero(numbers < 0).tolist()]:
+        told = f"{places.where}: the map has no node {listed(unknown, repr)}. "
+        remedy = "If the nodes are in another column, name it with ", Option("node_column", ...)
+        raise InputError(Message(told, *remedy, hint))
+    columns = {} if col is None else {"nodes": col}
+    return AtNodes(numbers.astype(np.int32), given.labels, given.has_row_index, columns)
+
+
+def _on_the_map(found: Located, target: System) -> Floats:
+    """An x and a y that state no system are in the map's own."""
+    points, system = to_floats(found.points[:, :2]), found.system
+    if system is not None and (
+        system.name == target.name or all(map(is_on_earth, (system, target)))
+    ):
         return converted(points, system, target)
-    if is_on_earth(target):
-        return _of_no_system(points, table, target)
-    told = "the map states no system, so the coordinates are taken as they are; see "
-    dialect.note(told, Option("crs"))
-    return as_xy(points, system)
-
-
-def _of_no_system(points: Floats, table: Headed, target: System) -> Floats:
-    """An x and a y are taken to be in the map's own."""
-    if target.is_geographic and not could_be_degrees(points):
-        told = f"{table.body.where} has an x and a y that are no degrees; name their system with "
+    if system is not None and is_on_earth(system):
+        told = (
+            f"{found.where} is in {system.name[:100]}, but the map states no system; name it with "
+        )
         raise InputError(Message(told, Option("crs", ...)))
-    if not target.is_geographic and is_on_earth(target):
-        table.body.dialect.note(f"x and y are taken to be in {target.name[:100]}, as the map is")
+    if target.is_geographic and not could_be_degrees(points):
+        told = f"{found.where} has an x and a y that are no degrees; name their system with "
+        raise InputError(Message(told, Option("crs", ...)))
     return as_xy(points, target)

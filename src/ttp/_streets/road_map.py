@@ -1,26 +1,33 @@
 """`ttp.RoadMap`: a graph that is read once, and serves many networks."""
 
+import os
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import Any, Literal, Self
+from typing import Any, Self, cast
 
 import numpy as np
 
 from ttp import _core
 from ttp._common.errors import InputError, TimeLimitError
 from ttp._common.export import exported
-from ttp._common.hints import GraphLike
+from ttp._common.hints import GraphLike, SpotsLike, TimeUnit
 from ttp._common.identity import Directory
-from ttp._common.messages import warn
-from ttp._common.types import Array
+from ttp._common.messages import Message, Option, warn
+from ttp._common.numbers import to_floats
+from ttp._common.types import ROWS, Array, Floats
 from ttp._common.words import counted, listed, shown, written
 from ttp._solver.run import Progress, ProgressCallback, monitor_for
 from ttp._solver.times.tick_map import Shortcuts, TickMap
-from ttp._streets.edge_tables import Edges
+from ttp._streets.edge_tables import RoadDoubt
 from ttp._streets.graphs import read_edges, tick_map_of
 from ttp._streets.street_index import Streets, restored
 from ttp._tables import frames
-from ttp._tables.query import SECONDS_IN
+from ttp._tables.arguments import for_table, naming_table
+from ttp._tables.coordinates import PLANE, System
+from ttp._tables.names import names_in, rows_for
+from ttp._tables.point_tables import point_table
+from ttp._tables.table import SavedTable, Table, choices_of
+from ttp._tables.units import SECONDS_IN
 
 NodesLike = Iterable[Hashable] | Mapping[Any, Hashable]
 
@@ -39,13 +46,16 @@ class RoadMap:
         Nodes at which a path may start or end, but through which none may pass.
     unit : "seconds", "minutes" or "hours", optional
         Of times that are plain numbers. A `Network` needs it for `access_speed`.
+    nodes : table, optional
+        For roads that have no coordinates: a row for each node, with its `node` or `id`, and its
+        `latitude` and `longitude`, `x` and `y`, or geometry.
 
     Attributes
     ----------
     nodes : sequence
         The names of the nodes.
     unit : str or None
-        The unit that was given, or "seconds" if the times come from speeds.
+        The unit that was given or that a column's title states, or "seconds" for speeds.
     is_prepared : bool
         Whether `prepare` has built shortcuts.
 
@@ -60,31 +70,51 @@ class RoadMap:
 
     unit: str | None = None
     _streets: Streets | None = None
+    _is_drawn = False  # its nodes are merely where lines meet
+    _doubts: tuple[RoadDoubt, ...] = ()
+    _account: tuple[str, ...] = ()  # where it was read from, and how
 
     def __init__(
         self,
-        graph: GraphLike | Edges,
+        graph: GraphLike,
         *,
         weight: Hashable = "travel_time",
         directed: bool = True,
         zones: NodesLike | set[Any] | frozenset[Any] = (),
-        unit: Literal["seconds", "minutes", "hours"] | None = None,
+        unit: TimeUnit | None = None,
+        nodes: SpotsLike | None = None,
     ) -> None:
         if isinstance(graph, RoadMap):
             raise InputError("graph is a RoadMap already; pass it to Network")
-        edges = read_edges(graph, weight, directed)
+        with naming_table("graph"):
+            edges = read_edges(graph, weight, directed)
+        is_saved = isinstance(graph, Table) and isinstance(graph.data, SavedTable)
+        where = cast(Table, graph).data.where if is_saved else "graph"
+        if nodes is not None:
+            if edges.is_drawn:
+                raise InputError(
+                    Message(f"{where} has its own coordinates, so leave out ", Option("nodes"))
+                )
+            edges = edges._replace(coordinates=_coordinates_of(nodes, edges.names), courses=None)
         if unit is not None and not (isinstance(unit, str) and unit in SECONDS_IN):
             raise InputError(f"unit is one of {listed(list(SECONDS_IN), repr)}, not {shown(unit)}")
-        self._names, (self._map, courses) = edges.names, tick_map_of(edges, directed)
+        self._map, edges = tick_map_of(edges, directed, choices_of(graph))
+        self._names, self._is_drawn = edges.names, edges.is_drawn
+        self._doubts = tuple((for_table(asked, "graph"), limits) for asked, limits in edges.doubts)
+        size = counted(len(edges.names), "node") + ", with each road both ways" * (not directed)
+        # A map may be pickled and passed on, so it keeps no folder's name.
+        told = f"{where} (a network of {size})", *filter(None, [edges.told])
+        self._account = tuple(line.replace(where, os.path.basename(where)) for line in told)
         own = "durations" if self._map.scale.given.kind == "m" else edges.unit
         if unit is not None and own not in (None, unit):
             raise InputError(f"the times of this map are {own}, and not {unit}")
         self.unit = unit or edges.unit
         zones = list(zones) if isinstance(zones, (set, frozenset)) else zones
-        if len(nodes := nodes_named(zones, "zones", self)[0]):
-            self._map = self._map.with_zones(np.unique(nodes))
+        numbers = [nodes_named(each, "zones", self)[0] for each in (zones, edges.zones)]
+        if len(distinct := np.unique(np.concatenate(numbers))):
+            self._map = self._map.with_zones(distinct)
         if edges.coordinates is not None:
-            self._streets = Streets(self._map, *edges.coordinates, courses, edges.credit)
+            self._streets = Streets(self._map, *edges.coordinates, edges.courses, edges.credit)
 
     @property
     def nodes(self) -> Sequence[Any]:
@@ -165,6 +195,23 @@ class RoadMap:
                 "unprepared. Its networks give the same answers, by searches."
             )
         return self
+
+
+def _coordinates_of(nodes: Any, known: Sequence[Any]) -> tuple[Floats, System]:
+    if (given := point_table(nodes, ROWS, "nodes")) is None:
+        raise InputError("nodes must be a table with a row for each node")
+    table, found = given.table, given.located()
+    col = table.find("node")
+    col = table.named("id") if col is None else col
+    names = given.labels if col is None else names_in(table.body[:, col], ROWS)
+    if found is None or (names is None and not isinstance(known, range)):
+        raise InputError(
+            f"{given.places.where} needs a column 'node' or 'id', and 'latitude' and 'longitude' "
+            "or "
+            "'x' and 'y'"
+        )
+    rows = rows_for(known, names or range(given.places.count), given.places.where)
+    return to_floats(found.points[rows, :2]), found.system or PLANE
 
 
 def size_of(roads: TickMap) -> str:

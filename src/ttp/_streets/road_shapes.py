@@ -5,8 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ttp import _core
+from ttp._common.errors import InputError
+from ttp._common.messages import Message, Option
 from ttp._common.types import Array, Flags, Floats, Ints, stretches
 from ttp._solver.run import monitor_for
+from ttp._tables.coordinates import METRES, System
+from ttp._tables.earth import is_on_earth
 
 GRAIN = 1e-9  # of a map's size: vertices that are so close are one
 
@@ -83,3 +87,14 @@ def through_nodes(courses: Courses, ends: Ints, nodes: int) -> tuple[Courses, Fl
     misses = np.linalg.norm(courses.vertices[spans] - points[ends], axis=2).max(axis=1)
     usual = np.median(np.linalg.norm(tips[:, 0] - tips[:, 1], axis=1))
     return None if (misses > usual / 2).mean() > 0.05 else (courses._replace(spans=spans), points)
+
+
+def check_in_metres(system: System, where: str) -> None:
+    """A speed gives a time only if the unit of the lengths is known."""
+    if system != METRES and not is_on_earth(system):
+        raise InputError(
+            Message(
+                f"{where} states no known system, so its lengths have no unit. Name it with ",
+                *(Option("crs", ...), " or, if they are metres, pass ", Option("crs", METRES.name)),
+            )
+        )

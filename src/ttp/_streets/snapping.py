@@ -11,10 +11,10 @@ from ttp._common.types import Array, Flags, Floats, Ints, flags_for
 from ttp._common.words import counted, listed, shown
 from ttp._streets.positions import Positions
 from ttp._streets.road_cuts import Pieces, finer, with_doors, with_stops
-from ttp._streets.road_shapes import Courses, first_equal
+from ttp._streets.road_shapes import Courses, check_in_metres, first_equal
 from ttp._streets.street_index import Feet, Streets
 from ttp._tables.earth import in_space, is_on_earth
-from ttp._tables.query import SECONDS_IN
+from ttp._tables.units import SECONDS_IN
 
 FAR_METRES = 200
 OFF_THE_MAP_METRES = 2_000, 100_000  # half the map's size, within these
@@ -49,8 +49,7 @@ def time_per_metre(speed: float | None, streets: Streets, unit: str | None) -> f
     """At a speed in km/h, in the numbers of the map's times. 0 for no speed."""
     if speed is None:
         return 0
-    if not is_on_earth(streets.system):
-        warn(Message("the map's coordinates are taken as metres; see ", Option("crs")))
+    check_in_metres(streets.system, "the map")
     if streets.map.scale.given.kind == "m":
         tick = finer(streets.map).scale.given
         return 3.6 / speed / float(np.ones((), tick) / np.timedelta64(1, "s"))
@@ -60,8 +59,13 @@ def time_per_metre(speed: float | None, streets: Streets, unit: str | None) -> f
     return 3.6 / speed / SECONDS_IN[unit]
 
 
-def snapped(streets: Streets, sides: dict[int, Positions], pace: float, most: Any) -> Snapped:
-    """`pace` is the time for each metre to the road, and `most` the longest such way."""
+def snapped(
+    streets: Streets, sides: dict[int, Positions], pace: float, most: Any
+) -> tuple[Snapped, Ints]:
+    """`pace` is the time for each metre to the road, and `most` the longest such way.
+
+    Also gives the road of the whole map that each new road is part of. Ways to doors come last.
+    """
     if most is not None and not (is_number(most) and to_float(most) >= 0):
         raise InputError(Message(Option("max_snap"), f" must be a distance, not {shown(most)}"))
     if (share := streets.usable.main_share) < WELL_JOINED:
@@ -71,17 +75,16 @@ def snapped(streets: Streets, sides: dict[int, Positions], pace: float, most: An
         )
     found = {side: _feet_of(streets, each, side, most) for side, each in sides.items()}
     feet = Feet(*map(np.concatenate, zip(*(each for each, _ in found.values()), strict=True)))
-    streets, nodes, stops = _with_stops(streets, feet)
+    streets, nodes, stops, origins = _with_stops(streets, feet)
     count = len(streets.points)
     if pace:
-        places = np.concatenate([each.points for each in sides.values()])
-        streets, nodes = _with_doors(streets, nodes, places, feet.distances * pace)
+        points = np.concatenate([each.points for each in sides.values()])
+        streets, nodes = _with_doors(streets, nodes, points, feet.distances * pace)
         stops = np.r_[stops, np.zeros(len(streets.courses.vertices) - len(stops), bool)]
     parts = np.split(nodes.astype(np.int32), [len(next(iter(sides.values())).points)])
     snaps = {side: each for side, (_, each) in found.items()}
-    return Snapped(
-        streets, dict(zip(sides, parts, strict=False)), snaps, stops, len(streets.points) - count
-    )
+    places, doors = dict(zip(sides, parts, strict=False)), len(streets.points) - count
+    return Snapped(streets, places, snaps, stops, doors), origins
 
 
 def _feet_of(streets: Streets, given: Positions, side: int, most: Any) -> tuple[Feet, Snaps]:
@@ -110,6 +113,7 @@ def _feet_of(streets: Streets, given: Positions, side: int, most: Any) -> tuple[
         places = places[np.argsort(-feet.distances[places], kind="stable")]
         return listed(places, lambda k: f"{given.name_of(side, k)} ({snaps.distance_of(k)})")
 
+    is_off &= ~given.is_idle | np.isinf(feet.distances)
     if is_off.any():
         is_swapped = not measured(given.points[is_off][:100, ::-1].copy())[1].any()
         raise InputError(
@@ -122,7 +126,7 @@ def _feet_of(streets: Streets, given: Positions, side: int, most: Any) -> tuple[
                 *(" To allow such a distance, pass ", Option("max_snap", ...)),
             )
         )
-    if (is_far := feet.distances > far).any():
+    if (is_far := (feet.distances > far) & ~given.is_idle).any():
         warn(
             f"{given.where} has {counted(int(is_far.sum()), 'place')} over {far:,.4g}{unit} from "
             f"any usable road: {farthest(is_far)}"
@@ -130,8 +134,8 @@ def _feet_of(streets: Streets, given: Positions, side: int, most: Any) -> tuple[
     return feet, snaps
 
 
-def _with_stops(streets: Streets, feet: Feet) -> tuple[Streets, Ints, Flags]:
-    """The map with a node at each foot, those nodes, and which vertices are new."""
+def _with_stops(streets: Streets, feet: Feet) -> tuple[Streets, Ints, Flags, Ints]:
+    """The map with a node at each foot; those nodes; the new vertices; each road's origin."""
     usable, (vertices, spans, is_barred) = streets.usable, streets.courses
     gaps = abs(usable.bounds[feet.streets] - feet.marks[:, None])
     nodes = usable.ends[feet.streets, gaps.argmin(axis=1)].astype(np.int64)
@@ -168,7 +172,8 @@ def _with_stops(streets: Streets, feet: Feet) -> tuple[Streets, Ints, Flags]:
     points = np.concatenate([streets.points, feet.points[stops]])
     courses = Courses(vertices, spans, is_barred)
     split = Streets(road_map, points, streets.system, courses, streets.credit)
-    return split, nodes, flags_for(inserted, len(vertices))
+    origins = np.r_[kept, roads[roads[:, 0] >= 0, 0], roads[roads[:, 1] >= 0, 1]]
+    return split, nodes, flags_for(inserted, len(vertices)), origins
 
 
 def _with_doors(

@@ -1,14 +1,11 @@
 """What OpenStreetMap's tags say of a way: who may use it, which way, and how fast."""
 
-import re
 from collections.abc import Mapping
 from typing import Any
 
-from ttp._common.errors import InputError
-from ttp._common.messages import Message, Option
-from ttp._common.numbers import is_number, to_float
-from ttp._common.words import shown
-from ttp._streets.directions import BOTH, CODE_BOOKS, NO, ONE_WAY_BY_ITS_KIND, Ways
+from ttp._streets.directions import BOTH, CODE_BOOKS, ONE_WAY_BY_ITS_KIND, Ways
+from ttp._tables.doubts import NO
+from ttp._tables.units import kilometres_per_hour
 
 Tags = Mapping[str, str]
 
@@ -45,27 +42,6 @@ SPEED_KEYS = (
     "foot",
 )
 WAY_KEYS = (*SPEED_KEYS, "oneway", "oneway:foot", "junction", "tunnel")
-SPEED = re.compile(r"(?i)\s*([0-9]{1,9}(?:\.[0-9]+)?)\s*(km/h|kmh|kph|mph|m/s|knots|)\s*")
-KILOMETRES_PER_HOUR = {"mph": 1.609344, "m/s": 3.6, "knots": 1.852}
-SLOWEST, FASTEST = 0.01, 10_000
-
-
-def _kilometres_per_hour(text: str) -> float:
-    """0 for what is no speed."""
-    found = SPEED.fullmatch(text)
-    return float(found[1]) * KILOMETRES_PER_HOUR.get(found[2].lower(), 1) if found else 0
-
-
-def given_speed(given: Any, option: str) -> float | None:
-    """In km/h."""
-    if given is None:
-        return None
-    is_plain = is_number(given) and not isinstance(given, bool)
-    speed = to_float(given) if is_plain else _kilometres_per_hour(str(given))
-    if not SLOWEST <= speed <= FASTEST:
-        told = f" must be from {SLOWEST} to {FASTEST:,} km/h, or text such as 3mph or 1.4m/s, not "
-        raise InputError(Message(Option(option), told, shown(given)))
-    return speed
 
 
 def _permission(tags: Tags, keys: tuple[str, ...]) -> bool | None:
@@ -89,7 +65,7 @@ def speeds_of(tags: Tags, mode: str) -> tuple[float, float]:
     usual = DRIVING.get(kind, DRIVING["living_street"] if kind in FOOTWAYS and is_invited else 0)
     if not usual or tags.get("area") == "yes":
         return 0, 0
-    limits = (_kilometres_per_hour(tags.get(key) or tags.get("maxspeed", "")) for key in LIMIT_KEYS)
+    limits = (kilometres_per_hour(tags.get(key) or tags.get("maxspeed", "")) for key in LIMIT_KEYS)
     along, against = (limit if limit >= 1 else usual for limit in limits)
     return along, against
 

@@ -1,31 +1,24 @@
 """Plain numbers under a line with their counts, as courses and Matrix Market write them."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
+from ttp._common.cell_text import is_entry, whole_numbers
 from ttp._common.errors import InputError
 from ttp._common.labels import Labels
 from ttp._common.messages import Message, Option
 from ttp._common.types import COLS, ROWS, offsets_of
 from ttp._solver.times.sparse import Entries
-from ttp._tables.cell_text import is_entry, whole_numbers
 from ttp._tables.labelled import Labelled, Reading
 from ttp._tables.matrix import amounts_in, cells_of
 from ttp._tables.query import Query
-from ttp._tables.sheet import AMOUNT, TIME, Sheet
+from ttp._tables.sheet import AMOUNT, Sheet
 
 MOST_PLACES_A_SIDE = 1 << 24  # that a line of counts may declare
 ORDERS = ("amounts-first", "amounts-last")
 
 Form = tuple[Sheet, Sheet | None, Sheet | None]  # the times, the supply and the demand
-
-
-class Sizes(NamedTuple):
-    supply: float
-    demand: float
-    spread: float  # the mean time of the slowest source over that of the fastest
 
 
 def read_counted(sheet: Sheet, query: Query) -> Reading | None:
@@ -69,7 +62,7 @@ def _read_listed(lines: Sheet, height: int, width: int, query: Query) -> Reading
     is_cut = lines.beyond_line().reshape(lines.height, -1)
     if not is_cut.any() and not (lines.width > 2 and lines.dialect.separator == " "):
         # All lines are padded, as in a workbook, or the counts could be times themselves.
-        if not query.lacks_amounts or lines.dialect.is_frame:
+        if not query.lacks_amounts:
             return None
         is_cut = lines.blanks().reshape(lines.height, -1)
     lengths = (lines.width - is_cut[:, ::-1].argmin(axis=1)).tolist()
@@ -83,24 +76,23 @@ def _read_listed(lines: Sheet, height: int, width: int, query: Query) -> Reading
         forms["tableau"] = lines[:-1, :width], lines[:-1, width], lines[-1, :width]
     if lengths == times and width > 2:
         forms["matrix"] = lines[:, :width], None, None
-    if not forms or (name := query.choices.layout or _likeliest(forms, lines.where)) not in forms:
+    if not forms or (name := query.choices.layout or _only_form(forms, lines.where)) not in forms:
         return None
     body, *margins = forms[name]
     layout = f"counts, then {name.replace('-', ' ')}"
-    if query.choices.layout is None:
-        lines.dialect.note(f"it is read as {layout}; see ", Option("layout"))
     table = Labelled(cells_of(body, query), Labels())
     return Reading(layout, table, amounts_in(tuple(margins), query))
 
 
-def _likeliest(forms: dict[str, Form], where: str) -> str:
+def _only_form(forms: dict[str, Form], where: str) -> str:
     """Only the two orders of the amounts have as many lines, so only they can both fit."""
     if len(forms) == 1:
         return next(iter(forms))
-    sizes = [_measured(forms[name]) for name in ORDERS]
-    for name, own, other in zip(ORDERS, sizes, sizes[::-1], strict=True):
-        if own is not None and _is_the_likelier(name, own, other):
-            return name
+    first, last = (_surplus(forms[name]) for name in ORDERS)
+    if first == 0 and last != 0:
+        return ORDERS[0]
+    if last == 0 and first < 0:  # the usual order has to be ruled out, as equal sums may be chance
+        return ORDERS[1]
     raise InputError(
         Message(
             f"{where}: the supply and the demand could be the first two lines after the "
@@ -110,27 +102,13 @@ def _likeliest(forms: dict[str, Form], where: str) -> str:
     )
 
 
-def _is_the_likelier(name: str, own: Sizes, other: Sizes | None) -> bool:
-    """Equal sums may be chance, so the sizes of the numbers must not speak for the other form."""
-    if not math.isclose(own.supply, own.demand) or other is None:
-        return math.isclose(own.supply, own.demand)
-    if math.isclose(other.supply, other.demand) or own.spread > 2 * other.spread:
-        return False
-    # The amounts come first as a rule, so the other order needs more in its favour.
-    return name != "amounts-last" or other.supply < other.demand or other.spread > 2 * own.spread
-
-
-def _measured(form: Form) -> Sizes | None:
-    """None if its amounts are none."""
-    body, *lines = form
+def _surplus(form: Form) -> float:
+    """Of the supply over the demand, or -inf if these lines hold no amounts."""
     try:
-        with body.dialect.on_trial():
-            supply, demand = (each.values(AMOUNT)[0].astype(float).sum() for each in lines if each)
-            times, absent = body.values(TIME._replace(signed=True))
+        supply, demand = (line.values(AMOUNT)[0].astype(float).sum() for line in form[1:] if line)
     except (ValueError, OverflowError):
-        return None
-    means = (times.astype(float) * ~absent).sum(axis=1) / np.maximum((~absent).sum(axis=1), 1)
-    return Sizes(supply, demand, means.max() / means.min() if means.min() > 0 else 1.0)
+        return -math.inf
+    return 0 if math.isclose(supply, demand) else supply - demand
 
 
 def _refuse_triples(sheet: Sheet, counts: list[int], query: Query) -> None:

@@ -2,8 +2,8 @@
 
 import re
 
+from ttp._common.cell_text import parse
 from ttp._common.messages import Option
-from ttp._tables.cell_text import parse
 from ttp._tables.sheet import Sheet, row_batches
 
 BATCH_CELLS = 1 << 14  # the first batch nearly always settles it
@@ -26,26 +26,32 @@ def find_decimal_mark(block: Sheet) -> str:
 
 
 def _settle(block: Sheet, batch: Sheet, text: str) -> str:
-    """Choose for a cell such as 1.080, which is either a little over 1 or over a thousand."""
-    separator = batch.dialect.separator
-    usual = "," if separator == ";" else "."
-    if separator in (None, ",") and "." in text:
+    """For a cell such as 1.080, which is either a little over 1 or over a thousand.
+
+    Beside 950, the mark may be one that only large numbers have. If every number has it, it is a
+    decimal mark, and so is a point in a file that has commas for separators.
+    """
+    separator, mark = batch.dialect.separator, "." if "." in text else ","
+    if separator == "," and mark == ",":  # only quotes keep it in one cell, as in "1,080"
         return "."
-    if separator != "," and (usual not in text or _has_bare_number(block)):
+    usual, bare = "," if separator == ";" else ".", _bare_numbers(block)
+    # A program writes 1.08 for 1.080, unless it gives all numbers as many decimals.
+    is_unpadded = separator in (None, ",") and not any(t.endswith("0") for t in batch.with_marks())
+    is_decimal = not bare or max(bare) >= 1000 or (is_unpadded and max(bare) < 100)
+    if mark != usual or not is_decimal:
         batch.refuse(
             batch.texts().index(text),
             f"{text} can be read in two ways; pass ",
             *(Option("decimal", "point"), " or ", Option("decimal", "comma")),
         )
-    if "," in text:
-        role = "a decimal mark" if usual == "," else "a separator of thousands"
-        batch.dialect.note(f"the comma in {text} is read as {role}; see ", Option("decimal"))
     return usual
 
 
-def _has_bare_number(block: Sheet) -> bool:
-    return any(
-        re.fullmatch(r"[1-9][0-9]*", str(text))
+def _bare_numbers(block: Sheet) -> list[int]:
+    """Those without a mark, but for 0. With four digits, one shows that thousands have none."""
+    return [
+        int(text)
         for rows in row_batches(block.height, block.width)
-        for text in block[rows, :].distinct()[1]
-    )
+        for text in map(str, block[rows, :].distinct()[1])
+        if re.fullmatch(r"[1-9][0-9]{0,17}", text)
+    ]

@@ -5,12 +5,12 @@ from typing import NamedTuple, NoReturn
 
 import numpy as np
 
+from ttp._common.cell_text import counts_up, is_entry, is_text, is_value, whole_numbers
 from ttp._common.errors import InputError
 from ttp._common.labels import PLACES
 from ttp._common.messages import Message, Option
 from ttp._common.types import COLS, ROWS, Array
 from ttp._common.words import text_of
-from ttp._tables.cell_text import counts_up, is_entry, is_text, is_value, whole_numbers
 from ttp._tables.headed import is_sum_of_rest
 from ttp._tables.names import is_total
 from ttp._tables.query import Agreement, Known, Query
@@ -145,75 +145,55 @@ def _starts_with_names(sheet: Sheet, known: tuple[Known, ...], line: str) -> boo
     own, other = known
     if corner and other.count == sheet.width and (other.names is None or other.holds(corner)):
         return False
-    if is_id(corner) or (is_corner(corner) and not sheet.dialect.is_frame):
-        return True
     ids = [text for text in down if is_entry(text)]  # a margin's name may follow them
+    if is_id(corner):
+        return True
     if not ids or not _could_be_ids(ids):
         return False
-    if not is_entry(down[-1]) and (
-        has_role(down[-1], "supply", "demand") or not sheet.text(-1, -1)
-    ):
+    has_margin = has_role(down[-1], "supply", "demand") or not sheet.text(-1, -1)
+    if (has_margin and not is_entry(down[-1])) or other.count == sheet.width - 1:
         return True
     # The other side's places stand there if the matrix is transposed.
     for each in (own, other)[: 1 + has_role(corner, "destination")]:
         if each.names and each.agreement(sheet[1:, 0].distinct()[1]) == Agreement.ALL:
             return True
-    is_named = is_corner(corner) and whole_numbers(ids) is not None
     is_square = sheet.height == sheet.width + 1
-    if is_square and sheet[1, 1:LOOKED_AT].texts()[: len(down) - 1] == down[1:]:
-        return False  # a symmetric matrix
-    if not is_series([corner, *across]) and (is_named or _looks_numbered(sheet)):
-        if other.count == sheet.width - 1 or (is_named and other.count is None and not is_square):
-            return True
-        _ask(sheet, f"the first {line}", "columns" if line == "column" else "rows")
-    if not sheet.dialect.is_frame:
-        sheet.dialect.note(
-            f"the first {line} is read as numbers, not names; see ", Option("labels")
-        )
-    return False
-
-
-def _looks_numbered(sheet: Sheet) -> bool:
-    """Whether the first column counts up, has leading zeros, or rises far above the others."""
-    down = [text for text in sheet[1:LOOKED_AT, 0].texts() if is_entry(text)]
-    if (numbers := whole_numbers(down)) is None:
-        return False
-    if any(len(text) > 1 and text[0] == "0" for text in down):
+    is_symmetric = is_square and sheet[1, 1:LOOKED_AT].texts()[: len(down) - 1] == down[1:]
+    is_assignment = is_square and not (own.has_amounts or other.has_amounts)
+    if is_corner(corner) and not is_symmetric and not has_role(corner, "likely source"):
         return True
-    rest = [text for text in sheet[1:LOOKED_AT, 1:9].texts() if is_value(text)]
-    digits = max((len(re.split("[.,]", text)[0]) for text in rest), default=0)
-    is_above = len(set(map(len, down))) == 1 and len(down[0]) > max(digits, 2)
-    if counts_up(down):
-        return len(down) > 2 or (len(down) == 2 and is_above)
-    return len(down) > 1 and is_above and (len(down[0]) > digits + 1 or numbers == sorted(numbers))
+    is_one_of_them = is_series([corner, *across]) or other.holds(corner)
+    are_times = is_one_of_them or is_symmetric or whole_numbers(ids) is None
+    if not are_times and (is_corner(corner) or not is_assignment):
+        _ask(sheet, f"the first {line}", "columns" if line == "column" else "rows")
+    return False
 
 
 def _find_numeric_labels(
     sheet: Sheet, query: Query, corner: str, across: list[str], down: list[str]
 ) -> str:
-    counts = tuple(known.count for known in query.known)
     if corner:
         is_header = len(across) > 1 and corner == "0" and counts_up([corner, *across])
-        if is_header and not sheet.dialect.is_frame and counts[ROWS] != sheet.height:
+        if is_header and not sheet.dialect.is_headless and query.known[ROWS].count != sheet.height:
             _ask(sheet, "the first row", "none", "columns")
         return "none"
     has_margins = not is_entry(sheet.text(0, -1)) and not is_entry(sheet.text(-1, 0))
     across, down = ([t for t in line if t and is_entry(t)] for line in (across, down))
     if not across or not down or not _could_be_ids(across) or not _could_be_ids(down):
         return "none"
-    lines = sheet[1:, 0], sheet[0, 1:]
+    lines, counts = (sheet[1:, 0], sheet[0, 1:]), [known.count for known in query.known]
     if has_margins or any(
         known.names and known.agreement(line.distinct()[1]) == Agreement.ALL
         for known, line in zip(query.known, lines, strict=True)
     ):
         return "both"
-    size = min(sheet.height, sheet.width, LOOKED_AT)
-    if sheet.dialect.is_frame or not any(sheet.text(k, k) for k in range(size)):
+    has_blank_diagonal = not any(sheet.text(k, k) for k in range(min(len(across), len(down)) + 1))
+    if has_blank_diagonal or sheet.height == counts[ROWS] or sheet.width == counts[COLS]:
         return "none"
     is_numbered = all(counts_up(line) and int(line[0]) <= 1 for line in (across, down))
-    if not is_numbered and across != down:
+    if not (is_numbered or across == down or counts == [sheet.height - 1, sheet.width - 1]):
         _ask(sheet, "the first row and column", "none")
-    sheet.dialect.note("the first row and column are read as names; see ", Option("labels"))
+    sheet.dialect.note("the first row and column are read as names")
     return "both"
 
 

@@ -5,20 +5,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ttp._common.cell_text import is_text, is_value
 from ttp._common.errors import InputError
 from ttp._common.messages import Message, Option
 from ttp._common.types import Array, Flags
 from ttp._common.words import listed
-from ttp._tables.cell_text import is_text, is_value
 from ttp._tables.header import Header
 from ttp._tables.names import is_total
 from ttp._tables.sheet import Kind, Sheet
+from ttp._tables.units import has_minutes_first, is_unit
 
 MOST_TITLE_ROWS = 20
 MOST_COLUMNS = 200  # that are searched for a usual name
 MOST_HEADED_COLUMNS = 10_000  # a wider table is a matrix
 SAMPLED_ROWS = 100  # that show what a column holds
-UNUSED = "; not used: "
 
 
 class Headed(NamedTuple):
@@ -26,6 +26,8 @@ class Headed(NamedTuple):
     body: Sheet
 
     def values(self, col: int, kind: Kind) -> tuple[Array, Flags]:
+        if kind.durations and has_minutes_first(self.header.names[col]):
+            kind = kind._replace(clock_in_minutes=True)
         values, absent = self.body[:, col].values(kind)
         return values.ravel(), absent.ravel()
 
@@ -76,7 +78,7 @@ class Headed(NamedTuple):
         names, used = self.header.names, {col for _, col in taken}
         told = ", ".join(f"{use} in {names[col]!r}" for use, col in taken)
         unread = [name for col, name in enumerate(names) if name and col not in used]
-        rest = f"{UNUSED}{listed(unread, repr)}" if unread else ""
+        rest = f"; not used: {listed(unread, repr)}" if unread else ""
         return f"{self.body.where}: {told}{rest}"
 
     def without_total(self, name: int, drop_if: Callable[["Headed"], bool]) -> "Headed":
@@ -105,7 +107,19 @@ def headed_at(sheet: Sheet, row: int) -> Headed:
     if beyond.width and not (blanks := beyond.blanks()).all():
         complaint = "the row has more cells than the header; check its separators"
         beyond.refuse(int(blanks.argmin()), complaint)
-    return Headed(Header(sheet.row(row)), body)
+    titles = sheet.row(row)
+    units = body[0, :MOST_COLUMNS].texts() if body.height > 1 else []
+    if _are_units(units, body):
+        for col, unit in enumerate(units):
+            titles[col] += f" ({unit.strip('()[]')})" * bool(unit)
+        body = body[1:, :]
+    return Headed(Header(titles), body)
+
+
+def _are_units(texts: list[str], body: Sheet) -> bool:
+    """Whether the first row has nothing but units, each above a number."""
+    cols = [col for col, text in enumerate(texts) if text]
+    return bool(cols) and all(is_unit(texts[k]) and is_value(body.text(1, k)) for k in cols)
 
 
 def without_header(sheet: Sheet) -> Headed:

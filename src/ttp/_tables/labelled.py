@@ -1,10 +1,14 @@
 """What reading a table gives: a matrix with the names of its places, and perhaps amounts."""
 
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from ttp._common.labels import Labels
+from ttp._common.messages import Option
+from ttp._common.types import Floats
+from ttp._solver.problem.problem import Doubt
 from ttp._solver.times.sparse import Entries
 from ttp._tables.sheet import Kind
 from ttp._tables.text_values import marked_as_gaps
@@ -21,25 +25,33 @@ class Labelled(NamedTuple):
     is_long: bool = False  # its places are in no order that the caller chose
 
 
+class UnreadCapacity(NamedTuple):
+    """A column, a sheet or an array whose name says that it limits the routes."""
+
+    name: str
+    told: str  # where it is
+    option: Option  # that has it read
+    read: Callable[[], Labelled]
+
+
 class Reading(NamedTuple):
     layout: str  # in words, for the user
     table: Labelled
-    margins: tuple[Any, ...] = (None, None)  # the supply and demand of a tableau
+    margins: tuple[Any, ...] = (None, None)  # the supply and demand that the table itself holds
     routes: "Routes | None" = None
     is_transposed: bool = False  # the table has a row for each destination
+    where: str = "times"
+    unit: str | None = None
+    doubts: tuple[Doubt, ...] = ()
+    capacity: Any = None  # of the routes, if the format sets any
+    unread_capacity: UnreadCapacity | None = None
+    stand_ins: Labels = Labels()  # what may name places that have no labels, such as addresses
+    locations: tuple[Floats | None, ...] = (None, None)  # of a reply's places, in degrees
+    notes: Sequence[str] = ()
 
     def amounts(self, side: int, column: Any = None) -> Any:
         """The amounts that the table itself holds, in the order of its places, or None."""
-        if self.routes is None:
-            return self.margins[side]
-        table = self.routes.table
-        col = table.find(("supply", "demand")[side]) if column is None else table.chosen(column)
-        return None if col is None else self.routes.amounts(side, col)
-
-    def unread_capacities(self) -> list[str]:
-        """The columns of a table of routes that could limit them."""
-        header = None if self.routes is None else self.routes.table.header
-        return [] if header is None else [header.names[col] for col in header.best("capacity")]
+        return self.margins[side] if self.routes is None else self.routes.amounts(side, column)
 
 
 def without_gaps(matrix: Any, kind: Kind) -> Any:

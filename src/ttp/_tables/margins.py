@@ -1,22 +1,19 @@
 """The margins of a tableau: a column of supply and a row of demand, under any names."""
 
-from typing import NamedTuple
+from typing import NamedTuple, NoReturn
 
 import numpy as np
 
+from ttp._common.cell_text import is_entry, is_text, is_value
 from ttp._common.errors import InputError
 from ttp._common.messages import Message, Option
 from ttp._common.types import COLS, ROWS, Floats
-from ttp._tables.cell_text import is_entry, is_text, is_value
 from ttp._tables.grid import Grid, is_series
 from ttp._tables.names import is_total
-from ttp._tables.query import Blank, Query
-from ttp._tables.sheet import AMOUNT, COST, Sheet
+from ttp._tables.query import Query
+from ttp._tables.sheet import AMOUNT, Sheet
 from ttp._tables.titles import LOOKED_AT
 from ttp._tables.vocabulary import has_role
-
-# Amounts stand apart from times if they are above, or below, this share of them.
-APART = 0.9
 
 
 class Margins(NamedTuple):
@@ -47,7 +44,7 @@ def named_margin(grid: Grid, side: int, query: Query, *roles: str) -> int | None
 
 def find_margins(grid: Grid, query: Query) -> Margins:
     layout, (height, width) = query.choices.layout, grid.shape
-    if layout in ("matrix", "transposed") or 0 in grid.shape:
+    if layout in ("matrix", "transposed", "symmetric") or 0 in grid.shape:
         return Margins()
     row = named_margin(grid, ROWS, query, "demand")
     col = named_margin(grid, COLS, query, "supply", *["capacity"] * (row is not None))
@@ -91,9 +88,12 @@ def _beside_named(grid: Grid, named: Margins, query: Query) -> Margins:
         is_bare = end == last and (is_total(name) or (not name and is_needed))
         if is_bare or (end == last and query.choices.layout == "tableau"):
             return margins
-        if not corner or _is_balanced(grid, margins, needs_total=not is_needed):
+        is_confirmed = known.count == last or (is_needed and not corner)
+        if is_confirmed or _is_balanced(grid, margins, needs_total=not is_needed and bool(corner)):
             return _noted(grid, margins)
-    if is_needed and query.blank is Blank.NO_ROUTE:
+        if not corner and end == last:
+            _ask(grid, margins)
+    if is_needed:
         found, lacking = ("demand", "column 'supply'") if side else ("supply", "row 'demand'")
         raise InputError(
             Message(
@@ -110,57 +110,38 @@ def _beside_named(grid: Grid, named: Margins, query: Query) -> Margins:
 
 
 def _are_unnamed_margins(grid: Grid, margins: Margins, query: Query) -> bool:
-    """By the corner where they meet, their sums and their names. Raises if it is in doubt."""
+    """By the lists of amounts, or by sums that agree. A blank corner alone is a doubt."""
     row, col = margins.row or 0, margins.col or 0
     corner, names = grid.body.text(row, col), [grid.name(ROWS, row), grid.name(COLS, col)]
-    is_bare = all(not name or is_total(name) for name in names)
-    is_needed = query.lacks_amounts and (
-        query.blank is Blank.NO_ROUTE or (query.blank is Blank.ERROR and not corner)
-    )
     if row == 0 and (corner or not all(names)):
         return False
-    if is_needed and row > 0 and ((is_bare and not corner) or _is_balanced(grid, margins)):
-        return True
-    if any(known.count == size for known, size in zip(query.known, grid.shape, strict=True)):
+    counts = [known.count for known in query.known]
+    if any(count == size for count, size in zip(counts, grid.shape, strict=True)):
         return False
-    if (
-        grid.shape == (2, 2)
-        or _are_places(grid, margins)
-        or (lines := _lines(grid, margins)) is None
-    ):
-        return False
-    if corner:
-        is_likely = all(names) and _is_balanced(grid, margins, needs_total=True)
-    else:
-        is_lone = int(grid.body[-1000:, -LOOKED_AT:].blanks().sum()) <= int(row > 0)
-        has_pattern = _is_balanced(grid, margins) or (
-            any(names) and _stand_apart(grid, margins, lines)
-        )
-        is_unexplained = is_lone and any(names) and query.blank is not Blank.DECLARED
-        is_the_only_use = is_needed and query.blank is Blank.NO_ROUTE and all(names)
-        is_likely = has_pattern or is_unexplained or (is_the_only_use and _has_enough(*lines))
-    is_confirmed = all(
-        known.count == n - 1 for known, n in zip(query.known, grid.shape, strict=True)
-    )
-    if is_likely and (is_needed or is_confirmed):
+    is_balanced = _is_balanced(grid, margins, needs_total=bool(corner))
+    are_totals = all(map(is_total, names)) and not corner
+    if query.lacks_amounts and (are_totals or is_balanced):
         return True
-    if is_likely or (is_needed and not corner and query.blank is Blank.NO_ROUTE):
-        supply, demand = _described(grid, margins)
-        raise InputError(
-            Message(
-                f"{grid.body.where}: {supply} and {demand} could be the amounts, or places. ",
-                *("Pass ", Option("layout", "tableau"), " for amounts, or ")
-                if row
-                else ("Name them 'supply' and 'demand', or pass ",),
-                *(Option("layout", "matrix"), " for places"),
-            )
-        )
-    if row and not corner and all(names):
-        told = " and ".join(_described(grid, margins))
-        grid.body.dialect.note(
-            f"{told} are read as places; if they are amounts, pass ", Option("layout", "tableau")
-        )
+    if (corner and not is_balanced) or _are_places(grid, margins) or _lines(grid, margins) is None:
+        return False
+    if counts == [size - 1 for size in grid.shape]:
+        return True
+    is_lone_blank = int(grid.body[-1000:, -LOOKED_AT:].blanks().sum()) <= int(row > 0)
+    if grid.shape != (2, 2) and (is_balanced or is_lone_blank or (query.lacks_amounts and row)):
+        _ask(grid, margins)
     return False
+
+
+def _ask(grid: Grid, margins: Margins) -> NoReturn:
+    supply, demand = _described(grid, margins)
+    as_amounts = "Pass ", Option("layout", "tableau"), " for amounts, or "
+    raise InputError(
+        Message(
+            f"{grid.body.where}: {supply} and {demand} could be the amounts, or places. ",
+            *(as_amounts if margins.row else ("Name them 'supply' and 'demand', or pass ",)),
+            *(Option("layout", "matrix"), " for places"),
+        )
+    )
 
 
 def _are_places(grid: Grid, margins: Margins) -> bool:
@@ -169,6 +150,8 @@ def _are_places(grid: Grid, margins: Margins) -> bool:
         names = [grid.name(side, k) for k in ((end - 1, end) if end else (0, 1))]
         if is_series(names):
             return True
+    if grid.shape[ROWS] == grid.shape[COLS] and not (grid.body.text(0, 0) or grid.body.text(1, 1)):
+        return True  # its diagonal is blank
     ends = [(grid.name(ROWS, k), grid.name(COLS, k)) for k in (0, -1)]
     return all(down == across and down for down, across in ends)
 
@@ -180,11 +163,6 @@ def _lines(grid: Grid, margins: Margins) -> tuple[Floats, Floats] | None:
     supply = _floats(grid.body[rows, col])
     demand = None if supply is None else _floats(grid.body[row, cols])
     return None if supply is None or demand is None else (supply, demand)
-
-
-def _has_enough(supply: Floats, demand: Floats) -> bool:
-    with np.errstate(over="ignore"):
-        return bool(supply.sum() >= demand.sum())
 
 
 def _floats(line: Sheet) -> Floats | None:
@@ -209,20 +187,3 @@ def _is_balanced(grid: Grid, margins: Margins, needs_total: bool = False) -> boo
     elif np.array_equal(*lines):
         return False  # a symmetric matrix has equal sums too
     return bool(0 < totals[0] < np.inf and np.allclose(totals, totals[0], 1e-6, 0))
-
-
-def _stand_apart(grid: Grid, margins: Margins, lines: tuple[Floats, Floats]) -> bool:
-    """Whether the amounts are larger or smaller than the times, or whole among fractions."""
-    inner = slice(-1) if margins.row else slice(1, None)
-    try:
-        with grid.body.dialect.on_trial():
-            values, absent = grid.body[inner, inner][:LOOKED_AT, :LOOKED_AT].values(COST)
-        times = values[~absent].astype(np.float64)
-    except (ValueError, TypeError, OverflowError):
-        return False
-    amounts = np.concatenate([line[:LOOKED_AT] for line in lines])
-    if len(amounts) < 4 or len(times) == 0:
-        return False
-    if (times % 1 != 0).mean() > 0.5 and not (amounts % 1).any():
-        return True
-    return bool(max((amounts[:, None] > times).mean(), (amounts[:, None] < times).mean()) >= APART)

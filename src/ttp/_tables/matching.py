@@ -1,6 +1,6 @@
 """Which place each amount belongs to: the one matching for files, frames and weights."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,7 +27,6 @@ class Lineup(NamedTuple):
     is_long: bool = False  # they come from a table of routes
     listed: int | None = None  # how many there are, if the caller listed them as points or nodes
     has_row_index: bool = False  # and did so in pandas, under its default index
-    are_nodes: bool = False
     stand_ins: tuple[Sequence[Any], ...] = ()  # what may name them if they have no labels
 
 
@@ -48,33 +47,31 @@ class Arrangement(NamedTuple):
         return whole
 
 
-def arranged(
-    places: Places,
-    lineup: Lineup,
-    tell: Callable[[str], None],
-    *,
-    in_full: bool = True,
-    doubts_are_errors: bool = True,
-) -> Arrangement:
-    """By name where both have names, and else in order. What is assumed goes to `tell`."""
-    if places.names is None and not (places.aliases and lineup.labels is not None):
+def arranged(places: Places, lineup: Lineup, in_full: bool = True) -> Arrangement:
+    """By name where both have names, and else in order."""
+    if places.names is None and not (places.aliases and _names_any(places, lineup)):
         return Arrangement(lineup.labels)
-    if (by_index := _by_row_index(places, lineup, tell)) is not None:
+    if places.names is lineup.labels:  # the table gave the times their places
+        return Arrangement(lineup.labels, np.arange(places.count))
+    if (by_index := _by_row_index(places, lineup)) is not None:
         return by_index
     if lineup.labels is not None:
         return Arrangement(lineup.labels, _by_name(places, lineup, in_full))
-    return _beside_no_labels(places, lineup, tell, doubts_are_errors)
+    return _beside_no_labels(places, lineup)
+
+
+def _names_any(places: Places, lineup: Lineup) -> bool:
+    """Whether one of the other columns holds places of the times."""
+    return any(map(Known(names=lineup.labels).agreement, places.other_names()))
 
 
 def _is_sorted(order: Ints) -> bool:
     return bool((np.diff(order) > 0).all())
 
 
-def _by_row_index(
-    places: Places, lineup: Lineup, tell: Callable[[str], None]
-) -> Arrangement | None:
+def _by_row_index(places: Places, lineup: Lineup) -> Arrangement | None:
     """An index that only counts the rows ties a frame's amounts to its own points or nodes."""
-    if places.index_title != "" or lineup.listed != len(places.amounts):
+    if places.index_title != "" or lineup.listed != places.count:
         return None
     if (rows := order_of(places.names or ())) is None:
         return None
@@ -85,13 +82,12 @@ def _by_row_index(
         )
     if not _is_sorted(rows):
         return None
-    if lineup.are_nodes and not _is_sorted(labelled):
-        taken = "rows" if lineup.has_row_index else "nodes"
-        tell(
-            f"the index of {places.where} could count rows or name nodes, and is taken for "
-            f"{taken}. Pass a list for amounts in order, or a dict for amounts by node."
+    if not lineup.has_row_index and not _is_sorted(labelled):
+        raise InputError(
+            f"the index of {places.where} could count its rows, or name the places of "
+            f"{lineup.where}. Pass a list for amounts in order, or a dict for amounts by name."
         )
-    return Arrangement(lineup.labels) if lineup.has_row_index else None
+    return Arrangement(lineup.labels)
 
 
 def _by_name(places: Places, lineup: Lineup, in_full: bool) -> Ints:
@@ -121,24 +117,18 @@ def _by_name(places: Places, lineup: Lineup, in_full: bool) -> Ints:
     )
 
 
-def _beside_no_labels(
-    places: Places, lineup: Lineup, tell: Callable[[str], None], doubts_are_errors: bool
-) -> Arrangement:
+def _beside_no_labels(places: Places, lineup: Lineup) -> Arrangement:
     """Names that are 0 to n - 1 are positions. Any others name the places in order."""
     names = tuple(places.names or ())
     orders = (order_of(names, known) for known in lineup.stand_ins)
     if (order := next((each for each in orders if each is not None), None)) is None:
         if (order := order_of(names)) is None:
             return Arrangement(names)
-        told = f"{places.where} is labelled 0 to {len(names) - 1} out of order"
         if places.index_title is not None and not _is_sorted(order):  # as sorting a frame leaves it
-            told += f", and {lineup.where} has no labels. "
-            remedy = "Pass its values alone to take them as they stand, or sort it by label."
-            if doubts_are_errors:
-                raise InputError(told + remedy)
-            tell(f"{told}Its labels are ignored. {remedy}")
-            return Arrangement(None)
-        if places.table is not None and not _is_sorted(order):
-            tell(f"{told}; these are taken as positions in {lineup.where}")
+            raise InputError(
+                f"{places.where} is labelled 0 to {len(names) - 1} out of order, and "
+                f"{lineup.where} has no labels. Pass its values alone to take them as they stand, "
+                "or sort it by label."
+            )
     labels = names if _is_sorted(order) else tuple(names[k] for k in np.argsort(order).tolist())
     return Arrangement(None if labels == tuple(range(len(names))) else labels, order)

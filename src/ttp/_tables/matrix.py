@@ -6,16 +6,21 @@ from typing import Any
 import numpy as np
 
 from ttp._common.errors import InputError
+from ttp._common.identity import place_keys
 from ttp._common.labels import Labels
 from ttp._common.messages import Message, Option
 from ttp._common.types import COLS, ROWS, Array
+from ttp._solver.problem.problem import Doubt
+from ttp._tables import frames
+from ttp._tables.doubts import PossibleRoutes, UnwantedPlaces, hidden_lines
 from ttp._tables.grid import Grid, find_grid
 from ttp._tables.labelled import Labelled, Reading
 from ttp._tables.margins import find_margins, named_margin, with_amounts_last
 from ttp._tables.names import names_in
-from ttp._tables.query import Blank, Known, Query
-from ttp._tables.sheet import AMOUNTS, Sheet
+from ttp._tables.query import Known, Query
+from ttp._tables.sheet import PLACE_AMOUNT, Sheet
 from ttp._tables.titles import without_titles
+from ttp._tables.units import has_minutes_first, time_unit_in
 from ttp._tables.vocabulary import column_key, has_role
 
 
@@ -27,7 +32,11 @@ def read_matrix(sheet: Sheet, query: Query) -> Reading:
         grid = find_grid(sheet, replace(query, known=query.known[::-1])).transposed()
     else:
         grid = find_grid(sheet, query := replace(query, choices=choices))
-        if choices.layout != "matrix" and 0 not in grid.shape and _is_transposed(grid, query):
+        if (
+            choices.layout not in ("matrix", "symmetric")
+            and 0 not in grid.shape
+            and _is_transposed(grid, query)
+        ):
             sheet.dialect.note("its columns are read as the sources, and its rows as destinations")
             grid = grid.transposed()
     row, col = find_margins(grid, query)
@@ -44,24 +53,77 @@ def read_matrix(sheet: Sheet, query: Query) -> Reading:
         raise InputError(f"{sheet.where} has names or amounts, but no times")
     edges = enumerate((grid.left, grid.top))
     names = Labels(*(None if line is None else names_in(line, side) for side, line in edges))
-    table = Labelled(cells_of(grid.body, query), names)
-    layout, is_transposed = "tableau" if any(lines) else "matrix", grid.body.rows.word != "row"
-    return Reading(layout, table, amounts_in(lines, query), is_transposed=is_transposed)
-
-
-def cells_of(body: Sheet, query: Query) -> Array:
-    values, absent = body.values(
-        query.kind._replace(is_checked_later=query.blank is not Blank.NO_ROUTE)
+    table, doubts = Labelled(cells_of(grid.body, query, grid.corner), names), list[Doubt]()
+    for side, body in enumerate((grid.body, grid.body.transposed())):
+        doubts += [UnwantedPlaces(side, *each) for each in hidden_lines(body, choices)]
+    if choices.layout == "symmetric":
+        table = _mirrored(table, sheet.where)
+    elif choices.layout is None:
+        doubts += _if_half_filled(table, sheet.where)
+    return Reading(
+        "tableau" if any(lines) else "matrix",
+        table,
+        amounts_in(lines, query),
+        is_transposed=grid.body.rows.word != "row",
+        unit=time_unit_in(grid.corner) if table.matrix.dtype.kind != "m" else None,
+        doubts=tuple(doubts),
     )
+
+
+def cells_of(body: Sheet, query: Query, corner: str = "") -> Array:
+    """An empty cell is no route. A frame's numbers are checked as the solver reads them."""
+    kind = query.kind._replace(clock_in_minutes=has_minutes_first(corner))
+    values, absent = body.values(kind._replace(is_checked_later=body.dialect.is_frame))
+    if body.dialect.is_frame and values.size and values.dtype.kind in "fmO":
+        is_whole = values.dtype.kind == "f" and not np.isnan(values.min())
+        absent = (
+            absent
+            if is_whole
+            else absent | frames.values_of(values.ravel())[1].reshape(absent.shape)
+        )
     has_gaps = any(absent.strides) and absent.any()  # without strides, it is one False for all
     return np.ma.array(values, mask=absent) if has_gaps else values
+
+
+def _is_chart(table: Labelled) -> bool:
+    """Whether it has the same places down and across."""
+    rows, cols = table.matrix.shape
+    return bool(rows == cols) and place_keys(table.labels.rows or ()) == place_keys(
+        table.labels.cols or ()
+    )
+
+
+def _mirrored(table: Labelled, where: str) -> Labelled:
+    if not _is_chart(table):
+        raise InputError(f"{where} needs the same places down and across to be symmetric")
+    cells = table.matrix
+    is_empty, values = np.ma.getmaskarray(cells), np.asarray(cells)
+    whole = np.ma.array(np.where(is_empty, values.T, values), mask=is_empty & is_empty.T)
+    return table._replace(matrix=whole)
+
+
+def _if_half_filled(table: Labelled, where: str) -> list[Doubt]:
+    """A chart of distances gives each pair once, and leaves the other triangle empty."""
+    if not np.ma.is_masked(table.matrix) or not _is_chart(table):
+        return []
+    one_way = table.matrix.mask & ~table.matrix.mask.T
+    below = np.tri(len(one_way), k=-1)
+    if not any(np.array_equal(one_way, half) for half in (below, below.T)):
+        return []
+    told = Message(
+        f"{where} is filled in on one side of its diagonal. Pass ",
+        *(Option("layout", "symmetric"), " if each time holds both ways, or "),
+        *(Option("layout", "matrix"), " if there is no way back"),
+    )
+    rows, cols = np.nonzero(one_way)
+    return [PossibleRoutes(rows, cols, lambda _: told, are_mirrored=True)]
 
 
 def amounts_in(lines: tuple[Sheet | None, ...], query: Query) -> tuple[Any, ...]:
     """A table of costs may have margins too, which are of no use."""
     return tuple(
-        None if line is None or query.role != "time" else line.values(kind)[0].ravel()
-        for line, kind in zip(lines, AMOUNTS, strict=True)
+        None if line is None or query.role != "time" else line.values(PLACE_AMOUNT)[0].ravel()
+        for line in lines
     )
 
 

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from ttp._common.cell_text import UNSAVED, refuse_unsaved
 from ttp._common.errors import InputError
 from ttp._common.identity import are_tidy, located, tidy
 from ttp._common.labels import PLACES, numbered, told_apart
 from ttp._common.messages import Message
 from ttp._common.types import Ints, other_nodes
 from ttp._common.words import listed, text_of
-from ttp._tables.cell_text import UNSAVED, refuse_unsaved
 from ttp._tables.frames import is_blank
 from ttp._tables.sheet import Sheet
 from ttp._tables.vocabulary import has_role

@@ -1,17 +1,19 @@
 """Lists of places with their amounts, and perhaps their coordinates."""
 
+import math
+import re
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ttp._common.cell_text import UNLIMITED, is_text, is_value
 from ttp._common.errors import InputError
 from ttp._common.labels import AMOUNT_ROLES, PLACES
 from ttp._common.messages import Message, Option
-from ttp._common.types import ROWS
-from ttp._tables.axes import axes_of, axis_of
-from ttp._tables.cell_text import UNLIMITED, counts_up, is_text, is_value
-from ttp._tables.geometries import geometry_column
+from ttp._common.types import ROWS, Array, Flags
+from ttp._tables.axes import axis_of
+from ttp._tables.doubts import dropped_rows
 from ttp._tables.headed import (
     MOST_COLUMNS,
     MOST_HEADED_COLUMNS,
@@ -21,17 +23,24 @@ from ttp._tables.headed import (
     is_sum_of_rest,
     without_header,
 )
+from ttp._tables.locations import has_coordinates, location_columns
 from ttp._tables.names import names_in, names_told_apart
 from ttp._tables.query import Choices, Known
-from ttp._tables.sheet import AMOUNTS, Sheet
-from ttp._tables.vocabulary import has_role, is_id, is_personal
+from ttp._tables.sheet import PLACE_AMOUNT, Sheet
+from ttp._tables.vocabulary import has_role, is_id, is_personal, speaks_of_time
 
 LOOKED_AT = 100  # cells of a row that decide the layout
+AMOUNT_TITLES = ("amount", "capacity", "room", "head count")  # for either side
+WITH_UNIT = re.compile(r"[0-9][0-9., ]*[^\W\d]{1,8}\.?")  # as in 12 t
+
+
+class NoAmounts(InputError):
+    """Some column may hold the amounts, but none is called so."""
 
 
 class Places(NamedTuple):
     where: str
-    amounts: Any  # an array or a list
+    amounts: Any  # an array or a list; None if the table has none
     names: Sequence[Any] | None = None
     table: Headed | None = None
     aliases: tuple[int, ...] = ()  # further columns that could name the places
@@ -39,9 +48,15 @@ class Places(NamedTuple):
     fault: InputError | None = None  # why the names had to be told apart, if they had
     index_title: str | None = None  # if the names are a pandas index
     columns: tuple[tuple[str, int], ...] = ()  # of the table, and what each was taken for
+    choices: Choices = Choices()
+    lack: InputError | None = None  # why it has no amounts; raised only if they are needed
+
+    @property
+    def count(self) -> int:  # type: ignore[override]
+        return len(self.amounts) if self.table is None else self.table.body.height
 
     def known(self) -> Known:
-        return Known(len(self.amounts), self.names, self.other_names)
+        return Known(self.count, self.names, self.other_names)
 
     def other_names(self) -> Iterator[Sequence[Any]]:
         for col in self.aliases:
@@ -51,54 +66,64 @@ class Places(NamedTuple):
             except InputError:  # they repeat, or some are missing
                 continue
 
+    def column(self, use: str) -> int | None:
+        return dict(self.columns).get(use)
+
 
 def read_places(sheet: Sheet, side: int, choices: Choices) -> Places:
     role, columns = AMOUNT_ROLES[side], choices.columns
     chosen = [columns[each] for each in ("name", role) if each in columns]
-    table = _find_table(sheet, side, chosen)
-    if table is None:
-        return _from_bare_list(sheet, side)
-    amount = table.chosen(columns[role]) if role in columns else _amount_column(table, side)
-    cols, is_guess = (
-        ([table.chosen(columns["name"])], False)
-        if "name" in columns
-        else _name_columns(table, side, amount)
-    )
-    kind = AMOUNTS[side]._replace(is_checked_later=sheet.dialect.is_frame)
-    if cols and amount is not None:
-        table = table.without_total(cols[0], lambda t: is_sum_of_rest(t.values(amount, kind)[0]))
-    is_named = bool(cols) and ("name" in columns or not is_personal(table.header.names[cols[0]]))
-    fault = None
+    if (table := _find_table(sheet, side, chosen, choices.each is not None)) is None:
+        found = _from_bare_list(sheet, side)._replace(choices=choices)
+        return (
+            found if choices.each is None else found._replace(amounts=_each(choices, found.count))
+        )
+    amount = amounts = lack = None
     try:
-        names = names_in(table.body[:, cols[0]], side) if is_named else None
+        amount = table.chosen(columns[role]) if role in columns else _amount_column(table, side)
     except InputError as error:
-        names, fault, is_guess = names_told_apart(table.body[:, cols[0]]), error, False
-    if amount is None:
-        sheet.dialect.note("there are no amounts, so each place has one unit")
-        amounts = np.ones(table.body.height, np.int64)
-    else:
-        title = table.header.names[amount]
-        if not chosen and sheet.width - sheet.dialect.index > 2 and not has_role(title, role):
-            sheet.dialect.note(f"the {role} is read from the column {title!r}")
-        amounts = table.values(amount, kind)[0]
-        for col in table.header.best("capacity"):
-            if not chosen and col != amount:
-                unread = table.header.names[col]
-                told = f"the column {unread!r} is not read; if it is the {role}, pass "
-                sheet.dialect.note(told, Option(f"{role}_column", unread))
-    taken = [("names", cols[0])] if is_named else []
-    is_index = is_named and sheet.dialect.is_frame and cols[0] < sheet.dialect.index
+        lack = error
+    cols, is_guess = _name_columns(table, side, amount, choices)
+    if choices.each is not None:
+        amount, amounts, lack = None, _each(choices, table.body.height), None
+    elif amount is not None:
+        try:
+            table, amounts = _amounts_in(table, amount, cols)
+        except InputError as error:
+            lack = error
+    names, fault = None, None
+    if cols and ("name" in columns or _can_name(table, cols[0])):
+        try:
+            names = names_in(table.body[:, cols[0]], side)
+        except InputError as error:
+            names, fault, is_guess = names_told_apart(table.body[:, cols[0]]), error, False
+    taken = [("names", cols[0])] * (names is not None) if cols else []
+    is_index = bool(taken) and sheet.dialect.is_frame and cols[0] < sheet.dialect.index
     return Places(
         sheet.where,
         amounts,
         names,
         table,
-        aliases=tuple(cols[is_named:]),
+        aliases=tuple(cols[len(taken) :]),
         is_guess=is_guess,
         fault=fault,
         index_title=table.header.names[cols[0]] if is_index else None,
         columns=(*taken, *([] if amount is None else [(role, amount)])),
+        choices=choices,
+        lack=lack,
     )
+
+
+def _each(choices: Choices, count: int) -> Array:
+    return np.full(count, choices.each)
+
+
+def _amounts_in(table: Headed, col: int, names: list[int]) -> tuple[Headed, Array]:
+    """The table without a last row of totals, and its amounts."""
+    kind = PLACE_AMOUNT._replace(is_checked_later=table.body.dialect.is_frame)
+    for name in names[:1]:
+        table = table.without_total(name, lambda t: is_sum_of_rest(t.values(col, kind)[0]))
+    return table, table.values(col, kind)[0]
 
 
 def _is_amount(text: str) -> bool:
@@ -109,7 +134,7 @@ def _has_amounts(sheet: Sheet, row: int) -> bool:
     return any(map(_is_amount, sheet[row, :LOOKED_AT].texts()))
 
 
-def _find_table(sheet: Sheet, side: int, chosen: list[Any]) -> Headed | None:
+def _find_table(sheet: Sheet, side: int, chosen: list[Any], has_each: bool) -> Headed | None:
     """The header is the last row of words above the first row with a number."""
     if sheet.has_header:
         return headed_at(sheet, 0)
@@ -118,8 +143,12 @@ def _find_table(sheet: Sheet, side: int, chosen: list[Any]) -> Headed | None:
         return table
     first = next((row for row in range(min(sheet.height, 50)) if _has_amounts(sheet, row)), None)
     if first is None:  # degrees with their hemisphere are no numbers
-        if table := find_header(sheet, lambda h: {"latitude", "longitude"} <= {*axes_of(h.names)}):
+        if table := find_header(
+            sheet, lambda h: has_coordinates(h) or bool(h.best("name", "node"))
+        ):
             return table
+        if has_each and sheet.width == 1:
+            return without_header(sheet)
         raise InputError(f"{sheet.where} has no amounts")
     if sheet.width == 2 and sheet.row(0) == ["", "0"]:  # as pandas writes a Series with no name
         return headed_at(sheet, 0)
@@ -129,7 +158,7 @@ def _find_table(sheet: Sheet, side: int, chosen: list[Any]) -> Headed | None:
 
     def is_title(text: str) -> bool:
         is_axis = axis_of(text) in ("latitude", "x") and not is_across
-        return is_axis or has_role(text, AMOUNT_ROLES[side], "amount")
+        return is_axis or has_role(text, AMOUNT_ROLES[side], "amount", "node")
 
     named = [k for k, texts in enumerate(above) if any(map(is_title, texts))]
     named = [k for k in named if k in full] or [k for k in named if k == first - 1]
@@ -153,68 +182,91 @@ def _is_across(sheet: Sheet, first: int) -> bool:
     return sheet.width > 2 or _is_amount(start)
 
 
-def _axis_columns(table: Headed) -> set[int]:
-    axes = axes_of(table.header.names[:MOST_COLUMNS])
-    pairs = [pair for pair in ("xy", ("latitude", "longitude")) if set(pair) <= axes.keys()]
-    found = {col for cols in axes.values() for col in cols} if pairs else set()
-    return found if (geometry := geometry_column(table)) is None else {*found, geometry}
-
-
 def _amount_column(table: Headed, side: int) -> int | None:
+    """By its title. None if no column could hold amounts."""
     header, role, opposite = table.header, AMOUNT_ROLES[side], AMOUNT_ROLES[1 - side]
-    where, dialect = table.body.where, table.body.dialect
-    found = table.find(role, *["capacity"] * (side == ROWS))
-    is_pair = dialect.is_frame and table.body.width - dialect.index == 2
-    if found is None and is_pair and not is_id(header.names[-1]) and not is_text(table.sample(-1)):
-        return table.body.width - 1  # labels, and then amounts
-    if found is None and header.best(opposite):
-        raise InputError(f"{where} has the {opposite}, but is given as {role}")
-    if found is not None or (found := table.only(header.best("amount"), role)) is not None:
+    where, index, axes = table.body.where, table.body.dialect.index, location_columns(table)
+    if (found := table.find(role, *["capacity"] * (side == ROWS))) is not None:
         return found
-    axes = _axis_columns(table)
+    if header.best(opposite):
+        raise InputError(f"{where} has the {opposite}, but is given as {role}")
+    if (found := table.only(header.best(*AMOUNT_TITLES), role)) is not None:
+        return found
     others = [
         col
         for col, name in enumerate(header.names[:MOST_COLUMNS])
         if col not in axes
-        and col >= dialect.index
+        and col >= index
         and not (is_id(name) and (name or col == 0))
-        and not has_role(name, "name", "code", PLACES[side])
-        and any(map(_is_amount, table.sample(col)))
-        and not is_text([text for text in table.sample(col) if text.lower() not in UNLIMITED])
+        and not has_role(name, "name", "code", "node", PLACES[side])
+        and not speaks_of_time(name)
+        and 2 * sum(map(_could_be_amount, cells := [*filter(None, table.sample(col))])) > len(cells)
     ]
-    if axes and not others:
+    if not others:
         return None
-    # With coordinates no amounts are needed, so 1, 2, 3 may as well number the places.
-    has_axes = bool(axes - {geometry_column(table)})
-    may_number = has_axes and table.body.height > 2 and counts_up(table.sample(others[0]))
-    if (len(others) == 1 and not may_number) or (others == [0, 1] and table.body.width == 2):
+    # Names and one number are passed as amounts for that number, if the table tells nothing else.
+    labels = [name for col, name in enumerate(header.names) if col not in others and col >= index]
+    is_pair = len(others) + len([name for name in labels if name and not is_id(name)]) <= 2
+    is_bare = not axes and (is_pair or table.body.width == 2) and not header.best("node")
+    if is_bare and (len(others) == 1 or table.body.width - index == 2):
         return others[-1]
-    raise InputError(
+    raise no_amounts(table, side)
+
+
+def is_amount_title(name: str) -> bool:
+    return has_role(name, *AMOUNT_ROLES, *AMOUNT_TITLES)
+
+
+def no_amounts(table: Headed, side: int, is_site: bool = False) -> InputError:
+    where, header, role = table.body.where, table.header, AMOUNT_ROLES[side]
+    offers = [("one unit at each place", 1), ("no limit", math.inf)]
+    (usual, one), (other, another) = offers[::-1] if is_site else offers
+    return NoAmounts(
         Message(
-            f"{where} has no {role!r} among its columns {header}; name the right one with ",
-            Option(f"{role}_column", ...),
+            f"{where} has no {role!r} among its columns {header}. For {usual}, pass ",
+            *(Option("each", one, role), f", and for {other} ", Option("each", another, role)),
+            *(". If a column holds it, name that with ", Option(f"{role}_column", ...)),
         )
     )
 
 
-def _name_columns(table: Headed, side: int, amount: int | None) -> tuple[list[int], bool]:
+def _could_be_amount(text: str) -> bool:
+    return _is_amount(text) or WITH_UNIT.fullmatch(text) is not None
+
+
+def _can_name(table: Headed, col: int) -> bool:
+    """Other numbers, and people's details, name places only where the times use them."""
+    title, texts = table.header.names[col], table.sample(col)
+    if has_role(title, "name", "code", "node", *PLACES, "likely source", "likely destination"):
+        return True
+    is_category = 2 * len(set(texts)) <= len(texts)
+    if col < table.body.dialect.index or is_id(title):
+        return not is_category
+    is_label = is_text(texts) or (
+        col == 0 and table.body.width == 2 and not location_columns(table)
+    )
+    return is_label and not is_category and not is_personal(title)
+
+
+def _name_columns(
+    table: Headed, side: int, amount: int | None, choices: Choices
+) -> tuple[list[int], bool]:
     """Those that could name the places, the likeliest first, and whether the second ties."""
-    header, axes = table.header, _axis_columns(table)
+    if "name" in choices.columns:
+        return [table.chosen(choices.columns["name"])], False
+    header, axes = table.header, location_columns(table)
     cols = [
         col
         for col, name in enumerate(header.names[:MOST_COLUMNS])
         if col != amount
         and col not in axes
-        and not has_role(name, *AMOUNT_ROLES)
+        and not has_role(name, *AMOUNT_ROLES, "closed", "open", "status")
         and (any(table.sample(col)) or table.body.height == 0)
     ]
     named = header.best("name", PLACES[side], f"likely {PLACES[side]}")
 
-    def rank(col: int) -> tuple[bool, bool, bool, bool]:
-        title, texts = header.names[col], table.sample(col)
-        is_category = 2 * len(set(texts)) <= len(texts)
-        is_numbering = is_id(title) and not is_text(texts)
-        return col not in named, is_personal(title), is_category, is_numbering
+    def rank(col: int) -> tuple[bool, bool, bool]:
+        return col not in named, not _can_name(table, col), not is_text(table.sample(col))
 
     cols.sort(key=rank)
     return cols, len(cols) > 1 and rank(cols[0]) == rank(cols[1])
@@ -243,4 +295,11 @@ def _from_bare_list(sheet: Sheet, side: int) -> Places:
     if is_split and all(text.isdecimal() for text in sheet.distinct()[1] if text):
         sheet.refuse(0, "this could be a name, or an amount with a decimal comma; add a header")
     names = names_in(sheet[:, 0], side) if sheet.width == 2 else None
-    return Places(sheet.where, sheet[:, -1].values(AMOUNTS[side])[0].ravel(), names)
+    return Places(sheet.where, sheet[:, -1].values(PLACE_AMOUNT)[0].ravel(), names)
+
+
+def idle_places(places: Places) -> Flags:
+    """Those of a table that take no part, as they have no amount or are dropped."""
+    assert places.table is not None
+    is_idle = dropped_rows(places.table, places.choices)
+    return is_idle if places.amounts is None else is_idle | (np.asarray(places.amounts) == 0)

@@ -1,6 +1,6 @@
 """`ttp.Points`: times given by coordinates."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,31 +9,23 @@ from numpy.typing import ArrayLike
 from ttp import _core
 from ttp._common.errors import InputError
 from ttp._common.export import exported
+from ttp._common.hints import SpotsLike
 from ttp._common.labels import Labels
-from ttp._common.messages import warn
 from ttp._common.numbers import flags_where, to_floats
-from ttp._common.types import LARGEST_COORDINATE, Array, Floats
+from ttp._common.types import COLS, LARGEST_COORDINATE, ROWS, Array, Floats
 from ttp._solver.arguments.arrays import as_array, check_shape
 from ttp._solver.arguments.vast_coordinates import shift_to_fit
 from ttp._solver.times.blocks import Rules
 from ttp._solver.times.point_clouds import Cloud, Computed
 from ttp._solver.times.streamed import Tiled
+from ttp._tables.arguments import naming_table
+from ttp._tables.coordinates import PLANE, WGS84, Coordinates, System
+from ttp._tables.distances import measure_of, refuse_lost, refuse_swapped
 from ttp._tables.frames import is_blank
-from ttp._tables.point_columns import (
-    check_planes,
-    in_degrees,
-    in_order_of,
-    names_degrees,
-    on_a_plane,
-)
-from ttp._tables.point_tables import PointTable, point_table
+from ttp._tables.matching import Lineup
+from ttp._tables.point_tables import PointTable, labelled_points, paired_features, point_table
 
-DEGREES_AS_LENGTHS = (
-    'latitude and longitude are measured as lengths on a plane. Pass metric="haversine" for '
-    'kilometres, or metric="euclidean" if that is meant.'
-)
-
-PointsLike = ArrayLike | Mapping[Any, ArrayLike]
+PointsLike = ArrayLike | Mapping[Any, ArrayLike] | SpotsLike
 Metric = str | Callable[[Any, Any], Any]
 
 
@@ -45,15 +37,15 @@ class Points:
     ----------
     x, y : array_like, table or dict
         The sources and the destinations, with a row for each point; a flat array is points on a
-        line. A pandas, Polars, Arrow, xarray or GeoPandas table has its columns found and paired
-        by name, and its index or its column of names labels the places. A dict gives the point
-        of each label.
+        line. A `Table`, or a pandas, Polars, Arrow, xarray or GeoPandas table, has its coordinates
+        found by name, and its index or its column of names labels the places. A dict gives the
+        point of each label.
     metric : str or callable, optional
         "euclidean", "sqeuclidean", "cityblock", "chebyshev", "haversine" (degrees in, with the
         latitude first in an array; kilometres out), or a function from some rows of `x` and of
         `y` to their block of times. A function must give a pair the same time in whichever block
-        it is asked for. The default is "euclidean", with a warning if the columns are named as
-        degrees.
+        it is asked for. By default, latitudes and longitudes are measured by "haversine", as is a
+        projection that is not true to scale, and all else by "euclidean".
 
     Attributes
     ----------
@@ -63,6 +55,8 @@ class Points:
     labels : tuple
         The labels of the sources and of the destinations, each None if there are none. Labelled
         amounts are matched to them.
+    has_named_axes : bool
+        Whether both sides are tables with a geometry, or with columns such as `x` and `y`.
 
     Examples
     --------
@@ -74,37 +68,73 @@ class Points:
     """
 
     labels = Labels()
-    _has_row_index = False, False
+    has_named_axes = False
+    _has_row_index: tuple[bool, ...] = False, False
+    _system: System | None = None
+    _columns: tuple[Mapping[str, int], ...] = ({}, {})  # of each table, by their use
 
     def __init__(self, x: PointsLike, y: PointsLike, metric: Metric | None = None) -> None:
-        tables = point_table(x, "x"), point_table(y, "y")
-        if metric is None:
-            metric = "euclidean"
-            if any(table and names_degrees(table) for table in tables):
-                warn(DEGREES_AS_LENGTHS)
-        if not callable(metric) and not (isinstance(metric, str) and metric in _core.METRICS):
+        if not (metric is None or callable(metric) or metric in list(_core.METRICS)):
             names = ", ".join(_core.METRICS)
             raise InputError(f"metric must be a function or one of {names}, not {metric!r}")
-        self.metric = metric
-        here, there = _with_coordinates(*tables, metric)
-        if here or there:
-            self.labels = Labels(here.labels if here else None, there.labels if there else None)
-            self._has_row_index = (
-                bool(here and here.has_row_index),
-                bool(there and there.has_row_index),
+        tables = point_table(x, ROWS, "x"), point_table(y, COLS, "y")
+        (rows, here), (cols, there) = labelled_points(x, "x"), labelled_points(y, "y")
+        self.metric: Metric = metric or "euclidean"
+        if any(tables):
+            found = self._read(tables, metric)
+            # A function gets a flat array for what was flat.
+            here, there = (
+                given if own is None or (callable(metric) and np.ndim(given) == 1) else own
+                for given, own in zip((here, there), found, strict=True)
             )
-        if callable(metric):
-            self.x = _items(x if here is None else _as_given(x, here), "x")
-            self.y = _items(y if there is None else _as_given(y, there), "y")
+            rows, cols = (
+                t.labels if t else own for t, own in zip(tables, (rows, cols), strict=True)
+            )
+            self._has_row_index = tuple(bool(each and each.has_row_index) for each in tables)
+        if rows is not None or cols is not None:
+            self.labels = Labels(rows, cols)
+        if callable(self.metric):
+            self.x, self.y = _items(here, "x"), _items(there, "y")
             return
-        given = _rows(here.rows() if here else x, "x"), _rows(there.rows() if there else y, "y")
-        self.x, self.y = _floats(given[0], "x", metric), _floats(given[1], "y", metric)
+        given = _rows(here, "x"), _rows(there, "y")
+        self.x, self.y = _floats(given[0], "x", self.metric), _floats(given[1], "y", self.metric)
         if self.x.shape[1] != self.y.shape[1]:
             raise InputError(
                 f"x has {self.x.shape[1]} coordinates to a point, but y has {self.y.shape[1]}"
             )
-        if metric != "haversine":
+        if self.metric != "haversine":
             shift_to_fit(given, (self.x, self.y))
+
+    def _read(self, tables: Sequence[PointTable | None], metric: Any) -> list[Array | None]:
+        """The points of the sides that are tables. This settles the metric."""
+        given = [each for each in tables if each is not None]
+        located = [] if callable(metric) else [each.located() for each in given]
+        if not (named := [each for each in located if each is not None]):
+            return paired_features(tables, metric)
+        if len(named) < len(given) and metric != "haversine":
+            if metric is None and any(each.is_geographic for each in named):
+                raise InputError(f"{given[located[0] is not None].places.where} has no coordinates")
+            return paired_features(tables, metric)
+        with naming_table("x"):
+            sides, self.metric, self._system = measure_of(named, metric)
+            if self.metric == "haversine" and len(named) == 2:
+                for side, each in enumerate(given):
+                    refuse_lost(each.places, side, sides[side], np.concatenate(sides))
+                refuse_swapped([each.places for each in given], sides)
+        if len(named) == 2:
+            self.has_named_axes, self._columns = True, tuple(each.columns for each in named)
+            return list(sides)
+        [points], [own] = sides, named
+        if self.metric != "haversine" and len(own.columns) > 1:  # in order, like the other side
+            axes = list(own.columns.values())[:: -1 if own.is_geographic else 1]
+            points = points[:, np.argsort(axes)]
+        others = paired_features(
+            [None if t is given[located[0] is None] else t for t in tables], metric
+        )
+        return [
+            points if t is not None and o is None else o
+            for t, o in zip(tables, others, strict=True)
+        ]
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -125,24 +155,21 @@ def source_of(points: Points, rules: Rules) -> Tiled:
     return Cloud(sides, _core.METRICS.index(points.metric), rules)
 
 
-def _with_coordinates(
-    x: PointTable | None, y: PointTable | None, metric: Metric
-) -> tuple[PointTable | None, PointTable | None]:
-    """The tables with just the columns that the metric takes, in one order."""
-    if metric == "haversine":
-        return x and in_degrees(x), y and in_degrees(y)
-    if x and y:
-        check_planes(x, y)
-    if not callable(metric):
-        x, y = x and on_a_plane(x), y and on_a_plane(y)
-    return x, in_order_of(x, y, strict=not callable(metric)) if x and y else y
+def lineup_of(points: Points, side: int, where: str) -> Lineup:
+    count, has_row_index = points.shape[side], points._has_row_index[side]
+    return Lineup(where, side, points.labels[side], listed=count, has_row_index=has_row_index)
 
 
-def _as_given(given: Any, table: PointTable) -> Any:
-    """A function gets every column, and a flat array for what was flat."""
-    if isinstance(given, Mapping):
-        return list(given.values())
-    return given if getattr(given, "ndim", 2) == 1 else table.rows()
+def columns_of(points: Points, side: int) -> Mapping[str, int]:
+    return points._columns[side]
+
+
+def coordinates_in(points: Points) -> Coordinates | None:
+    """If they can be drawn on a map."""
+    if callable(points.metric) or points.x.shape[1] not in (2, 3 if points.has_named_axes else 2):
+        return None
+    system = points._system or (WGS84 if points.metric == "haversine" else PLANE)
+    return Coordinates(points.x, points.y, system)
 
 
 def _items(given: Any, name: str) -> Array:

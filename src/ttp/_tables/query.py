@@ -2,24 +2,18 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from enum import Enum, IntEnum
+from enum import IntEnum
 from functools import cached_property
 from typing import Any
 
 from ttp._common.identity import place_key, place_keys
 from ttp._common.labels import AMOUNT_ROLES
 from ttp._tables.sheet import KINDS, Kind
+from ttp._tables.vocabulary import column_key
 
-LAYOUTS = ("matrix", "transposed", "tableau", "routes", "triples", "amounts-first", "amounts-last")
-LABELS = ("both", "rows", "columns", "none")
-UNLISTED = ("raise", "zero")
-UNROUTED = ("raise", "cut-off")
 ROAD_ROLES = frozenset({"direction", "backward", "reverse_time"})  # of a network's columns
-MODES = ("driving", "walking")
-SECONDS_IN = {"seconds": 1, "minutes": 60, "hours": 3600}
-SPELLINGS = ("exact", "loose")
-DECIMAL_MARKS = {"point": ".", "comma": ",", None: None}
 SHAPE_ROLES = (*AMOUNT_ROLES, "roads")  # for which a layer's geometries are read
+NO_COLUMN = "none"
 
 
 @dataclass(frozen=True)
@@ -37,10 +31,17 @@ class Choices:
     crs: str | None = None  # of coordinates that state none
     mode: str | None = None
     speed: float | None = None  # in km/h
+    each: Any = None  # the amount of every place
+    swap_axes: bool = False
+    accept: tuple[str, ...] = ()  # the names of doubts whose cells count as they stand
+    drop: tuple[str, ...] = ()  # and of those whose cells are left out
 
     @property
     def is_about_speed(self) -> bool:
         return self.mode is not None or self.speed is not None or "speed" in self.columns
+
+    def accepts(self, name: str) -> bool:
+        return column_key(name) in map(column_key, self.accept)
 
 
 class Agreement(IntEnum):
@@ -99,14 +100,6 @@ class Known:
         return self.agreement(names) > Agreement.NONE
 
 
-class Blank(Enum):
-    """What an empty cell of a matrix means."""
-
-    NO_ROUTE = "as in any file"
-    ERROR = "as in the library"
-    DECLARED = "no route, because the caller said so"
-
-
 def _nothing_known() -> tuple[Known, Known]:
     return Known(has_amounts=False), Known(has_amounts=False)
 
@@ -116,7 +109,6 @@ class Query:
     role: str = "time"  # or "cost" or "capacity"
     choices: Choices = field(default_factory=Choices)
     known: tuple[Known, Known] = field(default_factory=_nothing_known)
-    blank: Blank = Blank.NO_ROUTE
     claimed: tuple[Any, ...] = ()  # columns that serve for something else
 
     @property

@@ -1,20 +1,18 @@
 """Which two columns hold the sources and the destinations, if the table is one of routes."""
 
 from collections.abc import Callable
-from functools import cached_property
-from itertools import combinations, pairwise
-from typing import Any
+from functools import cache, cached_property
+from itertools import combinations
 
 import numpy as np
 
+from ttp._common.cell_text import is_entry, is_text, whole_numbers
 from ttp._common.errors import InputError
 from ttp._common.labels import AMOUNT_ROLES, PLACES
 from ttp._common.messages import Message, Option
-from ttp._common.types import COLS, ROWS, Ints
-from ttp._tables.cell_text import is_entry, is_text, whole_numbers
+from ttp._common.types import COLS, ROWS
 from ttp._tables.headed import Headed, find_header, headed_at, without_header
 from ttp._tables.header import Header
-from ttp._tables.patterns import Ends, are_patterned
 from ttp._tables.query import Agreement, Query
 from ttp._tables.sheet import Sheet
 from ttp._tables.titles import without_titles
@@ -24,6 +22,8 @@ MOST_GUESSED_COLUMNS = 12  # the first ones, among which unnamed ends are looked
 FIRST_ROWS = 2048  # in which the columns of most matrices already repeat a pair
 MEASURES = ("time", "distance", "path total", "cost", "capacity")
 MOST_OFFERS = 6
+
+Ends = tuple[int, int]
 
 
 def named_ends(sheet: Sheet, query: Query) -> tuple[Headed, Ends] | None:
@@ -91,31 +91,23 @@ def plain_table(sheet: Sheet) -> Headed:
     return headed_at(sheet, 0) if has_header and sheet.height > 1 else without_header(sheet)
 
 
-class EndsGuess:
+class PossibleEnds:
     """The pairs of columns that could be the ends, where no header names both."""
 
     def __init__(self, sheet: Sheet, query: Query) -> None:
         self.table, self.query = plain_table(sheet), query
-        self._cells = self.table._replace(body=self.table.body.unmerged())
         self.names = self.table.header.names[:MOST_GUESSED_COLUMNS]
-        self._columns: dict[tuple[int, int | None], tuple[Ints, list[Any]]] = {}
-
-    def _distinct(self, col: int, rows: int | None = None) -> tuple[Ints, list[Any]]:
-        rows = None if rows is None or rows >= self.table.body.height else rows
-        if (col, rows) not in self._columns:
-            self._columns[col, rows] = self._cells.body[:rows, col].distinct()
-        return self._columns[col, rows]
+        self._cells = self.table._replace(body=self.table.body.unmerged())
+        self._distinct = cache(lambda col, rows=None: self._cells.body[:rows, col].distinct())
 
     def _is_text(self, col: int) -> bool:
         return is_text(self.table.sample(col))
 
     def _could_be_end(self, col: int) -> bool:
         name, texts = self.names[col], self._cells.sample(col)
-        if has_role(name, *MEASURES, *AMOUNT_ROLES, "remarks", "path part"):
+        if has_role(name, *MEASURES, *AMOUNT_ROLES, "remarks", "path part", "status"):
             return False
-        if speaks_of_time(name) or speaks_of_speed(name):
-            return False
-        if not texts or not all(texts[:-1]):
+        if speaks_of_time(name) or speaks_of_speed(name) or not texts or not all(texts[:-1]):
             return False
         numbers_rows = not name or has_role(name, "row number")
         if numbers_rows and len(set(texts)) == len(texts) and not self._is_text(col):
@@ -124,45 +116,40 @@ class EndsGuess:
             return True
         return any(all(map(known.holds, texts)) for known in self.query.known)
 
-    def _has_distinct_pairs(self, ends: Ends, rows: int | None = None) -> bool:
-        (one, _), (other, names) = (self._distinct(col, rows) for col in ends)
-        offsets = np.sort(one * len(names) + other)
-        return bool((offsets[1:] > offsets[:-1]).all())
-
-    @cached_property
-    def _possible(self) -> list[int]:
-        return [col for col in range(len(self.names)) if self._could_be_end(col)]
+    def _share_of_pairs(self, ends: Ends) -> float:
+        """Of all pairs of their values, those that the first rows list. 0 if one comes twice."""
+        (one, sources), (other, sinks) = (self._distinct(col, FIRST_ROWS) for col in ends)
+        is_distinct = len(np.unique(one * len(sinks) + other)) == len(one)
+        return len(one) / (len(sources) * len(sinks)) * is_distinct
 
     @cached_property
     def pairs(self) -> list[Ends]:
-        """Each in the order of the table, with the likeliest first."""
+        """Each in the order of the table. They leave a column of numbers for the time."""
         if (levels := self.table.body.dialect.index) == 2:
             return [(0, 1)]
-        cols, texts = self._possible, set(filter(self._is_text, self._possible))
+        cols = list(filter(self._could_be_end, range(len(self.names))))
+        texts = set(filter(self._is_text, cols))
         pairs = [
             ends
             for ends in combinations(cols, 2)
-            if self.table.body.width - len(texts | {*ends}) > 0
-            and self._has_distinct_pairs(ends, FIRST_ROWS)
+            if self.table.body.width > len(texts | {*ends}) and self._share_of_pairs(ends)
         ]
         if len(texts) == 2 and (both := (min(texts), max(texts))) not in pairs and not levels:
             return [both]  # the route that comes twice is reported when they are read
-        return sorted(pairs, key=lambda ends: -len(texts & {*ends}))
+        return pairs
 
     @cached_property
     def candidates(self) -> list[Ends]:
-        """The pairs in either direction that best suit the options, the header and the amounts."""
+        """The pairs in either direction that have the most witnesses."""
         directed = [ends for pair in self.pairs for ends in (pair, pair[::-1])]
+        columns = self.query.choices.columns
         for side, end in enumerate(PLACES):
-            if (name := self.query.choices.columns.get(end)) is not None:
-                col = self.table.chosen(name)
-                directed = [ends for ends in directed if ends[side] == col]
-        if (name := self.query.choices.columns.get(self.query.role)) is not None:
-            col = self.table.chosen(name)
-            directed = [ends for ends in directed if col not in ends]
-        ranks = {ends: self._rank(ends) for ends in directed}
-        best = max(ranks.values(), default=None)
-        return [ends for ends, rank in ranks.items() if rank == best]
+            if end in columns:
+                directed = [e for e in directed if e[side] == self.table.chosen(columns[end])]
+        if self.query.role in columns:
+            directed = [e for e in directed if self.table.chosen(columns[self.query.role]) not in e]
+        ranks = {ends: (sum(self._agreements(ends)), self._named(ends)) for ends in directed}
+        return [ends for ends, rank in ranks.items() if rank == max(ranks.values())]
 
     def _agreements(self, ends: Ends) -> list[Agreement]:
         return [
@@ -171,107 +158,48 @@ class EndsGuess:
             if known.names is not None
         ]
 
-    def _named_by_header(self, ends: Ends) -> list[bool]:
+    def _named(self, ends: Ends) -> int:
         named = zip((self.names[col] for col in ends), PLACES, strict=True)
-        return [has_role(name, end, f"likely {end}") for name, end in named]
-
-    def _rank(self, ends: Ends) -> tuple[int, int, int, int, bool]:
-        """By the amounts, by the header, and last by the cells."""
-        is_patterned = self._patterned in (ends, ends[::-1])
-        remarks = sum(map(self._could_be_remarks, self._unconfirmed(ends)))
-        by_names = sum(self._agreements(ends)), sum(self._named_by_header(ends))
-        return *by_names, -remarks, sum(map(self._is_text, ends)), is_patterned
-
-    def _could_be_remarks(self, col: int) -> bool:
-        """Sentences, or text that never repeats or follows the time, where others would do."""
-        if not self._is_text(col):
-            return False
-        texts, first = self._cells.sample(col), tuple(self._possible[:2])
-        is_prose = 2 * sum(len(text.split()) > 2 for text in texts) > len(texts)
-        if is_prose and any(map(speaks_of_time, self.names)):  # so no rival is really the time
-            return True
-        is_loose = not self._repeats(col) or any(map(speaks_of_time, self.names[:col]))
-        is_beside = self._patterned is not None and col not in self._patterned
-        return is_loose and (is_beside or (col not in first and first in self.pairs))
+        return sum(has_role(name, end, f"likely {end}") for name, end in named)
 
     @property
-    def skips_a_column(self) -> bool:
-        return sorted(self.candidates[0]) != self._possible[:2]
-
-    def _unconfirmed(self, ends: Ends) -> list[int]:
-        """Those of the two that neither the options, the header nor the amounts bear out."""
-        chosen, named = self.query.choices.columns, self._named_by_header(ends)
-        return [
-            col
-            for col, end, known, is_named in zip(ends, PLACES, self.query.known, named, strict=True)
-            if not (is_named or end in chosen or known.agreement(self._distinct(col)[1]))
-        ]
-
-    def note_choice(self) -> None:
-        """Of the likeliest pair, where only the cells put it before another."""
-        if len(self.pairs) < 2:
-            return
-        ends = self.candidates[0]
-        for col in self._unconfirmed(ends):
-            end = PLACES[ends.index(col)]
-            told = f"the {end}s are read from the column {self.names[col]!r}; see "
-            self.table.body.dialect.note(told, Option(f"{end}_column"))
-
-    @property
-    def is_confirmed(self) -> bool:
-        """Whether the amounts name the places of the likeliest pair."""
+    def are_confirmed(self) -> bool:
+        """Whether the amounts name the places of the best pair."""
         agreements = self._agreements(self.candidates[0]) if self.candidates else []
         if min(agreements, default=Agreement.NONE) == Agreement.NONE:
             return False
         # Small times may well include the numbers of some places.
-        return self.has_text_ends or self.is_likely or agreements == [Agreement.ALL] * 2
+        return self.are_announced or self.have_text or agreements == [Agreement.ALL] * 2
 
     @property
-    def is_refuted(self) -> bool:
-        """Whether the amounts list other places than any pair has."""
-        return all(
-            any(
-                known.fit(len(names := self._distinct(col)[1]), names) is False
-                for col, known in zip(ends, self.query.known, strict=True)
-            )
-            for ends in self.candidates
-        )
-
-    @property
-    def has_text_ends(self) -> bool:
-        """Text where no matrix has it: in a second column, or with a name that comes again."""
-        return any(
-            all(map(self._is_text, ends))
-            or any(self._is_text(col) and self._repeats(col) for col in ends)
-            for ends in self.pairs[:1]
-        )
-
-    def _repeats(self, col: int) -> bool:
-        codes, names = self._distinct(col)
-        return len(names) < len(codes)
-
-    @cached_property
-    def is_likely(self) -> bool:
-        """Whether the header or the cells speak for routes, even if a matrix would fit too."""
+    def are_announced(self) -> bool:
+        """Whether the header names a measure or two ids, which no matrix has among its places."""
         names = self.names
         has_measure = any(has_role(name, *MEASURES[:4]) for name in names[1:])
         ids = [name for name in names if name and is_id(name) and not has_role(name, "row number")]
-        if has_measure or sum(map(speaks_of_time, names)) == 1 or len(ids) > 1:
-            return bool(self.pairs)
-        return self._patterned is not None
+        is_told = has_measure or sum(map(speaks_of_time, names[1:])) == 1 or len(ids) > 1
+        return is_told and bool(self.pairs)
 
-    @cached_property
-    def _patterned(self) -> Ends | None:
-        """The first two neighbours whose cells are unlike times."""
-        cols = [col for col in self._possible if col < 5]
-        pairs = (ends for ends in pairwise(cols[:3]) if ends in self.pairs)
-        return next((ends for ends in pairs if self._is_patterned(ends, ends[0] == cols[0])), None)
+    @property
+    def have_text(self) -> bool:
+        """Text where no matrix has it: in a second column, or with a name that comes again."""
 
-    def _is_patterned(self, ends: Ends, is_first: bool) -> bool:
-        columns = [self._distinct(col) for col in ends]
-        return self._has_distinct_pairs(ends) and are_patterned(
-            self._cells, ends, columns, is_first
-        )
+        def repeats(col: int) -> bool:
+            return len(self._distinct(col)[1]) < self.table.body.height
+
+        texts = [list(filter(self._is_text, ends)) for ends in self.pairs]
+        return any(len(cols) == 2 or any(map(repeats, cols)) for cols in texts)
+
+    @property
+    def could_pass_for_times(self) -> bool:
+        """Whether the first two columns of a matrix could as well be the numbers of places."""
+        body, cols = self.table.body, sorted({col for ends in self.pairs for col in ends})
+        first = (cols[0], cols[0] + 1) if cols else None
+        if first is None or first not in self.pairs or any(map(self._is_text, first)):
+            return False
+        if body.width - first[0] == 3:
+            return body.height != 3 or self._share_of_pairs(first) > 0.5
+        return body.height > 3 and self._share_of_pairs(first) > 0.5
 
     def offers(self, can_be_read: Callable[[Ends], bool]) -> Message:
         """The options that pick each of the candidates, if they then give a reading."""

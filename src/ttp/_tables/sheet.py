@@ -1,7 +1,7 @@
 """A rectangle of cells: what every file and every data frame becomes before it is understood."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, NoReturn, Self
@@ -24,6 +24,7 @@ class Kind(NamedTuple):
     unlimited: bool = False  # inf is a value
     no_route: tuple[Any, ...] = ()  # further numbers and words that stand for a gap
     is_checked_later: bool = False  # typed values go on as they are, NaN included
+    clock_in_minutes: bool = False  # 47:35 is minutes and seconds
     hemispheres: str = ""  # the letters that degrees may have, the positive one first
 
 
@@ -31,7 +32,7 @@ TIME = Kind("a time", gaps=True, durations=True)
 COST = Kind("a cost", gaps=True, signed=True)
 CAPACITY = Kind("a capacity", gaps=True, exact=True)
 AMOUNT = Kind("an amount", exact=True)
-AMOUNTS = (AMOUNT._replace(unlimited=True), AMOUNT)  # of the sources and of the destinations
+PLACE_AMOUNT = AMOUNT._replace(unlimited=True)
 COORDINATE = Kind("a coordinate", signed=True)
 KINDS = {"time": TIME, "cost": COST, "capacity": CAPACITY}
 
@@ -41,17 +42,22 @@ class Dialect:
     """What is known about how one table is written. Reading it adds to that."""
 
     origin: str
-    notes: list[str] = field(default_factory=list)  # what was assumed; tables may share the list
+    notes: list[str] = field(default_factory=list)  # how it was read; tables may share the list
     decimal: str | None = None
     separator: str | None = None  # None if numbers are stored as numbers
     header: int | None = None  # the number of the row that is known to name the columns
     index: int = 0  # the first columns that are known to name the rows
     has_sources_across: bool = False  # as the names of its axes say
-    is_frame: bool = False  # names are then the caller's objects, and else tidied text
+    is_headless: bool = False  # it is known that no row names the columns
+    # Its cells are the caller's objects, so names and numbers keep their types. A file's names
+    # become tidied text. What a table means does not depend on this.
+    is_frame: bool = False
+    hidden: Mapping[str, Ints] = field(default_factory=dict)  # numbers, by "row" and "column"
     crs: str | None = None  # of its coordinates, if the file names one
 
-    def note(self, *parts: str | Option) -> None:
-        if (line := Message(f"{self.origin}: ", *parts)) not in self.notes:
+    def note(self, told: str) -> None:
+        """For the account of how the input was read. A doubt is never a note."""
+        if (line := f"{self.origin}: {told}") not in self.notes:
             self.notes.append(line)
 
     @contextmanager
@@ -145,11 +151,17 @@ class Sheet(ABC):
     def line_name(self, axis: Axis, k: int) -> str:
         return f"{axis.word} {axis.numbers[k]}"
 
-    def refuse(self, cell: int, *complaint: str | Option) -> NoReturn:
-        """Raise for the cell at this position of `texts()`."""
+    def is_hidden(self, axis: Axis) -> Flags:
+        return np.isin(axis.numbers, self.dialect.hidden.get(axis.word, ()))
+
+    def place_of(self, cell: int) -> str:
+        """Of the cell at this position of `texts()`."""
         row, col = divmod(cell, self.width)
         place = sorted([self.line_name(self.rows, row), self.line_name(self.cols, col)])
-        raise InputError(Message(f"{self.where}, {place[1]}, {place[0]}: ", *complaint))
+        return f"{self.where}, {place[1]}, {place[0]}"
+
+    def refuse(self, cell: int, *complaint: str | Option) -> NoReturn:
+        raise InputError(Message(f"{self.place_of(cell)}: ", *complaint))
 
     def refuse_any(self, is_wrong: Flags, *complaint: str | Option) -> None:
         if is_wrong.any():

@@ -5,11 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ttp._common.identity import WHOLE, keys_if_alike
+from ttp._common.identity import WHOLE, place_keys
 from ttp._common.labels import numbered
 from ttp._common.messages import Message, Option
 from ttp._common.types import Ints
-from ttp._tables.sheet import Dialect
 
 
 class Spellings(NamedTuple):
@@ -27,24 +26,27 @@ class Spellings(NamedTuple):
         )
 
 
-def places_among(names: Sequence[Any], spelling: str | None, dialect: Dialect) -> Spellings:
+def places_among(names: Sequence[Any], spelling: str | None) -> Spellings:
     """The places that a table's own distinct names stand for, where no list of them says.
 
-    A number is one place however it is written. Case may tell two ids apart, so the user decides.
+    A number is one place however it is written. Case or a last full stop may tell two ids apart, so
+    the user decides.
     """
-    if spelling == "exact" or (keys := keys_if_alike(names)) is None:
+    has_text = any(issubclass(kind, str) for kind in set(map(type, names)))
+    keys = loose_keys(names) if has_text and spelling != "exact" else ()
+    if len(set(keys)) == len(keys):
         return Spellings(np.arange(len(names)), tuple(names))
     is_loose = spelling == "loose"
     codes, _ = numbered(
         [key if is_loose or WHOLE.fullmatch(key) else k for k, key in enumerate(keys)]
     )
     firsts = np.unique(codes, return_index=True)[1].tolist()
-    if not is_loose and (pair := _first_repeat(codes)):
-        one, other = (names[k] for k in pair)
-        told = f"{one!r} and {other!r} are read as one place; if they are not, pass "
-        dialect.note(told, Option("spelling", "exact"))
     doubt = _first_repeat(numbered([keys[k] for k in firsts])[0])
     return Spellings(codes, tuple(names[k] for k in firsts), doubt)
+
+
+def loose_keys(names: Sequence[Any]) -> list[str]:
+    return [key.rstrip(" .,;") for key in place_keys(names)]
 
 
 def _first_repeat(codes: Ints) -> tuple[int, int] | None:

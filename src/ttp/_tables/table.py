@@ -1,57 +1,94 @@
 """`ttp.Table`: a table, with what its names leave unsaid."""
 
+import copy
+from abc import ABC, abstractmethod
 from collections.abc import Hashable, Sequence
-from typing import Any, Literal, get_args
+from dataclasses import replace
+from typing import Any, SupportsFloat, get_args
 
 from ttp._common.errors import InputError
 from ttp._common.export import exported
-from ttp._common.words import listed, shown
-from ttp._streets.tags import given_speed
+from ttp._common.hints import DecimalMark, Labelling, Layout, Mode, Spelling, Unlisted, Unrouted
+from ttp._common.numbers import is_number, to_float
+from ttp._common.words import shown
 from ttp._tables.coordinates import given_system
 from ttp._tables.frames import collected
-from ttp._tables.query import DECIMAL_MARKS, LABELS, MODES, SPELLINGS, UNLISTED, UNROUTED, Choices
-
-Layout = Literal["matrix", "transposed", "tableau", "routes", "triples"]
-
+from ttp._tables.labelled import Reading
+from ttp._tables.places import Places
+from ttp._tables.query import Choices, Query
+from ttp._tables.sheet import Sheet
+from ttp._tables.units import given_speed
 
 NO_CHOICES = Choices()
+DECIMAL_MARKS = {"point": ".", "comma": ",", None: None}
+
+
+class SavedTable(ABC):
+    """The content of a file. What it is used for picks the sheet, the layer or the array."""
+
+    where: str
+    paths: Sequence[str]
+
+    @abstractmethod
+    def matrix(self, query: Query) -> Reading: ...
+
+    @abstractmethod
+    def places(self, side: int, choices: Choices) -> Places: ...
+
+    @abstractmethod
+    def sheet(self, role: str, choices: Choices) -> Sheet: ...
+
+    @abstractmethod
+    def roads(self, choices: Choices, directed: bool) -> Any:
+        """`Edges`, which lie in a layer above this one."""
 
 
 @exported
 class Table:
-    """Stands in for `times`, `cost`, `capacity` or amounts, and says how to read that table.
+    """Stands in for times, costs, capacities, amounts, places or roads, and says how to read them.
 
     Most tables need none of this. One that could be read in several ways is refused, and the
-    error gives the arguments that pick each reading.
+    error gives the arguments that pick each reading. `read_table` makes one from a file.
 
     Parameters
     ----------
-    data : table, dict or array_like
+    data : table, dict, array_like or Table
         Whatever could be passed in its place: a pandas, Polars, Arrow or xarray table, a dict,
-        a list of records or an array.
-    layout : "matrix", "transposed", "tableau", "routes" or "triples", optional
-        A row for each source; a row for each destination; a matrix with the supply in its last
-        column and the demand in its last row; a row for each route; or Matrix Market's lines.
+        a list of records or an array. A `Table` keeps the options that are not given anew.
+    layout : str, optional
+        "matrix" has a row for each source, and "transposed" one for each destination. In a
+        "symmetric" one, an empty cell takes the time of the way back. A "tableau" has the supply in
+        its last column and the demand in its last row. "routes" has a row for each route, and
+        "triples" Matrix Market's lines. "amounts-first" and "amounts-last" follow a line of counts.
     labels : "both", "rows", "columns" or "none", optional
         What a matrix has names for. Those of the rows are its index or its first column.
     source_column, destination_column : str or int, optional
         The ends of each route. A column is given by its name, or else by its position.
     time_column, cost_column, capacity_column : str or int, optional
-        The routes' values, for when this table is passed as `times`, `cost` or `capacity`.
+        The routes' values. Costs count once the table is passed as `cost` too.
     name_column, supply_column, demand_column : str or int, optional
-        The places and their amounts in a table of amounts. The last two also pick the amounts
+        The places and their amounts in a table of places. The last two also pick the amounts
         out of a table of routes.
+    each : number, optional
+        One amount for every place of a table of places, such as 1, or `math.inf` for no limit.
+    node_column : str or int, optional
+        The nodes of a network's places. With "none" they are snapped by their coordinates.
     direction_column, backward_column, reverse_time_column : str or int, optional
         For the roads of a `Network`: which are one-way, which are open from the destination
         back to the source, and how long that takes. With `direction_column="none"`, each row is
         one way whatever its other columns say.
     speed_column, speed, mode : optional
-        For a layer of lines: its column of speeds; one speed for all, in km/h or as text such as
-        "3 mph"; and "driving" or "walking", to go by its columns of OpenStreetMap's tags.
+        For lines or lengths: their column of speeds, or one speed for all, in km/h or as text such
+        as "3 mph". For a layer of lines, "driving" or "walking" goes by OpenStreetMap's tags.
     crs : str, int or pyproj.CRS, optional
-        The system of the coordinates of a network's roads or places, if they state none.
+        The system of coordinates that state none. "metres" is a plane in metres.
+    swap_axes : bool, default False
+        Whether the latitudes stand under the longitude's title, and the other way round.
     no_route : number, str or list of them, optional
         Values that mean there is no route, such as -1.
+    accept, drop : str or list of str, optional
+        Doubts, by the names that their errors give. Their cells count as they stand, or are left
+        out. `drop="status:closed"` leaves out the rows that have this value in this column.
     unlisted : "raise" or "zero", default "raise"
         With "zero", places of the times that the amounts leave out have none.
     unrouted : "raise" or "cut-off", default "raise"
@@ -76,7 +113,7 @@ class Table:
         data: object,
         *,
         layout: Layout | None = None,
-        labels: Literal["both", "rows", "columns", "none"] | None = None,
+        labels: Labelling | None = None,
         source_column: Hashable = None,
         destination_column: Hashable = None,
         time_column: Hashable = None,
@@ -85,30 +122,38 @@ class Table:
         name_column: Hashable = None,
         supply_column: Hashable = None,
         demand_column: Hashable = None,
+        each: SupportsFloat | None = None,
+        node_column: Hashable = None,
         direction_column: Hashable = None,
         backward_column: Hashable = None,
         reverse_time_column: Hashable = None,
         speed_column: Hashable = None,
         speed: float | str | None = None,
-        mode: Literal["driving", "walking"] | None = None,
+        mode: Mode | None = None,
         crs: object = None,
+        swap_axes: bool = False,
         no_route: float | str | Sequence[float | str] = (),
-        unlisted: Literal["raise", "zero"] = "raise",
-        unrouted: Literal["raise", "cut-off"] = "raise",
-        spelling: Literal["exact", "loose"] | None = None,
-        decimal: Literal["point", "comma"] | None = None,
+        accept: str | Sequence[str] = (),
+        drop: str | Sequence[str] = (),
+        unlisted: Unlisted = "raise",
+        unrouted: Unrouted = "raise",
+        spelling: Spelling | None = None,
+        decimal: DecimalMark | None = None,
     ) -> None:
-        for name, value, allowed in (
-            ("layout", layout, get_args(Layout)),
-            ("labels", labels, LABELS),
-            ("unlisted", unlisted, UNLISTED),
-            ("unrouted", unrouted, UNROUTED),
-            ("spelling", spelling, SPELLINGS),
-            ("mode", mode, MODES),
-            ("decimal", decimal, ("point", "comma")),
+        for name, value, kind in (
+            ("layout", layout, Layout),
+            ("labels", labels, Labelling),
+            ("unlisted", unlisted, Unlisted),
+            ("unrouted", unrouted, Unrouted),
+            ("spelling", spelling, Spelling),
+            ("mode", mode, Mode),
+            ("decimal", decimal, DecimalMark),
         ):
-            if value is not None and not (isinstance(value, str) and value in allowed):
-                raise InputError(f"{name} is one of {listed(allowed, repr)}, not {shown(value)}")
+            if value is not None and not (isinstance(value, str) and value in get_args(kind)):
+                allowed = ", ".join(map(repr, get_args(kind)))
+                raise InputError(f"{name} is one of {allowed}, not {shown(value)}")
+        if each is not None and not (is_number(each) and to_float(each) >= 0):
+            raise InputError(f"each must be a number from 0 up, not {shown(each)}")
         columns = {
             "source": source_column,
             "destination": destination_column,
@@ -118,24 +163,53 @@ class Table:
             "name": name_column,
             "supply": supply_column,
             "demand": demand_column,
+            "node": node_column,
             "direction": direction_column,
             "backward": backward_column,
             "reverse_time": reverse_time_column,
             "speed": speed_column,
         }
-        chosen = {role: name for role, name in columns.items() if name is not None}
-        marks = tuple(no_route) if isinstance(no_route, (list, tuple, set)) else (no_route,)
-        self.data = collected(data)
-        self._choices = Choices(
-            *(layout, labels, chosen, marks, unlisted, DECIMAL_MARKS[decimal], unrouted, spelling),
+        earlier = choices_of(data)
+        given = Choices(
+            layout=layout,
+            labels=labels,
+            columns={**earlier.columns, **{k: v for k, v in columns.items() if v is not None}},
+            no_route=_as_tuple(no_route),
+            unlisted=unlisted,
+            decimal=DECIMAL_MARKS[decimal],
+            unrouted=unrouted,
+            spelling=spelling,
             crs=given_system(crs),
             mode=mode,
             speed=given_speed(speed, "speed"),
+            each=each,
+            swap_axes=bool(swap_axes),
+            accept=earlier.accept + tuple(map(str, _as_tuple(accept))),
+            drop=earlier.drop + tuple(map(str, _as_tuple(drop))),
         )
+        changes = {k: v for k, v in vars(given).items() if v != getattr(NO_CHOICES, k)}
+        self.data: Any = data_of(data)
+        self._choices: Choices = replace(earlier, **changes)
 
     def __repr__(self) -> str:
-        return f"<Table of {type(self.data).__name__}>"
+        is_saved = isinstance(self.data, SavedTable)
+        return f"<Table of {self.data.where if is_saved else type(self.data).__name__}>"
+
+
+def _as_tuple(given: Any) -> tuple[Any, ...]:
+    return tuple(given) if isinstance(given, (list, tuple, set)) else (given,)
 
 
 def choices_of(given: Any) -> Choices:
     return given._choices if isinstance(given, Table) else NO_CHOICES
+
+
+def data_of(given: Any) -> Any:
+    return given.data if isinstance(given, Table) else collected(given)
+
+
+def with_data(table: Table, data: Any) -> Table:
+    """Other cells, with the same options."""
+    other = copy.copy(table)
+    other.data = data
+    return other

@@ -6,11 +6,7 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from ttp._common.errors import InputError
-from ttp._common.messages import Option
-from ttp._common.types import INT64_MAX, Array, Flags
-from ttp._common.words import brief, text_of
-from ttp._tables.cell_text import (
+from ttp._common.cell_text import (
     NO_ROUTE,
     UNLIMITED,
     Duration,
@@ -19,6 +15,10 @@ from ttp._tables.cell_text import (
     parse_degrees,
     refuse_unsaved,
 )
+from ttp._common.errors import InputError
+from ttp._common.messages import Option
+from ttp._common.types import INT64_MAX, Array, Flags
+from ttp._common.words import brief, text_of
 from ttp._tables.decimal_mark import find_decimal_mark
 from ttp._tables.sheet import Kind, Sheet
 
@@ -63,6 +63,8 @@ class TextReader:
         if value is None or (isinstance(value, Duration) and not self.kind.durations):
             self._refuse_text(batch, cell, text)
         if isinstance(value, Duration):
+            if value.form == "h:mm" and self.kind.clock_in_minutes:
+                value = Duration(value.seconds / 60, "h:mm:ss")
             self.record(batch, cell, value.form, text)
             if (ticks := value.seconds * MICROSECONDS) >= INT64_MAX:
                 batch.refuse(cell, f"{brief(text)} is too long a time")

@@ -1,6 +1,8 @@
 """The lines of text that people write above a table."""
 
-from ttp._tables.cell_text import is_entry, is_text, is_value
+import re
+
+from ttp._common.cell_text import is_entry, is_text, is_value
 from ttp._tables.headed import MOST_TITLE_ROWS
 from ttp._tables.sheet import Sheet
 from ttp._tables.vocabulary import has_role, is_id
@@ -44,4 +46,5 @@ def _is_title(sheet: Sheet, row: int, below: list[str]) -> bool:
 
 def is_corner(text: str) -> bool:
     """Whether this is what stands above the names of the rows."""
-    return "/" in text or "\\" in text or is_id(text) or has_role(text, *CORNER_ROLES)
+    parts = re.split(r"[/\\]", text)  # as in From/To, but not in Frankfurt/Main
+    return "\\" in text or is_id(text) or any(has_role(part, *CORNER_ROLES) for part in parts)

@@ -191,7 +191,7 @@ def typed_sheet(columns: Columns, dialect: Dialect, *, headed: bool) -> TypedShe
     """Rows are counted as the user does: from 0 in a data frame, and from 1 in a file."""
     starts = np.arange(HEADER if headed else 0, columns.height)
     cols, first = np.arange(len(columns.names)), int(not dialect.is_frame)
-    dialect = replace(dialect, header=HEADER + first if headed else None)
+    dialect = replace(dialect, header=HEADER + first if headed else None, is_headless=not headed)
     down = Axis(starts, starts + first if first else starts, "row")
     across = Axis(cols, cols + first - dialect.is_frame * dialect.index, "column")
     return TypedSheet(dialect.origin, down, across, dialect, columns)

@@ -65,6 +65,10 @@ USUAL_NAMES = {
         "talep|cerere|permintaan|потребност[ьи]|спрос|попит|ζήτηση|需求量?|销量|需要量?|수요량?",
     ),
     "room": ("room|beds|seats|spaces",),
+    "head count": (
+        "people|persons|residents|inhabitants|households|pupils|students|patients|evacuees|pop|"
+        "vehicles|trucks|crews|orders|pallets|tonnes|tons|load|einwohner|stück",
+    ),
     "roads": ("roads?|streets?|edges|links|lines|network",),
     "wait": ("waits?|delays?",),
     "amount": (f"{_QUANTITY}|weight|value",),
@@ -77,10 +81,10 @@ USUAL_NAMES = {
         r"row(id|nr|no|num|number)?|no|nr|lp",
     ),
     "remarks": ("remarks?|notes?|comments?|descriptions?|details|directions|instructions",),
-    "restriction": (
-        "(is)?(closed|blocked|open|active|enabled|disabled|allowed|passable)|status|access|modes|"
-        "alloweduses",
-    ),
+    "closed": ("(is)?(closed|blocked|disabled|inactive)|gesperrt|geschlossen",),
+    "open": ("(is)?(open|active|enabled|allowed|passable|operational|inservice)",),
+    "status": ("(operating|operational|road|route|site|station)?status|access",),
+    "modes": ("modes|alloweduses|othertags",),  # who may use a road, in words that are not read
     "total": (
         "(grand)?totals?|sum|\u03c3|summe|gesamt|suma|somme|totale|totaal|razem|итого|合计|合計",
     ),
@@ -94,7 +98,7 @@ USUAL_NAMES = {
         "(customer|client|store|shop|market|city|town)(id|name)?",
         "end|v|bnode",
     ),
-    "distance": (f"(total|near)?(({_DISTANCE}|length)({_LENGTH})?|km|kilometers|miles|meters)",),
+    "distance": (f"(total|near)?(({_DISTANCE}|length)({_LENGTH})?|km|(kilo)?met(er|re)s|miles)",),
     "plan": ("plan|shipments?|shipped|variables?|decisions?|flows?|allocations?|quantit(y|ies)",),
     "measure": ("weights?|values?|impedance",),
     # What pgRouting and QNEAT3 add up along a path, be it time or length.

@@ -8,9 +8,7 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple, Protocol
 
 from ttp._common.errors import InputError
-from ttp._common.labels import Labels
 from ttp._common.messages import Message, Option
-from ttp._common.types import Floats
 from ttp._io.services import (
     aws,
     azure,
@@ -25,7 +23,7 @@ from ttp._io.services import (
 )
 from ttp._io.services.elements import number_rows
 from ttp._io.services.errors import complaint_without_matrix, refuse_error
-from ttp._io.services.tile import Tile, notes_on
+from ttp._io.services.tile import Tile
 from ttp._io.services.tiling import Counts, NamedTile, arranged, check_turns, joined
 
 
@@ -53,9 +51,8 @@ PLAIN = "JSON"  # stands for the service of a bare list of rows
 
 class Reply(NamedTuple):
     service: str
-    seconds: Floats
-    addresses: Labels
-    notes: tuple[str, ...]  # what the user should know, without `where`
+    tile: Tile
+    notes: list[str]
 
 
 class TileFile(NamedTuple):
@@ -92,9 +89,7 @@ def read_reply(
                 notes = check_turns([each.path for each in rows])
             bands = arranged(list(_tiles_in(content, None)), across, counts)
         tile = joined(bands)
-    return Reply(
-        bands[0][0].service, tile.seconds, tile.addresses, (*notes, *notes_on(tile.doubts))
-    )
+    return Reply(bands[0][0].service, tile, notes)
 
 
 def _service_of(content: Any) -> Service | None:

@@ -5,7 +5,7 @@ from typing import Any
 
 from ttp._io.json_values import expect
 from ttp._io.services import elements
-from ttp._io.services.tile import Doubt, Tile
+from ttp._io.services.tile import Remark, Tile
 
 NAME = "Amazon Location"
 ENDS = ("SnappedDeparturePositions", "SnappedDestinationPositions")
@@ -17,7 +17,7 @@ ERRORS = {
     "OutOfBounds": elements.OUT_OF_RANGE,
     "OutOfBoundsOrigin": elements.OUT_OF_RANGE,
     "OutOfBoundsDestination": elements.OUT_OF_RANGE,
-    "Violation": (math.inf, Doubt.BARRED),
+    "Violation": (math.inf, Remark.BARRED),
     # The earlier API:
     "RouteNotFound": elements.NO_ROUTE,
     "PositionsNotFound": elements.UNLOCATED,

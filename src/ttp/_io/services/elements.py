@@ -11,13 +11,13 @@ from ttp._common.errors import InputError
 from ttp._common.types import Floats
 from ttp._common.words import brief
 from ttp._io.json_values import expect, field, is_finite
-from ttp._io.services.tile import Doubt, Tile
+from ttp._io.services.tile import Remark, Tile
 
-Outcome = tuple[float, Doubt]
+Outcome = tuple[float, Remark]
 CellReader = Callable[[Any, str], Outcome]  # takes an element, and its place for messages
-NO_ROUTE: Outcome = (math.inf, Doubt.NONE)
-UNLOCATED: Outcome = (math.inf, Doubt.UNLOCATED)
-OUT_OF_RANGE: Outcome = (math.inf, Doubt.OUT_OF_RANGE)
+NO_ROUTE: Outcome = (math.inf, Remark.NONE)
+UNLOCATED: Outcome = (math.inf, Remark.UNLOCATED)
+OUT_OF_RANGE: Outcome = (math.inf, Remark.OUT_OF_RANGE)
 
 
 def holds(content: Any, key: str, *kinds: type) -> bool:
@@ -36,7 +36,7 @@ def time_in(holder: Any, place: str, *keys: str) -> Outcome:
     """The time under the first of these keys that has one, or else under the last."""
     given = (key for key in keys if expect(holder, dict, place).get(key) is not None)
     key = next(given, keys[-1])
-    return seconds_of(field(holder, key, place), f"{place}.{key}"), Doubt.NONE
+    return seconds_of(field(holder, key, place), f"{place}.{key}"), Remark.NONE
 
 
 def failure(place: str, *told: Any) -> InputError:

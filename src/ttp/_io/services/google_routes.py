@@ -8,7 +8,7 @@ from ttp._common.words import brief
 from ttp._io.json_values import expect
 from ttp._io.services.elements import NO_ROUTE, UNLOCATED, Outcome, failure, scattered
 from ttp._io.services.errors import refuse_error
-from ttp._io.services.tile import Doubt, Tile
+from ttp._io.services.tile import Remark, Tile
 
 NAME = "Google Routes"
 RPC_NOT_FOUND = 5
@@ -69,4 +69,4 @@ def _outcome(element: dict[str, Any], place: str) -> Outcome:
     if not _is_duration(duration := element["duration"]):
         raise InputError(f"{place}'s duration is {brief(duration)}, not seconds such as '540s'")
     fell_back = element.get("fallbackInfo") or element.get("fallback_info")
-    return float(duration[:-1]), Doubt.OTHER_MODE if fell_back else Doubt.NONE
+    return float(duration[:-1]), Remark.OTHER_MODE if fell_back else Remark.NONE

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ttp._io.services.elements import holds, number_rows
-from ttp._io.services.tile import Doubt, Tile
+from ttp._io.services.tile import Remark, Tile
 
 NAME = "GraphHopper"
 
@@ -18,10 +18,10 @@ def read(reply: Any) -> Tile:
     solution = _solution(reply)
     tile = number_rows(solution["times"], "times")
     for hint in solution["hints"] if holds(solution, "hints", list) else ():
-        for end, doubts in (("from", tile.doubts), ("to", tile.doubts.T)):
+        for end, remarks in (("from", tile.remarks), ("to", tile.remarks.T)):
             if holds(hint, key := f"invalid_{end}_points", list):
-                doubts[[node in hint[key] for node in range(len(doubts))]] = Doubt.UNLOCATED
-    tile.doubts[np.isfinite(tile.seconds)] = Doubt.NONE
+                remarks[[node in hint[key] for node in range(len(remarks))]] = Remark.UNLOCATED
+    tile.remarks[np.isfinite(tile.seconds)] = Remark.NONE
     return tile
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from ttp._common.errors import InputError
 from ttp._io.json_values import expect, field
 from ttp._io.services import elements
-from ttp._io.services.tile import Doubt, Tile
+from ttp._io.services.tile import Remark, Tile
 
 NAME = "HERE"
 # Beside these codes the time means nothing, whatever number stands there.
@@ -35,13 +35,13 @@ def read(reply: Any) -> Tile:
         return values
 
     times = list(flat("travelTimes"))
-    doubts = np.zeros(len(times), np.int8)
+    remarks = np.zeros(len(times), np.int8)
     for k, code in enumerate(() if matrix.get("errorCodes") is None else flat("errorCodes")):
         if code != 0:
             place = f"matrix.errorCodes[{k}]"
             if expect(code, int, place) in VIOLATIONS:
-                doubts[k] = Doubt.RESTRICTED
+                remarks[k] = Remark.RESTRICTED
             else:
-                times[k], doubts[k] = elements.outcome_of(int(code), WITHOUT_ROUTE, place)
+                times[k], remarks[k] = elements.outcome_of(int(code), WITHOUT_ROUTE, place)
     seconds = elements.flat_seconds(times, "matrix.travelTimes")
-    return Tile(seconds.reshape(height, width), doubts.reshape(height, width))
+    return Tile(seconds.reshape(height, width), remarks.reshape(height, width))

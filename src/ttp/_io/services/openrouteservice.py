@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ttp._io.services.elements import holds, number_rows, with_marks
-from ttp._io.services.tile import Doubt, Tile
+from ttp._io.services.tile import Remark, Tile
 
 NAME = "openrouteservice"
 ENDS = ("sources", "destinations")
@@ -17,8 +17,8 @@ def recognises(content: Any) -> bool:
 
 def read(reply: Any) -> Tile:
     tile = with_marks(number_rows(reply["durations"], "durations"), reply, ENDS, "location")
-    for key, doubts in zip(ENDS, (tile.doubts, tile.doubts.T), strict=True):
+    for key, remarks in zip(ENDS, (tile.remarks, tile.remarks.T), strict=True):
         if holds(reply, key, list):  # a point that is near no road is listed as null
-            doubts[[place is None for place in reply[key]]] = Doubt.UNLOCATED
-    tile.doubts[np.isfinite(tile.seconds)] = Doubt.NONE
+            remarks[[place is None for place in reply[key]]] = Remark.UNLOCATED
+    tile.remarks[np.isfinite(tile.seconds)] = Remark.NONE
     return tile

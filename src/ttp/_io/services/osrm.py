@@ -6,7 +6,7 @@ from ttp._common.errors import InputError
 from ttp._common.words import brief
 from ttp._io.json_values import expect
 from ttp._io.services.elements import holds, number_rows, with_marks
-from ttp._io.services.tile import Doubt, Tile
+from ttp._io.services.tile import Remark, Tile
 
 NAME = "OSRM"
 
@@ -23,5 +23,5 @@ def read(reply: Any) -> Tile:
         at = tuple(expect(index, int, place) for index in expect(cell, list, place))
         if len(at) != 2 or not (0 <= at[0] < height and 0 <= at[1] < width):
             raise InputError(f"{place} is {brief(at)}, which is no cell of the durations")
-        tile.doubts[at] = Doubt.STRAIGHT_LINE
+        tile.remarks[at] = Remark.STRAIGHT_LINE
     return with_marks(tile, reply, ("sources", "destinations"), "location")

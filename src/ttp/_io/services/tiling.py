@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -60,14 +60,18 @@ def joined(bands: Bands) -> Tile:
             raise InputError(
                 f"{first.name} is from {first.service}, but {other.name} from {other.service}"
             )
-    addresses = []
-    for side, edge in enumerate(_edges(bands)):
-        parts = [each.tile.addresses[side] or () for each in edge]
-        addresses.append(tuple(chain(*parts)) if all(parts) else None)
+
+    def along_edges(field: str) -> list[Any]:
+        sides = (
+            [getattr(t.tile, field)[side] for t in edge] for side, edge in enumerate(_edges(bands))
+        )
+        return [tuple(chain(*parts)) if all(parts) else None for parts in sides]
+
     return Tile(
         np.block([[each.tile.seconds for each in band] for band in bands]),
-        np.block([[each.tile.doubts for each in band] for band in bands]),
-        addresses=Labels(*addresses),
+        np.block([[each.tile.remarks for each in band] for band in bands]),
+        cast(Any, tuple(along_edges("marks"))),
+        Labels(*along_edges("addresses")),
     )
 
 

@@ -28,7 +28,7 @@ def read(reply: Any) -> Tile:
                 cells.append((source, target, time_in(element, place, "time")))
         tile = scattered(cells)
     places = {key: _unwrapped(reply.get(key)) for key in ("sources", "targets")}
-    return with_marks(tile, places, ("sources", "targets"), "lat", "lon")
+    return with_marks(tile, places, ("sources", "targets"), "lon", "lat")
 
 
 def _indices(element: Any, place: str, nested_at: tuple[int, int] | None) -> tuple[int, int]:

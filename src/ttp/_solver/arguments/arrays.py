@@ -10,7 +10,7 @@ import numpy as np
 from ttp import _core
 from ttp._common.errors import InputError
 from ttp._common.labels import Labels
-from ttp._common.messages import Message, Option, warn
+from ttp._common.messages import Message, Option
 from ttp._common.types import Array, Flags, offsets_of
 from ttp._solver.times.scale import WORKING_TYPES
 from ttp._solver.times.source import MOST_LISTED_CELLS
@@ -110,6 +110,14 @@ def padding_of(matrix: Any, values: Array) -> Flags:
     return np.asarray((values == 0) & np.isin(groups, groups[values != 0]))
 
 
+def about_padding(matrix: Any, name: str) -> Message:
+    return Message(
+        f"{name} has zeros that may only pad its {matrix.format.upper()} format. Pass ",
+        *(Option("no_route", 0, name), " to leave them out, or "),
+        *(Option("accept", "zeros", name), " if they are true zeros"),
+    )
+
+
 def as_entries(matrix: Any, name: str, labels: Labels, *, doubts_zeros: bool = True) -> Entries:
     """The cells that a sparse matrix stores, zeros included."""
     if isinstance(matrix, CompressedEntries):  # only this function makes them
@@ -126,8 +134,7 @@ def as_entries(matrix: Any, name: str, labels: Labels, *, doubts_zeros: bool = T
     if len(values) > MOST_LISTED_CELLS:
         raise InputError(f"{name} stores {len(values):,} cells; the limit is {MOST_LISTED_CELLS:,}")
     if doubts_zeros and padding_of(matrix, values).any():
-        told = f"the zeros that pad the {matrix.format.upper()} format of {name} are read as 0. "
-        warn(Message(told, "To leave them out, pass ", Option("no_route", 0, of_table=name)))
+        raise InputError(about_padding(matrix, name))
     entries = Entries(shape, rows, cols, values)
     rows, cols = entries.rows, entries.cols
     if (rows[1:] >= rows[:-1]).all() and ((rows[1:] > rows[:-1]) | (cols[1:] > cols[:-1])).all():

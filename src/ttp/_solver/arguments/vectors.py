@@ -8,7 +8,7 @@ import numpy as np
 from ttp._common.errors import InputError
 from ttp._common.labels import AMOUNT_ROLES, Labels
 from ttp._common.numbers import as_python, flags_where, is_number
-from ttp._common.types import ROWS, Array
+from ttp._common.types import Array
 from ttp._common.words import shown
 from ttp._solver.arguments.arrays import as_array
 
@@ -16,9 +16,9 @@ from ttp._solver.arguments.arrays import as_array
 def read_vector(given: Any, side: int, size: int, labels: Labels, name: str = "") -> Array:
     """One side's amounts, checked, in their own type. One number stands for every place.
 
-    A supply may be inf, which means that it is unlimited.
+    A supply or a demand may be inf, which means that it has no limit.
     """
-    may_be_infinite, name = side == ROWS and not name, name or AMOUNT_ROLES[side]
+    may_be_infinite, name = not name, name or AMOUNT_ROLES[side]
     values, mask = as_array(given, name)
     if (values.ndim == 0 and values.dtype.kind in "biuf") or is_number(given):
         values = np.full(size, values)
@@ -46,6 +46,6 @@ def read_vector(given: Any, side: int, size: int, labels: Labels, name: str = ""
     if values.dtype.kind in "fO":
         refuse(values != values, "an amount must be a number")
         if not may_be_infinite:
-            refuse(values == math.inf, "only a supply can be unlimited")
+            refuse(values == math.inf, "a weight must be finite")
     refuse(values < 0, "an amount cannot be negative")
     return values

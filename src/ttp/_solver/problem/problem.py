@@ -1,11 +1,14 @@
 """The checked input that every method starts from."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from ttp._common.errors import InputError
+from ttp._common.hints import PlanLike
 from ttp._common.labels import Labels
 from ttp._common.types import INT64_MAX, Array, Ints, flags_for
 from ttp._solver.problem.amounts import Amounts
@@ -22,7 +25,10 @@ class Problem:
     limits: Capacities | None = None
     cost: CellValues | None = None
     tolerance: float | None = None
-    matrices: dict[str, Any] = field(default_factory=dict)  # cost and capacity, as given
+    matrices: dict[str, Any] = field(default_factory=dict)  # what a plan refers to: see PlanFields
+    terms: dict[str, Any] = field(default_factory=dict)  # what the input tells of a plan's `Terms`
+    doubts: Sequence["Doubt"] = ()
+    is_summed: bool = False  # each time is a sum, of roads or with waits
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -38,6 +44,16 @@ class Problem:
         if self.limits or self.amounts.most_unmet is not None:
             return None
         return Pooling.if_worthwhile(self.source, self.amounts)
+
+    def settle(self, plan: PlanLike | None, key: int) -> None:
+        """Refuse an answer that another reading of the input could change.
+
+        It rests on this plan, and on no route slower than the key. Without a plan, it may rest on
+        any route within the key.
+        """
+        for doubt in self.doubts:
+            if (question := doubt(self, plan, key)) is not None:
+                raise InputError(question)
 
     def with_amounts(self, amounts: Amounts) -> "Problem":
         limits = self.limits and Capacities(self.limits.given, self.source, amounts)
@@ -59,3 +75,7 @@ class Problem:
         if self.limits is None:
             return own * flags_for(self.source.neighbours(side, nodes, key), len(own))
         return self.limits.room_towards(side, nodes, key)
+
+
+# Cells that a reader was unsure of. Called by `settle`, it returns the question to ask, if any.
+Doubt = Callable[[Problem, PlanLike | None, int], str | None]

@@ -13,7 +13,6 @@ from ttp._solver.results import explain
 from ttp._solver.results.plan_fields import Terms
 from ttp._solver.results.plans import Solution
 from ttp._solver.results.proofs import Certificate, Stats
-from ttp._solver.results.sentinels import warn_of_sentinel
 
 DEFAULT_TERMS = Terms()._asdict()
 
@@ -33,7 +32,6 @@ def solution_of(
     solution = Solution(**fields, certificate=certificate, stats=stats, _has_basis=has_basis)
     if has_basis and basis is not None:
         solution.basis = basis
-    warn_of_sentinel(solution)
     return solution
 
 
@@ -58,7 +56,7 @@ def plan_fields(
         "unmet_demand": _left_over(amounts, shipments, COLS),
         "row_labels": problem.labels.rows,
         "col_labels": problem.labels.cols,
-        "_terms": terms._asdict(),
+        "_terms": terms._asdict() | problem.terms,
         "_matrices": problem.matrices,
     }
 

@@ -1,7 +1,7 @@
 """The result of an NP-hard choice, and in words how much of it is proven."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -49,6 +49,7 @@ class Choice(Solution):
     lower_bound: Any
     certified_time: Any
     least_count: int | None = None
+    _json_format: ClassVar[str] = "ttp-choice"
 
     def explain(self) -> str:
         """What was chosen, why it is not faster, and what that rests on.

@@ -50,7 +50,7 @@ class PlaceAmounts(NamedTuple):
 
 
 def why_no_faster(plan: PlanFields, proof: Certificate) -> str:
-    ending = [f"This plan leaves {left_open(plan)}."] if plan.unmet_demand.any() else []
+    ending = [f"This plan leaves {left_open(plan)}."] if leaves_some(plan) else []
     if len(plan.rows) == 0:
         return "\n".join(["Nothing has to move, so the time is 0.", *ending])
     if not plan.time:
@@ -151,6 +151,11 @@ def is_supply_scarce(plan: PlanFields) -> bool:
     unused, unmet = plan.unused_supply.sum(), plan.unmet_demand.sum()
     is_float = plan.amounts.dtype.kind == "f"
     return bool(unmet - unused > (ROUNDING_SHARE * (plan.amounts.sum() + unmet) if is_float else 0))
+
+
+def leaves_some(plan: PlanFields) -> bool:
+    """Of what the destinations could take. The rest of a room without limit is no news."""
+    return bool(plan.unmet_demand.any()) and not terms_of(plan).is_room_unlimited
 
 
 def left_open(plan: PlanFields) -> str:

@@ -2,8 +2,8 @@
 
 import html
 
+from ttp._common.shipment_lines import HEADINGS, shipment_cells, shown_shipments
 from ttp._solver.results.plan_fields import PlanFields
-from ttp._solver.results.shipment_lines import HEADINGS, shipment_cells, shown_shipments
 
 # Notebooks typeset $...$ even in escaped text, except inside elements of these classes.
 NO_MATH = "tex2jax_ignore mathjax_ignore"

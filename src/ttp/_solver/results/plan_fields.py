@@ -16,11 +16,13 @@ class Terms(NamedTuple):
     tolerance: float | None = None
     has_capacity: bool = False
     objective: str | None = None
-    time_unit: str | None = None  # of a plan that was opened from a file
+    time_unit: str | None = None
     pro_rata: bool = False
     site_side: int | None = None  # of a `Choice`, or of depots that are destinations
     unsplit_side: int | None = None
     uses_highs: bool = False  # for its lower bound
+    has_room: bool = False  # the demands are capacities, such as the beds of shelters
+    is_room_unlimited: bool = False  # some were inf, and count as the whole supply
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -40,7 +42,7 @@ class PlanFields:
     col_labels: Sequence[Any] | None = None
     # Some fields of `Terms`, in plain types so that old pickles stay readable.
     _terms: dict[str, Any] = field(default_factory=dict)
-    # The caller's cost and capacity matrices: referred to for `verify`, but never pickled.
+    # The caller's cost and capacity for `verify`, and the `geography` for maps. Never pickled.
     _matrices: dict[str, Any] = field(default_factory=dict)
 
     @property

@@ -3,7 +3,7 @@
 import copy
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from ttp._common.words import counted, figure
 from ttp._solver.results import explain, notebook
 from ttp._solver.results.columns import arrow_table, shipment_columns, side_columns
 from ttp._solver.results.cut_view import Squeeze
+from ttp._solver.results.documents import plan_document
 from ttp._solver.results.plan_fields import PlanFields
 from ttp._solver.results.proofs import Certificate, Stats
 
@@ -48,6 +49,24 @@ class Plan(PlanFields):
     >>> ttp.frontier([[1, 5], [5, 6]])[0]
     <Plan: time 5, cost 10, 2 shipments, 2 x 2>
     """
+
+    _json_format: ClassVar[str] = "ttp-shipments"
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON plan, in plain Python values.
+
+        Returns
+        -------
+        dict
+            What `save_plan` writes into a `.json` file, proofs included.
+
+        Examples
+        --------
+        >>> import ttp
+        >>> ttp.solve([[4, 9], [7, 5]]).to_dict()["shipments"][1]
+        {'source': 1, 'destination': 1, 'amount': 1, 'time': 5}
+        """
+        return plan_document(self, self._json_format)
 
     def to_dense(self) -> Array:
         """The amounts as a matrix.
@@ -206,6 +225,7 @@ class Solution(Plan):
     certificate: Certificate
     stats: Stats
     _has_basis: bool = False
+    _json_format: ClassVar[str] = "ttp-plan"
 
     @cached_property
     def basis(self) -> Ints | None:
@@ -270,6 +290,7 @@ class Delivery(Plan):
     certificate: Certificate
     time_certificate: Certificate | None = None
     stats: Stats
+    _json_format: ClassVar[str] = "ttp-delivery"
 
     def explain(self) -> str:
         """Who goes short and why, in a planner's words.

@@ -1,8 +1,7 @@
 """Plans as JSON documents. Every later release must read them; see docs/output.md."""
 
-import datetime
-import json
 import math
+from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -10,55 +9,17 @@ from typing import Any
 import numpy as np
 
 from ttp._common.errors import InputError
+from ttp._common.json_text import json_number
 from ttp._common.labels import PLACES, SIDES
 from ttp._common.types import COLS, ROWS
-from ttp._solver.results.choice import Choice
-from ttp._solver.results.plan_fields import labels_of, terms_of
-from ttp._solver.results.plans import Delivery, Plan, Solution
+from ttp._solver.results.plan_fields import PlanFields, labels_of, terms_of
 from ttp._solver.results.proofs import Certificate, Prices, PriceSteps
 
 FORMAT_VERSION = 1
-# Each kind proves something else, so a reader must never take one for another.
-FORMATS: dict[str, type[Plan]] = {
-    "ttp-choice": Choice,
-    "ttp-plan": Solution,
-    "ttp-delivery": Delivery,
-    "ttp-shipments": Plan,
-}
 OPTIONS = ("missing", "tolerance", "has_capacity")
 
 
-def json_text(document: dict[str, Any]) -> str:
-    """A line for each field and each record. Pure ASCII, so any console can carry it."""
-
-    def spelled(value: Any) -> str:
-        if isinstance(value, list) and value and isinstance(value[0], dict):
-            return "[\n" + ",\n".join(f"    {json.dumps(each)}" for each in value) + "\n  ]"
-        return json.dumps(value)
-
-    fields = (f"  {json.dumps(key)}: {spelled(value)}" for key, value in document.items())
-    return "{\n" + ",\n".join(fields) + "\n}\n"
-
-
-def json_number(value: Any) -> int | float:
-    """A duration becomes seconds, and a whole float an integer."""
-    if isinstance(value, datetime.timedelta):
-        value = value / datetime.timedelta(seconds=1)
-    if isinstance(value, np.timedelta64):
-        value = value / np.timedelta64(1, "s")
-    if isinstance(value, (int, np.integer, np.bool_)):
-        return int(value)
-    number = float(value)
-    return int(number) if number.is_integer() and abs(number) < 2**53 else number
-
-
-def finite_number(value: Any) -> int | float | None:
-    """None for no plan, no trip or no limit."""
-    number = json_number(value)
-    return number if abs(number) < math.inf else None
-
-
-def shipment_records(plan: Plan, which: Any = slice(None)) -> list[dict[str, Any]]:
+def shipment_records(plan: PlanFields, which: Any = slice(None)) -> list[dict[str, Any]]:
     ends = _names(plan, ROWS, plan.rows[which]), _names(plan, COLS, plan.cols[which])
     amounts, times = plan.amounts[which].tolist(), plan.times[which]
     return [
@@ -67,21 +28,24 @@ def shipment_records(plan: Plan, which: Any = slice(None)) -> list[dict[str, Any
     ]
 
 
-def time_unit_of(plan: Plan, unit: str | None) -> str | None:
-    return "seconds" if plan.times.dtype.kind == "m" else unit
+def time_unit_of(plan: PlanFields, unit: str | None) -> str | None:
+    return "seconds" if plan.times.dtype.kind == "m" else unit or terms_of(plan).time_unit
 
 
-def plan_document(plan: Plan, unit: str | None) -> dict[str, Any]:
-    kind = next(name for name, cls in FORMATS.items() if isinstance(plan, cls))
-    document = _heading(kind, plan, unit)
-    if isinstance(plan, Delivery):
+def plan_document(plan: Any, kind: str) -> dict[str, Any]:
+    """Each kind proves something else, so a reader must never take one for another."""
+    if plan.times.dtype.kind == "m" and np.datetime_data(plan.times.dtype)[0] in ("Y", "M"):
+        raise InputError(
+            "JSON holds durations as seconds, and years and months have no fixed count"
+        )
+    document = _heading(kind, plan, None)
+    if kind == "ttp-delivery":
         document |= {"deadline": _or_null(json_number(plan.deadline)), "delivered": plan.delivered}
     document |= {"time": json_number(plan.time), "shipments": shipment_records(plan)}
-    if isinstance(plan, (Solution, Delivery)):
-        document["certificate"] = _certificate(plan, plan.certificate)
-    if isinstance(plan, Delivery) and plan.time_certificate is not None:
-        document["time_certificate"] = _certificate(plan, plan.time_certificate)
-    if isinstance(plan, Choice):
+    for name in ("certificate", "time_certificate"):
+        if (proof := getattr(plan, name, None)) is not None:
+            document[name] = _certificate(plan, proof)
+    if kind == "ttp-choice":
         document |= choice_fields(plan)
     is_duration, terms = plan.times.dtype.kind == "m", terms_of(plan)
     return document | {
@@ -97,7 +61,7 @@ def plan_document(plan: Plan, unit: str | None) -> dict[str, Any]:
     }
 
 
-def frontier_document(plans: list[Plan], unit: str | None) -> dict[str, Any]:
+def frontier_document(plans: Sequence[PlanFields], unit: str | None) -> dict[str, Any]:
     return _heading("ttp-frontier", plans[0], unit) | {
         "objective": terms_of(plans[0]).objective,
         "plans": [
@@ -111,11 +75,11 @@ def frontier_document(plans: list[Plan], unit: str | None) -> dict[str, Any]:
     }
 
 
-def _heading(kind: str, plan: Plan, unit: str | None) -> dict[str, Any]:
+def _heading(kind: str, plan: PlanFields, unit: str | None) -> dict[str, Any]:
     return {"format": kind, "format_version": FORMAT_VERSION, "time_unit": time_unit_of(plan, unit)}
 
 
-def choice_fields(plan: Choice) -> dict[str, Any]:
+def choice_fields(plan: Any) -> dict[str, Any]:
     terms = terms_of(plan)
     sites, unsplit = terms.site_side, terms.unsplit_side
     return {
@@ -130,7 +94,7 @@ def choice_fields(plan: Choice) -> dict[str, Any]:
     }
 
 
-def _certificate(plan: Plan, proof: Certificate) -> dict[str, Any]:
+def _certificate(plan: PlanFields, proof: Certificate) -> dict[str, Any]:
     return {
         "sinks": _names(plan, COLS, proof.sinks),
         "sources": _names(plan, ROWS, proof.sources),
@@ -161,7 +125,7 @@ def _exactly(value: Any) -> int | float | str:
     return float(exact) if abs(exact) < 2**53 and float(exact) == exact else str(exact)
 
 
-def _names(plan: Plan, side: int, nodes: Any) -> list[Any]:
+def _names(plan: PlanFields, side: int, nodes: Any) -> list[Any]:
     labels = labels_of(plan)
     return [json_name(labels.label(side, int(node)), side) for node in nodes]
 

@@ -1,9 +1,9 @@
-"""Turn the caller's times into a `Source`."""
+"""Turn the caller's dense, sparse or Dask matrix into a `Source`."""
 
 import datetime
 import math
 import mmap
-from collections.abc import Callable
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -13,36 +13,21 @@ from ttp._common.numbers import as_python, flags_where, is_number
 from ttp._common.types import COLS, ROWS, Array, Flags
 from ttp._common.words import shown
 from ttp._solver.arguments.arrays import as_array, as_durations, as_entries, check_shape, is_sparse
-from ttp._solver.choose import MOST_BITMAP_CELLS, held_if_small, in_row_order_if_small
+from ttp._solver.arguments.given_waits import read_waits, summed
+from ttp._solver.choose import MOST_BITMAP_CELLS, in_row_order_if_small
 from ttp._solver.times.blocks import Block, Rules
 from ttp._solver.times.chunked import Chunked
 from ttp._solver.times.dense import Dense
 from ttp._solver.times.mapped import Mapped
-from ttp._solver.times.roads import Roads
 from ttp._solver.times.scale import WORKING_TYPES, Scale, working_type
 from ttp._solver.times.source import Source
 from ttp._solver.times.sparse import Entries, Sparse
 from ttp._solver.times.waits import delayed
-from ttp._streets.network import Network, graph_of, roads_of
-from ttp._streets.road_map import RoadMap
-from ttp._tables.delayed import read_waits, summed, without_waits
-from ttp._tables.labelled import Labelled
-from ttp._tables.points import Points, source_of
 
 
-def read_source(
-    times: Any, rules: Rules, on_source: Callable[[Source], object] = lambda source: None
-) -> Source:
-    """`on_source` may give times that are worked out here a time limit."""
+def matrix_source(times: Any, rules: Rules) -> Source:
     if is_sparse(times):
         return _read_sparse(as_entries(times, rules.name, rules.labels), rules)
-    if isinstance(times, (Points, Network)):
-        source = source_of(times, rules) if isinstance(times, Points) else roads_of(times, rules)
-        on_source(source)
-        return source if isinstance(source, Roads) else held_if_small(source)
-    if isinstance(times, RoadMap):
-        told = "pass ttp.Network(roads, sources, destinations)"
-        raise InputError(f"{rules.name} is a RoadMap, which has no places; {told}")
     if _is_dask(times):
         if any(size != size for size in times.shape):
             raise InputError(f"{rules.name} has unknown chunk sizes; call compute_chunk_sizes()")
@@ -59,7 +44,7 @@ def read_source(
     return Dense(working if _can_be_scanned(working) else working.copy(), scale, rules)
 
 
-def with_waits(source: Source, given: list[list[Any]]) -> Source:
+def with_waits(source: Source, given: Sequence[list[Any]]) -> Source:
     """`given` has pairs of both sides' waits, in the order of the times."""
     scale, labels = source.scale, source.rules.labels
     pairs = [
@@ -190,12 +175,3 @@ def _to_ranks(
     if not rules.signed:
         rules.refuse_negative(block, working < (distinct < 0).sum())
     return working, Scale(working.dtype, given, len(distinct) - 1, distinct.astype(given))
-
-
-def unit_of(times: Any) -> str | None:
-    """That of a map's times or of distances on the earth. Other times do not say theirs."""
-    travel = without_waits(times)[0]
-    travel = travel.matrix if isinstance(travel, Labelled) else travel
-    if isinstance(travel, Network):
-        return graph_of(travel).unit
-    return "km" if isinstance(travel, Points) and travel.metric == "haversine" else None

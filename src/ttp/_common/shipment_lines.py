@@ -2,24 +2,25 @@
 
 import numpy as np
 
-from ttp._common.labels import printable
+from ttp._common.hints import PlanLike
+from ttp._common.labels import Labels, printable
 from ttp._common.types import COLS, ROWS, Ints
 from ttp._common.words import figure
-from ttp._solver.results.plan_fields import PlanFields, labels_of
 
 HEADINGS = ("source", "destination", "amount", "time")
 MOST_SHOWN = 60
 SHOWN_OF_MANY = 20
 
 
-def shown_shipments(plan: PlanFields) -> Ints:
+def shown_shipments(plan: PlanLike) -> Ints:
     """All shipments of a short plan, or the slowest of a long one."""
     if len(plan.rows) <= MOST_SHOWN:
         return np.arange(len(plan.rows))
     return np.argsort(plan.times, kind="stable")[::-1][:SHOWN_OF_MANY]
 
 
-def shipment_cells(plan: PlanFields, shipment: int) -> list[str]:
+def shipment_cells(plan: PlanLike, shipment: int) -> list[str]:
     ends = plan.rows[shipment], plan.cols[shipment]
-    names = [printable(str(labels_of(plan).label(side, ends[side]))) for side in (ROWS, COLS)]
+    labels = Labels(plan.row_labels, plan.col_labels)
+    names = [printable(str(labels.label(side, ends[side]))) for side in (ROWS, COLS)]
     return [*names, figure(plan.amounts[shipment]), figure(plan.times[shipment])]
