@@ -27,7 +27,7 @@ import ttp
 from ttp import _core
 from ttp._kernels.mincost import cost_solver
 from ttp._solver import choose as engines
-from ttp._solver.cheapest import arcs, generation
+from ttp._solver.cheapest import arcs, column_generation
 from ttp._solver.fastest import capacitated as limited
 from ttp._solver.fastest import working_set
 from ttp._solver.objectives.registry import TIEBREAKS
@@ -277,7 +277,7 @@ def main():
     # Small problems must take the paths that are meant for large ones.
     engines.MOST_HELD_CELLS, working_set.ROUTES_PER_PLACE, arcs.SHORT_LINE = 0, 2, 2
     arcs.ARCS_PER_NODE, arcs.ARCS_PER_SHORT_NODE, arcs.LIMITED_GAIN = 2, 0, 0
-    generation.FEWEST_SAMPLED = 2
+    column_generation.FEWEST_SAMPLED = 2
     engines.MOST_HELD_EFFORT, limited.FEWEST_TAKEN, limited.TAKEN_PER_PLACE = -1, 1, 0
     limited.TAKEN_PER_SHIPMENT = 0
     tally, last, started = Counter(), None, time.perf_counter()

@@ -30,8 +30,8 @@ def never_held(monkeypatch):
     monkeypatch.setattr("ttp._solver.fastest.working_set.ROUTES_PER_PLACE", 2)
     for name in ("FEW_ARCS", "ARCS_PER_NODE", "ARCS_PER_SHORT_NODE", "SHORT_LINE"):
         monkeypatch.setattr(f"ttp._solver.cheapest.arcs.{name}", 0)
-    monkeypatch.setattr("ttp._solver.cheapest.generation.FEWEST_SAMPLED", 2)
+    monkeypatch.setattr("ttp._solver.cheapest.column_generation.FEWEST_SAMPLED", 2)
     monkeypatch.setattr("ttp._solver.fastest.capacitated.FEWEST_TAKEN", 1)
     monkeypatch.setattr("ttp._solver.fastest.capacitated.TAKEN_PER_PLACE", 0)
     monkeypatch.setattr("ttp._solver.fastest.capacitated.TAKEN_PER_SHIPMENT", 0)
-    monkeypatch.setattr("ttp._solver.lexicographic.generation.FIRST_SAMPLE", 1)
+    monkeypatch.setattr("ttp._solver.lexicographic.route_generation.FIRST_SAMPLE", 1)

@@ -21,11 +21,11 @@ from ttp._kernels.bottleneck import cut_solver
 from ttp._kernels.clouds import line, point_solver, splitting
 from ttp._kernels.geometry import kdtree, metrics, ordering, priced_tree, queries
 from ttp._kernels.graph import dense_listing, dense_matrix, sorted_cells
-from ttp._kernels.lexicographic import levels, partings
-from ttp._kernels.in_place import bipartite, matcher, shipper, tiny
+from ttp._kernels.lexicographic import levels, price_order
+from ttp._kernels.in_place import bipartite, matcher, pseudoflow_rounds, tiny
 from ttp._kernels.mincost import cost_solver
 from ttp._kernels.pricing import candidates, sinkhorn
-from ttp._kernels.roads import contraction, dijkstra, road_graph, table_sweep
+from ttp._kernels.roads import contraction_hierarchy, dijkstra, road_graph, table_sweep
 from ttp._kernels.support import arrays
 from ttp._kernels.support import monitor as monitors
 
@@ -33,13 +33,14 @@ CutSolver, basic_plan = cut_solver.CutSolver, cut_solver.basic_plan
 CostSolver, exact_total = cost_solver.CostSolver, arrays.exact_total
 price_block, draw_from_block = candidates.price_block, candidates.draw_from_block
 cells_up_to, in_order_of_key = dense_listing.cells_up_to, sorted_cells.in_order_of_key
-lexicographic_plan, Sets, WordOrder = levels.lexicographic_plan, levels.Sets, partings.WordOrder
-Partings, PartingTree = partings.Partings, partings.PartingTree
+lexicographic_plan, Sets = levels.lexicographic_plan, levels.Sets
+PriceOrder, Divergences = price_order.PriceOrder, price_order.Divergences
+DivergenceTree, PseudoflowRounds = price_order.DivergenceTree, pseudoflow_rounds.PseudoflowRounds
 Bipartite, Ending, places_in = bipartite.Bipartite, bipartite.Ending, bipartite.places_in
 has_sorted_lines = bipartite.has_sorted_lines
-Matcher, match_dense, Shipper = matcher.Matcher, matcher.match_dense, shipper.Shipper
+Matcher, match_dense = matcher.Matcher, matcher.match_dense
 solve_tiny, PathSearch, RoadGraph = tiny.solve_tiny, dijkstra.PathSearch, road_graph.RoadGraph
-Contractor, TableSweep = contraction.Contractor, table_sweep.TableSweep
+Contractor, TableSweep = contraction_hierarchy.Contractor, table_sweep.TableSweep
 sinkhorn_weights = sinkhorn.sinkhorn_weights
 KdTree, METRICS, distances = kdtree.KdTree, metrics.METRICS, metrics.distances
 distance_at, moved_spread = metrics.distance_at, metrics.moved_spread

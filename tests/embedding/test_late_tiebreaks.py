@@ -6,7 +6,7 @@ import scipy.sparse as sp
 
 import ttp
 from ttp import _core
-from ttp._solver.cheapest.listed import Cheapest
+from ttp._solver.cheapest.min_cost_flow import Cheapest
 from ttp._solver.objectives.registry import OBJECTIVES
 
 

@@ -14,7 +14,7 @@ from oracles import fairest_by_lp, is_forest
 from problems import as_sparse, balanced_amounts, matrix_like, scattered, small, solved
 
 import ttp
-from ttp._solver.lexicographic import solve as lexicographic
+from ttp._solver.lexicographic import lexicographic_plan as lexicographic
 
 FAIREST = {"tiebreak": "lexicographic"}
 

@@ -13,7 +13,7 @@ from ttp import _core
 from ttp._common.types import Array, Ints, Shipments
 from ttp._solver import choose
 from ttp._solver.fastest.key_rule import INT64, key_rule, widened
-from ttp._solver.fastest.tiny import TinySolver
+from ttp._solver.fastest.tiny_matrix import TinySolver
 from ttp._solver.results.build import solution_of
 from ttp._solver.results.plans import Solution
 from ttp._solver.results.proofs import Certificate, Stats

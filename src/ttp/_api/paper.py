@@ -11,8 +11,8 @@ from ttp._api.supervise import Supervisor
 from ttp._common.errors import InputError
 from ttp._common.hints import AmountsLike, MissingRule, TimesLike
 from ttp._common.types import COLS, Ints
+from ttp._solver.paper.balanced_tableau import balanced_tableau
 from ttp._solver.paper.reference import PlainPaper
-from ttp._solver.paper.tableau import balanced_tableau
 from ttp._solver.problem.problem import Problem
 from ttp._solver.results.build import infeasible
 from ttp._solver.results.iteration import Iteration, iteration_of

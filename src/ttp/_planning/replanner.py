@@ -30,7 +30,7 @@ class Replanner:
         self.limit = problem.source.scale.limit
         self._kernel: _core.CutSolver | None = None
         self._growing: Solver | _core.CutSolver | None = None  # for `delivered_within`
-        if self.problem.source.is_held and min(problem.amounts.totals) > 0:
+        if self.problem.source.is_in_memory and min(problem.amounts.totals) > 0:
             self._kernel = kernel_for(self.problem, self.limit, self._unreported())
         self._is_shared = self._kernel is not None and problem.limits is None
 

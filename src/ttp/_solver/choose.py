@@ -12,13 +12,13 @@ import numpy as np
 from ttp._common.memory import usable_bytes
 from ttp._common.types import COLS, ROWS, Array
 from ttp._solver.fastest.capacitated import LimitedSolver
-from ttp._solver.fastest.in_memory import HeldSolver
+from ttp._solver.fastest.in_memory import PushRelabelSolver
 from ttp._solver.fastest.point_index import CloudSolver
 from ttp._solver.fastest.pooled import PooledSolver
 from ttp._solver.fastest.road_search import NEARBY_SWEEPS, RoadSolver, sweeps_to_serve
 from ttp._solver.fastest.solver import Solver
 from ttp._solver.fastest.sparse_flows import MatchingSolver, PseudoflowSolver
-from ttp._solver.fastest.tiny import TinySolver
+from ttp._solver.fastest.tiny_matrix import TinySolver
 from ttp._solver.fastest.working_set import WorkingSetSolver
 from ttp._solver.paper.compiled import CompiledPaper
 from ttp._solver.paper.reference import PlainPaper
@@ -54,7 +54,7 @@ MOST_BITMAP_CELLS = 1 << 32  # their two bitmaps take 1 GiB
 MOST_REORDERED_CELLS = 1 << 20  # copying a larger matrix would take longer than solving it
 
 NAMED: dict[str, type[Solver]] = {
-    kind.engine: kind for kind in (CompiledPaper, PlainPaper, HeldSolver)
+    kind.engine: kind for kind in (CompiledPaper, PlainPaper, PushRelabelSolver)
 }
 
 
@@ -64,17 +64,23 @@ def solver_for(problem: Problem, run: Run, method: str = "cut") -> Solver:
     if method != "cut":
         return NAMED[method](problem, run)
     if min(amounts.totals) == 0:
-        return HeldSolver(problem, run)
+        return PushRelabelSolver(problem, run)
     if problem.limits is not None:
         is_small = math.prod(problem.shape) <= MOST_HELD_CELLS and not isinstance(source, Roads)
-        is_listed = source.is_held or is_small
-        return HeldSolver(problem, run) if is_listed else LimitedSolver(problem, run, solver_for)
+        is_listed = source.is_in_memory or is_small
+        return (
+            PushRelabelSolver(problem, run)
+            if is_listed
+            else LimitedSolver(problem, run, solver_for)
+        )
     if isinstance(source, Sparse):
         kind = MatchingSolver if _is_matching(amounts) else PseudoflowSolver
         return kind(problem, run, MOST_ROUNDS)
     if isinstance(source, Dense):
         serves_all = amounts.needy == COLS and amounts.target == amounts.totals[COLS]
-        return (TinySolver if serves_all and is_tiny(*source.shape) else HeldSolver)(problem, run)
+        return (TinySolver if serves_all and is_tiny(*source.shape) else PushRelabelSolver)(
+            problem, run
+        )
     if isinstance(source, Cloud):
         return CloudSolver(problem, run, source)
     if isinstance(source, Roads):
@@ -130,7 +136,7 @@ def held_to_replan(problem: Problem) -> Problem:
     """For very many solves, times that are worked out become a matrix, if that fits."""
     source, cells = problem.source, math.prod(problem.shape)
     is_dear = isinstance(source, Roads) and source.effort > MOST_REPLANNED_EFFORT
-    if source.is_held or is_dear or not 0 < cells <= MOST_REPLANNED_CELLS or not _fit(cells):
+    if source.is_in_memory or is_dear or not 0 < cells <= MOST_REPLANNED_CELLS or not _fit(cells):
         return problem
     return problem.with_source(_held(source))
 

@@ -15,8 +15,8 @@ from ttp._kernels.in_place.greedy cimport (
 )
 from ttp._kernels.in_place.hall_bounds cimport HallBounds
 from ttp._kernels.in_place.open_graph cimport OpenGraph
-from ttp._kernels.in_place.phases cimport Phases
-from ttp._kernels.in_place.short_lines cimport ShortLines
+from ttp._kernels.in_place.matching_phases cimport MatchingPhases
+from ttp._kernels.in_place.fastest_cells cimport FastestCells
 from ttp._kernels.in_place.widest_paths cimport WidestPaths
 from ttp._kernels.support.arena cimport Arena
 from ttp._kernels.support.arrays cimport address_of, new_integers, plan_from
@@ -63,7 +63,7 @@ cdef class Matcher(Arena):
             self.graph.threshold = threshold
             match_known_pairs(self.graph, before)
             match_scarcest(self.graph)
-        cdef Phases phases = Phases(OpenGraph(self.graph), 0)
+        cdef MatchingPhases phases = MatchingPhases(OpenGraph(self.graph), 0)
         with nogil:
             if phases.maximize():
                 phases.assign_levels()
@@ -91,7 +91,7 @@ cdef class Matcher(Arena):
         cdef int64_t* lines
         cdef int64_t* mates
         pairs = new_integers(shape, &lines), new_integers(shape, &mates)
-        cdef ShortLines short_lines = ShortLines(height, width) if width >= LONG_LINE else None
+        cdef FastestCells fastest_cells = FastestCells(height, width) if width >= LONG_LINE else None
         cdef Py_ssize_t done = 0, count = pairs[0].size
         cdef int ending
         with nogil:
@@ -103,10 +103,10 @@ cdef class Matcher(Arena):
                 self.graph.read(whole)
                 if not self.graph.has_valid_values():
                     break
-                if short_lines is not None:
-                    self.graph.read(short_lines.of(whole.values, self.graph.rule))
+                if fastest_cells is not None:
+                    self.graph.read(fastest_cells.of(whole.values, self.graph.rule))
                 ending = self.match_small()
-                if short_lines is not None and ending == Ending.INFEASIBLE:
+                if fastest_cells is not None and ending == Ending.INFEASIBLE:
                     self.graph.read(whole)
                     ending = self.match_small()
                 if ending != Ending.SOLVED:
@@ -191,7 +191,7 @@ cdef class Matcher(Arena):
 
     cdef bint maximize_or_raise(self) except -1 with gil:
         """Make the matching a maximum one. If that is not full, raise the threshold."""
-        cdef Phases phases = Phases(OpenGraph(self.graph), self.side)
+        cdef MatchingPhases phases = MatchingPhases(OpenGraph(self.graph), self.side)
         with nogil:
             if phases.maximize():
                 return True

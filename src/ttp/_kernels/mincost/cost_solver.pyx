@@ -14,13 +14,13 @@ from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
 from ttp._kernels.mincost.arc_lists cimport MOST_PRICE, ArcLists
-from ttp._kernels.mincost.arcs cimport ArcArrays
+from ttp._kernels.mincost.arc_arrays cimport ArcArrays
 from ttp._kernels.mincost.auction cimport Auction
 from ttp._kernels.mincost.cost_scaling cimport CostScaling
 from ttp._kernels.mincost.depot_flow cimport DepotFlow
 from ttp._kernels.mincost.depot_network cimport DepotNetwork
 from ttp._kernels.mincost.network_simplex cimport CostArc, NetworkSimplex, reduced_cost
-from ttp._kernels.mincost.sifting cimport Sifting
+from ttp._kernels.mincost.simplex_sifting cimport Sifting
 from ttp._kernels.mincost.sweeps cimport Sweeps
 from ttp._kernels.support.arrays cimport address_of, plan_arrays
 from ttp._kernels.support.monitor cimport Monitor, spend

@@ -1,6 +1,6 @@
 from libc.stdint cimport int8_t, int64_t
 
-from ttp._kernels.mincost.arcs cimport ArcArrays
+from ttp._kernels.mincost.arc_arrays cimport ArcArrays
 from ttp._kernels.support.arena cimport Arena
 from ttp._kernels.support.monitor cimport Monitor
 from ttp._kernels.support.shipment_list cimport ShipmentList

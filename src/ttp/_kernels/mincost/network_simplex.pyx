@@ -10,7 +10,7 @@ of the network simplex method", Mathematical Programming Study 26 (1986).
 cimport cython
 from libc.math cimport sqrt
 
-from ttp._kernels.mincost.arcs cimport limit_of
+from ttp._kernels.mincost.arc_arrays cimport limit_of
 from ttp._kernels.support.monitor cimport spend
 from ttp._kernels.support.types cimport NONE, Shipment, long_side_of
 from ttp._kernels.tree.basis cimport Branch, Edge, residual

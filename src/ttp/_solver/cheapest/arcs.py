@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ttp._common.types import COLS, INT64_MAX, ROWS, Array, Cells, Ints, Shipments
-from ttp._solver.paper.tableau import spare_cells
+from ttp._solver.paper.balanced_tableau import spare_cells
 from ttp._solver.problem.capacities import Capacities
 from ttp._solver.problem.problem import Problem
 from ttp._solver.problem.route_costs import RouteCosts
@@ -118,7 +118,7 @@ def few_routes(problem: Problem, key: int, shipments: int = 0) -> Cells | None:
     most = max(FEW_ARCS, ARCS_PER_NODE * sum(shape) + ARCS_PER_SHORT_NODE * min(shape))
     if problem.limits is not None:
         most = LIMITED_GAIN * max(most, ARCS_PER_NODE * shipments)
-    if source.is_held:
+    if source.is_in_memory:
         most = max(most, MOST_HELD_ARCS, cells // CELLS_PER_ARC)
     elif source.has_index:
         if cells > most and source.expected_routes(key) > most:

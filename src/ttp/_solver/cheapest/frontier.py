@@ -12,11 +12,11 @@ import numpy as np
 from ttp import _core
 from ttp._common.types import COLS, ROWS, Cells, Shipments
 from ttp._solver.cheapest.arcs import FeasibleFlow, are_few, few_routes, lay_arcs
-from ttp._solver.cheapest.efficient import Point, falling, fastest_as_cheap
-from ttp._solver.cheapest.exact import is_proven
-from ttp._solver.cheapest.linear import cheapest_plan
+from ttp._solver.cheapest.cheapest_plan import cheapest_plan
+from ttp._solver.cheapest.iterative_refinement import is_proven
+from ttp._solver.cheapest.parametric_frontier import ParametricFrontier, times_between
+from ttp._solver.cheapest.pareto_points import Point, falling, fastest_as_cheap
 from ttp._solver.cheapest.pricing import routes_below
-from ttp._solver.cheapest.walk import Walk, times_between
 from ttp._solver.duality import Duals, price_margin
 from ttp._solver.problem.problem import Problem
 from ttp._solver.problem.route_costs import RouteCosts
@@ -43,13 +43,15 @@ def frontier_points(
             for point in frontier_points(pooled, run, objective, fastest, most)
         ]
     if are_few(problem):
-        return Walk(problem, run, objective, fastest).points(most)
+        return ParametricFrontier(problem, run, objective, fastest).points(most)
     jumps = Jumps(problem, run, objective, fastest)
     if most == 1 or (last := jumps.last()) is jumps.first:
         return [jumps.first]
     if most is None or (most > MOST_JUMPS and few_routes(problem, last.key) is not None):
         try:
-            return Walk(problem, run, objective.within(last.key), fastest).points(most)
+            return ParametricFrontier(problem, run, objective.within(last.key), fastest).points(
+                most
+            )
         except TooManyRoutes as error:
             if most is None:
                 raise error.advising_max_points() from None

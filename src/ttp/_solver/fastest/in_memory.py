@@ -9,7 +9,7 @@ from ttp._solver.run import Run, vector_path
 from ttp._solver.times.dense import Dense
 
 
-class HeldSolver(Solver):
+class PushRelabelSolver(Solver):
     """It takes any problem, so engines that may give up are its subclasses."""
 
     engine = "push_relabel"
@@ -40,7 +40,7 @@ class HeldSolver(Solver):
         return kernel
 
     def _hand_over(self) -> None:
-        self.run.engine = f"{self.engine}+{HeldSolver.engine}"
+        self.run.engine = f"{self.engine}+{PushRelabelSolver.engine}"
 
 
 def kernel_for(problem: Problem, key: int, run: Run) -> "_core.CutSolver":

@@ -15,8 +15,8 @@ import numpy as np
 
 from ttp import _core
 from ttp._common.types import COLS, Ints, Shipments
+from ttp._solver.fastest.cluster_hierarchy import ClusterHierarchy, Layer
 from ttp._solver.fastest.first_bounds import Refutation
-from ttp._solver.fastest.pyramid import Layer, Pyramid
 from ttp._solver.fastest.solver import Cut, Solver
 from ttp._solver.problem.problem import Problem
 from ttp._solver.run import Run
@@ -47,8 +47,8 @@ class CloudSolver(Solver):
         self.cloud, units, self.target = cloud, problem.amounts.units, problem.amounts.target
         sender = _core.choose_sender(*units)
         self.sides = sender, 1 - sender
-        self.pyramids = run.side_by_side(
-            self.sides, lambda side, monitor: Pyramid(cloud, side, units[side], monitor)
+        self.hierarchies = run.side_by_side(
+            self.sides, lambda side, monitor: ClusterHierarchy(cloud, side, units[side], monitor)
         )
         self._go_to_coarsest()
 
@@ -60,7 +60,7 @@ class CloudSolver(Solver):
             for _ in self._finer_layers():
                 self._settle()
         self.flow, (end, points) = None, self.cut  # `plan` has taken the flow's place
-        key, nodes = self.run.monitor.achieved - 1, self.pyramids[end].holders(points)
+        key, nodes = self.run.monitor.achieved - 1, self.hierarchies[end].holders(points)
         return Refutation(key, self.sides[end], nodes).as_cut(self.problem)
 
     def _maximize(self, key: int) -> Ints:
@@ -73,7 +73,7 @@ class CloudSolver(Solver):
             self._go_to_finest()
             self._fill(threshold)
         end = self.sides.index(COLS)
-        return self.pyramids[end].holders(self.kernel.reach(end))
+        return self.hierarchies[end].holders(self.kernel.reach(end))
 
     def _holds_back(self) -> bool:
         return self.target < min(self.problem.amounts.totals)
@@ -87,7 +87,7 @@ class CloudSolver(Solver):
 
     def _finer_layers(self) -> Iterator[None]:
         """Stop at each pair of layers that is to be solved, with the plan split to fit."""
-        sizes = [max(len(pyramid.firsts) for pyramid in self.pyramids)]
+        sizes = [max(len(hierarchy.firsts) for hierarchy in self.hierarchies)]
         while sizes[-1] >= GROWTH * FEWEST_CLUSTERS:
             sizes.append(-(-sizes[-1] // GROWTH))
         for size in reversed(sizes):
@@ -100,7 +100,7 @@ class CloudSolver(Solver):
 
     def _finer_size(self, end: int) -> float:
         depth = self.depths[end]
-        return len(self.pyramids[end].layers[depth - 1].units) if depth else math.inf
+        return len(self.hierarchies[end].layers[depth - 1].units) if depth else math.inf
 
     def _split(self, end: int) -> None:
         self.depths[end] -= 1
@@ -118,15 +118,15 @@ class CloudSolver(Solver):
         )
 
     def _layer(self, end: int) -> Layer:
-        return self.pyramids[end].layers[self.depths[end]]
+        return self.hierarchies[end].layers[self.depths[end]]
 
     def _go_to_coarsest(self) -> None:
         """Where each side is one cluster, and nothing is known."""
         self.prepared: list[int] = []  # the depths that the kernel is for
-        self.depths = [len(pyramid.layers) - 1 for pyramid in self.pyramids]
+        self.depths = [len(hierarchy.layers) - 1 for hierarchy in self.hierarchies]
         self.plan = Shipments(*np.array([[0], [0], [min(self.problem.amounts.totals)]]))
         self.low, self.high = 0.0, math.inf  # the current layers' optimum lies between these
-        self.cut = RECEIVERS, np.arange(len(self.pyramids[RECEIVERS].firsts))  # proves `low`
+        self.cut = RECEIVERS, np.arange(len(self.hierarchies[RECEIVERS].firsts))  # proves `low`
 
     def _go_to_finest(self) -> None:
         self.depths = [0, 0]
@@ -280,10 +280,12 @@ class CloudSolver(Solver):
             self.run.monitor.announce()
 
     def _between_points(self, plan: Shipments) -> Shipments:
-        senders, receivers = (self.pyramids[end].pool_of[plan[self.sides[end]]] for end in (0, 1))
+        senders, receivers = (
+            self.hierarchies[end].pool_of[plan[self.sides[end]]] for end in (0, 1)
+        )
         return Shipments(senders, receivers, plan.units).pick((senders >= 0) & (receivers >= 0))
 
     def _between_nodes(self, plan: Shipments) -> Shipments:
-        for end, pyramid in enumerate(self.pyramids):
-            plan = pyramid.share_out(plan, end)
+        for end, hierarchy in enumerate(self.hierarchies):
+            plan = hierarchy.share_out(plan, end)
         return Shipments(plan[self.sides[0]], plan[self.sides[1]], plan.units)

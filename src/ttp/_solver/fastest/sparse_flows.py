@@ -2,7 +2,7 @@
 
 from ttp import _core
 from ttp._common.types import ROWS, Ints, Shipments
-from ttp._solver.fastest.in_memory import HeldSolver
+from ttp._solver.fastest.in_memory import PushRelabelSolver
 from ttp._solver.fastest.key_rule import with_rule
 from ttp._solver.fastest.solver import Cut
 from ttp._solver.problem.problem import Problem
@@ -10,7 +10,7 @@ from ttp._solver.run import Run
 from ttp._solver.times.sparse import Sparse
 
 
-class PseudoflowSolver(HeldSolver):
+class PseudoflowSolver(PushRelabelSolver):
     """The threshold only rises. If it still does after so many rounds, the flow is handed over."""
 
     engine = "pseudoflow"
@@ -44,8 +44,8 @@ class PseudoflowSolver(HeldSolver):
         self._hand_over()
         return super()._maximize(key)
 
-    def _sparse_kernel(self, target: int, sender: int) -> "_core.Shipper | _core.Matcher":
-        return _core.Shipper(self._graph(), self.problem.amounts.units, target, sender)
+    def _sparse_kernel(self, target: int, sender: int) -> "_core.PseudoflowRounds | _core.Matcher":
+        return _core.PseudoflowRounds(self._graph(), self.problem.amounts.units, target, sender)
 
     def _graph(self) -> "_core.Bipartite":
         source = self.problem.source

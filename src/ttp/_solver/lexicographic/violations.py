@@ -1,6 +1,6 @@
 """Find routes that may break a lexicographic proof which was made on only some of them.
 
-The rule is in _kernels/lexicographic/partings.pyx. A dormant customer's word is its home's, and
+The rule is in _kernels/lexicographic/price_order.pyx. A dormant customer's word is its home's, and
 then the lowest of those that have not parted from it by the time of its own route.
 """
 
@@ -11,8 +11,8 @@ import numpy as np
 from ttp import _core
 from ttp._common.types import COLS, ROWS, Cells, Flags, Floats, Ints, flags_for
 from ttp._solver.cheapest.pricing import routes_in, sides_to_price
-from ttp._solver.lexicographic.dormant import Dormant
-from ttp._solver.lexicographic.levels import StepsOfProof
+from ttp._solver.lexicographic.dormant_customers import DormantCustomers
+from ttp._solver.lexicographic.levelled_arcs import StepsOfProof
 from ttp._solver.times.candidate_list import CandidateList
 from ttp._solver.times.point_clouds import Cloud
 from ttp._solver.times.source import Source
@@ -21,8 +21,10 @@ SLOTS = 4
 ABOVE_ZERO = float(np.finfo(np.float64).tiny)
 
 
-class Misfits:
-    def __init__(self, source: Source, key: int, dormant: Dormant, proof: StepsOfProof) -> None:
+class Violations:
+    def __init__(
+        self, source: Source, key: int, dormant: DormantCustomers, proof: StepsOfProof
+    ) -> None:
         self.source, self.key, self.dormant = source, key, dormant
         self.nodes = [np.arange(size) for size in source.shape]  # as the proof numbers them
         self.nodes[dormant.side] = dormant.awake
@@ -33,7 +35,7 @@ class Misfits:
         entries = np.concatenate([sources, sinks])
         entries = entries[np.argsort(entries[:, 0], kind="stable")].T.copy()
         times = self._times_of(proof.routes.keys)
-        self.order = _core.WordOrder(rows + cols, tuple(entries), times, source.run.monitor)
+        self.order = _core.PriceOrder(rows + cols, tuple(entries), times, source.run.monitor)
 
     def find(self, known: Cells, stride: int) -> tuple[Cells, Ints]:
         """Some routes that are not known, and the dormant customers that they call for.
@@ -45,12 +47,12 @@ class Misfits:
         asleep = np.flatnonzero(is_asleep[::stride]) * stride
         homes, times = dormant.homes[asleep], self._times_of(dormant.keys[asleep])
         times[homes < 0] = -np.inf
-        searches = {each: self._partings(each) for each in sides_to_price(self.source.shape)}
-        ranks, partings = searches[side]
-        partings.place(asleep, partings.lowest_unparted(ranks[homes], times), times)
-        stirred = asleep[:0]
+        searches = {each: self._divergences(each) for each in sides_to_price(self.source.shape)}
+        ranks, divergences = searches[side]
+        divergences.place(asleep, divergences.lowest_alike(ranks[homes], times), times)
+        woken = asleep[:0]
         if dormant.first.spares[side]:
-            stirred = asleep[(partings.block(asleep, ranks[-1:])[:, 0] > -np.inf) & (homes >= 0)]
+            woken = asleep[(divergences.block(asleep, ranks[-1:])[:, 0] > -np.inf) & (homes >= 0)]
         is_asked = [np.ones(size, bool) for size in self.source.shape]
         is_asked[side] = ~is_asleep | flags_for(asleep, len(is_asleep))
         while True:
@@ -61,19 +63,19 @@ class Misfits:
             is_own = is_asleep[routes[side]] & (dormant.homes[routes[side]] == routes[1 - side])
             routes = routes.pick(~is_own)
             if len(routes.keys) or not is_full:
-                called = flags_for(np.concatenate([stirred, routes[side]]), len(is_asleep))
+                called = flags_for(np.concatenate([woken, routes[side]]), len(is_asleep))
                 return routes, np.flatnonzero(called & is_asleep)
             slots *= 4
 
     def _times_of(self, keys: Ints) -> Floats:
         return np.array(self.source.scale.working_of(keys.clip(0)), np.float64)
 
-    def _partings(self, side: int) -> tuple[Floats, "_core.Partings"]:
+    def _divergences(self, side: int) -> tuple[Floats, "_core.Divergences"]:
         """The ranks of the other side's nodes, spare last, and when this side's part from them."""
         order, sizes = self.order, [len(each) for each in self.nodes]
-        nodes, times = order.nodes, np.append(order.partings[1:], -np.inf)  # each from the next
+        nodes, times = order.nodes, np.append(order.divergences[1:], -np.inf)  # each from the next
         if side == ROWS:  # a row is at risk from the columns below it
-            nodes, times = nodes[::-1], order.partings[::-1]
+            nodes, times = nodes[::-1], order.divergences[::-1]
         is_other = (nodes > sizes[ROWS]) == (side == ROWS)
         nodes = np.where(nodes > sizes[ROWS], nodes - sizes[ROWS] - 1, nodes)
         ranks, next_ranks = np.empty(sizes[1 - side] + 1), np.cumsum(is_other)
@@ -82,23 +84,28 @@ class Misfits:
         keyed = (-next_ranks).astype(np.complex128)
         keyed.imag = times
         to_next = np.maximum.accumulate(keyed[::-1])[::-1].imag
-        partings = _core.Partings(self.source.shape[side], to_next[is_other])
+        divergences = _core.Divergences(self.source.shape[side], to_next[is_other])
         own = np.flatnonzero(~is_other & (nodes < sizes[side]))
-        partings.place(self.nodes[side][nodes[own]], next_ranks[own], to_next[own])
-        return ranks, partings
+        divergences.place(self.nodes[side][nodes[own]], next_ranks[own], to_next[own])
+        return ranks, divergences
 
     def _suspects(
-        self, side: int, is_asked: Flags, ranks: Floats, partings: "_core.Partings", slots: int
+        self,
+        side: int,
+        is_asked: Flags,
+        ranks: Floats,
+        divergences: "_core.Divergences",
+        slots: int,
     ) -> CandidateList:
         source, found = self.source, CandidateList(side, len(is_asked), slots)
         if isinstance(source, Cloud):
-            priced = partial(_core.PartingTree, ranks=ranks, partings=partings)
+            priced = partial(_core.DivergenceTree, ranks=ranks, divergences=divergences)
             source.best_partners(found, priced, np.where(is_asked, ABOVE_ZERO, -np.inf), self.key)
             return found
         rows, cols = (np.flatnonzero(is_asked) if each == side else None for each in (ROWS, COLS))
         for block in source.polled(source.blocks(rows, cols)):
             own, partners = block[side].ravel(), block[1 - side].ravel()
             times = np.where(source.scale.within(block.times, self.key), block.times, np.inf)
-            scores = (times if side == ROWS else times.T) - partings.block(own, ranks[partners])
+            scores = (times if side == ROWS else times.T) - divergences.block(own, ranks[partners])
             found.keep_lowest(own, partners, np.where(scores <= 0, scores, np.inf))
         return found

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ttp._common.types import Ints, Shipments
-from ttp._solver.lexicographic.solve import lexicographic_plan
+from ttp._solver.lexicographic.lexicographic_plan import lexicographic_plan
 from ttp._solver.objectives.objective import Objective
 from ttp._solver.results.build import plan_fields
 from ttp._solver.results.plans import Plan

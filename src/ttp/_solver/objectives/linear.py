@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ttp._common.types import Array, Ints, Shipments
-from ttp._solver.cheapest.linear import cheapest_plan
+from ttp._solver.cheapest.cheapest_plan import cheapest_plan
 from ttp._solver.objectives.objective import Objective
 from ttp._solver.problem.route_costs import RouteCosts
 from ttp._solver.results.build import plan_fields

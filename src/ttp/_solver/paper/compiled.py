@@ -3,7 +3,7 @@
 from ttp import _core
 from ttp._common.types import Shipments
 from ttp._solver.fastest.solver import Cut
-from ttp._solver.paper.tableau import PaperSolver, balanced_tableau, real_shipments
+from ttp._solver.paper.balanced_tableau import PaperSolver, balanced_tableau, real_shipments
 
 Pivot = tuple[tuple[int, int], int, tuple[int, int]]  # entering cell, units moved, leaving cell
 

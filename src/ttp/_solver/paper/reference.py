@@ -7,13 +7,13 @@ import numpy as np
 
 from ttp._common.types import Shipments, flags_for
 from ttp._solver.fastest.solver import Cut
-from ttp._solver.paper.steps import Step, steps
-from ttp._solver.paper.tableau import (
+from ttp._solver.paper.balanced_tableau import (
     BalancedTableau,
     PaperSolver,
     balanced_tableau,
     real_shipments,
 )
+from ttp._solver.paper.steps import Step, steps
 
 
 class PlainPaper(PaperSolver):

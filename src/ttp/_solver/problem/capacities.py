@@ -48,7 +48,7 @@ def _checked_blocks(given: CellValues, source: Source) -> Iterator[tuple[Block, 
 def _blocks_with_limits(given: CellValues, source: Source) -> Iterator[Block]:
     """Times that are worked out are read only where a limit is given, and could be wrong."""
     entries, stored, cells = given.entries, given.stored, math.prod(source.shape)
-    if source.is_held or cells == 0:
+    if source.is_in_memory or cells == 0:
         return source.blocks()
     if entries is not None and len(stored) * CELLS_PER_LOOKUP < cells:
         return iter([Block(entries.rows, entries.cols, source.at(entries.rows, entries.cols))])

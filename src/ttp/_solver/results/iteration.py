@@ -11,8 +11,8 @@ from ttp._common.export import exported
 from ttp._common.labels import printable
 from ttp._common.types import BELOW_ALL, COLS, ROWS, Array
 from ttp._common.words import figure
+from ttp._solver.paper.balanced_tableau import BalancedTableau
 from ttp._solver.paper.steps import RowCol, Step
-from ttp._solver.paper.tableau import BalancedTableau
 from ttp._solver.problem.problem import Problem
 
 LEGEND = "[x] basic, with its amount   * bottleneck   x in Π   ? in Ψ   > enters"

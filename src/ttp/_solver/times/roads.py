@@ -24,7 +24,7 @@ TABLED_CELL, TABLED_PLACE = 0.5, 25
 
 class Roads(Source):
     most_listed = 1 << 27
-    is_held = False
+    is_in_memory = False
     skips_slow_cells = True
 
     def __init__(

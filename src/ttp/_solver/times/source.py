@@ -58,7 +58,7 @@ class Source(ABC):
     """
 
     most_listed = MOST_LISTED_CELLS
-    is_held = True  # its times are in memory, so passes over them are cheap
+    is_in_memory = True  # its times are in memory, so passes over them are cheap
     reads_parts = True  # some rows and columns cost only their share of a pass
     skips_slow_cells = False  # `blocks_within` reads less than all, and there is a `part`
     has_index = False  # it can price routes by their times without reading every cell
@@ -160,7 +160,7 @@ class Source(ABC):
         if math.prod(self.shape) <= ALWAYS_LISTED:
             return self.cells(key)
         most = self.room_for_routes(bytes_each)
-        can_judge = not self.is_held and self.reads_parts and math.prod(self.shape) > most
+        can_judge = not self.is_in_memory and self.reads_parts and math.prod(self.shape) > most
         if can_judge and self.expected_routes(key) > SAMPLING_ERROR * most:
             raise TooManyRoutes.over(most)
         return self.cells(key, most)

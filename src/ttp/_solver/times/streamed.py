@@ -18,7 +18,7 @@ WIDEST_BLOCK = 4096  # squarish blocks have the fewest lines to report on
 
 class Streamed(Source):
     most_listed = 1 << 26
-    is_held = False
+    is_in_memory = False
 
     def __init__(self, shape: tuple[int, int], scale: Scale, rules: Rules) -> None:
         super().__init__(shape, scale, rules)

@@ -11,14 +11,14 @@ import numpy as np
 
 from ttp._common.types import BELOW_ALL, COLS, Array, Cells, Ints, Shipments, stretches
 from ttp._solver.cheapest.arcs import FeasibleFlow
-from ttp._solver.lexicographic.levels import StepsOfProof
+from ttp._solver.lexicographic.levelled_arcs import StepsOfProof
 from ttp._solver.times.scale import keys_of
 from ttp._solver.times.source import Source
 
 RouteList = TypeVar("RouteList", Cells, Shipments)
 
 
-class Dormant:
+class DormantCustomers:
     """The customers are the nodes of `side`. Those awake are numbered in the order they woke."""
 
     def __init__(self, source: Source, flow: FeasibleFlow, side: int) -> None:

@@ -4,7 +4,7 @@ from ttp._kernels.support.monitor cimport Monitor
 from ttp._kernels.support.types cimport Index
 
 
-cdef class Phases(Arena):
+cdef class MatchingPhases(Arena):
     cdef OpenGraph graph
     cdef Monitor monitor
     cdef int side  # the seekers'

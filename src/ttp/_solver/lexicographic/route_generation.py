@@ -10,11 +10,16 @@ import numpy as np
 from ttp import _core
 from ttp._common.types import COLS, ROWS, Array, Cells, Flags, Shipments
 from ttp._solver.cheapest.arcs import FeasibleFlow, costs_of, lay_arcs
-from ttp._solver.cheapest.generation import ROUGH_SHARE, SAMPLE_STEP, generate, start_generation
+from ttp._solver.cheapest.column_generation import (
+    ROUGH_SHARE,
+    SAMPLE_STEP,
+    generate,
+    start_generation,
+)
 from ttp._solver.cheapest.pricing import PricePair, Pricing, sides_to_price
-from ttp._solver.lexicographic.dormant import Dormant
-from ttp._solver.lexicographic.levels import LevelledArcs, StepsOfProof
-from ttp._solver.lexicographic.violations import Misfits
+from ttp._solver.lexicographic.dormant_customers import DormantCustomers
+from ttp._solver.lexicographic.levelled_arcs import LevelledArcs, StepsOfProof
+from ttp._solver.lexicographic.violations import Violations
 from ttp._solver.problem.problem import Problem
 from ttp._solver.problem.route_costs import RouteCosts
 from ttp._solver.run import Run
@@ -45,7 +50,7 @@ def on_some_routes(problem: Problem, run: Run, plan: Shipments) -> tuple[Shipmen
     steep = SteepCosts(source.scale, int(keys_of(source.at(plan.rows, plan.cols)).max()))
     plan, prices, routes = _steep_start(problem, run, steep, plan)
     sides, stride = sides_to_price(shape), 1
-    dormant = Dormant(source, FeasibleFlow.of(problem, plan), sides[0])
+    dormant = DormantCustomers(source, FeasibleFlow.of(problem, plan), sides[0])
     if len(sides) == 1:
         routes = dormant.wake(np.union1d(dormant.without_one_home(), plan[sides[0]][:1]))
         while max(shape) > stride * SAMPLE_STEP * FIRST_SAMPLE * min(shape):
@@ -56,14 +61,14 @@ def on_some_routes(problem: Problem, run: Run, plan: Shipments) -> tuple[Shipmen
     while True:
         routes = Cells(*_core.in_order_of_key(routes, run.monitor))
         proof = _solve_awake(run, dormant, routes, steep, prices)
-        misfits = Misfits(source, steep.key, dormant, proof)
-        more, stirred = misfits.find(routes, stride)
-        while stride > 1 and len(stirred) * ROUGH_SHARE <= len(dormant.awake):
+        violations = Violations(source, steep.key, dormant, proof)
+        more, woken = violations.find(routes, stride)
+        while stride > 1 and len(woken) * ROUGH_SHARE <= len(dormant.awake):
             stride //= SAMPLE_STEP
-            more, stirred = misfits.find(routes, stride)
-        if len(more.keys) == len(stirred) == 0:
+            more, woken = violations.find(routes, stride)
+        if len(more.keys) == len(woken) == 0:
             return dormant.whole_plan(), dormant.whole_proof(proof)
-        routes = Cells.joined([routes, dormant.wake(stirred), _with_keys(source, more)])
+        routes = Cells.joined([routes, dormant.wake(woken), _with_keys(source, more)])
 
 
 def _steep_start(
@@ -80,7 +85,7 @@ def _steep_start(
 
 
 def _solve_awake(
-    run: Run, dormant: Dormant, routes: Cells, steep: SteepCosts, prices: PricePair
+    run: Run, dormant: DormantCustomers, routes: Cells, steep: SteepCosts, prices: PricePair
 ) -> StepsOfProof:
     """The proof is in the numbering of those awake."""
     laid = lay_arcs(dormant.awake_flow(), dormant.renumbered(routes))

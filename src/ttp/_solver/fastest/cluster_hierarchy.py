@@ -25,7 +25,7 @@ class Layer(NamedTuple):
         return Layer(points, units)
 
 
-class Pyramid(Pools):
+class ClusterHierarchy(Pools):
     """Layer 0 has each distinct point that has an amount, and the last layer just one cluster."""
 
     def __init__(self, cloud: Cloud, side: int, units: Ints, monitor: "_core.Monitor") -> None:

@@ -14,7 +14,7 @@ import numpy as np
 
 from ttp._common.types import COLS, ROWS, Array, Cells, Ints, Shipments, offsets_of
 from ttp._solver.cheapest.arcs import FeasibleFlow, costs_of, lay_arcs, with_room
-from ttp._solver.cheapest.listed import Cheapest, is_far
+from ttp._solver.cheapest.min_cost_flow import Cheapest, is_far
 from ttp._solver.cheapest.pricing import (
     PricePair,
     Pricing,

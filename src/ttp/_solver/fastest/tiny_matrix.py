@@ -2,13 +2,13 @@
 
 from ttp import _core
 from ttp._common.types import Ints, Shipments
-from ttp._solver.fastest.in_memory import HeldSolver
+from ttp._solver.fastest.in_memory import PushRelabelSolver
 from ttp._solver.fastest.key_rule import with_rule
 from ttp._solver.fastest.solver import Cut
 from ttp._solver.times.dense import Dense
 
 
-class TinySolver(HeldSolver):
+class TinySolver(PushRelabelSolver):
     """The search ignores a start, as it takes less time than reading one."""
 
     engine = "tiny"
@@ -28,5 +28,5 @@ class TinySolver(HeldSolver):
         return Cut(sinks, sources)
 
     def _maximize(self, key: int) -> Ints:
-        self.run.engine = HeldSolver.engine
+        self.run.engine = PushRelabelSolver.engine
         return super()._maximize(key)

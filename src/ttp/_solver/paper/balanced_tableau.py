@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ttp._common.types import BELOW_ALL, COLS, Cells, Flags, Ints, Shipments, offsets_of
-from ttp._solver.fastest.in_memory import HeldSolver
+from ttp._solver.fastest.in_memory import PushRelabelSolver
 from ttp._solver.fastest.solver import Cut
 from ttp._solver.problem.problem import Problem
 
@@ -57,7 +57,7 @@ def real_shipments(problem: Problem, basis: Shipments) -> Shipments:
     return basis.pick((basis.units > 0) & (basis.rows < rows) & (basis.cols < cols))
 
 
-class PaperSolver(HeldSolver):
+class PaperSolver(PushRelabelSolver):
     """The paper has no way to deliver the most within a time, so that is left to push-relabel."""
 
     def _holds_back(self) -> bool:

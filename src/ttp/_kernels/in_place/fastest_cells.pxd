@@ -5,7 +5,7 @@ from ttp._kernels.support.arena cimport Arena
 from ttp._kernels.support.types cimport Index, Key
 
 
-cdef class ShortLines(Arena):
+cdef class FastestCells(Arena):
     cdef Index height, width
     cdef Index* starts
     cdef Index* ends

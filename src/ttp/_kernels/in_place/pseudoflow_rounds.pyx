@@ -38,7 +38,7 @@ cdef inline void join(SavedNode* forest, Index one, Index another) noexcept nogi
 
 
 @cython.final
-cdef class Shipper(Arena):
+cdef class PseudoflowRounds(Arena):
     cdef readonly Bipartite graph
     cdef const Amount* amounts[2]
     cdef Amount spare[2]  # how much of each side's total may stay behind

@@ -13,7 +13,7 @@ from ttp._kernels.support.types cimport FAR, NONE, prefetch
 
 
 @cython.final
-cdef class Phases(Arena):
+cdef class MatchingPhases(Arena):
     def __init__(self, OpenGraph graph, int side):
         self.graph, self.monitor, self.side = graph, graph.whole.monitor, side
         self.roots = <Index*>self.take(graph.size[side], sizeof(Index))

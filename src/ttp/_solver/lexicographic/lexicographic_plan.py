@@ -6,8 +6,8 @@ from ttp import _core
 from ttp._common.types import COLS, ROWS, Cells, Ints, Shipments
 from ttp._solver.cheapest.arcs import FeasibleFlow, LoadedArcs, all_routes, few_routes, lay_arcs
 from ttp._solver.cheapest.cost_grid import cost_bits
-from ttp._solver.lexicographic.generation import on_some_routes
-from ttp._solver.lexicographic.levels import LevelledArcs, StepsOfProof
+from ttp._solver.lexicographic.levelled_arcs import LevelledArcs, StepsOfProof
+from ttp._solver.lexicographic.route_generation import on_some_routes
 from ttp._solver.problem.problem import Problem
 from ttp._solver.run import Run
 

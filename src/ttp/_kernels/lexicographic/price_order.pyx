@@ -4,7 +4,7 @@ A node's prices, step by step, form a word; a column's count as negative. The tw
 *part* at the first step where their words differ. A route that is slower than that step's time is
 pinned before. Any other fits the proof if its row has the lower price there, and else may not.
 
-With the words in order, two nodes part at the slowest of the partings between neighbours.
+With the words in order, two nodes part at the slowest of the divergences between neighbours.
 """
 
 cimport cython
@@ -25,21 +25,21 @@ cdef struct Stretch:  # of the order: nodes that have not parted yet
     Index twin  # the stretch that takes the nodes which are leaving it, or NONE
 
 
-cdef struct Speller:  # a node
+cdef struct OrderedNode:  # a node
     Index place, stretch
 
 
 @cython.final
-cdef class WordOrder(Arena):
+cdef class PriceOrder(Arena):
     """`nodes` in the order of their words, and the time at which each parts from the one before.
 
     `entries` are the steps, nodes and signed prices, in order of step. `times` are the steps'.
     """
 
-    cdef readonly object nodes, partings
+    cdef readonly object nodes, divergences
     cdef int64_t[::1] order
-    cdef double[::1] parts_at
-    cdef Speller* spellers
+    cdef double[::1] diverges_at
+    cdef OrderedNode* positions
     cdef Stretch* stretches
     cdef Index stretch_count, first_free  # `twin` chains those that have emptied
     cdef Index* moving
@@ -50,15 +50,15 @@ cdef class WordOrder(Arena):
         cdef Py_ssize_t start = 0, end, entry
         cdef Index node, movers, price, sign
         self.order = self.nodes = np.arange(count, dtype=np.int64)
-        self.parts_at = self.partings = np.full(count, -INFINITY)
-        self.spellers = <Speller*>self.take(count, sizeof(Speller))
+        self.diverges_at = self.divergences = np.full(count, -INFINITY)
+        self.positions = <OrderedNode*>self.take(count, sizeof(OrderedNode))
         self.stretches = <Stretch*>self.take(2 * <Py_ssize_t>count, sizeof(Stretch))
         self.moving = <Index*>self.take(count, sizeof(Index))
         self.sources = <Index*>self.take(count, sizeof(Index))
         self.stretches[0], self.stretch_count, self.first_free = Stretch(0, count, NONE), 1, NONE
         with nogil:
             for node in range(count):
-                self.spellers[node] = Speller(node, 0)
+                self.positions[node] = OrderedNode(node, 0)
             while start < steps.shape[0]:
                 end = start
                 while end < steps.shape[0] and steps[end] == steps[start]:
@@ -82,26 +82,26 @@ cdef class WordOrder(Arena):
         cdef Stretch* new
         for mover in range(movers):
             node = self.moving[mover]
-            old = self.stretches + self.spellers[node].stretch
+            old = self.stretches + self.positions[node].stretch
             if old.twin == NONE:
                 edge = old.end if upward else old.start
                 old.twin = self.new_stretch()
                 self.stretches[old.twin] = Stretch(edge, edge, NONE)
-                self.sources[sources], sources = self.spellers[node].stretch, sources + 1
+                self.sources[sources], sources = self.positions[node].stretch, sources + 1
             new = self.stretches + old.twin
             if upward:
                 edge = old.end = new.start = new.start - 1
             else:
                 edge = new.end
                 old.start = new.end = edge + 1
-            other, place = self.order[edge], self.spellers[node].place
-            self.order[place], self.spellers[other].place = other, place
-            self.order[edge], self.spellers[node] = node, Speller(edge, old.twin)
+            other, place = self.order[edge], self.positions[node].place
+            self.order[place], self.positions[other].place = other, place
+            self.order[edge], self.positions[node] = node, OrderedNode(edge, old.twin)
         for mover in range(sources):
             old = self.stretches + self.sources[mover]
             new, old.twin = self.stretches + old.twin, NONE
             if old.start < old.end:
-                self.parts_at[new.start if upward else new.end] = time
+                self.diverges_at[new.start if upward else new.end] = time
             else:
                 old.twin, self.first_free = self.first_free, self.sources[mover]
 
@@ -115,7 +115,7 @@ cdef class WordOrder(Arena):
 
 
 @cython.final
-cdef class Partings:
+cdef class Divergences:
     """When each of so many queries parts from each partner whose word is higher.
 
     Partners go by their rank among themselves, and `between[r]` is when r parts from r + 1.
@@ -140,7 +140,7 @@ cdef class Partings:
         np.asarray(self.next_ranks)[queries] = next_ranks
         np.asarray(self.next_times)[queries] = next_times
 
-    def lowest_unparted(self, const double[::1] ranks, const double[::1] times):
+    def lowest_alike(self, const double[::1] ranks, const double[::1] times):
         """For each of these partners, the lowest that parts from it at no slower a time."""
         cdef Py_ssize_t place, rank, bits
         array = np.empty(ranks.shape[0], np.int64)
@@ -176,14 +176,14 @@ cdef class Partings:
 
 
 @cython.final
-cdef class PartingTree(PricedTree):
+cdef class DivergenceTree(PricedTree):
     """A point's price is its rank. A route that scores 0 or less may break the proof."""
 
-    cdef Partings partings
+    cdef Divergences divergences
 
-    def __init__(self, KdTree tree, origins, ranks, Partings partings):
+    def __init__(self, KdTree tree, origins, ranks, Divergences divergences):
         PricedTree.__init__(self, tree, origins, ranks)
-        self.partings = partings
+        self.divergences = divergences
 
     cdef double score(self, Py_ssize_t query, double time, double price) noexcept nogil:
-        return time - self.partings.time_of(query, <Index>price)
+        return time - self.divergences.time_of(query, <Index>price)

@@ -18,7 +18,7 @@ from ttp._common.rationals import Rationals
 from ttp._common.types import COLS, ROWS, Array, Flags, Ints, Shipments
 from ttp._solver.cheapest.arcs import LoadedArcs
 from ttp._solver.cheapest.cost_grid import cost_bits
-from ttp._solver.cheapest.listed import Cheapest
+from ttp._solver.cheapest.min_cost_flow import Cheapest
 from ttp._solver.duality import ROUNDING, Duals, price_margin
 from ttp._solver.problem.problem import Problem
 from ttp._solver.problem.route_costs import RouteCosts

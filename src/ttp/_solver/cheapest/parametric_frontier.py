@@ -8,9 +8,9 @@ import numpy as np
 from ttp import _core
 from ttp._common.types import INT64_MAX, Cells, Ints, Shipments
 from ttp._solver.cheapest.arcs import FeasibleFlow, all_routes, costs_of, lay_arcs
-from ttp._solver.cheapest.efficient import Point, falling, fastest_as_cheap
-from ttp._solver.cheapest.exact import ExactCheapest, is_proven
-from ttp._solver.cheapest.listed import Cheapest
+from ttp._solver.cheapest.iterative_refinement import ExactCheapest, is_proven
+from ttp._solver.cheapest.min_cost_flow import Cheapest
+from ttp._solver.cheapest.pareto_points import Point, falling, fastest_as_cheap
 from ttp._solver.problem.problem import Problem
 from ttp._solver.problem.route_costs import RouteCosts
 from ttp._solver.run import Run
@@ -21,7 +21,7 @@ class _GridTooCoarse(Exception):
     """Rounding the costs may have hidden a point, or spoiled a proof."""
 
 
-class Walk:
+class ParametricFrontier:
     def __init__(
         self, problem: Problem, run: Run, objective: RouteCosts, fastest: Shipments
     ) -> None:

@@ -16,7 +16,7 @@ cdef enum:
 
 
 @cython.final
-cdef class ShortLines(Arena):
+cdef class FastestCells(Arena):
     def __init__(self, Index height, Index width):
         self.height, self.width = height, width
         self.starts = <Index*>self.take(height + 1, sizeof(Index))

@@ -6,10 +6,10 @@ import numpy as np
 
 from ttp._common.types import COLS, ROWS, Array, Cells, Shipments, flags_for
 from ttp._solver.cheapest.arcs import FeasibleFlow, all_routes, costs_of, few_routes, lay_arcs
+from ttp._solver.cheapest.column_generation import generate, start_generation
 from ttp._solver.cheapest.cost_grid import HEADROOM
-from ttp._solver.cheapest.exact import ExactCheapest, is_proven
-from ttp._solver.cheapest.generation import generate, start_generation
-from ttp._solver.cheapest.listed import Cheapest
+from ttp._solver.cheapest.iterative_refinement import ExactCheapest, is_proven
+from ttp._solver.cheapest.min_cost_flow import Cheapest
 from ttp._solver.cheapest.pricing import Pricing
 from ttp._solver.problem.problem import Problem
 from ttp._solver.problem.route_costs import RouteCosts
