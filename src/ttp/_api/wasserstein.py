@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ttp import _core
 from ttp._api.assembly import lineup_of
 from ttp._api.pipeline import fastest
 from ttp._api.read_problem import check_tolerance
@@ -81,7 +82,7 @@ def wasserstein_inf(
     if tolerance:
         amounts = _leaving_behind(amounts, float(tolerance))
     elif isinstance(points.metric, str) and points.x.shape[1] == 1:
-        longest = _on_a_line(points.x[:, 0], points.y[:, 0], amounts)
+        longest = _on_a_line(points.x, points.y, amounts)
         return longest * longest if metric == "sqeuclidean" else longest
     problem = Problem(read_source(points, Rules()), amounts)
     with Supervisor().of(problem) as run:
@@ -131,20 +132,15 @@ def _weights(given: Any, side: int, points: Points) -> Array:
 
 
 def _on_a_line(x: Floats, y: Floats, amounts: Amounts) -> float:
-    """Matching equal quantiles is optimal on a line. Rounding may shift them by the dust."""
-    here, there = _in_order(x, amounts.units[ROWS]), _in_order(y, amounts.units[COLS])
-    return max(_lead(here, there, amounts.dust), _lead(there, here, amounts.dust), 0.0)
+    """The points engine's own sweep, without the trees that it builds for a plan and a proof."""
+    points, units = zip(*map(_in_order, (x, y), amounts.units), strict=True)
+    metric = _core.METRICS.index("cityblock")  # whose thresholds are plain distances
+    sweep = _core.LineSweep(points, units, metric, _core.Monitor(math.inf))
+    return sweep.least_threshold(amounts.target)
 
 
-def _in_order(places: Floats, units: Ints) -> tuple[Floats, Ints]:
+def _in_order(points: Floats, units: Ints) -> tuple[Floats, Ints]:
+    """The points that have weight, from left to right."""
     order = np.flatnonzero(units)
-    order = order[np.argsort(places[order])]
-    return places[order], units[order]
-
-
-def _lead(ahead: tuple[Floats, Ints], behind: tuple[Floats, Ints], dust: int) -> float:
-    """The furthest that a point's first unit lies to the right of its partner."""
-    (places, units), (other_places, other_units) = ahead, behind
-    partners = np.searchsorted(np.cumsum(other_units), np.cumsum(units) - units + dust, "right")
-    matched = partners < len(other_places)
-    return float((places[matched] - other_places[partners[matched]]).max(initial=-math.inf))
+    order = order[np.argsort(points[order, 0])]
+    return points[order], units[order]

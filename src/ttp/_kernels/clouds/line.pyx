@@ -38,14 +38,19 @@ cdef class LineSweep:
     def least_threshold(self, Amount target):
         """The least spread within which so much can be delivered, by bisection."""
         cdef FloatBits low, high, middle
-        low.value, high.value = 0, INFINITY
+        low.value = 0
         with nogil:
+            # With no threshold the sweep matches equal quantiles. If nothing may stay behind that
+            # is optimal, and a sweep just below its longest route ends the search.
+            self.sweep(INFINITY, None)
+            high.value = self.longest_used
+            middle.bits = high.bits - 1
             while low.bits < high.bits:
-                middle.bits = low.bits + (high.bits - low.bits) // 2
                 if self.sweep(middle.value, None) >= target:
                     high.value = self.longest_used
                 else:
                     low.value = self.shortest_refused
+                middle.bits = low.bits + (high.bits - low.bits) // 2
         return high.value
 
     cdef Amount sweep(self, double threshold, ShipmentList plan) except -1 nogil:
