@@ -25,7 +25,6 @@ from stress_questions import QUESTIONS
 
 import ttp
 from ttp import _core
-from ttp._kernels.mincost import cost_solver
 from ttp._solver import choose as engines
 from ttp._solver.cheapest import arcs, column_generation
 from ttp._solver.fastest import capacitated as limited
@@ -38,7 +37,7 @@ KINDS = {"dense": 1400, "masked": 160, "list": 200, "sparse": 400, "frame": 20}
 KINDS |= {"points": 60, "network": 60, "vast points": 10, "mapped": 10, "function": 5, "dask": 1}
 KINDS |= {"streets": 5}
 SHAPES = {(6, 6): 1900, (14, 14): 85, (70, 70): 10, (4, 400): 2, (400, 4): 2, (200, 200): 1}
-MOST_TINY_CELLS, MANY_NODES = engines.MOST_TINY_CELLS, cost_solver.MANY_NODES
+MOST_TINY_CELLS, MANY_NODES = engines.MOST_TINY_CELLS, engines.MANY_NODES
 
 
 def choose(dice, weights):
@@ -236,7 +235,7 @@ def run_one(seed, folder, last=None):
     shape = tuple(dice.randint(1, most) for most in choose(dice, SHAPES))
     times, routes = draw_times(dice, rng, shape, folder)
     engines.MOST_TINY_CELLS = MOST_TINY_CELLS * (seed % 3 == 0)  # or push-relabel gets few
-    cost_solver.MANY_NODES = MANY_NODES * (seed % 4 > 0)  # or cost scaling gets none
+    engines.MANY_NODES = MANY_NODES * (seed % 4 > 0)  # or cost scaling gets none
     pools.FEWEST_CELLS, arcs.FEW_ARCS = 10**6 * (seed % 5 == 0), 200 * (seed % 2)
     if (sp.issparse(times) or isinstance(times, np.ndarray)) and dice.random() < 0.08:
         check_assignment(times, routes)

@@ -10,7 +10,7 @@ from ttp._kernels.graph.adjacency_graph cimport AdjacencyGraph
 from ttp._kernels.support.arrays cimport address_of, plan_arrays
 from ttp._kernels.support.monitor cimport Monitor, spend
 from ttp._kernels.support.shipment_list cimport ShipmentList
-from ttp._kernels.support.types cimport NONE, UNLIMITED, Amount, Cell, Index, Key, has_bit
+from ttp._kernels.support.types cimport LOPSIDED, NONE, UNLIMITED, Amount, Cell, Index, Key, has_bit
 from ttp._kernels.szwarc.psi cimport Psi
 from ttp._kernels.szwarc.tableau cimport Tableau
 from ttp._kernels.tree.basis cimport Edge, edge_between, gains
@@ -52,6 +52,7 @@ nearest_segments = queries.nearest_segments
 points_near, split_shipments = queries.points_near, splitting.split_shipments
 LineSweep, PointSolver = line.LineSweep, point_solver.PointSolver
 VECTOR_PATHS = ("portable", "avx2", "avx512")[: dense_matrix.WIDEST_PATH + 1]
+LOPSIDED_RATIO, MOST_TINY_LINES = LOPSIDED, tiny.MOST_TINY_LINES
 OutOfTime = monitors.OutOfTime
 globals()["Monitor"] = monitors.Monitor  # the plain name is taken by its C type
 

@@ -6,32 +6,31 @@ from oracles import cheapest_by_lp, is_forest
 from problems import balanced_amounts, scattered, solved
 
 import ttp
-from ttp._kernels.support.rare_paths import TAKEN
 
 
 @pytest.mark.parametrize("seed", range(60))
 def test_capacities_and_costs_of_any_kind(seed, monkeypatch):
-    monkeypatch.setattr("ttp._kernels.mincost.cost_solver.MANY_NODES", 0)
+    monkeypatch.setattr("ttp._solver.choose.MANY_NODES", 0)
     rng, shape = np.random.default_rng(seed), (20 + seed % 7, 25)
     times, (supply, demand) = scattered(seed, *shape)[0], balanced_amounts(rng, shape)
     supply = supply + rng.integers(0, 3, len(supply)) * (seed % 2)
     cost = [times, rng.integers(-3, 9, shape), rng.integers(0, 2**40, shape)][seed % 3]
-    capacity, before = rng.choice([0, 1, 2, np.inf], shape), TAKEN["cost scaling"]
+    capacity = rng.choice([0, 1, 2, np.inf], shape)
     plan = ttp.max_delivery(times, supply, demand, 0.8, cost=cost, capacity=capacity)
     ttp.verify(times, supply, demand, plan)
     scale = abs(cost).max()
     least = cheapest_by_lp(times, supply, demand, 0.8, cost / scale, capacity, plan.delivered)
     assert plan.cost == pytest.approx(least * scale)
-    assert TAKEN["cost scaling"] > before
+    assert "cost_scaling" in plan.stats.tiebreak_engine
 
 
 @pytest.mark.parametrize("unit", [1, 0.37])
 def test_balanced_amounts_that_go_a_long_way_round(unit):
     """The sweeps give up on these, and the simplex alone takes ten pivots for each place."""
-    rng, size, before = np.random.default_rng(0), 8200, TAKEN["cost scaling"]
+    rng, size = np.random.default_rng(0), 8200
     demand = rng.integers(1, 20, size) * unit
     points = ttp.Points(*rng.random((2, size, 2)))
     plan = solved(points, rng.permutation(demand), demand, tiebreak="total_time")
-    assert TAKEN["cost scaling"] > before
+    assert "cost_scaling" in plan.stats.tiebreak_engine
     assert plan.stats.pivots < 4 * size
     assert is_forest(plan.rows.tolist(), plan.cols.tolist())

@@ -1,4 +1,4 @@
-"""Plain small or sparse input goes straight to its kernel, by the limits of `choose.py`.
+"""A shortcut to the tiny and matching kernels for plain arrays, where `choose.py` picks those.
 
 Building a `Problem` would take longer than the solve. Each function here answers None for anything
 unusual, bad input and infeasibility included: the general path then deals with it, errors and all.
@@ -13,6 +13,7 @@ from ttp import _core
 from ttp._common.types import Array, Ints, Shipments
 from ttp._solver import choose
 from ttp._solver.fastest.key_rule import INT64, key_rule, widened
+from ttp._solver.fastest.sparse_flows import graph_on
 from ttp._solver.fastest.tiny_matrix import TinySolver
 from ttp._solver.results.build import solution_of
 from ttp._solver.results.plans import Solution
@@ -23,7 +24,7 @@ from ttp._solver.times.sparse import Entries
 def assign_dense(cost: Array, maximize: bool) -> tuple[Ints, Ints] | None:
     """For a matrix, or a stack of them."""
     height, width = cost.shape[-2:]
-    if height * width > choose.MOST_MATCHED_CELLS or cost.size == 0:
+    if cost.size == 0 or not choose.is_small_assignment(height, width):
         return None
     values = widened(cost if height <= width else cost.swapaxes(-1, -2))
     if values is None:
@@ -39,8 +40,7 @@ def assign_sparse(cost: Entries, maximize: bool) -> Shipments | None:
     if (values := widened(cost.values)) is None or values.size == 0:
         return None
     rule = key_rule(values.dtype, True, maximize)
-    graph = _core.Bipartite(*cost.shape, rule, _core.Monitor(math.inf))
-    if not graph.read_compressed(cost.starts, cost.ends, values):
+    if (graph := graph_on(cost, values, rule, _core.Monitor(math.inf))) is None:
         return None
     matcher = _core.Matcher(graph)
     if matcher.solve(None, choose.MOST_ROUNDS) == _core.Ending.INFEASIBLE:

@@ -13,12 +13,11 @@ from ttp._common.numbers import as_python, flags_where, is_number
 from ttp._common.types import COLS, ROWS, Array, Flags
 from ttp._common.words import shown
 from ttp._solver.arguments.arrays import as_array, as_durations, as_entries, check_shape, is_sparse
-from ttp._solver.choose import MOST_BITMAP_CELLS, held_if_small, in_row_order_if_small
+from ttp._solver.choose import fits_bitmaps, held_if_small, in_row_order_if_small
 from ttp._solver.times.blocks import Block, Rules
 from ttp._solver.times.chunked import Chunked
 from ttp._solver.times.dense import Dense
 from ttp._solver.times.mapped import Mapped
-from ttp._solver.times.roads import Roads
 from ttp._solver.times.scale import WORKING_TYPES, Scale, working_type
 from ttp._solver.times.source import Source
 from ttp._solver.times.sparse import Entries, Sparse
@@ -39,7 +38,7 @@ def read_source(
     if isinstance(times, (Points, Network)):
         source = source_of(times, rules) if isinstance(times, Points) else roads_of(times, rules)
         on_source(source)
-        return source if isinstance(source, Roads) else held_if_small(source)
+        return held_if_small(source)
     if isinstance(times, RoadMap):
         told = "pass ttp.Network(roads, sources, destinations)"
         raise InputError(f"{rules.name} is a RoadMap, which has no places; {told}")
@@ -93,7 +92,7 @@ def _must_be_streamed(values: Array) -> bool:
     """A memory-mapped matrix is never copied, and may be too large even for a bit to a cell."""
     if not _is_mapped(values) or values.dtype == np.longdouble != np.float64:
         return False
-    return values.size > MOST_BITMAP_CELLS or not _can_be_scanned(values)
+    return not fits_bitmaps(values.size) or not _can_be_scanned(values)
 
 
 def _is_mapped(values: Array) -> bool:

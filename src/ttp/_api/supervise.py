@@ -86,7 +86,7 @@ class Supervisor:
     def stats(self, method: str) -> Stats:
         monitor = self.monitor
         counts = monitor.steps, monitor.pivots, monitor.passes, self.run.bytes_returned
-        return Stats(method, monitor.elapsed, *counts, self.run.engine)
+        return Stats(method, monitor.elapsed, *counts, self.run.engine, self.run.tiebreak_engine)
 
     def _bounds(self) -> tuple[Any, Any]:
         scale, monitor = self.source.scale, self.monitor

@@ -16,9 +16,8 @@ from ttp._solver.times.dense import Dense
 def without_closed(problem: Problem, side: int, chosen: Ints) -> Problem:
     amounts, source = problem.amounts, problem.source
     times = SiteTimes(problem, side).between(chosen, np.arange(problem.shape[1 - side]))
-    matrix = np.ascontiguousarray(times.T if side == COLS else times)
-    held = Dense(matrix, source.scale, source.rules._replace(labels=Labels()))
-    held.run = source.run
+    held = Dense.copied_from(source, times.T if side == COLS else times)
+    held.rules = source.rules._replace(labels=Labels())
 
     def own(pair: tuple[Array, Array]) -> tuple[Array, Array]:
         return (

@@ -1,6 +1,7 @@
-"""Which engine solves a problem. That depends on the problem alone, never on the call's options.
+"""Every choice of method, and its limits: the engine, when to build a matrix, and the min-cost flow.
 
-docs/architecture.md has these rules as a table.
+They depend on the problem, never on options that only watch a call, such as `threads`.
+docs/architecture.md has the rules as tables.
 """
 
 import math
@@ -9,6 +10,7 @@ from functools import partial
 
 import numpy as np
 
+from ttp import _core
 from ttp._common.memory import usable_bytes
 from ttp._common.types import COLS, ROWS, Array
 from ttp._solver.fastest.capacitated import LimitedSolver
@@ -31,27 +33,33 @@ from ttp._solver.times.point_clouds import Cloud, Computed
 from ttp._solver.times.roads import Roads
 from ttp._solver.times.source import Source
 from ttp._solver.times.sparse import Sparse
-from ttp._solver.times.streamed import Tiled
 
-MOST_TINY_CELLS = 1 << 10  # beyond this, bitmaps are quicker than augmenting paths
-MOST_TINY_LINES = 64  # the kernel keeps a set of rows or of columns in one word
-MOST_MATCHED_CELLS = 1 << 18  # as MOST_TINY_CELLS, for `bottleneck_assignment`
-MOST_ROUNDS = 12  # of a sparse engine. Each costs a few passes, and most problems need one or two
-MOST_HELD_CELLS = 1 << 20  # the distances of fewer pairs are quicker to hold than to search
-MOST_HELD_EFFORT = 1 << 24  # likewise the shortest paths of a graph that is searched so quickly
-FEW_DEPOTS = 64  # with so short a side a k-d tree saves little
-UNINDEXED_GAIN = 16  # so many times more cells are held then, and on such a graph
-FUNCTION_GAIN = 64  # holding a function's times is always quicker, but this many take 512 MB
-# A prepared map's table is held if it costs less than searches. In sweeps of the map, they take:
+# The engine
+MOST_TINY_CELLS = 1 << 10  # beyond this, push-relabel on bitmaps beats augmenting paths
+MOST_MATCHED_CELLS = 1 << 18  # the same limit for `bottleneck_assignment`
+MOST_ROUNDS = 12  # before a sparse engine hands over to push-relabel; most problems need one or two
+
+# Whether to build a matrix. Computed times are *held* once they have been stored in one.
+MOST_HELD_CELLS = 1 << 20  # up to here, a matrix of distances beats a k-d tree
+MOST_HELD_EFFORT = 1 << 24  # and a table of shortest paths that costs this little beats searches
+FEW_TO_INDEX = 64  # points on the shorter side, with which a k-d tree saves little
+UNINDEXED_GAIN = 16  # multiplies MOST_HELD_CELLS for so few points, and for so cheap a table
+FUNCTION_GAIN = 64  # multiplies it for a function. A matrix always wins, but this one takes 512 MB
+# What it costs to do without a network's table, in searches of the whole graph:
 SOLVING_SWEEPS = 100  # for the best time
 EXPLORING_SWEEPS = 512  # for a frontier, or with capacities
-LEAST_SEARCH = 10_000  # nodes: what any searches cost in Python
+LEAST_SEARCH = 10_000  # the Python overhead of any searching, counted in nodes searched
 MEMORY_PER_TABLED_CELL = 32  # bytes: 8 for the cell, and the rest for the method and other work
-MOST_REPLANNED_CELLS = 1 << 27  # a pass over more takes longer than a solve by an index
+MOST_REPLANNED_CELLS = 1 << 27  # a pass over more takes longer than a solve on trees or roads
 MOST_REPLANNED_EFFORT = 1 << 34  # for the table of a network: about half a minute
-MOST_HELD_BLOCK = 1 << 20  # cells that are worked out at once, between two looks at the clock
-MOST_BITMAP_CELLS = 1 << 32  # their two bitmaps take 1 GiB
+MOST_HELD_BLOCK = 1 << 20  # cells that are computed between two checks of the time limit
+MOST_BITMAP_CELLS = 1 << 32  # push-relabel's two bitmaps then take 1 GiB
 MOST_REORDERED_CELLS = 1 << 20  # copying a larger matrix would take longer than solving it
+
+# The min-cost flow
+MANY_NODES = 1 << 14  # from here, simplex pivots update subtrees so large that other methods win
+DEPOT_FACTOR = 2  # paths among depots beat pivots from so many times the lopsided ratio
+FEW_VIOLATIONS = 16  # guessed prices need no auction if under 1 arc per 16 shipments violates them
 
 NAMED: dict[str, type[Solver]] = {
     kind.engine: kind for kind in (CompiledPaper, PlainPaper, PushRelabelSolver)
@@ -93,7 +101,12 @@ def solver_for(problem: Problem, run: Run, method: str = "cut") -> Solver:
 
 
 def is_tiny(rows: int, cols: int) -> bool:
-    return 0 < rows * cols <= MOST_TINY_CELLS and max(rows, cols) <= MOST_TINY_LINES
+    return 0 < rows * cols <= MOST_TINY_CELLS and max(rows, cols) <= _core.MOST_TINY_LINES
+
+
+def is_small_assignment(rows: int, cols: int) -> bool:
+    """Whether `bottleneck_assignment` gives a dense matrix to the matching kernel."""
+    return rows * cols <= MOST_MATCHED_CELLS
 
 
 def _is_matching(amounts: Amounts) -> bool:
@@ -102,16 +115,21 @@ def _is_matching(amounts: Amounts) -> bool:
     return is_whole and all((units == share).all() for units in amounts.units)
 
 
-def held_if_small(source: Tiled) -> Source:
-    """Times that are worked out become a matrix, where that is quicker than searching them."""
+# Whether to build a matrix: a function for each occasion on which that is asked
+
+
+def held_if_small(source: Source) -> Source:
+    """On reading points. A network waits for `tabled_if_quicker`, which needs the amounts."""
+    if isinstance(source, Roads):
+        return source
     rows, cols = source.shape
-    gain = UNINDEXED_GAIN if min(rows, cols) <= FEW_DEPOTS else 1
+    gain = UNINDEXED_GAIN if min(rows, cols) <= FEW_TO_INDEX else 1
     most = MOST_HELD_CELLS * (FUNCTION_GAIN if isinstance(source, Computed) else gain)
     return _held(source) if 0 < rows * cols <= most else source
 
 
 def tabled_if_quicker(problem: Problem, key: int | None = None) -> Problem:
-    """The same for a network: for its best time or, with a key, for a tie-break within that."""
+    """On a network: before the search for its best time or, with that time's key, a tie-break."""
     roads = problem.source
     if not isinstance(roads, Roads):
         return problem
@@ -126,14 +144,14 @@ def tabled_if_quicker(problem: Problem, key: int | None = None) -> Problem:
 
 
 def tabled_to_explore(source: Source) -> Source:
-    """For a method that asks for the routes within many times."""
+    """On a network: before a method that lists its routes at many thresholds."""
     if not isinstance(source, Roads):
         return source
     return _tabled_within(source, EXPLORING_SWEEPS * source.map.nodes, if_small=True)
 
 
 def held_to_replan(problem: Problem) -> Problem:
-    """For very many solves, times that are worked out become a matrix, if that fits."""
+    """Before very many solves: any computed times become a matrix, if that fits."""
     source, cells = problem.source, math.prod(problem.shape)
     is_dear = isinstance(source, Roads) and source.effort > MOST_REPLANNED_EFFORT
     if source.is_in_memory or is_dear or not 0 < cells <= MOST_REPLANNED_CELLS or not _fit(cells):
@@ -142,7 +160,10 @@ def held_to_replan(problem: Problem) -> Problem:
 
 
 def _tabled_within(roads: Roads, searches: float, if_small: bool = False) -> Source:
-    """The table, if it fits and costs no more than searching so many nodes."""
+    """The table, if it fits and costs no more than searching `searches` nodes.
+
+    With `if_small`, a small table is built whatever the searches would cost.
+    """
     cells, by_searches = math.prod(roads.shape), min(roads.shape) * roads.map.nodes
     is_small = roads.search_effort <= MOST_HELD_EFFORT and cells <= UNINDEXED_GAIN * MOST_HELD_CELLS
     is_quick = is_small and (if_small or by_searches <= searches)
@@ -154,7 +175,12 @@ def _tabled_within(roads: Roads, searches: float, if_small: bool = False) -> Sou
 def _fit(cells: int) -> bool:
     if cells <= MOST_HELD_CELLS:
         return True
-    return cells <= MOST_BITMAP_CELLS and MEMORY_PER_TABLED_CELL * cells <= usable_bytes()
+    return fits_bitmaps(cells) and MEMORY_PER_TABLED_CELL * cells <= usable_bytes()
+
+
+def fits_bitmaps(cells: int) -> bool:
+    """Whether push-relabel may keep a bit for each cell. A larger mapped file is streamed."""
+    return cells <= MOST_BITMAP_CELLS
 
 
 def _held(source: Source) -> Dense:
@@ -163,11 +189,73 @@ def _held(source: Source) -> Dense:
     else:
         blocks = source.polled(source.blocks(size=MOST_HELD_BLOCK))
         matrix = filled(np.empty(source.shape, source.scale.working), blocks)
-    held = Dense(matrix, source.scale, source.rules)
-    held.run = source.run
-    return held
+    return Dense.copied_from(source, matrix)
 
 
 def in_row_order_if_small(matrix: Array) -> Array:
-    """The kernels meet cells in the order of memory, and that decides among equally good plans."""
+    """The kernels read cells in memory order, so the layout would decide among tied plans."""
     return np.ascontiguousarray(matrix) if matrix.size <= MOST_REORDERED_CELLS else matrix
+
+
+# The min-cost flow
+
+
+def is_lopsided(shape: tuple[int, int], factor: int = 1) -> bool:
+    """Whether one side is far longer than the other, by the kernels' ratio times `factor`."""
+    return max(shape) >= factor * _core.LOPSIDED_RATIO * min(shape)
+
+
+def sides_to_price(shape: tuple[int, int], shipments: int | None = None) -> list[int]:
+    """The sides for whose nodes column generation picks new routes, the longer first.
+
+    In a lopsided problem the routes of the many customers serve the few depots too. If the long
+    side is a fleet that stays mostly idle, the few calls pick their vehicles instead.
+    """
+    long = int(shape[COLS] > shape[ROWS])
+    if not is_lopsided(shape):
+        return [long, 1 - long]
+    most_for_fleet = min(shape[long] // 4, _core.LOPSIDED_RATIO * shape[1 - long])
+    return [1 - long] if shipments is not None and shipments < most_for_fleet else [long]
+
+
+def minimize_cost(
+    solver: "_core.CostSolver",
+    run: Run,
+    active: int,
+    is_far: bool = False,
+    seems_optimal: bool = False,
+) -> None:
+    """Find the cheapest flow on the solver's first `active` arcs.
+
+    With `is_far`, its plan is too far from the optimum to be a good start. `seems_optimal`
+    overrides that: the simplex probably need only prove the plan.
+    """
+    solver.activate(active)
+    solver.uses_depots &= is_lopsided(solver.shape, DEPOT_FACTOR)
+    nodes, afresh = sum(solver.shape), is_far and not seems_optimal
+    # Arcs that are nearly a forest leave little choice, so any plan on them is near the best.
+    has_choice = active > nodes + nodes // 8
+    is_solved = False
+    if not solver.has_simplex:  # which would have a basis to go on from
+        if solver.uses_depots and (afresh or solver.has_guess):
+            is_solved = solver.solve_by_depots()
+        if not solver.uses_depots and has_choice and not seems_optimal and solver.fits_lists():
+            is_solved = _by_sweeps_or_scaling(solver, afresh)
+    if not is_solved:
+        solver.solve_by_simplex(afresh and has_choice)
+    run.cost_methods |= dict.fromkeys(solver.methods)
+
+
+def _by_sweeps_or_scaling(solver: "_core.CostSolver", afresh: bool) -> bool:
+    """Where the simplex alone would be slow. Returns whether it has nothing left to do."""
+    nodes, shipments = sum(solver.shape), solver.shipment_count
+    is_large = afresh and nodes >= MANY_NODES
+    is_degenerate = 3 * shipments < 2 * nodes  # so most pivots would move nothing
+    if not solver.has_limits and (is_large or is_degenerate):
+        has_start = solver.has_guess and not afresh
+        is_near = has_start and solver.count_violations() * FEW_VIOLATIONS < shipments
+        if solver.solve_by_sweeps(is_degenerate, not is_near and solver.is_assignment()):
+            return True
+    if is_large:
+        solver.approximate_by_scaling()
+    return False

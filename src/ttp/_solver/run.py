@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from ttp import _core
@@ -74,6 +74,11 @@ class Run:
     bytes_returned: int = 0
     engine: str = ""
     unfinished: str = ""  # once there is a proven plan: what to say if time runs out
+    cost_methods: dict[str, None] = field(default_factory=dict)  # those that ran, as ordered keys
+
+    @property
+    def tiebreak_engine(self) -> str:
+        return "+".join(self.cost_methods)
 
     def accept(self, key: int, plan: Callable[[], Shipments | None]) -> None:
         """A plan within this key is the best so far. It is built only if time runs out."""

@@ -18,7 +18,9 @@ from ttp._kernels.support.types cimport (
 from ttp._kernels.tree.cycle_cancelling cimport CycleCanceller
 
 cdef enum:
-    MOST_LINES = 64
+    MOST_LINES = 64  # the bits of a word
+
+MOST_TINY_LINES = MOST_LINES
 
 
 cdef inline Word bit(Index place) noexcept nogil:

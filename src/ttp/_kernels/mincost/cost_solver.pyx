@@ -1,12 +1,7 @@
-"""The cheapest flow as Python asks for it. The method depends on the problem's shape:
+"""The minimum-cost flow methods behind one object, which hands the plan from each to the next.
 
-- few depots for many customers: shortest paths among the depots;
-- an assignment: an auction, and then sweeps of shortest paths;
-- many nodes, or far fewer shipments than nodes: the sweeps alone;
-- many nodes, with capacities or where the sweeps are slow: cost scaling, and then the simplex;
-- any other: the simplex, by sifting.
-
-The simplex also takes over where one of the others gives up.
+`minimize_cost` in _solver/choose.py decides which of them run. The network simplex takes any
+problem, so it finishes whatever the others give up on or only approximate.
 """
 
 cimport cython
@@ -30,16 +25,9 @@ from ttp._kernels.tree.cycle_cancelling cimport CycleCanceller
 
 import numpy as np
 
-from ttp._kernels.support.rare_paths import TAKEN
-
 cdef enum:
-    DEPOT_RATIO = 32  # from so many customers for each depot, paths among depots beat pivots
-    FEW_UNDERCUTTING = 16  # with one such arc for so many shipments, a guess needs no auction
-    FEW_ARCS = 32  # for each node. With fewer, the simplex gets all, and an artificial first basis
-    CUSTOMERS_PER_PIVOT = 256  # solving among the depots takes as long as a pivot for so many
-
-# From here, pivots shift subtrees so large that other methods are quicker. Tests lower it.
-MANY_NODES = 1 << 14
+    FEW_ARCS = 32  # per node. Below this, the simplex skips sifting and takes the big-M start
+    CUSTOMERS_PER_PIVOT = 256  # solving among the depots costs one pivot per so many customers
 
 
 @cython.final
@@ -59,8 +47,9 @@ cdef class CostSolver:
     cdef Sifting sifting
     cdef Monitor monitor
     cdef int long_side
-    cdef bint has_depots  # it is to be solved among them
-    cdef Index settled  # the arcs that the simplex had when it was last done
+    cdef public bint uses_depots  # paths among depots may be tried; cleared once they give up
+    cdef Index settled  # how many arcs the simplex had when it last finished
+    cdef readonly list methods  # the names of those that have run, in order
 
     def __init__(self, shape, arcs, limits, loaded, amounts, Monitor monitor, guess=None):
         cdef const int64_t[::1] cells = loaded, units = amounts
@@ -79,28 +68,63 @@ cdef class CostSolver:
             cell = cells[place]
             self.plan.add(self.arcs.end[0][cell], self.arcs.end[1][cell], cell, units[place])
         self.long_side = shape[1] > shape[0]
-        self.has_depots = max(shape) >= DEPOT_RATIO * min(shape) and self.has_small_total()
+        self.uses_depots, self.methods = self.has_small_total(), []
 
-    def optimize(self, Index active, bint afresh=False, bint by_pivots=False):
-        """Find the cheapest plan on the first `active` arcs.
+    def activate(self, Index count):
+        """From now on, only the first `count` arcs may be used."""
+        self.arcs.count = count
 
-        With `afresh`, the plan in hand is taken to be far from it, and no good to start from.
-        With `by_pivots`, it is taken to be the answer, which the simplex need only prove.
-        """
+    @property
+    def shape(self):
+        return self.arcs.size[0], self.arcs.size[1]
+
+    @property
+    def shipment_count(self):
+        return self.plan.count
+
+    @property
+    def has_limits(self):
+        return self.arcs.limit != NULL
+
+    @property
+    def has_guess(self):
+        return self.found is not None
+
+    @property
+    def has_simplex(self):
+        return self.simplex is not None
+
+    def fits_lists(self):
+        """Whether the sweeps and cost scaling can index the arcs and add up the amounts."""
         cdef Py_ssize_t nodes = self.arcs.size[0] + self.arcs.size[1]
-        self.arcs.count = active
-        # Arcs that are nearly a forest leave little choice, so any plan on them is near the best.
-        cdef bint has_choice = active > nodes + nodes // 8
+        return 2 * <Py_ssize_t>self.arcs.count + 2 * nodes <= FAR and self.has_small_total()
+
+    def is_assignment(self):
+        rows, cols, amounts = plan_arrays(self.plan, False)
+        return np.ptp(amounts) == 0 and np.bincount(rows).max() == np.bincount(cols).max() == 1
+
+    def count_violations(self):
+        """The arcs with a negative reduced cost at the guessed potentials, which must exist."""
+        cdef const int64_t* of_rows = <int64_t*>address_of(self.found)
+        cdef const int64_t* of_cols = of_rows + self.arcs.size[0]
+        cdef Py_ssize_t count = 0, arc
+        cdef Index row, col
+        for arc in range(self.arcs.count):
+            row, col = self.arcs.end[0][arc], self.arcs.end[1][arc]
+            count += self.arcs.cost[arc] + of_cols[col] < of_rows[row]
+        return count
+
+    def solve_by_depots(self):
+        """Returns False if the method gives up."""
+        if self.solve_among_depots():
+            self.make_basic()
+        return self.uses_depots
+
+    def solve_by_simplex(self, bint afresh):
+        """Go on from the last basis, if there is one. `afresh` is as for `start_simplex`."""
         if self.simplex is None:
-            if self.has_depots and (afresh or self.found is not None) and self.solve_among_depots():
-                self.make_basic()
-                return
-            if has_choice and not by_pivots and not self.has_depots and self.suits_lists():
-                if self.solve_on_lists(afresh):
-                    return
-            if self.simplex is None:
-                self.found = None
-                self.start_simplex(afresh and has_choice)
+            self.found = None
+            self.start_simplex(afresh)
         with nogil:
             self.finish()
 
@@ -156,9 +180,9 @@ cdef class CostSolver:
         return array
 
     cdef int finish(self) except -1 nogil:
-        """Sift, but start again among the depots if that adds arcs for many customers."""
+        """Run the simplex. If sifting adds arcs for many customers, restart among the depots."""
         cdef Py_ssize_t most = FAR
-        if self.has_depots:
+        if self.uses_depots:
             most = self.settled + self.arcs.size[self.long_side] // CUSTOMERS_PER_PIVOT
             most += 2 * self.arcs.size[1 - self.long_side]
         if not self.sifting.optimize(&self.arcs, most):
@@ -181,6 +205,7 @@ cdef class CostSolver:
             self.arcs.size[0], self.arcs.size[1], self.monitor
         )
         cdef Sifting sifting = Sifting(simplex)
+        self.methods.append("simplex")
         if self.found is not None:
             potentials = <int64_t*>address_of(self.found)
         if not is_artificial:
@@ -206,42 +231,8 @@ cdef class CostSolver:
             room -= min(room, self.plan.items[place].amount)
         return room > 0
 
-    cdef bint suits_lists(self) noexcept:
-        cdef Py_ssize_t nodes = self.arcs.size[0] + self.arcs.size[1]
-        return 2 * <Py_ssize_t>self.arcs.count + 2 * nodes <= FAR and self.has_small_total()
-
-    cdef bint solve_on_lists(self, bint afresh) except -1:
-        """Whether the plan is now the cheapest. If it is only near, the simplex starts on it."""
-        cdef Py_ssize_t nodes = self.arcs.size[0] + self.arcs.size[1]
-        cdef bint is_large = afresh and nodes >= MANY_NODES
-        cdef bint is_degenerate = 3 * self.plan.count < 2 * nodes  # as most pivots would be
-        if self.arcs.limit == NULL and (is_large or is_degenerate):
-            if self.solve_by_sweeps(is_degenerate, not afresh and self.has_few_undercutting()):
-                self.make_basic()
-                return True
-            TAKEN["simplex after sweeps"] += 1
-        if is_large:
-            self.approach_by_scaling()
-            self.start_simplex(False)
-        return False
-
-    cdef bint is_assignment(self) except -1:
-        rows, cols, amounts = plan_arrays(self.plan, False)
-        return np.ptp(amounts) == 0 and np.bincount(rows).max() == np.bincount(cols).max() == 1
-
-    cdef bint has_few_undercutting(self) except -1:
-        if self.found is None:
-            return False
-        cdef const int64_t* of_rows = <int64_t*>address_of(self.found)
-        cdef const int64_t* of_cols = of_rows + self.arcs.size[0]
-        cdef Py_ssize_t count = 0, arc
-        cdef Index row, col
-        for arc in range(self.arcs.count):
-            row, col = self.arcs.end[0][arc], self.arcs.end[1][arc]
-            count += self.arcs.cost[arc] + of_cols[col] < of_rows[row]
-        return count * FEW_UNDERCUTTING < self.plan.count
-
     cdef bint solve_among_depots(self) except -1:
+        self.methods.append("depots")
         cdef DepotNetwork network = DepotNetwork(self.long_side, self.monitor)
         with nogil:
             network.lay_links(&self.arcs)
@@ -252,20 +243,21 @@ cdef class CostSolver:
         with nogil:
             if has_prices:
                 flow.set_prices(self.arcs.size, potentials)
-            self.has_depots = flow.solve(has_prices)
-            if self.has_depots:
+            self.uses_depots = flow.solve(has_prices)
+            if self.uses_depots:
                 flow.save(self.plan, self.arcs.size, potentials)
-        return self.has_depots
+        return self.uses_depots
 
-    cdef bint solve_by_sweeps(self, bint is_patient, bint is_near) except -1:
-        """However this ends, the plan is feasible."""
+    def solve_by_sweeps(self, bint is_patient, bint after_auction):
+        """Returns False if the sweeps give up. However this ends, the plan is feasible."""
         cdef bint has_prices = self.found is not None
         cdef ArcLists lists = self.laid_in_lists()
         cdef Auction auction = None
         cdef Sweeps sweeps
         cdef bint is_solved
         try:
-            if not is_near and self.is_assignment():
+            if after_auction:
+                self.methods.append("auction")
                 auction = Auction(lists)
                 try:
                     with nogil:
@@ -273,17 +265,21 @@ cdef class CostSolver:
                 finally:
                     auction.save()
                 auction = None
+            self.methods.append("sweeps")
             sweeps = Sweeps(lists)
             with nogil:
                 is_solved = sweeps.solve(has_prices, is_patient)
         finally:
             lists.save(self.plan, <int64_t*>address_of(self.found))
+        if is_solved:
+            self.make_basic()
         return is_solved
 
-    cdef int approach_by_scaling(self) except -1:
+    def approximate_by_scaling(self):
+        """Get near the optimum, and give the simplex a first basis there."""
         cdef ArcLists lists = self.laid_in_lists()
         cdef CostScaling scaling = CostScaling(lists, <size_t>self.arcs.limit)
-        TAKEN["cost scaling"] += 1
+        self.methods.append("cost_scaling")
         try:
             with nogil:
                 scaling.solve()
@@ -291,7 +287,7 @@ cdef class CostSolver:
             scaling.save()
             lists.save(self.plan, <int64_t*>address_of(self.found))
         self.room_for_potentials()  # which brings them near 0 again
-        return 0
+        self.start_simplex(False)
 
     cdef ArcLists laid_in_lists(self):
         cdef ArcLists lists = ArcLists(self.monitor)

@@ -27,7 +27,7 @@ cdef extern from "system.h" nogil:
 
 cdef enum:
     NONE = -1
-    LOPSIDED = 16  # from this ratio up, kernels do their work on the short side
+    LOPSIDED = 16  # the ratio of the sides from which all methods work from the short one
 
 
 cdef struct Cell:

@@ -15,13 +15,8 @@ import numpy as np
 from ttp._common.types import COLS, ROWS, Array, Cells, Ints, Shipments, offsets_of
 from ttp._solver.cheapest.arcs import FeasibleFlow, costs_of, lay_arcs, with_room
 from ttp._solver.cheapest.min_cost_flow import Cheapest, is_far
-from ttp._solver.cheapest.pricing import (
-    PricePair,
-    Pricing,
-    routes_below,
-    routes_in,
-    sides_to_price,
-)
+from ttp._solver.cheapest.pricing import PricePair, Pricing, routes_below, routes_in
+from ttp._solver.choose import sides_to_price
 from ttp._solver.duality import Duals, price_margin
 from ttp._solver.run import Run
 
@@ -49,7 +44,7 @@ def start_generation(
     laid = lay_arcs(flow, Cells.joined([own, more]), pricing.limits, np.arange(len(costs)))
     costs = np.concatenate([costs, _costs_in(more, costs)])
     cheapest = Cheapest(run, laid, costs, lowest, guess.prices)
-    cheapest.is_right = guess.was_right
+    cheapest.seems_optimal = guess.was_right
     return cheapest
 
 

@@ -63,7 +63,8 @@ class Jumps:
         self, problem: Problem, run: Run, objective: RouteCosts, fastest: Shipments
     ) -> None:
         self.problem, self.objective, self.scale = problem, objective, problem.source.scale
-        self.run = Run(run.monitor, run.threads)  # if time runs out, the fastest plan is reported
+        # A run of its own, so that the fastest plan is the one reported if time runs out.
+        self.run = Run(run.monitor, run.threads, cost_methods=run.cost_methods)
         key = int(keys_of(problem.source.at(fastest.rows, fastest.cols)).max())
         self.first = self._cheapest(key, fastest)
         self.points = {key: self.first}

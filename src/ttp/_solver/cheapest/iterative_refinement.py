@@ -19,6 +19,7 @@ from ttp._common.types import COLS, ROWS, Array, Flags, Ints, Shipments
 from ttp._solver.cheapest.arcs import LoadedArcs
 from ttp._solver.cheapest.cost_grid import cost_bits
 from ttp._solver.cheapest.min_cost_flow import Cheapest
+from ttp._solver.choose import minimize_cost
 from ttp._solver.duality import ROUNDING, Duals, price_margin
 from ttp._solver.problem.problem import Problem
 from ttp._solver.problem.route_costs import RouteCosts
@@ -141,7 +142,7 @@ class ExactCheapest(Cheapest):
         solver = _core.CostSolver(
             self.shape, active, self.limits, self.loaded, self.units, self.run.monitor
         )
-        solver.optimize(self.active)
+        minimize_cost(solver, self.run, self.active)
         self.loaded, self.units = solver.loads()
         potentials = solver.potentials().astype(object) * step.numerator
         falls = -potentials[: self.shape[ROWS]], potentials[self.shape[ROWS] :]

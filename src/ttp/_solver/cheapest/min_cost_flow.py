@@ -9,6 +9,7 @@ from ttp._common.numbers import to_floats
 from ttp._common.types import INT64_MAX, ROWS, Array, Cells, Flags, Floats, Ints, Shipments
 from ttp._solver.cheapest.arcs import LoadedArcs
 from ttp._solver.cheapest.cost_grid import HEADROOM, CostGrid
+from ttp._solver.choose import minimize_cost
 from ttp._solver.run import Run
 
 
@@ -36,7 +37,7 @@ class Cheapest:
         """`costs` are those of the routes, and `guess` is near the prices to be found."""
         self.run, self.laid, self.lowest = run, laid, lowest
         self.shape, _, self.limits, self.loaded, self.units, self.spare_count = laid
-        self.is_right = False  # the plan is thought to be the cheapest, and to lack only its proof
+        self.seems_optimal = False  # the plan probably lacks only the prices that prove it
         self.is_whole = costs.dtype.kind == "i"
         self._lay_costs(costs, guess)
         self.active = len(self.costs)  # only arcs before this one may be used
@@ -48,7 +49,7 @@ class Cheapest:
     def optimize(self) -> None:
         """Find the cheapest plan, on a grid that suits the costs it ends up using."""
         while True:
-            self.solver.optimize(self.active, self.is_far and not self.is_right, self.is_right)
+            minimize_cost(self.solver, self.run, self.active, self.is_far, self.seems_optimal)
             self.is_far = False
             loaded, units = self.solver.loads()
             dearest = self._dearest(loaded)

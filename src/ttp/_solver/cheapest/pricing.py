@@ -8,6 +8,7 @@ import numpy as np
 
 from ttp import _core
 from ttp._common.types import COLS, ROWS, Array, Cells, Floats, Ints
+from ttp._solver.choose import sides_to_price
 from ttp._solver.duality import Duals
 from ttp._solver.problem.capacities import Capacities
 from ttp._solver.problem.route_costs import RouteCosts
@@ -17,7 +18,6 @@ from ttp._solver.times.point_clouds import Cloud
 from ttp._solver.times.source import Source
 
 SLOTS = 8  # routes that a pass keeps for a node; fewer for a customer of a few depots
-LOPSIDED = 16  # from this ratio, the longer side's routes give the shorter one enough
 
 PricePair = tuple[Floats, Floats]
 
@@ -97,20 +97,6 @@ class Pricing:
         blocks = self.cloud.polled(self.cloud.blocks_within(self.objective.key))
         rows, cols = self.nodes
         return (task(Block(rows[each.rows], cols[each.cols], each.times)) for each in blocks)
-
-
-def sides_to_price(shape: tuple[int, int], shipments: int | None = None) -> list[int]:
-    """The sides whose nodes look for routes, the longer first.
-
-    Many customers look among a few depots. A few calls look among a *fleet* that is mostly idle.
-    """
-    long = int(shape[COLS] > shape[ROWS])
-    if shape[long] < LOPSIDED * shape[1 - long]:
-        return [long, 1 - long]
-    is_fleet = shipments is not None and shipments < min(
-        shape[long] // 4, LOPSIDED * shape[1 - long]
-    )
-    return [1 - long] if is_fleet else [long]
 
 
 def routes_below(

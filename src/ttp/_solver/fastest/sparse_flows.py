@@ -1,13 +1,21 @@
 """Sparse problems, solved on the times where they lie: _kernels/in_place/."""
 
 from ttp import _core
-from ttp._common.types import ROWS, Ints, Shipments
+from ttp._common.types import ROWS, Array, Ints, Shipments
 from ttp._solver.fastest.in_memory import PushRelabelSolver
-from ttp._solver.fastest.key_rule import with_rule
+from ttp._solver.fastest.key_rule import KeyFields, with_rule
 from ttp._solver.fastest.solver import Cut
 from ttp._solver.problem.problem import Problem
 from ttp._solver.run import Run
-from ttp._solver.times.sparse import Sparse
+from ttp._solver.times.sparse import Entries, Sparse
+
+
+def graph_on(
+    entries: Entries, values: Array, rule: KeyFields, monitor: "_core.Monitor"
+) -> "_core.Bipartite | None":
+    """The kernels' view of a sparse matrix with these 64-bit values. None if one is invalid."""
+    graph = _core.Bipartite(*entries.shape, rule, monitor)
+    return graph if graph.read_compressed(entries.starts, entries.ends, values) else None
 
 
 class PseudoflowSolver(PushRelabelSolver):
@@ -51,9 +59,9 @@ class PseudoflowSolver(PushRelabelSolver):
         source = self.problem.source
         assert isinstance(source, Sparse)
         values, rule = with_rule(source.entries.values, source)
-        graph = _core.Bipartite(*source.shape, rule, self.run.monitor)
-        if not graph.read_compressed(source.entries.starts, source.entries.ends, values):
-            source.validate()  # which names the bad time
+        if (graph := graph_on(source.entries, values, rule, self.run.monitor)) is None:
+            source.validate()  # which raises, and names the bad time
+        assert graph is not None
         return graph
 
 

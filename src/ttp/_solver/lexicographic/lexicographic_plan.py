@@ -6,6 +6,7 @@ from ttp import _core
 from ttp._common.types import COLS, ROWS, Cells, Ints, Shipments
 from ttp._solver.cheapest.arcs import FeasibleFlow, LoadedArcs, all_routes, few_routes, lay_arcs
 from ttp._solver.cheapest.cost_grid import cost_bits
+from ttp._solver.choose import minimize_cost
 from ttp._solver.lexicographic.levelled_arcs import LevelledArcs, StepsOfProof
 from ttp._solver.lexicographic.route_generation import on_some_routes
 from ttp._solver.problem.problem import Problem
@@ -78,7 +79,7 @@ def _steep_start(laid: LoadedArcs, run: Run) -> LevelledArcs:
     columns = arcs.rows, arcs.cols, costs
     solver = _core.CostSolver(shape, columns, laid.limits, laid.loaded, laid.units, run.monitor)
     run.best_plan = lambda: laid.shipments(*solver.loads())
-    solver.optimize(len(costs), True)
+    minimize_cost(solver, run, len(costs), is_far=True)
     potentials, (loaded, units) = solver.potentials(), solver.loads()
     reduced = costs - potentials[arcs.rows] + potentials[shape[ROWS] :][arcs.cols]
     return LevelledArcs(laid._replace(loaded=loaded, units=units), reduced)

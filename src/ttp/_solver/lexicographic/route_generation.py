@@ -16,7 +16,8 @@ from ttp._solver.cheapest.column_generation import (
     generate,
     start_generation,
 )
-from ttp._solver.cheapest.pricing import PricePair, Pricing, sides_to_price
+from ttp._solver.cheapest.pricing import PricePair, Pricing
+from ttp._solver.choose import sides_to_price
 from ttp._solver.lexicographic.dormant_customers import DormantCustomers
 from ttp._solver.lexicographic.levelled_arcs import LevelledArcs, StepsOfProof
 from ttp._solver.lexicographic.violations import Violations

@@ -10,7 +10,8 @@ import numpy as np
 
 from ttp import _core
 from ttp._common.types import COLS, ROWS, Cells, Flags, Floats, Ints, flags_for
-from ttp._solver.cheapest.pricing import routes_in, sides_to_price
+from ttp._solver.cheapest.pricing import routes_in
+from ttp._solver.choose import sides_to_price
 from ttp._solver.lexicographic.dormant_customers import DormantCustomers
 from ttp._solver.lexicographic.levelled_arcs import StepsOfProof
 from ttp._solver.times.candidate_list import CandidateList

@@ -100,7 +100,7 @@ class Pooling:
 
     def inner_run(self, run: Run, plan: Shipments | None = None) -> Run:
         """For a method that works on the pools. If time runs out, its best plan is shared out."""
-        inner = Run(run.monitor, run.threads, lambda: plan)
+        inner = Run(run.monitor, run.threads, lambda: plan, cost_methods=run.cost_methods)
         run.best_plan = lambda: None if (best := inner.best_plan()) is None else self.shared(best)
         return inner
 

@@ -116,6 +116,9 @@ class Stats:
         "working_set", "limited", or the paper's method by its name. "matching+push_relabel"
         means that the first handed its flow over to the second. Later releases may choose other
         engines.
+    tiebreak_engine : str
+        The minimum-cost flow methods that a tie-break ran, in order of first use and joined by
+        "+": any of "simplex", "depots", "auction", "sweeps" and "cost_scaling". Empty if none ran.
 
     Examples
     --------
@@ -132,3 +135,4 @@ class Stats:
     passes: int = 0
     bytes_returned: int = 0
     engine: str = ""
+    tiebreak_engine: str = ""

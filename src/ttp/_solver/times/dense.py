@@ -21,6 +21,13 @@ class Dense(Source):
         super().__init__((matrix.shape[0], matrix.shape[1]), scale, rules)
         self.matrix = matrix
 
+    @staticmethod
+    def copied_from(source: Source, matrix: Array) -> "Dense":
+        """Some or all of a source's working values, under the same scale, rules and time limit."""
+        dense = Dense(np.ascontiguousarray(matrix), source.scale, source.rules)
+        dense.run = source.run
+        return dense
+
     def at(self, rows: Array, cols: Array) -> Array:
         if rows.size < 1000:
             return self.matrix[rows, cols]
@@ -54,11 +61,7 @@ class Dense(Source):
         return submatrix(self.matrix, rows, cols)
 
     def part(self, rows: Ints, cols: Ints) -> "Dense":
-        part = Dense(
-            np.ascontiguousarray(submatrix(self.matrix, rows, cols)), self.scale, self.rules
-        )
-        part.run = self.run
-        return part
+        return Dense.copied_from(self, submatrix(self.matrix, rows, cols))
 
     def blocks(
         self, rows: Ints | None = None, cols: Ints | None = None, size: int = BLOCK_CELLS
