@@ -106,10 +106,8 @@ def test_larger_problems_are_proven(seed):
         check_proof(times, supply, demand, ttp.solve(form, supply, demand))
 
 
-@pytest.mark.parametrize("has_capacity", [False, True])
-@pytest.mark.parametrize("ring_load", [0, 300])
-def test_cycles_are_cancelled(ring_load, has_capacity, monkeypatch):
-    """A ring with chords. A heavy ring outlasts them, so cycles grow long enough for link-cut."""
+def ring_with_chords(ring_load):
+    """Times, amounts, and a start that uses every route. A heavy ring makes its cycles long."""
     rng, size = np.random.default_rng(0), 30_000
     rows = np.tile(np.arange(size), 3)
     cols = np.r_[np.arange(size), np.arange(1, size + 1), rng.integers(2, size, size) + rows[:size]]
@@ -117,10 +115,25 @@ def test_cycles_are_cancelled(ring_load, has_capacity, monkeypatch):
     ends = rows[order], cols[order] % size
     times = sparse_ones(ends, size)
     loads = rng.integers(1, 9, 3 * size) + ring_load * (order < 2 * size)
-    capacity = 9 + 2 * ring_load if has_capacity else None
     supply, demand = (np.bincount(side, loads).astype(int) for side in ends)
     start = ttp.solve([[1]])
     start.rows, start.cols, start.amounts = *ends, loads
+    return times, supply, demand, start
+
+
+def test_long_cycles_of_a_start_go_to_link_cut_trees():
+    """With no limit changed. Without the trees, the time grows much faster than the size."""
+    times, supply, demand, start = ring_with_chords(300)
+    TAKEN.clear()
+    solved(times, supply, demand, start=start, capacity=1000)
+    assert TAKEN["link-cut trees"]
+
+
+@pytest.mark.parametrize("has_capacity", [False, True])
+@pytest.mark.parametrize("ring_load", [0, 300])
+def test_cycles_are_cancelled(ring_load, has_capacity, monkeypatch):
+    times, supply, demand, start = ring_with_chords(ring_load)
+    capacity = 9 + 2 * ring_load if has_capacity else None
     TAKEN.clear()
     monkeypatch.setattr(choose, "MOST_ROUNDS", 0)  # a pseudoflow has no cycles
     solution = solved(times, supply, demand, start=start, capacity=capacity)
