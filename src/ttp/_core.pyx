@@ -1,4 +1,4 @@
-"""The door to the compiled code, and the main loop of Szwarc's method.
+"""Python's entry point to the compiled code, and the main loop of Szwarc's method.
 
 W. Szwarc, "The time transportation problem", Zastosowania Matematyki 8 (1966), 231-242.
 
@@ -79,7 +79,7 @@ cdef class Szwarc:
         self.tableau, self.psi = Tableau(self.graph), Psi(self.graph)
 
     def run(self):
-        """Pivot until Ψ lies in Π. The monitor then tells if the plan uses real routes only."""
+        """Pivot until Ψ lies in Π. `monitor.has_plan` then says that no missing route is used."""
         cdef Index bottleneck, entering
         cdef const Amount* supply = <Amount*>address_of(self.supply)
         cdef const Amount* demand = <Amount*>address_of(self.demand)
@@ -120,7 +120,7 @@ cdef class Szwarc:
         return 0
 
     cdef Index find_bottleneck(self) except -1 nogil:
-        """Step 2: the node that stands for the slowest loaded cell."""
+        """Step 2: find the slowest loaded cell. Returns the tree node below its edge."""
         cdef Index node, column, routes = self.tableau.route_count
         cdef Edge* edge
         cdef Cell* cell
@@ -174,7 +174,7 @@ cdef class Szwarc:
         return leaving
 
     cdef inline Amount allowance(self, Index position) noexcept nogil:
-        """What a cell lets the push move. An empty slow cell must stay empty."""
+        """The ratio test for one cell of the cycle. An empty slow cell must stay empty."""
         cdef Index node = self.tableau.basis.cycle[position]
         if self.tableau.basis.branches[node].amount == 0:
             if self.tableau.basis.branches[node].cell >= self.slow_from:

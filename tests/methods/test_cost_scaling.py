@@ -34,3 +34,20 @@ def test_balanced_amounts_that_go_a_long_way_round(unit):
     assert "cost_scaling" in plan.stats.tiebreak_engine
     assert plan.stats.pivots < 4 * size
     assert is_forest(plan.rows.tolist(), plan.cols.tolist())
+
+
+@pytest.mark.parametrize(
+    ("shape", "has_amounts", "twins", "expected"),
+    [
+        ((30, 40), True, 1, "simplex"),
+        ((30, 40), True, 8, "simplex"),
+        ((60, 60), False, 1, "auction+sweeps"),
+        ((4, 600), True, 1, "depots"),
+    ],
+)
+def test_stats_name_the_min_cost_method(shape, has_amounts, twins, expected):
+    rng = np.random.default_rng(0)
+    times = np.tile(scattered(0, *shape)[0], (twins, twins))
+    amounts = balanced_amounts(rng, times.shape) if has_amounts else ()
+    assert ttp.solve(times, *amounts, tiebreak="total_time").stats.tiebreak_engine == expected
+    assert ttp.solve(times, *amounts).stats.tiebreak_engine == ""

@@ -81,7 +81,7 @@ def bottleneck_assignment(
 
 
 def _in_plainest_form(cost: Any, maximize: bool) -> Any:
-    """So that the matching does not depend on what holds the costs."""
+    """Convert to a plain array or `Entries`, so that the container cannot change the result."""
     if not isinstance(cost, (list, tuple, np.ndarray)):
         cost = plain_matrix(cost, "cost")
     if is_sparse(cost):
@@ -116,7 +116,7 @@ def _assign(
     objective: type[Objective] | None,
     unfinished: Shipments | None = None,
 ) -> tuple[Ints, Ints]:
-    """`unfinished` is what the matcher has handed over."""
+    """The general path. `unfinished` is a partial matching that the direct path gave up on."""
     rules = Rules(signed=True, name=name, no_route="-inf" if maximize else "inf")
     source = read_source(_reversed(cost) if maximize else cost, rules)
     rows, cols = (np.ones(size, np.int64) for size in source.shape)
@@ -143,7 +143,7 @@ def _reversed(cost: Any) -> Any:
 
 
 def _in_reverse(values: Array) -> Array:
-    """Values in the opposite order. What is no number is left for the reader to refuse."""
+    """Map values so that their order reverses. Non-numbers are left for the reader to refuse."""
     if values.dtype.kind in "biu":
         return ~values  # unlike negation, this cannot overflow
     if values.dtype.kind == "O":

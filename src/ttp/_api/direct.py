@@ -36,7 +36,7 @@ def assign_dense(cost: Array, maximize: bool) -> tuple[Ints, Ints] | None:
 
 
 def assign_sparse(cost: Entries, maximize: bool) -> Shipments | None:
-    """If the matcher gives up, the pairs are fewer than the shorter side."""
+    """If the matcher gives up, the matching that is returned is partial."""
     if (values := widened(cost.values)) is None or values.size == 0:
         return None
     rule = key_rule(values.dtype, True, maximize)

@@ -12,7 +12,7 @@ from ttp._solver.times.scale import Scale
 
 QUICK, FIRST_EFFORT, EFFORT_GROWTH = 0, 1, 4
 NODES_PER_EFFORT = 1000  # of one search by HiGHS
-CLOSE = 0.01  # a share of the time: heuristics bisect no further, but try just below their best
+CLOSE = 0.01  # once the relative gap is this small, heuristics try just below their best
 BOUNDING_STEPS = 5
 
 
@@ -22,7 +22,7 @@ class Search(ABC):
     def __init__(self, scale: Scale, run: Run, refuted: int) -> None:
         self.scale, self.run = scale, run
         self.first_refuted, self.refuted, self.best = refuted, refuted, NEVER
-        self.kept_back = 0.0  # of the time limit, once there is a plan to finish with it
+        self.kept_back = 0.0  # seconds of the time limit that are reserved for finishing the plan
         run.monitor.refuted, run.monitor.has_plan = refuted, False
 
     @abstractmethod
@@ -31,7 +31,7 @@ class Search(ABC):
 
     @abstractmethod
     def decide(self, key: int, effort: int) -> bool:
-        """The same, but False is a proof. Raises `Undecided`."""
+        """Like `guess`, but exact. Raises `Undecided` if the effort runs out."""
 
     def rules_out(self, key: int) -> bool:
         """Whether a quick bound shows that no plan is within the key."""
@@ -54,7 +54,7 @@ class Search(ABC):
         self.run.monitor.announce()
 
     def narrow(self, first_keys: Iterable[int]) -> None:
-        """Until the bounds meet. Heuristics look for a first plan within each key in turn."""
+        """Search until the bounds meet. Heuristics try `first_keys` in turn for a first plan."""
         hopeless, effort = self.refuted, FIRST_EFFORT  # heuristics have failed up to there
         for key in first_keys:
             if self.best < NEVER or self.guess(key):
@@ -99,7 +99,7 @@ class Search(ABC):
         return False
 
     def _raise_bound(self, undecided: int, effort: int) -> int:
-        """Times well below the best are easier to rule out. Gives the least that was not."""
+        """Bisect upward, as low times are easier to refute. Returns the lowest key not refuted."""
         for _ in range(BOUNDING_STEPS if self.best < NEVER else 0):
             if self.refuted + 1 < (undecided := min(undecided, self.best)):
                 key = self.scale.halfway(self.refuted, undecided)

@@ -14,7 +14,7 @@ class Stair(NamedTuple):
 
 
 def delivered_by(replanner: Replanner, keys: Sequence[int]) -> list[int]:
-    """For keys in any order."""
+    """The maximum flow within each key. The keys may come in any order."""
     found, last, total = {}, -1, min(replanner.problem.amounts.totals)
     for key in sorted(set(keys)):
         found[key] = last = last if last == total else replanner.delivered_within(key)
@@ -22,14 +22,14 @@ def delivered_by(replanner: Replanner, keys: Sequence[int]) -> list[int]:
 
 
 def key_for(replanner: Replanner, target: int, low: int = 0, high: int = NEVER) -> int:
-    """The least within which so many units arrive, but for the rounding of floats."""
+    """The least key within which `target` units arrive, allowing for rounded floats."""
     amounts = replanner.problem.amounts
     wanted = amounts.with_target(max(target - amounts.slack, min(target, 1)))
     return replanner.least_key(wanted, Start(None, high - 1 if high < NEVER else 0), low, high).key
 
 
 def steps_of(replanner: Replanner, most: int) -> list[Stair]:
-    """The first and the last, and between them those that leave the least area unknown."""
+    """Up to `most` steps: the first, the last, and those that most reduce the unknown area."""
     scale, dust = replanner.problem.source.scale, replanner.problem.amounts.dust
     if (total := replanner.delivered_within(scale.limit)) == 0:
         return []

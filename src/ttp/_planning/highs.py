@@ -1,4 +1,4 @@
-"""HiGHS, asked only whether some whole numbers satisfy rows of small whole coefficients.
+"""HiGHS as a feasibility oracle, for integer programs with small integer coefficients.
 
 Its tolerances are far below one half, by which each row is widened. So they cannot rule out a true
 solution. Whatever it finds is checked by the caller.
@@ -39,7 +39,7 @@ def highs_library() -> Any:
 
 
 def relaxation_of(program: Program, monitor: "_core.Monitor") -> tuple[Floats, Floats] | None:
-    """The cheapest solution in fractions, and each row's price. None if HiGHS finds none."""
+    """The LP relaxation's optimum, and each row's dual value. None if HiGHS finds none."""
     highs = _loaded(program, {"presolve": "off"})
     _run(highs, highs.cbSimplexInterrupt, monitor)
     if highs.getModelStatus() != highs_library().HighsModelStatus.kOptimal:
@@ -51,7 +51,7 @@ def relaxation_of(program: Program, monitor: "_core.Monitor") -> tuple[Floats, F
 def solution_of(
     program: Program, most_nodes: int, monitor: "_core.Monitor", **options: Any
 ) -> Ints | None:
-    """None if there is none.
+    """An integer solution, or None if the program is infeasible.
 
     Presolve finds solutions sooner, but can call a feasible program infeasible (HiGHS' issues 2432,
     2585 and 3090). So a search without it has the last word.
@@ -95,7 +95,7 @@ def _loaded(program: Program, options: dict[str, Any]) -> Any:
 
 
 def _run(highs: Any, interrupts: Any, monitor: "_core.Monitor") -> None:
-    """On a thread of its own, so that this one hears Ctrl-C, the time limit and progress."""
+    """Run HiGHS on another thread, so that this one handles Ctrl-C, the time limit and progress."""
     is_over, is_done = threading.Event(), threading.Event()
 
     def work() -> None:

@@ -20,7 +20,7 @@ from ttp._solver.run import Run
 
 
 class Rounding(NamedTuple):
-    """`problem` has the shares, rounded all one way, whose cut this is."""
+    """A plan, and the cut that proves it for `problem`, whose shares are all rounded one way."""
 
     problem: Problem
     cut: Cut
@@ -34,7 +34,7 @@ def best_rounding(problem: Problem, run: Run, start: Start) -> Rounding:
     found = []
     for shares in rounded_shares(supply, demand):
         own = problem.with_amounts(problem.amounts.with_demand(shares))
-        solver = solver_for(own, Run(run.monitor.inner(), run.threads))
+        solver = solver_for(own, run.for_subproblem())
         solver.start_from(start)
         plan, cut = solver.fastest()
         key = solver.run.monitor.achieved if plan is not None and len(plan.units) else -1
@@ -62,7 +62,7 @@ def with_any_rounding(problem: Problem) -> Problem:
 def _between(
     one: Shipments, other: Shipments, supply: Ints, bounds: tuple[Ints, Ints], run: Run
 ) -> Shipments:
-    """On their routes, and from one more source a unit to each share that is rounded down."""
+    """A flow on both plans' routes. A dummy source supplies each unit that is rounded away."""
     (low, high), spare = bounds, len(supply)
     rows, cols, units = one.joined(other)
     offsets, numbers = np.unique(offsets_of(rows, cols, len(low)), return_inverse=True)

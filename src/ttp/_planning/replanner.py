@@ -16,11 +16,11 @@ NEVER = INT64_MAX  # in place of a key, where there is no plan
 
 class Least(NamedTuple):
     key: int
-    cut: Cut | None = None  # just below it, if that came at no cost
+    cut: Cut | None = None  # the proof of the key, if the search happened to find one
 
 
 class Replanner:
-    """Where the times are held, one threshold graph serves all flows, and no plan is tidied.
+    """For times in memory, one threshold graph serves all flows, and most skip making a plan.
 
     Otherwise, and with capacities, each question goes to the problem's own engine.
     """
@@ -31,20 +31,16 @@ class Replanner:
         self._kernel: _core.CutSolver | None = None
         self._growing: Solver | _core.CutSolver | None = None  # for `delivered_within`
         if self.problem.source.is_in_memory and min(problem.amounts.totals) > 0:
-            self._kernel = kernel_for(self.problem, self.limit, self._unreported())
+            self._kernel = kernel_for(self.problem, self.limit, self.run.for_subproblem())
         self._is_shared = self._kernel is not None and problem.limits is None
 
-    def _unreported(self) -> Run:
-        """The bounds of one question say nothing of the next."""
-        return Run(self.run.monitor.inner(), self.run.threads)
-
     def _solver(self, amounts: Amounts, start: Start) -> Solver:
-        solver = solver_for(self.problem.with_amounts(amounts), self._unreported())
+        solver = solver_for(self.problem.with_amounts(amounts), self.run.for_subproblem())
         solver.start_from(start)
         return solver
 
     def delivered_within(self, key: int) -> int:
-        """Of the problem's own amounts, in units. With rising keys, the flow only grows."""
+        """The maximum flow for the problem's own amounts. Rising keys reuse the last flow."""
         amounts = self.problem.amounts
         if self._growing is None and self._kernel is None:
             self._growing = self._solver(amounts, Start())
@@ -60,7 +56,7 @@ class Replanner:
     def most_within(
         self, amounts: Amounts, key: int, start: Shipments | None
     ) -> tuple[Shipments, Ints]:
-        """As a solver's."""
+        """`Solver.most_within`, for other amounts."""
         if (kernel := self._begun(amounts, start)) is None:
             return self._solver(amounts, Start(start)).most_within(key)
         return Shipments(*kernel.deliver(min(key, self.limit))), kernel.reach(COLS)[COLS]
@@ -72,7 +68,7 @@ class Replanner:
         return int(self.most_within(amounts, key, start)[0].units.sum()) >= amounts.target
 
     def least_key(self, amounts: Amounts, start: Start, low: int = 0, high: int = NEVER) -> Least:
-        """Within which the target arrives. It is known to lie from `low` to `high`."""
+        """The least key within which the target arrives, known to lie from `low` to `high`."""
         if amounts.target <= 0:
             return Least(BELOW_ALL)
         if low >= high:

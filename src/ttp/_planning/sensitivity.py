@@ -12,7 +12,7 @@ from ttp._solver.problem.problem import Problem
 
 
 class Trials:
-    """A key for each place that is asked about. Threads may share the work.
+    """Finds the best time's key after a change at each place in turn. Threads may share it.
 
     A cut that one trial finds bounds the keys of many other places from below, and most of those
     then take a single flow.
@@ -29,7 +29,7 @@ class Trials:
         self._lock = threading.Lock()
 
     def _take(self, count: int = 1) -> tuple[Ints, int]:
-        """Up to so many of the open places that have the highest bound, and that bound."""
+        """Take up to `count` untried places with the highest lower bound. Also that bound."""
         with self._lock:
             waiting = np.flatnonzero(self.is_open)
             lows = self.lows[waiting]
@@ -71,7 +71,7 @@ class Closings(Trials):
                 self.keys[nodes] = NEVER
 
     def _bound_by(self, cut: Cut, key: int) -> None:
-        """The same cut holds without any other place that it cannot do without."""
+        """The cut also bounds the closing of each neighbour that offers more than its surplus."""
         amounts, other = self.amounts, 1 - self.side
         offers, needs = amounts.units[self.side][cut.near], amounts.units[other][cut.needy]
         ample = int(offers.sum()) - int(needs.sum()) + amounts.totals[other] - amounts.target
@@ -80,14 +80,14 @@ class Closings(Trials):
 
 class Enlargements(Trials):
     def __init__(self, problem: Problem, side: int, nodes: Ints, best: Start, near: Ints) -> None:
-        """`near` holds all that a cut below the best time has within its reach."""
+        """`near` is the neighbourhood of the cut that proves the best time."""
         super().__init__(problem, side, nodes, best)
         self.lows[:] = 0
         if side != self.amounts.needy:
             self.is_open &= flags_for(near, len(self.keys)) & (self.amounts.target > 0)
 
     def work(self, replanner: Replanner) -> None:
-        """A cut stands, whatever a place beyond its reach has."""
+        """A cut stays valid when a place outside its neighbourhood is enlarged."""
         amounts, start = self.amounts, Start(self.plan, self.best)
         while len((taken := self._take())[0]):
             (nodes, low), changed = taken, amounts.with_places(self.side, taken[0], None)

@@ -63,10 +63,10 @@ class Assigner:
     # The repair
 
     def repaired(self, plan: Shipments, key: int) -> Ints | None:
-        """From a full plan within the key, which may split customers."""
+        """Round a split plan within the key to an assignment. None if the heuristic fails."""
         depots, order = np.full(len(self.needs), -1), np.argsort(plan.units, kind="stable")
         depots[plan[self.side][order]] = plan[1 - self.side][order]
-        if len(left_out := self.customers[depots[self.customers] < 0]):  # specks among floats
+        if len(left_out := self.customers[depots[self.customers] < 0]):  # amounts lost in rounding
             self._list(key)
             if (np.diff(self.starts)[left_out] == 0).any():
                 return None
@@ -80,7 +80,7 @@ class Assigner:
             if not np.diff(self.starts)[self.customers].all():
                 break
             depot = int(free.argmin())
-            # All of the excess, any of it, or else a larger customer in exchange for a smaller.
+            # Try to shed the whole excess, then any part, then to swap a customer for a smaller.
             members = np.flatnonzero(depots == depot)
             sizes = self.rng.choice(self.needs[members], EXCHANGES).tolist()
             shares = dict.fromkeys((-int(free[depot]), 1, *sizes))
@@ -90,7 +90,7 @@ class Assigner:
         return depots if free.min() >= 0 else None
 
     def _pass_on(self, full: int, least: int, depots: Ints, free: Ints) -> bool:
-        """Take at least so much off a depot, by a chain that overfills no other.
+        """Move at least `least` off depot `full`, by an ejection chain that overfills no other.
 
         Depots are reached in the order of what they would have to pass on in turn. A chain may
         also end where it began, if it brings back a smaller customer.
@@ -122,7 +122,7 @@ class Assigner:
         return False
 
     def _move(self, cell: int, moves: dict[int, int], full: int, depots: Ints, free: Ints) -> bool:
-        """Back along a chain, from its last cell."""
+        """Make the moves of a chain, backwards from its last cell."""
         while True:
             customer, target = self.owners[cell], self.depots[cell]
             origin, depots[customer] = int(depots[customer]), target
@@ -135,7 +135,7 @@ class Assigner:
     # The exact answer
 
     def decided(self, key: int, effort: int) -> Ints | None:
-        """Large amounts are rounded down for HiGHS. What then overfills a depot is ruled out."""
+        """Solve exactly. HiGHS sees large amounts rounded down, so overfull answers are cut off."""
         self._list(key)
         if (np.diff(self.starts)[self.customers] == 0).any():
             return None
@@ -207,7 +207,7 @@ class UnsplitSearch(Search):
 
     def guess(self, key: int) -> bool:
         plan, assigner = self.split, self.assigner
-        if key > self.split_key:  # the time to spare buys room to spare, which eases the repair
+        if key > self.split_key:  # use the extra time to leave slack at each depot, for the repair
             problem, depots = assigner.problem, np.arange(len(assigner.room))
             units = problem.amounts.units[1 - assigner.side]
             reserved = problem.amounts.with_places(

@@ -1,4 +1,4 @@
-"""What any choice of sites must satisfy to meet a time: rows from the solver's minimum cuts.
+"""Benders feasibility cuts for choosing sites: *rows* made from the solver's minimum cuts.
 
 If a group of customers needs d, and site i can give it c(i), the less of its supply and the group's
 demand within its reach, then the chosen sites must have a total c of at least d. A group is kept
@@ -27,7 +27,7 @@ class SiteTimes:
         self.shape = problem.shape[side], problem.shape[1 - side]
 
     def blocks(self, sites: Ints, customers: Ints) -> Iterator[tuple[slice, Array]]:
-        """Of sorted places: some of the sites at a time, and their working values."""
+        """The times between sorted sites and customers, in blocks of sites."""
         step = max(BLOCK_CELLS // max(len(customers), 1), FEWEST_SITES)
         for start in range(0, len(sites), step):
             part = slice(start, start + step)
@@ -44,15 +44,15 @@ class SiteCuts:
     """`rows` are for the last key that was set. Coefficients are rounded up, which only relaxes."""
 
     def __init__(self, times: SiteTimes, offers: Ints, needs: Ints, spare: int) -> None:
-        """`spare` may stay unserved."""
+        """`spare` is the amount that may stay unserved."""
         self.times, self.offers, self.needs, self.spare = times, offers, needs, spare
         self.sites, self.key = np.arange(len(offers)), -1
         self.lone = np.empty((0, len(offers)), times.scale.working)  # of customers that need a site
         self.groups: dict[bytes, Flags] = {}
-        self.failed: list[tuple[int, Flags]] = []  # up to a key, a site outside a set is needed
+        self.failed: list[tuple[int, Flags]] = []  # no-good cuts: a key, and sites that fail it
         self.rows: Floats = np.empty((0, len(offers)), np.float32)
         self.sums = np.empty(0, np.int64)  # how many times WHOLE each row must reach
-        # Sums of these are exact in floats, and no less than the true ones.
+        # Amounts are shifted down by so many bits, rounding up, so that float sums are exact.
         self.shift = max(int(needs.sum()).bit_length() - 52, 0)
 
     def set_key(self, key: int) -> None:
@@ -64,25 +64,25 @@ class SiteCuts:
             self._reach(list(self.groups.values()))
 
     def add_customers(self, customers: Ints) -> None:
-        """Each needs a site within reach."""
+        """Add a covering row for each customer: some chosen site must be within reach."""
         times = self.times.between(self.sites, np.sort(customers)).T
         self.lone = np.concatenate([self.lone, times])
         self._cover(self.times.scale.within(times, self.key))
 
     def add_groups(self, groups: list[Flags]) -> bool:
-        """Whether any is new."""
+        """Add the rows for these groups of customers. Returns whether any is new."""
         new = {name: g for g in groups if (name := np.packbits(g).tobytes()) not in self.groups}
         self.groups |= new
         self._reach(list(new.values()))
         return bool(new)
 
     def rule_out(self, chosen: Flags) -> None:
-        """These sites fall short in a way that the rows cannot tell."""
+        """Add a no-good cut, for sites that fail although they satisfy the rows."""
         self.failed.append((self.key, chosen.copy()))
         self._cover(~chosen)
 
     def program(self, kept: Flags, count: float) -> Program:
-        """For the fewest sites that satisfy the rows, and at most so many."""
+        """The integer program: the fewest sites that satisfy the rows, and at most `count`."""
         rows, ones = self.rows.astype(np.int64), np.ones(len(kept), np.int64)
         units = np.gcd(np.gcd.reduce(rows, axis=1), WHOLE)
         matrix = np.vstack([rows // units[:, None], ones])
@@ -92,13 +92,13 @@ class SiteCuts:
         return Program((lines, sites, matrix[lines, sites]), (least, most), (kept, ones), ones)
 
     def relaxed(self, kept: Flags) -> Program:
-        """The same in fractions, with each row in shares of its whole."""
+        """Its LP relaxation, with the coefficients divided by WHOLE."""
         (lines, sites), ones = np.nonzero(self.rows), np.ones(len(kept))
         entries = lines, sites, self.rows[lines, sites] / WHOLE
         return Program(entries, (self.sums, np.full(len(self.sums), np.inf)), (kept, ones), ones)
 
     def are_too_few(self, count: int, kept: Flags, prices: Floats) -> bool:
-        """Whether no such sites reach the sum of the rows at these prices, in whole numbers."""
+        """Whether these duals prove, in exact integers, that `count` sites cannot suffice."""
         weights = (prices.clip(0) / prices.max(initial=1) * PRICE_STEPS).astype(np.int64)
         gives = weights @ self.rows.astype(np.int64)
         best = np.lexsort((-gives, ~kept))[:count]
@@ -127,7 +127,7 @@ class SiteCuts:
         self._supply(groups, reached)
 
     def _supply(self, groups: list[Flags], reached: Floats) -> None:
-        """Two rows for each: as it stands, and rounded for the number of sites that it takes."""
+        """Add two rows for each group: its knapsack cover, and an integer rounding of that."""
         lacks = np.array([int(self.needs[group].sum()) - self.spare for group in groups])
         lacks >>= self.shift
         offers = -(-self.offers >> self.shift)

@@ -2,7 +2,7 @@
 
 Swaps look for sites that satisfy the rows so far, and the solver tries them. What falls short gives
 new rows. HiGHS is asked only where the swaps fail, so it mostly has to rule out one time: first in
-fractions of sites, which is quick and can be checked, then in whole ones.
+the LP relaxation, which is quick and can be checked, then in the integer program.
 """
 
 from dataclasses import replace
@@ -22,8 +22,9 @@ from ttp._solver.times.dense import Dense
 from ttp._solver.times.scale import keys_of
 
 SWAPS, SWAPS_PER_SITE = 100, 4  # without a choice that satisfies the rows, before giving up
-MOST_PATIENCE, LAST_CHANCE = 16, 3  # factors on those; the second before HiGHS is asked
-RELAXATIONS, LEAST_LACK = 5, 0.05  # in one quick bound; of a site, at a customer that gets a row
+MOST_PATIENCE, LAST_CHANCE = 16, 3  # multiply SWAPS; the second just before HiGHS is asked
+RELAXATIONS = 5  # LPs that one quick bound may solve
+LEAST_LACK = 0.05  # a customer whose cover in the LP is short by more than this gets a row
 MOST_SAMPLED = 1 << 15  # customers, among which those are looked for
 MOST_TRIALS = 60  # of choices by the solver, in one guess
 CALLS_PER_EFFORT = 6  # of HiGHS, in one decision
@@ -52,10 +53,10 @@ class SiteSearch(Search):
         self.rng, self.count, self.least = np.random.default_rng(0), 0, 0
         self.chosen, self.depots = kept, np.empty(0, np.int64)
         self.patience = 1  # of the swaps. It grows when HiGHS finds what they have missed
-        self.current = kept  # where the swaps stand
+        self.current = kept  # the local search's current choice
 
     def with_count(self, count: int) -> None:
-        """Go on with so many sites, from the best so far: the largest are added or kept first."""
+        """Resize the best choice so far to `count` sites, preferring the largest."""
         order = np.lexsort((-self.offers, ~self.chosen, ~self.kept))
         self.count, self.current = count, np.isin(np.arange(len(order)), order[:count])
 
@@ -78,7 +79,7 @@ class SiteSearch(Search):
         raise Undecided
 
     def rules_out(self, key: int) -> bool:
-        """Not even fractions of sites may do. Customers that those leave uncovered add rows."""
+        """Whether the LP relaxation refutes the key. Customers it leaves uncovered add rows."""
         cuts, some = self.cuts, self.customers[:: len(self.customers) // MOST_SAMPLED + 1]
         cuts.set_key(key)
         for _ in range(RELAXATIONS):
@@ -195,7 +196,7 @@ class SiteSearch(Search):
         whole, units = self.problem.amounts, (self.offers[sites], self.needs[self.customers])
         totals = int(units[ROWS].sum()), int(units[COLS].sum())
         amounts = replace(whole, given=units, units=units, totals=totals, needy=COLS, served=COLS)
-        source = Dense(np.ascontiguousarray(times), self.scale, self.problem.source.rules)
+        source = Dense.copied_from(self.problem.source, times)
         source.run = self.run
         return Problem(source, amounts.settled())
 
@@ -206,7 +207,7 @@ class SiteSearch(Search):
         return True
 
     def search(self, deadline: int | None, least: int, most: int) -> None:
-        """With so many sites at `most` or, with the key of a deadline, as few as meet it."""
+        """Find the best time with `most` sites or, given a deadline, the fewest that meet it."""
         self.least = least
         self.with_count(most)
         if deadline is not None:
@@ -242,7 +243,7 @@ def _worst_at_each(times: Array, lacks: Array, is_short: Flags) -> Ints:
 
 
 def _connected_groups(is_near: Flags, customers: Ints) -> list[Ints]:
-    """All these customers, and each part of them that shares no site with the rest."""
+    """All these customers as one group, and each connected component of them as another."""
     shares = is_near.astype(np.float32)
     linked, parts = shares @ shares.T > 0, np.arange(len(is_near))
     while not np.array_equal(parts, spread := np.where(linked, parts, parts[:, None]).min(axis=1)):

@@ -34,7 +34,7 @@ def without_closed(problem: Problem, side: int, chosen: Ints) -> Problem:
 def with_closed(
     fields: dict[str, Any], problem: Problem, side: int, chosen: Ints
 ) -> dict[str, Any]:
-    """The fields of a plan for `without_closed`, as those of one for the whole problem."""
+    """Extend a plan for `without_closed` to the whole problem, closed sites included."""
 
     def spread(values: Array, closed: Any) -> Array:
         whole = np.full(problem.shape[side], closed, np.result_type(values, np.asarray(closed)))

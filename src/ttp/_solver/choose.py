@@ -1,4 +1,4 @@
-"""Every choice of method, and its limits: the engine, when to build a matrix, and the min-cost flow.
+"""Every choice of method and its limits: the engine, when to build a matrix, the min-cost flow.
 
 They depend on the problem, never on options that only watch a call, such as `threads`.
 docs/architecture.md has the rules as tables.
@@ -236,8 +236,8 @@ def minimize_cost(
     # Arcs that are nearly a forest leave little choice, so any plan on them is near the best.
     has_choice = active > nodes + nodes // 8
     is_solved = False
-    if not solver.has_simplex:  # which would have a basis to go on from
-        if solver.uses_depots and (afresh or solver.has_guess):
+    if solver.simplex is None:  # or else it goes on from its basis
+        if solver.uses_depots and (afresh or solver.found is not None):
             is_solved = solver.solve_by_depots()
         if not solver.uses_depots and has_choice and not seems_optimal and solver.fits_lists():
             is_solved = _by_sweeps_or_scaling(solver, afresh)
@@ -251,8 +251,8 @@ def _by_sweeps_or_scaling(solver: "_core.CostSolver", afresh: bool) -> bool:
     nodes, shipments = sum(solver.shape), solver.shipment_count
     is_large = afresh and nodes >= MANY_NODES
     is_degenerate = 3 * shipments < 2 * nodes  # so most pivots would move nothing
-    if not solver.has_limits and (is_large or is_degenerate):
-        has_start = solver.has_guess and not afresh
+    if solver.limits is None and (is_large or is_degenerate):
+        has_start = solver.found is not None and not afresh
         is_near = has_start and solver.count_violations() * FEW_VIOLATIONS < shipments
         if solver.solve_by_sweeps(is_degenerate, not is_near and solver.is_assignment()):
             return True

@@ -12,13 +12,13 @@ from ttp._common.numbers import to_floats
 from ttp._common.rationals import Rationals
 from ttp._common.types import COLS, ROWS, Array, Flags, Floats, Ints
 
-ROUNDING = 2.0**-50  # more than a few float operations lose, as a share of their terms
-MOST_SKEW = 1024  # a sliver on a dear route counts as at most this many times the mean cost
-WHOLE_MARGIN = 2.0**-10  # floats that are whole numbers are told apart, however large
+ROUNDING = 2.0**-50  # a bound on the relative error of a few float operations
+MOST_SKEW = 1024  # the dearest route in use counts as at most this many times the mean cost
+WHOLE_MARGIN = 2.0**-10  # caps the margin for whole costs, so that a difference of 1 shows
 
 
 def price_margin(used: Array, units: Ints, places: int) -> float:
-    """By how much prices may miss, for each unit, given the costs and loads of a plan's routes.
+    """The tolerance on reduced costs, from the costs and loads of the plan's own routes.
 
     Nothing else counts, so neither an unused cost nor a price can loosen a proof.
     """
@@ -48,7 +48,7 @@ class Duals:
 
     @cached_property
     def ceilings(self) -> list[Floats]:
-        """Floats so far above the prices that their rounded sums are still no lower."""
+        """Upper bounds on the prices, with enough slack that their rounded sums are bounds too."""
         ceilings = []
         with np.errstate(over="ignore"):
             for prices, floats in zip(self.prices, self.floats, strict=True):

@@ -17,7 +17,7 @@ from ttp._common.words import shown
 
 Answer = TypeVar("Answer")
 
-CELLS_PER_THREAD = 1 << 20  # fewer are scanned before a thread has started
+CELLS_PER_THREAD = 1 << 20  # scanning fewer takes less time than starting a thread
 MOST_DEFAULT_THREADS = 8  # scans are bound by memory, which a few cores saturate
 
 
@@ -81,13 +81,17 @@ class Run:
         return "+".join(self.cost_methods)
 
     def accept(self, key: int, plan: Callable[[], Shipments | None]) -> None:
-        """A plan within this key is the best so far. It is built only if time runs out."""
+        """Record the best plan so far. `plan` builds it, and is called only if time runs out."""
         self.monitor.has_plan, self.monitor.achieved, self.best_plan = True, key, plan
+
+    def for_subproblem(self) -> "Run":
+        """The same time limit and threads, but bounds and plans that are not reported."""
+        return Run(self.monitor.inner(), self.threads)
 
     def side_by_side(
         self, jobs: Sequence[int], task: Callable[[int, "_core.Monitor"], Answer]
     ) -> list[Answer]:
-        """Each job gets a monitor of its own, since only the calling thread may report progress."""
+        """Run jobs on threads. Each has its own monitor, as only this thread reports progress."""
         monitors = {job: self.monitor.inner(False) for job in jobs}
         answers: dict[int, Answer] = {}
 

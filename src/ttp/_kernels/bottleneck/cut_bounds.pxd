@@ -15,7 +15,7 @@ cdef class CutBounds(HallGroups):
     cdef Index* members
     cdef Index member_count
 
-    cdef Index* stack[2]  # the nodes that a flood has found
+    cdef Index* stack[2]  # the nodes of the connected component that is being searched
 
     cdef int examine(self, Key top) except -1 nogil
     cdef int examine_side(self, int side, Key reach) except -1 nogil

@@ -12,7 +12,7 @@ from ttp._kernels.support.monitor cimport spend
 from ttp._kernels.support.types cimport BELOW_ALL, NONE, Word, flip_bit, has_bit, words_for
 
 cdef enum:
-    SMALL_CUT = 32  # a cut with this share of its side is quicker to read than to search for
+    SMALL_CUT = 32  # a cut with at most 1/32 of its side is bounded from the times directly
     READ_BANDS = 32  # reading single nodes stops after as many cells as so many bands hold
 
 
@@ -38,7 +38,7 @@ cdef class CutBounds(HallGroups):
         self.examine_side(self.flow.receiver, reach)  # the last global relabelling began there
         if self.refuted == reach < top:
             self.read_beyond_band(self.flow.receiver, top)
-        # If this side has outrun a band, a second walk of it could not gain anything.
+        # If this bound already reaches the band's end, the senders' cut cannot improve on it.
         if self.refuted < (top if self.graph.opened == self.graph.band.count else reach):
             self.flow.search_from(self.flow.sender)
             self.examine_side(self.flow.sender, reach)
@@ -64,12 +64,12 @@ cdef class CutBounds(HallGroups):
         return 0
 
     cdef int read_beyond_band(self, int side, Key top) except -1 nogil:
-        """Bound small cuts from the times themselves: all reached nodes, and each lacking one."""
+        """Bound small cuts from the matrix itself: the reached set, then each unsatisfied node."""
         cdef Index* reached = self.flow.reached[side]
         cdef Index count = self.flow.reached_count[side], place
         cdef Need need = self.need_of(side, self.graph.band_budget)
         if self.flow.is_contracted() and side == self.flow.contraction.side:
-            return 0  # a representative's times do not speak for its class beyond the threshold
+            return 0  # the nodes of a class agree only up to the current threshold
         if count <= self.graph.size[side] // SMALL_CUT:
             self.read(&need, reached, count, top)
         need.allowance = self.graph.band_budget
@@ -81,7 +81,7 @@ cdef class CutBounds(HallGroups):
         return 0
 
     cdef int read_single_nodes(self, Key top) except -1 nogil:
-        """The best bound of any one node of the longer side, as far as some reading can tell."""
+        """The best bound from a single node of the longer side, within a budget of cells read."""
         cdef int side = self.graph.size[1] > self.graph.size[0]
         cdef Need need = self.need_of(side, READ_BANDS * self.graph.band_budget)
         cdef Index node
@@ -110,7 +110,7 @@ cdef class CutBounds(HallGroups):
         return 0
 
     cdef Index split_into_groups(self, int side) except -1 nogil:
-        """Group the reached nodes by connection. Returns how many groups lack on their own."""
+        """Split the reached nodes into connected components. Returns how many violate Hall."""
         cdef Amount spare = self.flow.total[side] - self.target
         cdef Index place, root, group, groups = 0, lacking = 0
         cdef int each
@@ -153,7 +153,7 @@ cdef class CutBounds(HallGroups):
         return 0
 
     cdef Index merge_groups(self, int side) noexcept nogil:
-        """One group of all reached nodes. It lacks even where a surplus hides each part's lack."""
+        """Make one group of all reached nodes. With a surplus, only their union may fall short."""
         cdef Index place
         cdef int each
         for each in range(2):
@@ -176,7 +176,7 @@ cdef class CutBounds(HallGroups):
         return found
 
     cdef int restate_for(self, int side) except -1 nogil:
-        """Tell the same cut from `side`: its nodes that the members do not reach."""
+        """State the same cut from `side`: the nodes there that the members do not reach."""
         cdef Index node
         if side != self.side:
             self.neighbours(self.side, self.members, self.member_count)

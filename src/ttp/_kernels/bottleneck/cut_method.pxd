@@ -20,7 +20,7 @@ cdef class CutMethod:
     cdef ShipmentList best  # a feasible plan within key thresholds.top + 1, if has_plan
     cdef bint has_plan
     cdef bint is_best_contracted  # most plans are soon beaten, so it is expanded only on demand
-    cdef ShipmentList fallback  # what to go on from after a threshold proved too generous
+    cdef ShipmentList fallback  # the flow to restore after a probe has overshot the optimum
 
     cdef int run(self, Key hint) except -1 nogil
     cdef int descend_from(self, Key hint) except -1 nogil

@@ -56,7 +56,7 @@ cdef class CutMethod:
         return 0
 
     cdef int ready_flow(self) except -1 nogil:
-        """Keep the flow as it is, unless routes have closed under it or its classes changed."""
+        """Keep the flow, unless some of its routes have closed or nodes are contracted anew."""
         cdef bint was_contracted = self.flow.is_contracted()
         if self.flow.contraction is not None:
             self.flow.contraction.contract()
@@ -81,7 +81,7 @@ cdef class CutMethod:
 
     cdef int accept_plan(self, Key threshold) except -1 nogil:
         self.keep_plan()
-        # Among the many shipments of a contracted plan, one is all but as slow as the threshold.
+        # A contracted plan has so many shipments that its slowest is almost at the threshold.
         if threshold == self.graph.limit:
             self.expand_best()
         if threshold - 1 > self.cuts.refuted and not self.is_best_contracted:

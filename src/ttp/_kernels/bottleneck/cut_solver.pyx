@@ -99,7 +99,7 @@ cdef class CutSolver:
         return self.cut()
 
     def explore(self, Key hint):
-        """Like `solve`, but leaves the plan as it is. Returns the cut's side and its nodes."""
+        """Like `solve`, but cancels no cycles. Returns the cut's side and its nodes."""
         with nogil:
             self.method.run(hint)
         members = index_array(self.method.cuts.members, self.method.cuts.member_count)
@@ -126,7 +126,7 @@ cdef class CutSolver:
         return plan_arrays(self.method.best, self.flipped)
 
     def total_within(self, Key threshold):
-        """The most that arrives. At a higher threshold, the flow goes on from this one."""
+        """The value of a maximum flow. A later call with a higher threshold reuses the flow."""
         with nogil:
             if not self.graph.floor <= threshold <= self.graph.ceiling:
                 self.method.thresholds.load_from(threshold, self.graph.band_budget)
@@ -137,9 +137,9 @@ cdef class CutSolver:
         return self.method.flow.delivered
 
     def least_key(self, int side, Key first, Key low, Key high):
-        """The optimum or None, if it is known to lie from `low` to `high`. Tries `first` first.
+        """The optimum's key, known to lie from `low` to `high`, or None if there is no plan.
 
-        Also its cut as `solve` gives it, or None if that one trial settles the matter.
+        Probes `first` first. Also returns the cut as `solve` does, or None if that probe decides.
         """
         cdef bint is_enough
         with nogil:
@@ -159,7 +159,7 @@ cdef class CutSolver:
         return self.method.thresholds.top + 1 if self.method.has_plan else None, self.cut()
 
     def reach(self, int side):
-        """The rows and columns that the last flow reaches from those of `side` with some left."""
+        """The rows and columns that the residual graph reaches from `side`'s unsatisfied nodes."""
         cdef Flow flow = self.method.flow
         with nogil:
             flow.search_from(side ^ self.flipped)
@@ -183,7 +183,7 @@ cdef class CutSolver:
         return self.method.best.sort(self.flipped, self.graph.size)
 
     cdef int finish_cut(self, int side) except -1 nogil:
-        # With capacities the other side's view depends on amounts; the caller works that out.
+        # With capacities, restating the cut from the other side is left to the caller.
         if not self.graph.is_capacitated:
             self.method.cuts.restate_for(side)
         self.method.cuts.neighbours(
@@ -220,7 +220,7 @@ def basic_plan(shipments, shape, Monitor monitor, capacities=None):
 
 
 cpdef int choose_sender(supply, demand) except -1:
-    """Push from the side that must be emptied: a surplus would wander about in vain."""
+    """Push from the side with the smaller total: a surplus would be pushed around in vain."""
     cdef Amount supplied = exact_total(supply), demanded = exact_total(demand)
     if max(supplied, demanded) - min(supplied, demanded) > supplied >> EVEN_TOTALS_BITS:
         return demanded < supplied

@@ -11,7 +11,7 @@ cdef class ThresholdSearch:
     cdef bint overshot  # the last probe found a plan, or there was none yet
     cdef bint has_untested_bound  # the lower bound was read from beyond the band
     cdef Py_ssize_t last_rank  # of the last probe that fell short, or NONE
-    cdef Amount last_shortfall  # and by how much
+    cdef Amount last_shortfall  # that probe's shortfall
     cdef Py_ssize_t aim  # the rank at which the secant reaches zero, or 0
     cdef Amount shortfall_to_beat  # a probe that leaves more is slow
     cdef int slow_steps  # in a row

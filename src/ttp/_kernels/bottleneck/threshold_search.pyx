@@ -22,13 +22,13 @@ cdef enum:
     GALLOP = 4  # the growth of a stride: more takes fewer probes, but overshoots further
     FIRST_STRIDE = 16  # in cells
     GAIN_DIVISOR = 4  # a probe is slow unless it takes one part in so many off the shortfall
-    NARROW_BANDS = 8  # so many bands around a likely optimum make one of the usual size
+    NARROW_BANDS = 8  # a band around a likely optimum has 1/8 of the usual size
     CELLS_PER_NODE = 4  # a band with fewer could not serve every node
-    TOP_MARGIN = 8  # an aim keeps one part in so many below a known plan, so that it gains some
-    NEAR_BANDS = 8  # an aim this close is good enough to list a band around
+    TOP_MARGIN = 8  # an aim stays 1/8 of the range below a known plan, to ensure progress
+    NEAR_BANDS = 8  # an aim within so many bands is trusted enough to load a band around it
 
-cdef double LEAD = 1.1  # shortfalls fall ever more slowly, so a straight line aims low
-cdef double FAR_SHARE = 0.25  # with so much of the total short, a gallop takes its full stride
+cdef double LEAD = 1.1  # the shortfall flattens out, so the secant underestimates
+cdef double FAR_SHARE = 0.25  # from this share undelivered, a gallop takes its full stride
 cdef double BEYOND_ALL_RANKS = 1e18
 
 
@@ -70,7 +70,7 @@ cdef class ThresholdSearch:
         """Load the fastest cells; or, if a band could not serve every node, start at a bound."""
         cdef Key fastest = self.graph.estimate_key(0)
         if self.graph.estimate_up_to(fastest) > self.graph.band_budget // 2:
-            return fastest  # a tie that would fill the band is quicker opened than listed
+            return fastest  # so many cells tie that opening them beats listing them
         cdef Py_ssize_t longest = max(self.graph.size[0], self.graph.size[1])
         if self.graph.band_budget < CELLS_PER_NODE * longest:
             self.cuts.read_single_nodes(self.top)
@@ -114,7 +114,7 @@ cdef class ThresholdSearch:
         return floor if self.graph.ceiling > refuted else refuted + 1
 
     cdef double growth(self) noexcept nogil:
-        """Of the rank in a gallop. Where little is short, the optimum is seldom far."""
+        """The factor on the rank in a gallop. A small shortfall means that the optimum is near."""
         cdef double share = <double>self.last_shortfall / self.cuts.target
         if self.slow_steps >= PATIENCE or share >= FAR_SHARE:
             return GALLOP

@@ -18,14 +18,14 @@ cdef class HallSearch(Arena):
     cdef Amount offered  # by the reached nodes of the other side
     cdef Amount unreached_excess  # of the other side
 
-    # For nodes of the set: the spread to the nearest unseen node, as its bits, when last asked.
+    # For each reached node of `side`: its spread to the nearest unseen node, which may be stale.
     cdef Heap crossings
     cdef Index queued  # so many of the reached nodes have been offered to that heap
     cdef double ceiling  # crossings beyond this spread are left out of it
     cdef double span  # a new ceiling lies this distance beyond the threshold
 
     cdef double bound  # no plan has all its spreads below this
-    cdef Index cut_size  # the first so many reached nodes prove it; 0 if this search proved none
+    cdef Index cut_size  # how many reached nodes form the cut for `bound`; 0 if there is none
 
     cdef int run(self, bint may_widen, double at_least, double known) except -1 nogil
     cdef void start(self) noexcept nogil

@@ -97,7 +97,7 @@ cdef class HallSearch(Arena):
         return 0
 
     cdef int follow_shipments(self, Index first) except -1 nogil:
-        """Reach all that ship with the other side's nodes, from this one in their order on."""
+        """Follow the shipments back from the other side's reached nodes, from number `first` on."""
         cdef int side = self.side, other = 1 - side
         cdef const StoredShipment* shipments = self.flow.shipments
         cdef Index place, stored, node

@@ -1,10 +1,10 @@
-"""Push-relabel between two clouds, from the levels of one search until they have grown stale.
+"""One round of push-relabel between two clouds, between two global relabellings.
 
 The method and its terms are those of maxflow/push_relabel.pyx. Here a sender has no list of arcs:
 it asks a `LevelTree` for its lowest neighbour, which both relabels it and says where to push.
 
 A search that raised the threshold leaves some levels too high. They still lead down to a receiver
-that is not full, and no proof rests on them. Any other search leaves exact levels, so it ends.
+that is not full, and no proof rests on them. Other searches give exact levels, so the method ends.
 """
 
 cimport cython

@@ -99,7 +99,7 @@ cdef class PointSolver:
         return index_array(search.reached[side], search.reached_count[side])
 
     def most_remote(self, int side):
-        """Of the unserved nodes that no plan can leave out, the furthest from its nearest partner.
+        """Among unserved nodes that every plan must serve, find the furthest from any partner.
 
         Returns that spread, a lower bound, and the node. None if it is within the threshold.
         """

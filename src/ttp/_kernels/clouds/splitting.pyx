@@ -86,7 +86,7 @@ cdef void sort_shares(Share* shares, Py_ssize_t count) noexcept nogil:
 cdef int deal(
     const Share* shares, Py_ssize_t count, Index first, Amount room, ShipmentList finer
 ) except -1 nogil:
-    """The first half takes the shares in order until it has `room`, and the second the rest."""
+    """Fill the first half with shares, in order, up to `room`. The second gets the rest."""
     cdef Py_ssize_t place
     cdef Amount part
     for place in range(count):

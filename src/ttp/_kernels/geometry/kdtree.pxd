@@ -25,7 +25,7 @@ cdef class KdTree(Arena):
     cdef int metric, norm
     cdef const double[:, ::1] points  # in the tree's order
     cdef int top  # the tier of the root, at least 1
-    cdef Py_ssize_t first[MOST_TIERS + 1]  # blocks below each tier; all of them, past the top
+    cdef Py_ssize_t first[MOST_TIERS + 1]  # each tier's first block; past the top, their count
     cdef double* leaves  # the blocks of tier 0
     cdef double* boxes  # those of the other tiers
     cdef unsigned char* filled  # a bit for each lane of each block that is in use

@@ -23,7 +23,7 @@ cdef inline Index least_of(const Index* lanes) noexcept nogil:
 cdef inline Word first_rank(
     const Index* levels, const double* spreads, unsigned lanes
 ) noexcept nogil:
-    """The least of these lanes' level, leading bits of the spread, and number, as one word."""
+    """The best lane, packed in a word that sorts by level, then by spread, then by lane."""
     cdef Word least = UINT64_MAX, bits = 0
     cdef int lane
     while lanes:
@@ -74,7 +74,7 @@ cdef class LevelTree(Arena):
     cdef Index lowest_within(
         self, const double* point, double threshold, Index floor, Index limit
     ) except -2 nogil:
-        """The lowest node below the limit, or NONE. One at the floor is taken to be lowest."""
+        """The lowest node within the threshold and below `limit`, or NONE. Stops at `floor`."""
         cdef double spreads[MOST_TIERS][LANES]
         cdef unsigned pending[MOST_TIERS]
         cdef int top = self.tree.top, tier = top + 1, lane

@@ -33,7 +33,7 @@ cdef inline double spread_between(
 
 
 cdef inline double unit_of_waits(int metric) noexcept nogil:
-    """A power of two, so that it rounds nothing, and about the time along a unit of other axes."""
+    """The time per unit of a wait axis. It matches the other axes, and is a power of two."""
     return SPHERE_WAIT_UNIT if metric & ~WAITING == HAVERSINE else 1
 
 
@@ -45,7 +45,7 @@ cdef inline double distance(double spread, int metric) noexcept nogil:
 
 
 cdef inline double moved(double spread, double length, int metric) noexcept nogil:
-    """The spread that is longer by so much in the unit of the coordinates, and at least 0.
+    """The spread after adding `length`, in the unit of the coordinates, and at least 0.
 
     With waits, the length is a time.
     """

@@ -48,7 +48,7 @@ cdef inline void widen_row(
     double* spreads, const double* point, const double* others, Py_ssize_t count, int axes,
     int metric,
 ) noexcept nogil:
-    """By so many axes. `others` holds `count` coordinates for each."""
+    """Add `axes` more axes to a row of spreads. `others` has `count` coordinates per axis."""
     cdef double own[AXES_AT_ONCE]
     cdef double spread
     cdef Py_ssize_t col, axis
@@ -84,7 +84,7 @@ def distances(const double[:, ::1] these, const double[:, ::1] those, int metric
             for col in range(count):
                 out[col] = 0
             axis = 0
-            while axis < plain:  # each pair takes the same steps, and a row goes in vectors
+            while axis < plain:  # in the order of `spread_between`, but vectorized over the row
                 point, coordinates = &these[row, axis], &by_axis[axis, 0]
                 if axis + AXES_AT_ONCE <= plain:
                     widen_row(out, point, coordinates, count, AXES_AT_ONCE, own)

@@ -17,7 +17,7 @@ cdef class PricedTree(Arena):
 
     With a negative number of `squarings`, it is 1 from a distance of `unit` on, and 0 below.
 
-    `origins` gives the own number of each of the tree's points, by which `prices` goes.
+    `origins` maps the tree's order to the caller's numbering, by which `prices` is indexed.
     """
 
     def __init__(
@@ -41,7 +41,7 @@ cdef class PricedTree(Arena):
         self, const double[:, ::1] points, const int64_t[::1] queries, const double[::1] ceilings,
         double reach, Candidate[:, ::1] candidates,
     ):
-        """For these of the points: the best partners within reach that score below the ceiling."""
+        """Find each query's best partners within reach, of those that score below its ceiling."""
         cdef double widest = widest_spread(reach, self.tree.metric)
         cdef Py_ssize_t place, query
         with nogil:

@@ -1,4 +1,4 @@
-"""Searches of a k-d tree for many points at once. `origins` gives its points' own numbers."""
+"""Searches of a k-d tree for many points at once. `origins` maps its order to the caller's."""
 
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
@@ -80,7 +80,7 @@ cdef int list_near(
 def nearest_segments(KdTree tree, const double[:, ::1] queries, Monitor monitor):
     """For each query, the nearest segment, and the share of it that lies before its nearest point.
 
-    Points 2 k and 2 k + 1 are the ends of segment k. They share a block, whose box so holds it all.
+    Points 2 k and 2 k + 1 are the ends of segment k. They share a leaf, so its box covers it.
     """
     arrays = np.empty(queries.shape[0], np.int64), np.empty(queries.shape[0], np.float64)
     cdef int64_t[::1] segments = arrays[0]

@@ -9,8 +9,8 @@ from ttp._kernels.support.types cimport Index, Word
 cdef class BitsetGraph(ThresholdGraph):
     cdef DenseMatrix matrix  # the times
     cdef SortedCells sample  # evenly spread cells, from which ranks are estimated
-    cdef SortedCells line  # the fastest cell from one need to each neighbour
-    cdef Py_ssize_t sample_size  # how many that will be, once it is needed
+    cdef SortedCells line  # scratch for `read_bound`: a set's fastest cell to each neighbour
+    cdef Py_ssize_t sample_size  # the size of `sample`, which is taken on first use
     cdef double cells_per_sample
     cdef Word* bits[2]  # for each node of a side, its open neighbours
     cdef Py_ssize_t words[2]  # the length of one such set

@@ -17,13 +17,13 @@ cdef enum:
     SMALLEST_BAND = 1024  # fewer cells would not repay the pass that lists them
     LARGEST_BAND = 1 << 22  # bounds the memory, at the price of more passes over a vast matrix
     SMALLEST_SAMPLE = 256
-    SAMPLES_PER_BAND = 90  # each is a cache miss; so many judge a band's size to about a tenth
+    SAMPLES_PER_BAND = 90  # each costs a cache miss; 90 estimate a band's size within about 10%
 
 
 cdef inline Py_ssize_t next_shared(
     const Word* these, const Word* those, Py_ssize_t word, Py_ssize_t words
 ) noexcept nogil:
-    """The first word from `word` on where two sets meet, or `words`."""
+    """The first word from `word` on in which two bit sets intersect, or `words`."""
     while word + 4 <= words and not (
         these[word] & those[word] | these[word + 1] & those[word + 1]
         | these[word + 2] & those[word + 2] | these[word + 3] & those[word + 3]
@@ -37,12 +37,12 @@ cdef inline Py_ssize_t next_shared(
 cdef inline Key fastest_to(
     DenseMatrix matrix, const Need* need, Index other, Key enough
 ) noexcept nogil:
-    """The fastest cell between the need's nodes and another, or any that is fast enough."""
+    """The fastest cell between the need's nodes and `other`. Stops at one within `enough`."""
     cdef Py_ssize_t cols = matrix.size[1], stride = 1 if need.side else cols
     cdef Py_ssize_t start = other * cols if need.side else other
     cdef Key key = ABOVE_ALL
     cdef Index place
-    if need.side:  # single columns are asked for in order, and over too many rows to stream
+    if need.side:  # callers go column by column, so prefetch for a later column
         prefetch(matrix.data + (start + min(need.nodes[0] + 32, cols - 1)) * matrix.width)
     for place in range(need.count):
         key = min(key, key_in(matrix.data, start + need.nodes[place] * stride, matrix.kind))
@@ -139,7 +139,7 @@ cdef class BitsetGraph(ThresholdGraph):
         cdef Py_ssize_t ahead = min(need.nodes[0] + 8, self.size[0] - 1)
         cdef Amount lack = need.amount
         cdef Cell* cell
-        if need.side == 0:  # single rows are asked for in order
+        if need.side == 0:  # callers go row by row, so prefetch for a later row
             for place in range(3):
                 prefetch(self.matrix.data + (ahead * size + other) * self.matrix.width + 64 * place)
         # Most needs are met within the known bound, which the first few neighbours show.

@@ -1,7 +1,7 @@
 """The threshold graph of a dense matrix whose routes have capacities.
 
 A second pair of bitmaps marks the saturated cells, so the residual arcs are those that are open
-and not marked. Capacities are read where they lie, and only for cells that flow is pushed over.
+and not marked. Capacities are read in place, and only for cells that flow is pushed over.
 """
 
 cimport cython

@@ -4,7 +4,7 @@ from ttp._kernels.support.monitor cimport Monitor
 from ttp._kernels.support.types cimport Cell, Index, Key, Word
 
 cdef enum:
-    MOST_STRIPES = 16  # and so the most threads that a pass can use
+    MOST_STRIPES = 16  # which is also the most threads that a pass can use
 
 
 cdef struct Stripe:  # one thread's share of a pass

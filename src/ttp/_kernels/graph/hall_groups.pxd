@@ -9,9 +9,9 @@ cdef class HallGroups(Arena):
     cdef const Amount* amounts[2]  # NULL for a matching, where each node has 1
     cdef ThresholdGraph limited  # knows the cells' capacities; None if they have none
     cdef Index* group[2]  # of each node, or NONE
-    cdef Amount* lack  # of each group
-    cdef Index* counted_for  # for each neighbour: the last group whose lack it lessened
-    cdef Index last_group  # the one that lacked longest
+    cdef Amount* lack  # of each group: its need beyond what its neighbours offer
+    cdef Index* counted_for  # for each neighbour, the last group that counted its amount
+    cdef Index last_group  # the group that was satisfied last, and so gives the bound
 
     cdef Key walk(
         self, SortedCells cells, Py_ssize_t first, int side, Index lacking, Key top

@@ -37,7 +37,7 @@ cdef class HallGroups(Arena):
     cdef Key walk(
         self, SortedCells cells, Py_ssize_t first, int side, Index lacking, Key top
     ) except? -1 nogil:
-        """The highest key, up to `top`, at which one of so many groups still lacks.
+        """The highest key, up to `top`, at which one of the `lacking` groups is still short.
 
         The cells are closed from `first` on. Sets `last_group`.
         """

@@ -10,7 +10,7 @@ cdef struct AdmissibleArc:  # a residual arc that a sender may push over
     Index cell  # its place in the band, or NONE if the graph does not number its routes
 
 
-cdef struct Need:  # nodes of one side, and what their neighbours must have between them
+cdef struct Need:  # a set of one side's nodes, to be tested against Hall's condition
     int side
     const Index* nodes
     Index count

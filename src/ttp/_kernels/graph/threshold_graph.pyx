@@ -48,7 +48,7 @@ cdef class ThresholdGraph(Arena):
         else:
             memcpy(self.unseen[side], self.visible[side], size)
 
-    # What follows is for each kind of graph to fill in; these are the answers for no routes at all.
+    # Each kind of graph overrides what follows. The defaults describe a graph with no routes.
 
     cdef int load_band(self, Key floor, Key ceiling) except -1 nogil:
         """Open the cells up to `floor` and list those up to `ceiling`, or fewer if too many."""
@@ -85,7 +85,7 @@ cdef class ThresholdGraph(Arena):
         return BELOW_ALL
 
     cdef Key read_bound(self, Need* need, Key known) except? -1 nogil:
-        """The highest key at which the need is unmet, if above `known`, from the times."""
+        """The highest key at which the need's neighbours offer too little, and at least `known`."""
         return known
 
     cdef Index discover(self, int side, Index node, bint full_too, Index* found) noexcept nogil:

@@ -1,1 +1,1 @@
-"""Sparse and tiny problems, solved on the times where they lie."""
+"""Sparse and tiny problems, solved on the caller's own arrays without converting them."""

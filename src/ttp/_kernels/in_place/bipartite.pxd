@@ -11,7 +11,7 @@ from ttp._kernels.support.types cimport NONE, Index, Key, Word, prefetch
 cpdef enum Ending:
     SOLVED
     INFEASIBLE
-    UNFINISHED  # the threshold creeps, so a search that may overshoot is better
+    UNFINISHED  # the threshold rises too slowly, so push-relabel should take over
 
 
 cdef struct KeyRule:  # from the 64 bits of a value to its key
@@ -27,8 +27,8 @@ cdef struct OpenRange:
 
 
 cdef struct Lines:  # the rows of a matrix, or its columns
-    const Index* starts  # where each begins among the cells, and the last ends. NULL until known
-    const Index* ends  # each cell's other end
+    const Index* starts  # as CSR's indptr. NULL until known
+    const Index* ends  # as CSR's indices
     const int64_t* values
     Index stride  # 1, or 0 for a dense matrix, whose lines all have the first one's ends
     Index step  # from one end to the next: 2 reads the low halves of 64-bit indices
@@ -50,7 +50,7 @@ cdef class Bipartite(Arena):
     cdef Index* mates[2]  # or NONE
     cdef unsigned char* states[2]
     cdef readonly Key threshold  # cells up to this key are open. No plan exists below it
-    cdef Index* cut  # the proof of that: nodes whose neighbours below the threshold fall short
+    cdef Index* cut  # the Hall violator that rules out any lower threshold
     cdef Index cut_count
     cdef int cut_side
 
@@ -84,7 +84,7 @@ cdef inline Key key_of(KeyRule rule, int64_t bits) noexcept nogil:
 
 
 cdef inline OpenRange open_range(KeyRule rule, Key key) noexcept nogil:
-    cdef int64_t last = key ^ rule.reversal  # its value is the largest that is open, or the least
+    cdef int64_t last = key ^ rule.reversal  # the key's own value, before any reversal
     cdef Word first = <Word>INT64_MIN
     if rule.reversal == 0:
         if last >= 0 or not rule.magnitude:
@@ -109,7 +109,7 @@ cdef inline const Index* ends_of(const Lines* lines, Index line) noexcept nogil:
 
 
 cdef inline void prefetch_middle(const Lines* lines, Index line) noexcept nogil:
-    """Ask for the memory where a bisection begins, and a band's diagonal lies."""
+    """Prefetch a line's middle: bisection starts there, and a banded matrix has its diagonal."""
     cdef Py_ssize_t place = (<Py_ssize_t>lines.starts[line] + lines.starts[line + 1]) // 2
     prefetch(lines.ends + place * lines.step)
     prefetch(lines.values + place)

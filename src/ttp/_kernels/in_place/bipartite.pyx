@@ -1,4 +1,4 @@
-"""A matrix as a bipartite graph, read where it lies, with a matching on its open cells."""
+"""A matrix as a bipartite graph, read in place, with a matching on its open cells."""
 
 cimport cython
 from libc.stdint cimport uint32_t
@@ -29,7 +29,7 @@ cdef Lines lines_of(starts, ends, const int64_t* values) except *:
 
 
 cdef Index falls_in(const StoredIndex* ends, Index count) noexcept nogil:
-    """How often an end is no larger than the one before. NONE if one needs more than 31 bits."""
+    """Count the indices that do not exceed the one before. NONE if one needs over 31 bits."""
     cdef StoredIndex bits = ends[0] if count else 0, rises = 0
     cdef Py_ssize_t place
     for place in range(1, count):  # across the lines, so that compilers vectorize it
@@ -61,7 +61,7 @@ cdef class Bipartite(Arena):
         return np.sort(index_array(self.cut, self.cut_count))
 
     def cut_from(self, int side, in_need=None):
-        """Nodes of this side that are in need, and their neighbours below the threshold."""
+        """The cut as seen from `side`: its members, and their neighbours below the threshold."""
         cdef char* flags[2]
         cdef Index place
         cdef int own = self.cut_side

@@ -14,7 +14,7 @@ from ttp._kernels.support.monitor cimport spend
 from ttp._kernels.support.types cimport ABOVE_ALL, NONE, Index, Key, Word
 
 cdef enum:
-    MIRROR_TRIAL = 64  # give up once missing mirror images outnumber the pairs by so many
+    MIRROR_TRIAL = 64  # stop trying (j, i) for (i, j) once misses outnumber hits by so many
     MOST_WANTED = 254  # a count must fit a byte, so that a million stay in the cache
 
 
@@ -111,10 +111,10 @@ cdef inline bint may_pair(
 
 
 cdef bint match_known_pairs(Bipartite graph, ShipmentList start) except -1 nogil:
-    """Pair as in an earlier plan, and then line i to other i, or else i to j and j to i.
+    """Match as in an earlier plan, then along the diagonal, then in pairs (i, j) and (j, i).
 
     The sparse matrices of meshes and equations have such cells. Each line that is left then has a
-    free other close by, the one of its own number, so augmenting paths are short.
+    free column close by, the one with its own number, so augmenting paths are short.
     """
     cdef Lines lines = graph.lines[0]
     cdef OpenRange opened = open_range(graph.rule, graph.threshold)

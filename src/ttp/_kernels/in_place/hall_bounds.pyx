@@ -1,7 +1,7 @@
-"""The bound of graph/hall_groups.pyx, for a sparse matrix that is read where it lies.
+"""The bound of graph/hall_groups.pyx, for a sparse matrix that is read in place.
 
 One pass lists the *crossings*, the closed cells from each group to new neighbours. For a matching
-and one group, this is the bound of Bottled.
+and one group, this is the bound of the Bottled algorithm (Panagiotas, Pichon, Singh and Uçar).
 """
 
 cimport cython
@@ -13,7 +13,7 @@ from ttp._kernels.support.monitor cimport spend
 from ttp._kernels.support.types cimport ABOVE_ALL, FAR, NONE, Key, prefetch
 
 cdef enum:
-    SAMPLE_STRIDE = 64  # if many nodes lack, one in so many is tried first: its bound settles most
+    SAMPLE_STRIDE = 64  # if many nodes are short, every 64th goes first: that settles most others
     AHEAD = 24  # how many cells early to ask for memory
 
 
@@ -27,7 +27,7 @@ cdef class HallBounds(HallGroups):
             self.spare[side] = max(graph.size[side] - graph.size[1 - side], 0)
 
     cdef int raise_by_nodes(self, int side) except -1 nogil:
-        """Each node of this side is a group of its own."""
+        """Raise the threshold until each node of this side, taken alone, could be served."""
         cdef Index groups = self.group_lacking_nodes(side), group
         if groups > SAMPLE_STRIDE + self.size[side] // SAMPLE_STRIDE:
             for group in range(groups):
@@ -67,7 +67,7 @@ cdef class HallBounds(HallGroups):
         return groups
 
     cdef int raise_by_cut(self, OpenGraph copy, int side, const Index* levels) except -1 nogil:
-        """By the minimum cut whose members are this side's nodes with a level.
+        """Raise the threshold by the minimum cut: this side's nodes that have a level.
 
         The other side's nodes that they do not reach are the same cut, seen from there. The smaller
         of the two is used: it is quicker to read, and falls into more groups.
@@ -129,7 +129,7 @@ cdef class HallBounds(HallGroups):
         return groups
 
     cdef void weigh_spare(self, int side, Index groups) noexcept nogil:
-        """Take the spare amount off each lack. If none is left, make one group of all."""
+        """Allow for what may stay unshipped. If no group is short then, merge them all."""
         cdef Index group, node
         cdef bint any_lacks = False
         cdef Amount total = 0

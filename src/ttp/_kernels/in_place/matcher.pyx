@@ -1,7 +1,7 @@
 """The bottleneck matching of the shorter side: the threshold only rises, and no pair is dropped.
 
-It starts at the slowest of the lines' fastest cells, with a greedy matching. Then widest paths
-finish most problems. Where they grow long, phases of searches make the matching a maximum one, its
+It starts greedily, at the largest of the row minima. Widest augmenting paths then
+finish most problems. Where they grow long, Hopcroft-Karp phases find a maximum matching, its
 minimum cut raises the threshold, and a new round begins.
 """
 
@@ -56,7 +56,7 @@ cdef class Matcher(Arena):
         return ending
 
     def deliver(self, Key threshold, start):
-        """Match as many as the threshold allows, and leave its minimum cut on side 1."""
+        """Find a maximum matching within the threshold. `graph.cut` gets its cut on side 1."""
         cdef ShipmentList before = plan_from(start, False)
         with nogil:
             self.graph.restart()
@@ -162,7 +162,7 @@ cdef class Matcher(Arena):
         return Ending.UNFINISHED
 
     cdef bint follow_paths(self, Py_ssize_t allowance, bint in_stages) except -1 nogil:
-        """From each unmatched node in turn, while that is cheap. Returns whether none is left.
+        """Augment from each unmatched node while that is cheap. Returns whether all are matched.
 
         `allowance` is in cells read. A *stage* halves the number of unmatched nodes, and stages
         take about equally long. So with `in_stages`, each may use only its share of the allowance.

@@ -3,7 +3,7 @@
 One side *seeks* mates among the *targets*. A phase gives each target its level, the distance to an
 unmatched one. Then each unmatched seeker goes depth first, to the lowest target that no search of
 the phase has tried. As in Pothen and Fan's method, paths need not be shortest, so that a few
-phases serve even where all seekers want the same way.
+phases suffice even where the shortest paths of all seekers overlap.
 """
 
 cimport cython

@@ -8,7 +8,7 @@ cdef struct TreeNode:
     Amount amount  # shipped between it and its parent; at a root, the tree's excess
     Index parent, first_child, next, previous  # the last two among its siblings; NONE for none
     Index next_child  # the children before this one have higher labels than the node
-    Index cursor  # a sender's first so many arcs lead to no label below its own
+    Index cursor  # a sender's current arc: those before it lead to no lower label
 
 
 cdef struct SavedNode:  # a node's `amount` and `parent`, in the numbers of the whole graph
@@ -31,7 +31,7 @@ cdef class Pseudoflow(Arena):
     cdef TreeNode* nodes
     cdef Index* labels
     cdef Index* queue  # of global relabelling, and then a flag for each node
-    cdef Index* active  # a ring of the roots with an excess
+    cdef Index* active  # a circular queue of the roots with an excess
     cdef Py_ssize_t ring_mask, first, last  # it holds those from `first` to before `last`
     cdef Py_ssize_t work  # nodes and arcs visited
     cdef Amount deficit  # of all receivers, at the last global relabelling

@@ -93,9 +93,9 @@ cdef class Pseudoflow(Arena):
             )
 
     cdef int ship_greedily(self) except -1 nogil:
-        """Each sender that is a root serves the receivers that can expect least from the others.
+        """Each root sender serves first the receivers that can expect least from other senders.
 
-        Blocks of senders go in a scattered order. In a sweep, errors would add up along its front.
+        Blocks of senders go in a scattered order: in sequence, imbalances would pile up ahead.
         """
         cdef Receipts* receipts = <Receipts*>self.take(self.size - self.senders, sizeof(Receipts))
         cdef Py_ssize_t blocks = self.ring_mask // BLOCK + 1, turn, block  # a power of two
@@ -126,7 +126,7 @@ cdef class Pseudoflow(Arena):
         return spend(self.monitor, 4 * (4 + <Py_ssize_t>end - start))
 
     cdef inline void serve_neediest(self, Index sender, Receipts* receipts) noexcept nogil:
-        """Each shipment uses up one of its ends, which becomes the child of the other."""
+        """Each shipment exhausts one of its ends, which becomes the child of the other."""
         cdef TreeNode* nodes = self.nodes
         cdef Index start = self.starts[sender], end = self.starts[sender + 1], picks = 0
         cdef Index receiver, node, place

@@ -60,7 +60,7 @@ cdef class PseudoflowRounds(Arena):
                 node += 1
 
     def solve(self, start, int rounds):
-        """Within so many rounds. Returns an `Ending`."""
+        """Solve within `rounds` rounds. Returns an `Ending`."""
         cdef Amount shortfall = UNLIMITED, before
         cdef Monitor monitor = self.graph.monitor
         self.start_from_nodes()
@@ -145,7 +145,7 @@ cdef class PseudoflowRounds(Arena):
                 for side in range(2):
                     degree[shipment.end[side] + side * offset] += 1
                     places[shipment.end[side] + side * offset] ^= place
-        for turn in range(2):  # leaves that their shipments do not use up wait for the second
+        for turn in range(2):  # a leaf with more than its shipment waits for the second turn
             for leaf in range(size):
                 node = leaf
                 while degree[node] == 1:
@@ -193,7 +193,7 @@ cdef class PseudoflowRounds(Arena):
         return shortfall
 
     cdef Index return_excess(self) noexcept nogil:
-        """Receivers that got too much hand it back. Returns how many shipments are left."""
+        """Turn the pseudoflow into a flow, by returning excess. Counts the shipments left."""
         cdef Index size = self.graph.size[0] + self.graph.size[1], node, count = 0
         cdef SavedNode* item
         cdef SavedNode* above

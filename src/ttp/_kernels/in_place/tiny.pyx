@@ -38,7 +38,7 @@ cdef class TinyFlow(Arena):
     cdef Word served[MOST_LINES]  # for each row: the columns that it ships to
     cdef Index parent[2][MOST_LINES]  # in the search
     cdef Key threshold, limit
-    cdef Word cut[2]  # rows, and columns that only they reach below the threshold but cannot serve
+    cdef Word cut[2]  # a Hall violator: the columns in cut[1], and their neighbours in cut[0]
 
     cdef void raise_to(self, Key key, Word rows, Word cols) noexcept nogil:
         cdef Index row, col
@@ -51,7 +51,7 @@ cdef class TinyFlow(Arena):
             self.opened[col] = opened
 
     cdef Key fastest_out(self, Word rows, Word cols) noexcept nogil:
-        """The fastest cell between these columns and the rows that are not among these."""
+        """The fastest cell from a column in `cols` to a row that is not in `rows`."""
         cdef Key least = ABOVE_ALL
         cdef const Key* keys
         cdef Index row

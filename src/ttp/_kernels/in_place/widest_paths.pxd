@@ -4,7 +4,7 @@ from ttp._kernels.support.heap cimport Heap
 from ttp._kernels.support.types cimport Index, Key
 
 
-cdef struct FarVisit:  # to a far node
+cdef struct FarVisit:  # an entry of the search tree, for a node on the side opposite the root
     Index far
     Index parent  # the visit whose mate it was reached from, or NONE from the root
 

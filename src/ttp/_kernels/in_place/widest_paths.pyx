@@ -75,7 +75,7 @@ cdef class WidestPaths(Arena):
         while True:
             ends, values, length = lines.ends + start * spacing, lines.values + start, end - start
             known = count
-            if done + 1 < known:  # read a turn early, so that the next loop's length is at hand
+            if done + 1 < known:  # load the next line's bounds early, to hide the latency
                 span = lines.starts + mates[visits[done + 1].far]
                 start, end = span[0], span[1]
             for place in range(length):

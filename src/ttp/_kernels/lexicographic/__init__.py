@@ -1,1 +1,1 @@
-"""The fairest plan: the least amount on the slowest time, then on the next, and so on."""
+"""The lexicographic plan: the least amount on the slowest time, then on the next, and so on."""

@@ -6,8 +6,8 @@ from ttp._kernels.support.types cimport Index
 
 
 cdef struct Approach:  # the best way found to a depot
-    Index slowest  # of the arcs on it that gain; FAR if there is no way yet
-    Index losing, gaining  # the last move
+    Index slowest  # of the path's arcs that gain load; FAR if there is no path yet
+    Index losing, gaining  # the arcs of the last move, which passes a customer to this depot
     bint is_settled
 
 

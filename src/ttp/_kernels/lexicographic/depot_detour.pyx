@@ -26,7 +26,7 @@ cdef class DepotDetour(Arena):
         self.path = <Index*>self.take(2 * depots + 2, sizeof(Index))
 
     cdef int list_moves(self, Index losing) except -1 nogil:
-        """The ways to give this loaded arc's customer to another depot."""
+        """Queue every move of this loaded arc's customer to another depot."""
         cdef Index customer = node_of(self.network, losing, 1 - self.side), place, gaining
         cdef ArcList* arc_list = self.network.lists + customer
         cdef Neighbour* neighbours = self.network.neighbours + arc_list.first
@@ -42,7 +42,7 @@ cdef class DepotDetour(Arena):
         return spend(self.network.monitor, 8 * arc_list.count)
 
     cdef int note(self, const Index* path, Index length) except -1 nogil:
-        """Load has moved along this path."""
+        """After a push along this path, queue the moves from the arcs that gained load."""
         cdef Index place
         for place in range(length):
             if path[place] >= 0:
@@ -50,7 +50,7 @@ cdef class DepotDetour(Arena):
         return 0
 
     cdef bint reroute(self, Index arc) except -1 nogil:
-        """Move what one path takes off this arc, if there is one."""
+        """Reroute load from this arc along one path. Returns False if none is found."""
         cdef const Index* depots = self.network.end[self.side]
         cdef ArcList* arc_list = self.network.lists + node_of(self.network, arc, 1 - self.side)
         cdef Approach* approaches = self.approaches
@@ -108,7 +108,7 @@ cdef class DepotDetour(Arena):
         return spend(self.network.monitor, 2 * self.depots)
 
     cdef inline bint is_free(self, Index arc) noexcept nogil:
-        """Whether it is live, and costs nothing at the present prices."""
+        """Whether the arc is not fixed, and has a reduced cost of zero."""
         return not self.network.state[arc] & FIXED and reduced_cost_of(
             self.detour, arc, node_of(self.network, arc, 0), node_of(self.network, arc, 1)
         ) == 0

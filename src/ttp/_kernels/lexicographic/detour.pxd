@@ -15,7 +15,7 @@ cdef struct Visit:  # a node in the search
 cdef struct Front:  # the search from one end
     Index* reached
     Index count
-    Index* waiting  # a ring of the nodes whose lists are not yet read to the end
+    Index* waiting  # a circular queue of the nodes that have arcs left to scan
     Index head, waiting_count
     Py_ssize_t work
 

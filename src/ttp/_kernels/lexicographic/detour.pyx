@@ -1,8 +1,8 @@
-"""Take load off one arc, along a path between its ends that costs nothing at the present prices.
+"""Take load off one arc, along a residual path between its ends with no positive reduced cost.
 
 The search runs from both ends in turn, so that a failure costs only the smaller side of the cut.
-It reads a few arcs of each node at a time, the likeliest first. So the load lands on arcs where
-it may stay, and a node with very many arcs holds up no other.
+It scans a few arcs of each node at a time, the most promising first. So the load lands on arcs
+that will probably keep it, and a node of high degree does not stall the search.
 """
 
 cimport cython
@@ -29,7 +29,7 @@ cdef class Detour(Arena):
             self.fronts[end].waiting = <Index*>self.take(network.nodes, sizeof(Index))
 
     cdef int reroute(self, Index arc) except -2 nogil:
-        """Move what one path takes and return NONE, or return the end whose search ran out."""
+        """Reroute along one path and return NONE, or return the end whose search was exhausted."""
         cdef Index meeting = NONE
         cdef Front* front
         cdef int end

@@ -27,9 +27,9 @@ from ttp._kernels.tree.cycle_cancelling cimport CycleCanceller
 cdef enum:  # what the present level has done with a node
     UNTOUCHED, PRICED, GROUPED
 
-cpdef enum Sets:  # which are tried. A route that is not listed may be a second way out of one
+cpdef enum Sets:  # the sets whose only exit is fixed. An unlisted route could be a second exit
     ALL_SETS
-    PRICED_SETS  # only all the nodes with a price together, which the prices part from the others
+    PRICED_SETS  # only the union of a level's priced nodes, whose prices pin any unlisted exit
     NO_SETS
 
 
@@ -44,8 +44,8 @@ cdef class Levels(Arena):
     cdef Index priced_count
     cdef char* status  # of each node
     cdef Index* group  # the nodes of one connected set
-    # The proof is two lists of triples, which a list of shipments serves for.
-    cdef ShipmentList steps  # an arc of its level, nothing, and whether it is a set
+    # The proof is two lists of triples, stored in shipment lists for convenience.
+    cdef ShipmentList steps  # an arc of the step's level, 0, and whether the step is a set
     cdef ShipmentList prices  # the step, the node and its price
 
     def __init__(self, LiveNetwork network):
@@ -95,7 +95,7 @@ cdef class Levels(Arena):
         )
 
     cdef inline int unload(self, Index arc) except -1 nogil:
-        """Until the arc is empty, or the prices pay for it."""
+        """Reroute and reprice until the arc is empty, or its reduced cost is no longer positive."""
         cdef Index place, node
         cdef Visit* visits = self.detour.visits
         cdef Front* front
@@ -152,7 +152,7 @@ cdef class Levels(Arena):
         return spend(self.monitor, 4 * arc_list.count)
 
     cdef int fix_bridge(self, Index count, Index next_arc) except -1 nogil:
-        """Gather the priced nodes that hang together with the group's, and fix a lone arc out."""
+        """Grow the group into a component of priced nodes. If just one live arc leaves, fix it."""
         cdef Index done = 0, place, bridge = NONE, exits = 0
         cdef ArcList* arc_list
         cdef Neighbour* each
@@ -208,8 +208,8 @@ def lexicographic_plan(
 ):
     """The plan's rows, columns and amounts; and its proof's steps and prices, as in `Levels`.
 
-    `arcs` are rows, columns and keys, in order of key. `order` lists them, from the likeliest to be
-    used. `flow` is a feasible load on each. It only gets better, and serves after an interruption.
+    `arcs` are rows, columns and keys, in order of key. `order` lists them, most promising first.
+    `flow` is a feasible load on each. It is improved in place, and stays feasible if interrupted.
     """
     cdef const Key* keys = <Key*>address_of(arcs[2])
     cdef Index count = len(arcs[2]), arc

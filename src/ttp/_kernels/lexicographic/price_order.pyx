@@ -1,10 +1,10 @@
-"""Which routes that were not listed may break a lexicographic proof.
+"""Which unlisted routes may violate a lexicographic proof, found by sorting the nodes' prices.
 
-A node's prices, step by step, form a word; a column's count as negative. The two ends of a route
-*part* at the first step where their words differ. A route that is slower than that step's time is
-pinned before. Any other fits the proof if its row has the lower price there, and else may not.
-
-With the words in order, two nodes part at the slowest of the divergences between neighbours.
+A node has a price in each step, slowest first; a column's are negated. The ends of a route
+*diverge* at the first step where their prices differ. A route slower than that step is already
+pinned by then. Any other is safe if its row has the lower price there, and is suspect if not.
+With the nodes sorted lexicographically by their prices, two diverge at the slowest divergence of
+the neighbours between them. That is a range-maximum query, as on a suffix array's LCP values.
 """
 
 cimport cython
@@ -20,18 +20,18 @@ from ttp._kernels.support.types cimport NONE, Index
 import numpy as np
 
 
-cdef struct Stretch:  # of the order: nodes that have not parted yet
+cdef struct Stretch:  # of the order: nodes whose prices have been equal so far
     Index start, end
     Index twin  # the stretch that takes the nodes which are leaving it, or NONE
 
 
-cdef struct OrderedNode:  # a node
+cdef struct OrderedNode:
     Index place, stretch
 
 
 @cython.final
 cdef class PriceOrder(Arena):
-    """`nodes` in the order of their words, and the time at which each parts from the one before.
+    """`nodes` sorted by partition refinement, and when each diverges from the one before.
 
     `entries` are the steps, nodes and signed prices, in order of step. `times` are the steps'.
     """
@@ -116,13 +116,13 @@ cdef class PriceOrder(Arena):
 
 @cython.final
 cdef class Divergences:
-    """When each of so many queries parts from each partner whose word is higher.
+    """When each query node diverges from each partner that sorts above it, by a sparse table.
 
-    Partners go by their rank among themselves, and `between[r]` is when r parts from r + 1.
+    Partners go by their rank among themselves, and `between[r]` is when r diverges from r + 1.
     """
 
     cdef int64_t[::1] next_ranks  # for each query, the first partner above it
-    cdef double[::1] next_times  # and when it parts from that
+    cdef double[::1] next_times  # and when it diverges from that
     cdef const double[:, ::1] slowest  # [k, r]: of the 2^k entries of `between` from r
     cdef const int64_t[::1] logs
 
@@ -136,12 +136,12 @@ cdef class Divergences:
         self.logs = np.frexp(np.arange(count + 1))[1].astype(np.int64) - 1
 
     def place(self, queries, next_ranks, next_times):
-        """A query that is never placed parts from none."""
+        """A query that is never placed diverges from none."""
         np.asarray(self.next_ranks)[queries] = next_ranks
         np.asarray(self.next_times)[queries] = next_times
 
     def lowest_alike(self, const double[::1] ranks, const double[::1] times):
-        """For each of these partners, the lowest that parts from it at no slower a time."""
+        """For each of these partners, the lowest that diverges from it at no slower a time."""
         cdef Py_ssize_t place, rank, bits
         array = np.empty(ranks.shape[0], np.int64)
         cdef int64_t[::1] lowest = array

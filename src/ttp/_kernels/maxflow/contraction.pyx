@@ -87,7 +87,7 @@ cdef class Contraction(Arena):
         memcpy(self.kept, self.representative, self.graph.size[self.side] * sizeof(Index))
 
     cdef int expand(self, ShipmentList plan) except -1 nogil:
-        """Deal each representative's shipments to its kept class in turn, which adds no cycle."""
+        """Share each representative's shipments among its class in turn, which adds no cycle."""
         cdef Index size = self.graph.size[self.side], node, place
         cdef Shipment* share
         cdef Amount left, amount

@@ -143,7 +143,7 @@ cdef class Flow(ShipmentStore):
     cdef Index follow_shipments(
         self, int side, const Index* far, Index far_count, Index level, Index near_count
     ) except -1 nogil:
-        """Reach all that ship with these nodes. Their lists take turns, so cache misses overlap."""
+        """Follow these nodes' shipments back. Lists are interleaved, so cache misses overlap."""
         cdef Index* near = self.reached[side]
         cdef Index* near_level = self.graph.level[side]
         cdef Index* trail = self.trail

@@ -13,7 +13,7 @@ cdef class PushRelabel(Arena):
     cdef Index* sender_level  # these two belong to the subclass
     cdef Index* receiver_level
 
-    cdef Index* active  # a ring of the senders with an excess
+    cdef Index* active  # a circular queue of the senders with an excess
     cdef Index active_first, active_count
     cdef Index* next_to_evict  # each receiver's current shipment, where `displace` resumes
     cdef Index* level_size  # receivers at each level

@@ -31,8 +31,8 @@ from ttp._kernels.support.types cimport BELOW_ALL, FAR, NONE, prefetch
 
 cdef enum:
     NODES_PER_RELABEL = 4  # a search costs about as much as pushes with this many relabels
-    MANY_SHIPMENTS = 1 << 15  # fewer are in the cache wherever they lie
-    WALKS_PER_GATHERING = 32  # over all shipments, which are quick while they lie together
+    MANY_SHIPMENTS = 1 << 15  # fewer fit in the cache, however scattered
+    WALKS_PER_GATHERING = 32  # passes over all shipments, before they are regrouped by receiver
 
 
 cdef inline void enqueue(PushRelabel push, Index sender) noexcept nogil:
@@ -41,7 +41,7 @@ cdef inline void enqueue(PushRelabel push, Index sender) noexcept nogil:
 
 
 cdef int displace(PushRelabel push, Index sender, AdmissibleArc arc, Amount most) except -1 nogil:
-    """Take the place of lower senders, and lift the receiver if none is left."""
+    """Evict shipments of lower senders to make room. If none is left, relabel the receiver."""
     cdef Index level = push.receiver_level[arc.receiver], place = push.next_to_evict[arc.receiver]
     cdef StoredShipment* shipments = push.store.shipments
     cdef Amount amount, moved = 0
@@ -139,7 +139,7 @@ cdef class GraphPush(PushRelabel):
         self.graph.raise_receiver(receiver, level)
 
     cdef int maximize(self) except -1 nogil:
-        """Push until nothing more can arrive. Short of the goal, the last search is a cut."""
+        """Find a maximum flow. If it falls short, the last search has marked a minimum cut."""
         cdef Amount goal = min(self.flow.total[0], self.flow.total[1])
         cdef const Index* reached = self.flow.reached_count
         cdef Py_ssize_t allowance

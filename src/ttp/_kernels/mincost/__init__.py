@@ -1,1 +1,1 @@
-"""The cheapest flow: the network simplex, and what starts and feeds it."""
+"""Minimum-cost flow: the network simplex, and the methods that beat it on some shapes."""

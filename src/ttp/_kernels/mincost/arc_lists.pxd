@@ -26,7 +26,7 @@ cdef class ArcLists(Arena):
     cdef Index* ranks[2]  # the number here of each of the caller's nodes
     cdef int64_t* prices[2]  # an arc's *reduced cost* is its cost less those of its ends
     cdef ShipmentList plan  # always feasible
-    cdef int64_t dearest  # the largest size of a cost
+    cdef int64_t dearest  # the largest absolute cost
     cdef int grain  # all costs and prices are multiples of 2 to this power
     cdef Monitor monitor
 

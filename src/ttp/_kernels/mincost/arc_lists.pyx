@@ -1,7 +1,7 @@
-"""Each node's arcs in one stretch, with a plan and prices: what all but the simplex work on.
+"""Adjacency lists with a plan and prices, for the auction, the sweeps and cost scaling.
 
-The nodes are renumbered so that neighbours share the cache. Columns are gathered in clusters, each
-grown breadth first through one row of the plan at each column. A row stands with a column of its.
+Nodes are renumbered for cache locality. Columns form clusters, grown breadth first through a
+row that ships to each. Rows are then sorted by the new number of a column that they ship to.
 """
 
 cimport cython
@@ -103,7 +103,7 @@ cdef class ArcLists(Arena):
         return 0
 
     cdef void set_prices(self, const int64_t* potentials) noexcept nogil:
-        """The columns', from a guess at what `save` will give. The rows' follow from those."""
+        """Set the columns' prices from guessed potentials. Each method derives the rows'."""
         cdef int64_t mask = -(<int64_t>1 << self.grain)
         cdef Index col
         for col in range(self.size[1]):
@@ -118,7 +118,7 @@ cdef class ArcLists(Arena):
         return min(FINE_BITS, max(58 - bit_length(largest), 0))
 
     cdef int save(self, ShipmentList plan, int64_t* potentials) except -1 nogil:
-        """In the caller's numbering. It does not look at the clock, as the time may be up."""
+        """Copy out the plan and potentials, in the caller's numbering. Safe once time is up."""
         cdef Index* nodes = <Index*>self.take(max(self.size[0], self.size[1]), sizeof(Index))
         cdef Index side, node, place
         cdef int64_t price

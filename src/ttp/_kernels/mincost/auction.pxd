@@ -5,14 +5,14 @@ from ttp._kernels.support.arena cimport Arena
 from ttp._kernels.support.types cimport Index
 
 
-# A bid is a chain of cache misses. So its numbers have 32 bits, and count in *ticks* of the round.
+# Bidding is bound by memory, so it uses 32-bit numbers. Their unit is the *tick*, ε / 16.
 
 cdef struct Offer:  # an arc that its row may bid on
     int32_t cost
     Index col
 
 
-cdef struct Bidder:  # a row. It lies in `offers` just before its own, and is known by that place
+cdef struct Bidder:  # a row: a header just before its arcs in `offers`, known by that index
     Index count  # of its offers
     Index row
 
@@ -30,9 +30,9 @@ cdef class Auction(Arena):
     cdef Stall* stalls
     cdef int64_t* rises  # of each column's price in all rounds so far, in fine units
     cdef Index* held  # each row's column after the last round
-    cdef Index* waiting  # a ring of the bidders that hold nothing
+    cdef Index* waiting  # a circular queue of the unassigned bidders
     cdef size_t head, tail, mask
-    cdef int fineness  # a fine unit is a cost's, divided by 2 to this power
+    cdef int fineness  # a *fine unit* is 2^-fineness units of cost
     cdef int64_t worst_regret  # in the plan given
     cdef Py_ssize_t changed  # rows, in the last round
 

@@ -8,7 +8,7 @@ than with its second best, and by ε more. An arc's *regret* is what its row wou
 its best one instead. Each round leaves a plan with no regret above ε, and the next has a smaller ε.
 
 Arcs whose regret is far above ε are dropped, unless the last plan uses them. So a round can always
-end, and the late ones fit in the cache. The sweeps see to any that were needed after all.
+end, and late rounds fit in the cache. The sweeps then make the result exact on all arcs.
 """
 
 cimport cython
@@ -21,12 +21,12 @@ from ttp._kernels.support.types cimport NONE, Shipment, prefetch
 cdef enum:
     EPSILON = 16  # in ticks
     HIGHEST = 1 << 29  # of a cost or a price in ticks
-    FIRST_BITS = 5  # of the worst regret in ticks: the first ε is over half of it
+    FIRST_BITS = 5  # the first round's tick gives the worst regret so many bits
     ROUND_BITS = 3  # ε falls by so many bits in each round
     REACH = 1024 * EPSILON  # the regret from which an arc is dropped
-    LONGEST_STEP = REACH // 4  # of a price. Shorter ones take more bids
-    SETTLED = 128  # a round that moves only one in so many rows is the last,
-    FEW_OFFERS = 5  # if ε is small enough to have left each only so many offers
+    LONGEST_STEP = REACH // 4  # the most that one bid raises a price; less takes more bids
+    SETTLED = 128  # stop after a round that reassigns under 1/128 of the rows,
+    FEW_OFFERS = 5  # provided that a row has fewer offers left than this, on average
     MOST_READS = 4000  # of each offer in one round
 
 
@@ -57,7 +57,7 @@ cdef class Auction(Arena):
             self.lay_offers()
 
     cdef int lay_offers(self) except -1 nogil:
-        """Between the rows and the columns that the plan uses."""
+        """List the arcs between the rows and the columns that the plan uses."""
         cdef char* is_used = <char*>self.zeros(self.lists.size[1], sizeof(char))
         cdef const Index* first = self.lists.first[0]
         cdef Index place, row, start, used = 0
@@ -161,7 +161,7 @@ cdef class Auction(Arena):
         return True
 
     cdef bint close_round(self, int shift) noexcept nogil:
-        """Take over the round's plan and prices, unless those have outgrown their bits."""
+        """Adopt the round's assignment and prices. Returns False if the prices would overflow."""
         cdef const Stall* stalls = self.stalls
         cdef Index place = 0, offer, col
         cdef Bidder bidder

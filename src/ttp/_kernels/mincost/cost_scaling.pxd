@@ -34,11 +34,11 @@ cdef class CostScaling(Arena):
     cdef Residual* residuals
     cdef Balance* balances
     cdef int32_t* rises  # of the prices, in ticks
-    cdef Index* waiting  # a ring of the nodes with an excess
+    cdef Index* waiting  # a circular queue of the nodes with an excess
     cdef size_t head, tail, mask
     cdef Rank* ranks
     cdef Index* buckets
-    cdef Index farthest  # their number
+    cdef Index farthest  # the number of buckets
     cdef Py_ssize_t rise_count  # since the last global update
     cdef Py_ssize_t changed  # arcs that the last round loaded or emptied
 

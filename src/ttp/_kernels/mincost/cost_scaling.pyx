@@ -12,7 +12,7 @@ A round begins with no negative arc, so those never form a cycle. If they did, a
 go round it once for each unit that it holds.
 
 A round counts in *ticks* of ε / 16, and leaves out the empty arcs that cost far more than ε. The
-last plan's arcs are in it, so it can always end. The simplex sees to whatever is left.
+last plan's arcs stay in, so it is always feasible. The simplex then makes the result exact.
 """
 
 cimport cython
@@ -27,13 +27,13 @@ cdef enum:
     EPSILON_BITS = 4
     EPSILON = 1 << EPSILON_BITS  # in ticks
     HIGHEST = 1 << 29  # of a cost or a rise in ticks
-    FIRST_BITS = 7  # of the dearest load in ticks
+    FIRST_BITS = 7  # the first round's tick gives the largest reduced cost in use so many bits
     ROUND_BITS = 3  # ε falls by so many bits in each round
     REACH = 64 * EPSILON  # the cost from which an arc is left out
-    # Pushes are slow on a network that is nearly a tree. So the last round is one that has
-    FEW_ARCS = 3  # for each node, and
-    SETTLED = 16  # loads or empties only one arc for so many nodes,
-    STALLED = 4  # or, as with ties, leaves out fewer than one in so many of the last round's arcs
+    # Pushes are slow on a network that is nearly a tree, so scaling stops there:
+    FEW_ARCS = 3  # once a round has fewer arcs per node than this, and
+    SETTLED = 16  # it loaded or emptied fewer than one arc per 16 nodes,
+    STALLED = 4  # or, as with tied costs, it dropped under a quarter of the arcs
 
 
 cdef inline Amount limit_at(CostScaling scaling, Index place) noexcept nogil:
@@ -115,7 +115,7 @@ cdef class CostScaling(Arena):
         return 0
 
     cdef int64_t reprice_rows(self) except -1 nogil:
-        """So that no arc with room costs less than 0. Returns the most that a loaded one costs."""
+        """Leave no residual arc of a row negative. Returns the largest loaded reduced cost."""
         cdef const Index* first = self.lists.first[0]
         cdef int64_t dearest = 0, least, most, reduced
         cdef Index row, place
@@ -259,7 +259,7 @@ cdef class CostScaling(Arena):
         return highest <= HIGHEST
 
     cdef bint close_round(self, int shift) except -1 nogil:
-        """Take over the round's plan and prices, unless those have outgrown their bits."""
+        """Adopt the round's flow and prices. Returns False if the prices would overflow."""
         cdef Index node, place
         cdef const Residual* arc
         for node in range(self.nodes):

@@ -42,8 +42,9 @@ cdef class CostSolver:
     cdef Index listed  # active or not
     cdef object arrays  # keeps them alive
     cdef ShipmentList plan  # the plan while there is no simplex
-    cdef object found  # its potentials, or a guess at them, or None
-    cdef NetworkSimplex simplex
+    cdef readonly object found  # its potentials, or a guess at them, or None
+    cdef readonly NetworkSimplex simplex  # None until it is needed
+    cdef readonly object shape, limits
     cdef Sifting sifting
     cdef Monitor monitor
     cdef int long_side
@@ -56,7 +57,7 @@ cdef class CostSolver:
         cdef Py_ssize_t place
         cdef Index cell
         self.monitor, self.plan, self.found = monitor, ShipmentList(), guess
-        self.arrays = arcs, limits
+        self.arrays, self.shape, self.limits = arcs, shape, limits
         self.arcs.size[0], self.arcs.size[1] = shape
         self.arcs.count = self.listed = len(arcs[2])
         self.arcs.end[0] = <Index*>address_of(arcs[0])
@@ -75,24 +76,8 @@ cdef class CostSolver:
         self.arcs.count = count
 
     @property
-    def shape(self):
-        return self.arcs.size[0], self.arcs.size[1]
-
-    @property
     def shipment_count(self):
         return self.plan.count
-
-    @property
-    def has_limits(self):
-        return self.arcs.limit != NULL
-
-    @property
-    def has_guess(self):
-        return self.found is not None
-
-    @property
-    def has_simplex(self):
-        return self.simplex is not None
 
     def fits_lists(self):
         """Whether the sweeps and cost scaling can index the arcs and add up the amounts."""
@@ -197,7 +182,7 @@ cdef class CostSolver:
         return 0
 
     cdef int start_simplex(self, bint afresh) except -1:
-        """On the plan in hand or, with `afresh`, on a better first basis."""
+        """Build a basis on the current plan or, with `afresh`, make a cold start."""
         cdef bint are_few = self.arcs.count // FEW_ARCS < self.arcs.size[0] + self.arcs.size[1]
         cdef const int64_t* potentials = NULL
         cdef bint is_artificial = afresh and are_few and self.has_small_total()
@@ -298,7 +283,7 @@ cdef class CostSolver:
         return lists
 
     cdef int64_t* room_for_potentials(self) except NULL:
-        """With the guess in it, or else zeros."""
+        """The array of potentials, which holds the guess or else zeros."""
         if self.found is None:
             self.found = np.zeros(self.arcs.size[0] + self.arcs.size[1], np.int64)
         else:

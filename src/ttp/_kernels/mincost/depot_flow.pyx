@@ -51,7 +51,7 @@ cdef class DepotFlow(Arena):
             self.labels[depot] = Label(INT64_MAX, NONE, NONE)
 
     cdef void set_prices(self, const Index* size, const int64_t* potentials) noexcept nogil:
-        """From a guess at what `save` will give."""
+        """Set the depots' prices from guessed potentials, laid out as `save` writes them."""
         cdef int long_side = self.network.long_side
         cdef int64_t sign = 1 if long_side else -1
         cdef Index depot, hub = self.network.depots - 1

@@ -14,7 +14,7 @@ cdef class MoveHeaps(Arena):
         self.slot = self.indices(depots, NONE)
 
     cdef int clear(self, Py_ssize_t expected) except -1 nogil:
-        """Start again, with room for about so many moves."""
+        """Empty all heaps, and reserve room for about `expected` moves."""
         cdef Index depot
         self.open(NONE)
         for depot in range(self.depots):

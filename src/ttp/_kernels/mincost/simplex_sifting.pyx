@@ -40,7 +40,7 @@ cdef class Sifting(Arena):
         self.slots = <Slot*>self.take(<Py_ssize_t>simplex.basis.root * MOST_SLOTS, sizeof(Slot))
 
     cdef int track(self, Index listed) except -1 nogil:
-        """Mark which of so many arcs the simplex starts with."""
+        """Mark which of the `listed` arcs the simplex starts with."""
         cdef Index arc
         self.is_added = <char*>self.zeros(listed, sizeof(char))
         for arc in range(self.simplex.count):
@@ -54,7 +54,7 @@ cdef class Sifting(Arena):
         return 0
 
     cdef int add_all(self, const ArcArrays* arcs) except -1 nogil:
-        """Interleaved, so that a block holds arcs of many nodes."""
+        """Add all arcs, interleaved so that a block of the pivot search covers many nodes."""
         cdef Py_ssize_t stride = <Index>sqrt(arcs.count) + 1, start, arc
         self.simplex.reserve(arcs.count)
         for start in range(stride):

@@ -18,7 +18,7 @@ cdef packed struct Reached:  # a node in a sweep
 
 cdef class Sweeps(ShipmentStore):
     cdef ArcLists lists
-    cdef int64_t horizon  # no path is followed so far
+    cdef int64_t horizon  # the search ignores paths of this length or more
     cdef ShortArc* short_arcs  # of the senders: those within the horizon
     cdef Index* first_short
     cdef Reached* reached[2]
@@ -26,7 +26,7 @@ cdef class Sweeps(ShipmentStore):
     cdef Index count
     cdef Heap queue  # of receivers
     cdef Index grounds[2]  # each side's spare node while it is a ground, or else NONE
-    cdef Amount hidden[2]  # the rest of its excess
+    cdef Amount hidden[2]  # a ground's true excess, less the token one that makes it a source
 
     cdef int keep_tight_shipments(self) except -1 nogil
     cdef bint solve(self, bint has_prices, bint is_patient) except -1 nogil

@@ -1,4 +1,4 @@
-"""The cheapest flow by shortest paths from all places at once.
+"""Minimum-cost flow by a primal-dual method, with shortest paths from all excess nodes at once.
 
 No reduced cost is ever negative, and shipments use only arcs where it is zero. So the flow is the
 cheapest for what it moves, but a node may have sent or received too little, or too much.
@@ -9,9 +9,9 @@ distances change the prices so that its whole forest costs nothing. Each node of
 then *pulls* what it lacks from the one before it, the farthest first, so that amounts merge on
 their way. The imbalance never grows. The sides take turns, which ends far sooner than one alone.
 
-A spare node is next to a whole side, so all imbalance would merge there, and leave it one path at a
-time. It is a *ground* instead: paths begin there in every sweep, and its own balance is left to
-follow from the others'. With two grounds that fails if too little is delivered, so their prices
+A spare (dummy) node is adjacent to a whole side, so imbalance would pile up there and drain one
+path at a time. So it is a *ground*: a source in every sweep, whose own balance is left to
+follow from the others'. With two grounds that may deliver too little, so their prices
 are lowered until it pays to deliver enough.
 """
 
@@ -28,8 +28,8 @@ cdef enum:
     MOST_SWEEPS = 4000
     MOST_UNGROUNDED = 50
     FIRST_REVIEW = 32  # the sweep at which the goals are first counted
-    FEW_GOALS = 1024  # with one for so many nodes, the end is near
-    FARTHEST_SHARE = 4  # one in so many goals, the farthest, is left for the next sweep
+    FEW_GOALS = 1024  # with under one goal per 1,024 nodes, it is too near the end to give up
+    FARTHEST_SHARE = 4  # a search stops short of the farthest quarter of the goals
     SWEEPS_PER_COMPACTION = 16
 
 
@@ -52,7 +52,7 @@ cdef class Sweeps(ShipmentStore):
             self.keep_tight_shipments()
 
     cdef int keep_tight_shipments(self) except -1 nogil:
-        """Give each row the highest price that it can have, and keep what of the plan fits."""
+        """Give each row its highest feasible price, and keep the shipments that are then tight."""
         cdef const int64_t* prices = self.lists.prices[1]
         cdef const Index* first = self.lists.first[0]
         cdef const ListedArc* arcs = self.lists.arcs[0]
@@ -107,7 +107,7 @@ cdef class Sweeps(ShipmentStore):
         return True
 
     cdef void lower_grounds(self, int64_t fall) noexcept nogil:
-        """Their shipments then cost more than the prices, so they are taken back."""
+        """Lower the grounds' prices. Their shipments are then not tight, and are withdrawn."""
         cdef int64_t* prices
         cdef Node* ground
         cdef int side
@@ -122,7 +122,7 @@ cdef class Sweeps(ShipmentStore):
     cdef bint balance(self, Py_ssize_t most_sweeps, bint is_patient) except -1 nogil:
         """Sweep until no node but a ground lacks anything, in either direction.
 
-        Unless it is patient, it gives up if twice as many sweeps fail to halve the goals.
+        Without `is_patient`, give up if doubling the number of sweeps fails to halve the goals.
         """
         cdef Py_ssize_t sweep, review = FIRST_REVIEW, most_goals = FAR
         cdef int64_t distance
@@ -164,7 +164,7 @@ cdef class Sweeps(ShipmentStore):
         return goals
 
     cdef int list_short_arcs(self) except -1 nogil:
-        """One pass in order of memory, so that the search itself reads little."""
+        """List the arcs with a reduced cost below the horizon, so that the search reads few."""
         cdef const Index* first = self.lists.first[self.sender]
         cdef const ListedArc* arcs = self.lists.arcs[self.sender]
         cdef const int64_t* prices = self.lists.prices[self.receiver]
@@ -182,7 +182,7 @@ cdef class Sweeps(ShipmentStore):
         return 0
 
     cdef int64_t search(self, Index goals) except -1 nogil:
-        """Returns the distance within which so many nodes lack something, or else the horizon."""
+        """Run Dijkstra until `goals` deficit nodes are settled. Returns how far, or the horizon."""
         cdef const Node* senders = self.nodes[self.sender]
         cdef const Node* receivers = self.nodes[self.receiver]
         cdef Reached* to_sender = self.reached[self.sender]

@@ -16,7 +16,7 @@ ctypedef fused Time:
 DRAW = np.dtype([("total", "f8"), ("holds_until", "f8"), ("winner", "i8")])
 
 
-cdef struct Draw:  # one node by weight, from nodes that come one at a time
+cdef struct Draw:  # a weighted reservoir sample of one node
     double total
     double holds_until  # the total at which the winner is replaced
     int64_t winner
@@ -32,9 +32,9 @@ cdef inline bint is_nan(Time time) noexcept nogil:
 def price_block(
     const double[:, :] costs, double dearest, const double[::1] prices, Candidate[:, ::1] candidates
 ):
-    """For each row, cells up to `dearest` whose cost less the column's price is a lower score.
+    """For each row, keep the cells up to `dearest` with the least cost less column price.
 
-    Each slot takes its own share of the columns. Their number is a power of two.
+    Slot k takes the columns that are k modulo the number of slots, a power of two.
     """
     cdef Py_ssize_t row, col, outer, inner, mask = candidates.shape[1] - 1
     cdef bint by_row = costs.strides[1] <= costs.strides[0]  # the order of memory
@@ -117,7 +117,7 @@ cdef inline void enter(Draw* draw, Py_ssize_t node, double weight, Word* seed) n
 
 
 cdef inline void close(Draw* draw, Candidate* candidate, Word* seed) noexcept nogil:
-    """Record the winner and start anew. The lowest score of several blocks is a fair draw too."""
+    """Record the winner with an exponential key: the least over blocks is a fair draw too."""
     if draw.total:
         candidate.partner, candidate.score = draw.winner, -log(chance(seed)) / draw.total
     draw.total = draw.holds_until = 0

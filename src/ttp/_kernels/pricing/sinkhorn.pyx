@@ -38,7 +38,7 @@ cdef int scale(
     cdef Py_ssize_t place, node
     with nogil:
         for node in range(weights.shape[0]):
-            weights[node] = 1 if may_keep else 0  # as if by one more route
+            weights[node] = 1 if may_keep else 0  # as if it had a route to a dummy node
         for place in range(ends.shape[0]):
             spend(monitor, 1)
             weights[ends[place]] += far_weights[far_ends[place]]

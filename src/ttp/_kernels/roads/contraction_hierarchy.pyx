@@ -6,8 +6,8 @@ it that has no *witness*, another path that is no longer. The arcs that a node h
 and then down. A search for witnesses may stop early: that costs a needless shortcut, never a time.
 
 Nodes leave in rounds, each of which takes those whose *priority* is within a rising threshold. The
-priority is a node's depth in the hierarchy, plus what its leaving would add in arcs and in the
-roads that they stand for, as shares of what it would remove.
+priority is a node's depth in the hierarchy plus two ratios of added to removed: one of arcs (the
+edge quotient), and one of the original roads that those arcs stand for.
 """
 
 cimport cython
@@ -29,7 +29,7 @@ cdef int64_t BARRED = -1  # as a distance, it keeps searches out of a node
 cdef double ARC_WEIGHT = 8, ROAD_WEIGHT = 2  # in a priority, where a level of depth weighs 1
 cdef double RISE = 0.5  # of the threshold in each round
 cdef Py_ssize_t WITNESS_ARCS = 30_000  # that one search may scan at most
-cdef Py_ssize_t ARCS_PER_PAIR = 48  # and for each pair of the node's arcs in and out
+cdef Py_ssize_t ARCS_PER_PAIR = 48  # and at most so many per pair of arcs in and out
 cdef Py_ssize_t MOST_PAIRS = 1 << 20  # of a node's arcs in and out; with more, it must wait
 # A graph without small cuts, unlike roads, would need too many shortcuts to gain from them. That
 # shows in arcs that multiply as nodes leave, or in the arcs that are scanned for each one.
@@ -74,7 +74,7 @@ cdef class Contractor(Arena):
     # The search for witnesses
     cdef int64_t* distances  # INT64_MAX between searches
     cdef Index* reached
-    cdef Index* ties  # nodes as far as the current one, in turn: a heap would stray over arcs of 0
+    cdef Index* ties  # a FIFO of nodes at the current distance, reached over arcs of length 0
     cdef int64_t* last_legs  # for each arc out of the node in question, see `note_last_legs`
     cdef Heap heap
 
@@ -336,13 +336,13 @@ cdef class Contractor(Arena):
         return self.count_work(scanned + outs.count + 12 * count)
 
     cdef inline bint is_witnessed(self, RoadArc first, RoadArc second) noexcept nogil:
-        """Or else too long to be a shortest path."""
+        """Whether the two arcs have a witness, or are too long for any shortest path."""
         return min(self.distances[second.other], LONGEST_PATH + 1) - first.ticks <= second.ticks
 
     cdef inline int64_t radius_for(
         self, RoadArc first, const RoadArc* seconds, Index count, Py_ssize_t* open_arc
     ) noexcept nogil:
-        """How far nodes must be scanned for the witnesses that lack, and which arc says so."""
+        """The radius that the missing witnesses need. `open_arc` gets the arc that sets it."""
         cdef int64_t radius = -1, own
         cdef Index place
         for place in range(count):

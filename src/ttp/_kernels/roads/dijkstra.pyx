@@ -31,11 +31,11 @@ cdef struct PathLabel:
 
 @cython.final
 cdef class PathSearch(Arena):
-    """One thread's room for searches. Distances are -1 where there is no path within the radius."""
+    """One thread's workspace for searches. A distance is -1 if no path is within the radius."""
 
     cdef RoadGraph graph
     cdef public Monitor monitor  # of the thread that is using it
-    cdef public int64_t stretch  # each tick of the graph counts as so many
+    cdef public int64_t stretch  # a factor on all weights
     cdef PathLabel* labels
     cdef Word* is_goal  # a bit for each node
     cdef Index* goal  # for such a node, the last of the goals that lie there
@@ -114,9 +114,9 @@ cdef class PathSearch(Arena):
         return cell_arrays(pairs)
 
     def between(self, const Index[::1] seeds, const Index[::1] goals, bint wants_paths):
-        """The distance of each pair, where those of one seed stand together.
+        """The distance of each pair of seed and goal. Pairs with one seed must be adjacent.
 
-        Then the count of nodes on each path, and all those nodes, from the goal back to the seed.
+        Also returns the number of nodes on each path, and those nodes, from goal back to seed.
         """
         arrays = np.empty(goals.shape[0], np.int64), np.zeros(goals.shape[0], np.int64)
         cdef int64_t[::1] distances = arrays[0], lengths = arrays[1]
@@ -195,7 +195,7 @@ cdef class PathSearch(Arena):
         return array, *entries
 
     cdef Index set_goals(self, const Index* goals, Index count, Index* twin) noexcept nogil:
-        """Returns at how many nodes they lie. `twin` chains the goals of one node."""
+        """Mark the goals, and count their distinct nodes. `twin` chains the goals of one node."""
         cdef Index place, distinct = 0
         for place in range(count):
             if not has_bit(self.is_goal, goals[place]):
@@ -208,7 +208,7 @@ cdef class PathSearch(Arena):
     cdef int run(
         self, const Index* seeds, const int64_t* offsets, Index count, Index goals, int64_t radius
     ) except -1 nogil:
-        """Afterwards each of so many goals that has a label has its true one."""
+        """Search until all `goals` marked nodes are settled, or the radius is exhausted."""
         cdef PathLabel* labels = self.labels
         cdef const Index* starts = self.graph.starts
         cdef const Road* roads = self.graph.roads

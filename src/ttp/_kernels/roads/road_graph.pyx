@@ -9,7 +9,7 @@ import numpy as np
 
 cdef enum:
     SAMPLE = 256
-    SHORT_SHARE = 4  # one road in so many is short; wider buckets take more nodes twice
+    SHORT_SHARE = 4  # buckets are as wide as the lower quartile of weights; wider rescans more
 
 
 cdef int bits_of_short_road(ticks) except -1:

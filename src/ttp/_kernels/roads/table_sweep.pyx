@@ -42,7 +42,7 @@ cdef enum:
 
 @cython.final
 cdef class TableSweep(Arena):
-    """One thread's room for tables. Nodes go by their ranks."""
+    """One thread's workspace for tables. Nodes are numbered by their ranks."""
 
     cdef public Monitor monitor  # of the thread that is using it
     cdef object upward  # keeps the arrays alive

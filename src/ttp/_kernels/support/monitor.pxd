@@ -17,6 +17,6 @@ cdef class Monitor:
 
 
 cdef inline int spend(Monitor monitor, Py_ssize_t work) except -1 nogil:
-    """Count work of a few nanoseconds a unit, and look at the clock now and then."""
+    """Count work, in units of a few nanoseconds, and check the clock now and then."""
     monitor.credit -= work
     return monitor.glance() if monitor.credit < 0 else 0

@@ -14,7 +14,7 @@ cdef class Psi(Arena):
     cdef Index* first_cell[2]  # the number of the stretch's fastest cell
     cdef Py_ssize_t stretches[2]  # to a line
 
-    # With a very short side, the long one is labelled a whole family at a time
+    # If one side is very short, the other is labelled by bit sets of each parent's children
     cdef int long_side  # or NONE
     cdef Word* children  # for each node of the short side
     cdef Index* filed_under  # each node of the long side: its parent in `children`, or NONE

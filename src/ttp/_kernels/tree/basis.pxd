@@ -31,7 +31,7 @@ cdef class Basis(Arena):
     # The cycle of the entering edge, in the direction of the push. Each node stands for its edge.
     cdef Index* cycle
     cdef Index cycle_length
-    cdef Index descent  # so many lead down from the apex; the entering edge comes next
+    cdef Index descent  # how many edges lead down from the apex; the entering edge comes next
     cdef Index* climb  # the way up to the apex, while a cycle is traced
     cdef Index apex  # the cycle's highest node
 

@@ -60,7 +60,7 @@ cdef class CycleCanceller(Arena):
     cdef int collect_core(
         self, ShipmentList plan, const Index* size, const Amount* capacity
     ) except -1 nogil:
-        """List the edges that remain when leaves are plucked over and over: usually few."""
+        """List the edges of the 2-core, by removing leaves repeatedly. They are usually few."""
         cdef Index nodes = size[0] + size[1], node, leaf, place, side
         cdef Index* degree = self.indices(nodes, 0)
         cdef Index* others = self.indices(nodes, 0)  # the XOR of a node's neighbours

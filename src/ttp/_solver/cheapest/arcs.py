@@ -1,4 +1,4 @@
-"""The *arcs* of a tie-break: the allowed routes, and spare cells for what is not shipped."""
+"""The *arcs* of a tie-break: the allowed routes, and *spare* (dummy) arcs for unshipped units."""
 
 import math
 from typing import NamedTuple
@@ -16,11 +16,11 @@ from ttp._solver.times.sparse import Sparse
 # A listed arc takes about 100 bytes. Routes are listed up to the largest of these.
 FEW_ARCS = 1 << 18
 ARCS_PER_NODE = 6
-ARCS_PER_SHORT_NODE = 48  # in addition. With more, looking for the few that matter is quicker
-MOST_HELD_ARCS = 1 << 22  # or one in so many cells, if the times are in memory
+ARCS_PER_SHORT_NODE = 48  # added for each node of the short side. Beyond, column generation wins
+MOST_HELD_ARCS = 1 << 22  # for times in memory; or one arc per CELLS_PER_ARC, if that is more
 CELLS_PER_ARC = 8
-SHORT_LINE = 256  # times that are streamed are listed only with at most so many cells for each node
-LIMITED_GAIN = 4  # with capacities looking takes more rounds, so lists are so much longer
+SHORT_LINE = 256  # streamed times are listed only up to this many cells per node
+LIMITED_GAIN = 4  # capacities slow column generation down, so lists may be this much longer
 
 
 class FeasibleFlow(NamedTuple):
@@ -102,7 +102,7 @@ def with_room(limits: Capacities | None, routes: Cells) -> Cells:
 
 
 def are_few(problem: Problem) -> bool:
-    """Whether all routes together are."""
+    """Whether the whole problem, at any threshold, has at most FEW_ARCS routes."""
     source = problem.source
     return (
         len(source.entries.values) if isinstance(source, Sparse) else math.prod(source.shape)
@@ -110,7 +110,7 @@ def are_few(problem: Problem) -> bool:
 
 
 def few_routes(problem: Problem, key: int, shipments: int = 0) -> Cells | None:
-    """All allowed routes, unless there are so many that it is better to look for some."""
+    """All routes within the key, or None if column generation would be quicker."""
     source, shape = problem.source, problem.shape
     if source.lists_all(key):
         return all_routes(problem, key)

@@ -15,7 +15,7 @@ from ttp._solver.problem.problem import Problem
 from ttp._solver.problem.route_costs import RouteCosts
 from ttp._solver.run import Run
 
-ROUTELESS_GAIN = 4  # places for each route, from which those with none are set aside
+ROUTELESS_GAIN = 4  # with so many places per route, those that have no route are merged
 
 
 def cheapest_plan(
@@ -37,7 +37,7 @@ def cheapest_plan(
 def _on_one_grid(
     problem: Problem, run: Run, objective: RouteCosts, plan: Shipments
 ) -> tuple[Shipments, tuple[Array, Array], float]:
-    """Also gives the most by which a route may undercut the prices."""
+    """Solve with costs rounded to integers. Also returns the tolerance on reduced costs."""
     if not objective.depends_on_places and (pooling := problem.pooling) is not None:
         pooled, plan = Problem(pooling.source, pooling.amounts), pooling.gathered(plan)
         plan, prices, doubt = _on_one_grid(pooled, pooling.inner_run(run, plan), objective, plan)
@@ -68,7 +68,7 @@ def _on_one_grid(
 def _among_routed(
     run: Run, flow: FeasibleFlow, routes: Cells, costs: Array, lowest: Any
 ) -> tuple[Shipments, tuple[Array, Array]]:
-    """Most of a large fleet has no route in time, and counts as one last place that stays idle."""
+    """Solve with the long side's routeless places, most of a large fleet, merged into one."""
     side = int(np.argmax(flow.shape))
     is_routed = flags_for(routes[side], flow.shape[side])
     nodes, idle = np.flatnonzero(is_routed), [*flow.idle]

@@ -22,7 +22,7 @@ from ttp._solver.run import Run
 
 SAMPLE_STEP = 4  # shipments for each one in the sample
 FEWEST_SAMPLED = 64
-ROUGH_SHARE = 16  # a sample is done once a pass finds a route for only one in so many shipments
+ROUGH_SHARE = 16  # stop early, as for a sample, at under one new route per 16 shipments
 
 
 class Guess(NamedTuple):
@@ -51,7 +51,7 @@ def start_generation(
 def generate(cheapest: Cheapest, pricing: Pricing, enough: int = 0) -> float:
     """Optimize, until a pass finds no route that saves, or at most `enough`.
 
-    Returns what a route may still save on each unit: rounding makes many ties look like savings.
+    Returns the tolerance on reduced costs that was used: rounding makes ties look negative.
     """
     while True:
         cheapest.optimize()
@@ -61,7 +61,8 @@ def generate(cheapest: Cheapest, pricing: Pricing, enough: int = 0) -> float:
         used, units = cheapest.costs[cheapest.loaded[is_route]], cheapest.units[is_route]
         doubt = price_margin(used, units, sum(pricing.shape)) / 4
         sides = sides_to_price(pricing.shape, len(units))
-        known = None if pricing.limits is None else cheapest.laid.routes  # full ones undercut
+        # A saturated route may keep a negative reduced cost, and must not be added again.
+        known = None if pricing.limits is None else cheapest.laid.routes
         routes = routes_in(pricing.best(cheapest.float_prices(), sides, doubt), known)
         if len(routes.keys) > enough and _add(cheapest, pricing, routes):
             continue
@@ -76,13 +77,13 @@ def _add(cheapest: Cheapest, pricing: Pricing, routes: Cells) -> bool:
 
 
 def _costs_in(routes: Cells, like: Array) -> Array:
-    """From the bits in their keys. As a float, a prohibitive whole cost may have outgrown int64."""
+    """Read the costs that `routes` carry as float bits in their keys, clipped to fit int64."""
     costs = routes.keys.view(np.float64)
     return (costs if like.dtype.kind == "f" else costs.clip(max=2.0**62)).astype(like.dtype)
 
 
 def _hidden(cheapest: Cheapest, pricing: Pricing, doubt: float) -> Cells:
-    """Routes that save, though full ones took their places among the best. Keys are as above."""
+    """Improving routes that saturated ones crowded out of the candidates. Keys hold costs."""
     known, width = cheapest.laid.routes.distinct(pricing.shape[COLS]), pricing.shape[COLS]
     offsets, parts, count = offsets_of(known.rows, known.cols, width), [], 0
     duals, objective = Duals(cheapest.float_prices()), pricing.objective
@@ -129,7 +130,7 @@ def _guess(pricing: Pricing, run: Run, flow: FeasibleFlow, lowest: Any, known: C
 
 
 def _sample(flow: FeasibleFlow, short_side: int) -> tuple[tuple[Ints, Ints], FeasibleFlow]:
-    """Its rows and columns, and its flow among them. Each of the short side keeps its share."""
+    """A subproblem's rows, columns and flow. Each node of the short side keeps its share."""
     plan, order = flow.plan, np.argsort(flow.plan[short_side], kind="stable")
     total = plan.units.sum(dtype=np.float64)
     step = SAMPLE_STEP * total / len(plan.units)

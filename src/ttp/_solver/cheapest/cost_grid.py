@@ -9,7 +9,7 @@ from ttp._common.rationals import narrowed
 from ttp._common.types import COLS, ROWS, Array, Floats, Ints
 from ttp._solver.times.blocks import BLOCK_CELLS
 
-HEADROOM = 16  # a grid spans so many times the dearest cost in use, so that it seldom clips
+HEADROOM = 16  # a grid spans 16 times the dearest cost in use, so that it seldom clips
 
 
 def cost_bits(nodes: int) -> int:
@@ -74,7 +74,7 @@ class CostGrid(NamedTuple):
         return narrowed(potentials[:rows].astype(object) + self.shift), -potentials[rows:]
 
     def potentials(self, prices: tuple[Floats, Floats]) -> Ints:
-        """Roughly those that give these prices, with a spare row and column that none undercuts."""
+        """Approximate potentials for these prices, with feasible ones for the two spare nodes."""
         with np.errstate(over="ignore", invalid="ignore"):
             rows, cols = prices[ROWS] - self.shift, -prices[COLS]
             values = np.concatenate([rows, [cols.min()], cols, [rows.max()]])

@@ -1,6 +1,6 @@
 """The efficient pairs of time and cost, from the fastest plan to the cheapest.
 
-A small problem is walked from one point to the next. In a large one, a point is found by a *jump*:
+A small problem is solved parametrically. In a large one, each point is found by a *jump*:
 the cheapest plan within a time, as a tie-break finds it, and then the fastest that is as cheap.
 """
 
@@ -25,9 +25,9 @@ from ttp._solver.times.roads import Roads
 from ttp._solver.times.scale import keys_of
 from ttp._solver.times.source import TooManyRoutes
 
-MOST_JUMPS = 12  # for more points, a list of the routes pays if it is short
-MOST_SPREAD = 1 << 12  # times that are chosen at once; the gaps between them are filled in turn
-LEADS = 1.25, 2.0  # the least and the most by which a network's routes are listed further
+MOST_JUMPS = 12  # for more points, the parametric method wins if the routes can be listed
+MOST_SPREAD = 1 << 12  # the most times that are spread evenly; further points fill the gaps
+LEADS = 1.25, 2.0  # the least and the most factor by which a network's time limit grows
 
 
 def frontier_points(
@@ -49,9 +49,8 @@ def frontier_points(
         return [jumps.first]
     if most is None or (most > MOST_JUMPS and few_routes(problem, last.key) is not None):
         try:
-            return ParametricFrontier(problem, run, objective.within(last.key), fastest).points(
-                most
-            )
+            frontier = ParametricFrontier(problem, run, objective.within(last.key), fastest)
+            return frontier.points(most)
         except TooManyRoutes as error:
             if most is None:
                 raise error.advising_max_points() from None
@@ -68,14 +67,14 @@ class Jumps:
         key = int(keys_of(problem.source.at(fastest.rows, fastest.cols)).max())
         self.first = self._cheapest(key, fastest)
         self.points = {key: self.first}
-        self.lasts_until = {key: key}  # no point lies after this one, up to that key
+        self.lasts_until = {key: key}  # by point: the key up to which no later point exists
 
     def last(self) -> Point:
         roads, found = self.problem.source, self.first
         is_plain = self.objective.costs_are_times and self.problem.limits is None
         if not (isinstance(roads, Roads) and is_plain):
             return self._efficient(self._cheapest(self.scale.limit, found.shipments))
-        key = found.key  # a network lists all routes within a time, so that rises only as it must
+        key = found.key  # listing a network's routes is costly, so raise the key only as needed
         while (wanted := self._slowest_saving(roads, found)) > key:
             least, most = (self.scale.stretched(key, lead) for lead in LEADS)
             key = max(least, min(wanted, most)) if most > key else wanted
@@ -113,7 +112,7 @@ class Jumps:
         return Point.of(self.problem, plan, duals.prices, int(keys_of(working).max()), costs)
 
     def _efficient(self, found: Point) -> Point:
-        """Keep the fastest plan that is as cheap, unless one is known."""
+        """Record and return the fastest plan that is as cheap as this one."""
         before = self._last_within(found.key)
         if before.key == found.key or not found.is_cheaper_than(before):
             return before
@@ -153,7 +152,7 @@ class Jumps:
         return max(margin / 4, float(np.finfo(np.float64).tiny))
 
     def _slowest_saving(self, roads: Roads, point: Point) -> int:
-        """Of each destination's best route at these prices: the highest key that undercuts them."""
+        """The highest key among the destinations' best routes that have a negative reduced cost."""
         duals, (supply, demand) = Duals(point.prices), self.problem.amounts.units
         routes = roads.best_priced(np.flatnonzero(supply), duals.floats[ROWS])
         routes = routes.pick(demand[routes.cols] > 0)

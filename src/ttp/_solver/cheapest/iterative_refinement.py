@@ -25,7 +25,7 @@ from ttp._solver.problem.problem import Problem
 from ttp._solver.problem.route_costs import RouteCosts
 from ttp._solver.run import Run
 
-ARCS_AT_ONCE = 1 << 16  # in Python's integers, between two looks at the clock
+ARCS_AT_ONCE = 1 << 16  # handled in Python's integers between two checks of the time limit
 
 
 def is_proven(
@@ -50,7 +50,7 @@ def is_proven(
 def _judged(
     problem: Problem, objective: RouteCosts, plan: Shipments
 ) -> tuple[Shipments, Array, float]:
-    """The plan as `verify` will see it, its costs, and a margin safely within the one allowed."""
+    """The plan as `verify` will see it, its costs, and a tolerance just inside verify's."""
     rows, cols, units = plan = problem.amounts.without_dust(plan)
     used = objective.exact_at(rows, cols, problem.source.at(rows, cols))
     return plan, used, 0.99 * price_margin(used, units, sum(problem.shape))
@@ -84,7 +84,7 @@ class ExactCheapest(Cheapest):
         return free
 
     def prices(self) -> tuple[Array, Array]:
-        """In the type of the costs if that proves the plan, and else exact."""
+        """The prices: as floats if those still prove the plan, and else as exact numbers."""
         plan, used, margin = _judged(self.problem, self.objective, self.plan())
         rows, cols = (each.pick(slice(-1)) for each in self.duals.exact)
         level = rows.pick(plan.rows[:1])  # floats are finest near 0

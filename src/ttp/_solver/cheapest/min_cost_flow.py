@@ -14,7 +14,7 @@ from ttp._solver.run import Run
 
 
 def is_far(used: Array, lowest: Any) -> bool:
-    """A plan that is mostly at the lowest cost, as for the load on the bottleneck, is near."""
+    """Whether a plan makes a poor warm start: most of its routes cost more than the lowest."""
     return 2 * int(np.count_nonzero(used > lowest)) > len(used)
 
 
@@ -111,7 +111,7 @@ class Cheapest:
         return costs - potentials[arcs.rows] + potentials[self.shape[ROWS] :][arcs.cols]
 
     def free_arcs(self) -> Flags:
-        """The arcs that cost exactly their prices. Plans that are as cheap differ only there."""
+        """The arcs with zero reduced cost. Equally cheap plans differ only on those."""
         is_free = self.reduced_costs(self.arcs, self.integers) == 0
         return np.asarray(is_free & (self.grid.shifted(self.costs) <= self.grid.span))
 
@@ -124,7 +124,7 @@ class Cheapest:
         self._rescale(HEADROOM * self.dearest, guess)
 
     def _dearest(self, loaded: Ints) -> Any:
-        """How far from the grid's zero the costs that matter lie."""
+        """The largest magnitude that the grid must represent for these loaded arcs."""
         dearest = self.costs[loaded[loaded >= self.spare_count]].max().item()
         return dearest - self.lowest if self.is_whole else max(dearest, -self.lowest, 0.0)
 

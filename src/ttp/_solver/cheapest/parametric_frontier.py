@@ -96,7 +96,7 @@ class ParametricFrontier:
 
 
 def times_between(scale: Scale, first: int, last: int, count: int) -> list[int]:
-    """The keys of evenly spread times, which are `count` with these two."""
+    """The keys of `count` evenly spaced times from `first` to `last`, without those two."""
     ends = scale.numbers_of(scale.working_of([first, last])).astype(np.float64)
     times = np.linspace(ends[0], ends[1], count)[1:-1]
     if scale.ranked is not None:

@@ -1,4 +1,4 @@
-"""An *efficient* plan: none is faster and as cheap, or as fast and cheaper."""
+"""Pareto-optimal, or *efficient*, plans: none is faster and as cheap, or as fast and cheaper."""
 
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -18,7 +18,7 @@ SAME_COST = 1e-12  # float totals this close, relative to their terms, differ by
 
 
 class Point(NamedTuple):
-    """Of the frontier: a plan, and the prices that prove it the cheapest within its key."""
+    """A point of the frontier: a plan, and the prices that prove it cheapest within its key."""
 
     shipments: Shipments
     prices: tuple[Array, Array]
@@ -32,7 +32,7 @@ class Point(NamedTuple):
     ) -> "Point":
         if costs.dtype.kind != "f" and not problem.amounts.rounded:
             return Point(plan, prices, key, sum_of_products(costs, plan.units), 0.0)
-        # For each unit, as a total in units could pass float64.
+        # The cost is averaged over the units, as their total could overflow float64.
         all_units = 2.0 * plan.units.sum(dtype=np.float64)
         shares, sizes = plan.units / all_units, np.abs(to_floats(costs))
         noise = SAME_COST * (sizes @ shares) + problem.amounts.dust / all_units * sizes.max()
@@ -52,7 +52,7 @@ def falling(points: Iterable[Point]) -> Iterator[Point]:
 
 
 def fastest_as_cheap(laid: LoadedArcs, is_free: Flags, run: Run) -> tuple[Ints, Ints]:
-    """The loaded arcs and their units, after moving load among arcs that cost just their prices.
+    """The fastest flow that differs only on arcs of zero reduced cost: its arcs and units.
 
     The arcs are in order of key.
     """

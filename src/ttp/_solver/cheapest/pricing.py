@@ -1,4 +1,4 @@
-"""Find, among all allowed routes, the few that are cheapest at some prices."""
+"""Pricing for column generation: the few routes with the least reduced cost at each node."""
 
 from collections.abc import Callable, Iterator
 from fractions import Fraction
@@ -32,7 +32,7 @@ class Pricing:
         nodes: tuple[Ints, Ints] | None = None,
         limits: Capacities | None = None,
     ) -> None:
-        """A part has no `limits`: it only serves for a guess."""
+        """`nodes` restricts it to a sample, which only guesses prices and so has no `limits`."""
         self.source, self.objective, self.limits = source, objective, limits
         self.nodes = nodes or (np.arange(source.shape[ROWS]), np.arange(source.shape[COLS]))
         self.shape = len(self.nodes[ROWS]), len(self.nodes[COLS])
@@ -85,7 +85,7 @@ class Pricing:
         return lists
 
     def note_listed(self, found: CandidateList, partners_prices: Floats) -> None:
-        """These routes, the best at those prices, are listed for good.
+        """Record that these routes, the best at those prices, are now in the restricted problem.
 
         No other scored lower, so a tree need not search again for a node until prices move enough.
         """
@@ -115,7 +115,7 @@ def routes_below(
 
 
 def routes_in(lists: list[CandidateList], known: Cells | None = None) -> Cells:
-    """The candidates, each once and but for those known, with their values as keys."""
+    """The distinct candidates that are not in `known`, with their values in place of keys."""
     parts: list[Cells] = []
     for candidates in lists:
         for earlier in [*parts, known] if known is not None else parts:

@@ -1,4 +1,4 @@
-"""Routes with capacities, where the times are worked out and there are too many to list.
+"""The engine for capacities, where the times are computed and the routes are too many to list.
 
 The problem without its capacities gives a lower bound, and the first routes. Each round solves on
 the known routes, and looks across the flow's cuts for others, up to a *horizon* that rises until
@@ -13,7 +13,7 @@ from itertools import chain
 import numpy as np
 
 from ttp import _core
-from ttp._common.types import COLS, ROWS, Cells, Ints, Shipments
+from ttp._common.types import COLS, ROWS, Ints, Shipments
 from ttp._solver.fastest.known_routes import KnownRoutesSolver
 from ttp._solver.fastest.solver import Solver
 from ttp._solver.problem.problem import Problem
@@ -22,7 +22,7 @@ from ttp._solver.times.scale import keys_of
 
 FIRST_LEAD = 1.25  # of the horizon over the lower bound, as a factor. Each rise squares it
 MOST_LEAD = 1e9
-# About as many routes as one look adds, where there are more: the largest of these.
+# Where more routes cross a cut, about the largest of these three numbers are sampled.
 FEWEST_TAKEN = 1 << 16
 TAKEN_PER_PLACE = 4
 TAKEN_PER_SHIPMENT = 2
@@ -38,7 +38,7 @@ class LimitedSolver(KnownRoutesSolver):
         super().__init__(problem, run)
         self.source, self.rng = problem.source, np.random.default_rng(0)
         self.served = [np.flatnonzero(units) for units in problem.amounts.units]
-        unreported = Run(run.monitor.inner(), run.threads)  # its plans may be over the capacities
+        unreported = run.for_subproblem()  # its plans may be over the capacities
         self.unlimited = solver_for(Problem(problem.source, problem.amounts), unreported)
 
     def _begin(self) -> None:
@@ -84,7 +84,7 @@ class LimitedSolver(KnownRoutesSolver):
         return min(max(further, key + 1), self.bounds.top)
 
     def _cross_cuts(self, horizon: int) -> None:
-        """The cuts at the lower bound call for most routes, and those at the top end the search."""
+        """Add routes across two cuts: at the lower bound, and at the top, which can end it all."""
         bounds, kernel = self.bounds, self._kernel(horizon)
         self.flow = self._probe(kernel, bounds.refuted + 1)
         if not bounds.are_apart:
@@ -103,7 +103,7 @@ class LimitedSolver(KnownRoutesSolver):
             self._cross(side, reached, key)
 
     def _cross(self, side: int, reached: tuple[Ints, Ints], key: int) -> bool:
-        """Whether an unknown route within the key leads out of what a side's search reached."""
+        """Add routes within the key that leave a side's reached set. Returns whether any is new."""
         ends = [*reached]
         ends[1 - side] = np.setdiff1d(self.served[1 - side], ends[1 - side], assume_unique=True)
         is_new, is_complete = self._take(ends, key)
@@ -132,8 +132,3 @@ class LimitedSolver(KnownRoutesSolver):
         found = (each.cells(source.scale.within(each.times, key)) for each in source.polled(blocks))
         self.run.monitor.passes += 1
         return self._join(source.gathered(found, len(self.cells.keys))), groups == 1
-
-    def _join(self, more: Cells) -> bool:
-        before = len(self.cells.keys)
-        self.cells = self.cells.merged(more, self.problem.shape[COLS])
-        return len(self.cells.keys) > before

@@ -1,4 +1,4 @@
-"""One side's points, seen ever more coarsely."""
+"""One side's points, clustered at ever coarser scales for the multiscale solve."""
 
 from typing import NamedTuple
 

@@ -19,7 +19,7 @@ class Refutation(NamedTuple):
     nodes: Ints
 
     def as_cut(self, problem: Problem) -> Cut:
-        """The same from the needy side, checked against the times once more."""
+        """The cut as seen from the needy side, checked against the times once more."""
         source, amounts = problem.source, problem.amounts
         needy, units, nodes = amounts.needy, amounts.units, self.nodes
         if self.side != needy:
@@ -35,7 +35,7 @@ class Refutation(NamedTuple):
 
 
 class Bounds:
-    """On the least key within which `target` arrives. Keys above `top` are out of the question."""
+    """Bounds on the least key within which `target` arrives. Only keys up to `top` are open."""
 
     def __init__(self, problem: Problem, run: Run, target: int, top: int) -> None:
         self.run, self.units, self.target, self.top = run, problem.amounts.units, target, top
@@ -63,7 +63,7 @@ class Bounds:
     def refute_by_set(
         self, side: int, nodes: Ints, others: Array, unreached: Ints, reach: int, offered: int = 0
     ) -> None:
-        """As the threshold rises, others come within reach of the nodes, until they lack nothing.
+        """Raise the lower bound to the key at which the nodes' neighbours first offer enough.
 
         Each of `others` is out of reach up to its key in `unreached`. The rest of their side is
         out of reach up to `reach`, but for some that have `offered` units between them.
@@ -75,7 +75,7 @@ class Bounds:
             self.refute(int(unreached[order[place]]) if place < len(order) else reach, side, nodes)
 
     def refute_by_single_nodes(self, side: int, unreached: Ints) -> None:
-        """Each node has no route up to its key in `unreached`."""
+        """Raise the lower bound, given that each node has no route up to its key in `unreached`."""
         keys = np.where(self.units[side] > self.spare[side], unreached, BELOW_ALL)
         node = keys.argmax()
         self.refute(int(keys[node]), side, np.array([node]))

@@ -1,4 +1,4 @@
-"""Push-relabel on routes that are all held, as bitmaps or as lists: _kernels/bottleneck/."""
+"""Push-relabel on routes that are all in memory, as bitmaps or lists: _kernels/bottleneck/."""
 
 from ttp import _core
 from ttp._common.types import COLS, Cells, Ints, Shipments
@@ -44,7 +44,7 @@ class PushRelabelSolver(Solver):
 
 
 def kernel_for(problem: Problem, key: int, run: Run) -> "_core.CutSolver":
-    """One that knows at least the routes within the key."""
+    """A push-relabel kernel that has at least the routes within the key."""
     source, limits = problem.source, problem.limits
     if not isinstance(source, Dense):
         return kernel_on_cells(problem, source.all_cells(key), run.monitor)

@@ -1,4 +1,4 @@
-"""The kernels of _kernels/in_place/ read 64-bit values where they lie, by a rule for their keys."""
+"""How the kernels of _kernels/in_place/ turn raw 64-bit values into keys as they read them."""
 
 from functools import cache
 from typing import Any, NamedTuple
@@ -10,7 +10,7 @@ from ttp._solver.times.scale import keys_of
 from ttp._solver.times.source import Source
 
 FLOAT64, INT64 = np.dtype(np.float64), np.dtype(np.int64)
-INFINITY = 0x7FF0000000000000  # its key
+INFINITY = 0x7FF0000000000000  # the key of float64's infinity
 
 
 class KeyFields(NamedTuple):

@@ -1,4 +1,4 @@
-"""What the engines share that run the flow on the routes known so far, and then look for more."""
+"""The base of the engines that generate routes: solve on those known, then look for more."""
 
 from abc import abstractmethod
 
@@ -7,7 +7,6 @@ from ttp._common.types import COLS, Cells, Ints, Shipments
 from ttp._solver.fastest.first_bounds import Bounds
 from ttp._solver.fastest.in_memory import best_plan_of, kernel_on_cells
 from ttp._solver.fastest.solver import Cut, Solver
-from ttp._solver.run import Run
 
 
 class KnownRoutesSolver(Solver):
@@ -26,7 +25,7 @@ class KnownRoutesSolver(Solver):
         return self.bounds.refutation.as_cut(problem)
 
     def _maximize(self, key: int) -> Ints:
-        unreported = Run(self.run.monitor.inner(), self.run.threads)  # these bound no optimum
+        unreported = self.run.for_subproblem()  # these bounds are not on the best time
         self.bounds = Bounds(self.problem, unreported, min(self.problem.amounts.totals), key)
         self._begin()
         while True:
@@ -54,8 +53,14 @@ class KnownRoutesSolver(Solver):
         """Look for routes within the key across the flow's cut. Returns whether there are any."""
 
     def _known_routes(self, key: int) -> Cells:
-        """For a flow that will want routes up to about this key."""
+        """The routes to give a flow whose threshold will be about this key."""
         return self.cells
+
+    def _join(self, more: Cells) -> bool:
+        """Add these routes to the known ones. Returns whether any is new."""
+        before = len(self.cells.keys)
+        self.cells = self.cells.merged(more, self.problem.shape[COLS])
+        return len(self.cells.keys) > before
 
     def _kernel(self, key: int) -> "_core.CutSolver":
         """On the known routes, starting from the flow."""
@@ -72,7 +77,7 @@ class KnownRoutesSolver(Solver):
     def _explore(
         self, kernel: "_core.CutSolver", hint: int, complete_up_to: int
     ) -> tuple[int, Ints]:
-        """Solve on the known routes, which are all up to a key. Returns the cut."""
+        """Solve on the known routes, which include all up to `complete_up_to`. Returns the cut."""
         steps = kernel.monitor.steps
         side, nodes = kernel.explore(hint)
         self.run.monitor.steps += kernel.monitor.steps - steps

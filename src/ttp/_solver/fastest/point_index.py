@@ -1,7 +1,7 @@
 """The cut method between two clouds of points, with k-d trees in place of a list of routes.
 
 The problem is solved between a few clusters first, then between their parts, starting from that
-plan and its threshold, and so on. Coarse layers are solved only to within their grain. They decide
+plan and its threshold, and so on. Coarse layers are solved only approximately. They decide
 how soon the last layer ends, never where: its bounds come from its own plans and cuts.
 
 Thresholds here are *spreads*, as in _kernels/geometry/metrics.pyx, and plans run from the side
@@ -27,9 +27,9 @@ SENDERS, RECEIVERS = 0, 1
 GROWTH = 4  # of the clusters from one solved layer to the next
 FEWEST_CLUSTERS = 64  # on the longer side; a smaller layer saves less than it costs
 GRAIN_SAMPLE = 256  # shipments: the grain only sizes steps
-GRAIN_CHANGES = 4  # with so many, the gap is the grain wherever routes go in all directions
-PATIENCE = 8  # rises of the threshold that may leave
-SLOW_SHARE = 0.75  # so much of the shortfall, before the senders are asked for a bound
+GRAIN_CHANGES = 4  # scales the change in length, so that the gap rules for scattered points
+PATIENCE = 8  # the senders' cut is tried after this many rises of the threshold
+SLOW_SHARE = 0.75  # that together leave at least this share of the shortfall
 # In grains of the layer:
 FIRST_DESCENT = 1.5  # a finer optimum is usually lower, and rising to it is cheaper than falling
 PRECISION = 0.5  # of a coarse layer's optimum
@@ -86,7 +86,7 @@ class CloudSolver(Solver):
     # From layer to layer
 
     def _finer_layers(self) -> Iterator[None]:
-        """Stop at each pair of layers that is to be solved, with the plan split to fit."""
+        """Yield at each pair of layers that is to be solved, with the plan split to fit them."""
         sizes = [max(len(hierarchy.firsts) for hierarchy in self.hierarchies)]
         while sizes[-1] >= GROWTH * FEWEST_CLUSTERS:
             sizes.append(-(-sizes[-1] // GROWTH))
@@ -121,7 +121,7 @@ class CloudSolver(Solver):
         return self.hierarchies[end].layers[self.depths[end]]
 
     def _go_to_coarsest(self) -> None:
-        """Where each side is one cluster, and nothing is known."""
+        """Start over, with each side as a single cluster."""
         self.prepared: list[int] = []  # the depths that the kernel is for
         self.depths = [len(hierarchy.layers) - 1 for hierarchy in self.hierarchies]
         self.plan = Shipments(*np.array([[0], [0], [min(self.problem.amounts.totals)]]))
@@ -181,7 +181,7 @@ class CloudSolver(Solver):
             self._narrow(descent, precision)
 
     def _narrow(self, descent: float, precision: float) -> None:
-        """Complete the flow, which may raise the threshold. While that overshoots, come down."""
+        """Complete the flow, raising the threshold. If that passes the optimum, retry lower."""
         while True:
             self._complete(precision)
             if self._moved(self.low, precision) >= self.high:
@@ -194,8 +194,8 @@ class CloudSolver(Solver):
         """Go on until the flow is a plan, or the last plan is known to be the best."""
         kernel, slow_rises, mark = self.kernel, 0, self.kernel.shortfall
         while kernel.shortfall > 0 and self.low < self.high:
-            # A set of receivers stops lacking at its first route to a large sender, which may
-            # carry just one unit. The sender's own set shows how many such routes it needs.
+            # A Hall set of receivers looks satisfied by its first route to a large sender, though
+            # that may carry one unit. The sender's own Hall set shows how many routes it needs.
             end = SENDERS if slow_rises == PATIENCE else RECEIVERS
             at_least = min(self._moved(kernel.threshold, precision), self._below_high())
             raised = kernel.advance(end, SPAN * self.grain, at_least if precision else 0, self.high)
@@ -215,7 +215,7 @@ class CloudSolver(Solver):
                 self.kernel.restore(self.plan, self.low)
 
     def _settle_from_flow(self) -> bool:
-        """Mend an earlier plan, if most of it still serves. Returns whether it did."""
+        """Warm-start from an earlier plan, if most of it still fits. Returns whether it did."""
         if self.flow is None or self.hint < 0:
             return False
         plan, coarsest = self._between_points(self.flow), self.depths

@@ -5,9 +5,9 @@ short, one search from all places behind the cut gives every other place its fas
 them. Those raise the bound, and with a search from the other side of the cut they give new routes
 across it. So each round raises the bound or adds a route, and it ends.
 
-A round costs about two *sweeps* of the graph. Listing all routes up to a key costs a search from
-each place, but leaves nothing to guess. It is done once it costs no more than all work so far.
-A few calls among a large fleet need no sweep at all, but only lists of their nearest.
+A round costs about two *sweeps*, or full searches. Listing all routes up to a key searches from
+each place, but needs no further rounds. It is done once it costs no more than all work so far.
+A few calls among a large fleet need no sweep, only a list of each call's nearest vehicles.
 """
 
 import math
@@ -24,14 +24,14 @@ from ttp._solver.times.source import TooManyRoutes
 
 FREE_SWEEPS = 24  # what a listing may cost before any round has been tried
 NEARBY_SWEEPS = 2  # what lists of the nearest may cost before the rounds take over
-FIRST_REACH = 3.0  # of the first listing, in usual distances to the nearest place
+FIRST_REACH = 3.0  # the first listing's radius, in median distances to the nearest place
 LEAD = 1.25  # how far beyond the lower bound routes are wanted, as a factor
-NODES_PER_ROUTE = 2  # a route costs a round as much as searching so many nodes
-NODES_PER_ROUND = 40_000  # and the round itself, in Python, as much as so many
+NODES_PER_ROUTE = 2  # a round's cost for each known route, in nodes searched
+NODES_PER_ROUND = 40_000  # a round's Python overhead, in the same unit
 
 
 def sweeps_to_serve(problem: Problem) -> float:
-    """If each needy place searched until it met the whole need, among evenly spread partners."""
+    """The estimated sweeps, if each needy place searched until it found the whole demand."""
     needy, totals = problem.amounts.needy, problem.amounts.totals
     if problem.shape[needy] >= problem.shape[1 - needy] or totals[1 - needy] == 0:
         return math.inf
@@ -44,7 +44,7 @@ class RoadSolver(KnownRoutesSolver):
     def __init__(self, problem: Problem, run: Run, roads: Roads) -> None:
         super().__init__(problem, run)
         self.roads, self.served = roads, [np.flatnonzero(units) for units in problem.amounts.units]
-        self.sweep = roads.map.nodes  # its cost, until one has shown how far the places spread
+        self.sweep = roads.map.nodes  # a sweep's cost in nodes; the first one measures it
         self.budget: float = FREE_SWEEPS * self.sweep  # for a listing, in nodes searched
         self.is_fleet = sweeps_to_serve(problem) <= NEARBY_SWEEPS
         self.too_dear = roads.scale.limit + 1, 0.0  # a key, and the cost of a listing up to it
@@ -88,7 +88,7 @@ class RoadSolver(KnownRoutesSolver):
             self._sweep_first()
 
     def _sweep_first(self) -> None:
-        """Each place's nearest on the other side, which also shows how far apart places are."""
+        """Find each place's nearest partner, which gives a lower bound and a scale of distances."""
         found = self._nearest(self.served, self.bounds.top)
         self.sweep = max(self.roads.swept)
         self.budget = (FREE_SWEEPS + 2) * self.sweep
@@ -110,12 +110,12 @@ class RoadSolver(KnownRoutesSolver):
         return min(self.roads.scale.stretched(min(max(key, 0), top), factor), top)
 
     def _list_up_to(self, key: int) -> None:
-        """If that is cheap enough."""
+        """List all routes up to the key, if that fits the budget."""
         if key <= self.roads.listed_up_to or (
             key >= self.too_dear[0] and self.too_dear[1] > self.budget
         ):
             return
-        is_few = min(self.problem.shape) <= SAMPLE  # then judging the cost would double it
+        is_few = min(self.problem.shape) <= SAMPLE  # then sampling would cost as much again
         cost = 0 if is_few else min(self.roads.cost_of_listing(key), self.roads.cost_of_table)
         if cost > self.budget:
             self.too_dear = key, cost

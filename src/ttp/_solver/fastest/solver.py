@@ -11,14 +11,14 @@ from ttp._solver.run import Run
 
 
 class Start(NamedTuple):
-    """An earlier plan and the key of its time. They steer the search but cannot mislead it."""
+    """A warm start: an earlier plan and its time's key. It cannot make an answer wrong."""
 
     shipments: Shipments | None = None
     key: int = BELOW_ALL
 
 
 class Cut(NamedTuple):
-    """Nodes of the needy side, and all that reach them sooner than the optimum."""
+    """A Hall violator on the side that must be satisfied, and its neighbours below the optimum."""
 
     needy: Ints
     near: Ints

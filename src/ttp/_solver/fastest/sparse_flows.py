@@ -1,4 +1,4 @@
-"""Sparse problems, solved on the times where they lie: _kernels/in_place/."""
+"""Sparse problems, solved on the caller's CSR arrays: _kernels/in_place/."""
 
 from ttp import _core
 from ttp._common.types import ROWS, Array, Ints, Shipments
@@ -19,7 +19,7 @@ def graph_on(
 
 
 class PseudoflowSolver(PushRelabelSolver):
-    """The threshold only rises. If it still does after so many rounds, the flow is handed over."""
+    """The threshold only rises. After `rounds` rounds, push-relabel takes over the flow."""
 
     engine = "pseudoflow"
 

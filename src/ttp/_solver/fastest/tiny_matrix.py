@@ -9,7 +9,7 @@ from ttp._solver.times.dense import Dense
 
 
 class TinySolver(PushRelabelSolver):
-    """The search ignores a start, as it takes less time than reading one."""
+    """It ignores a warm start: solving from nothing is quicker than reading one."""
 
     engine = "tiny"
 

@@ -1,4 +1,4 @@
-"""The cut method on times that are never held whole.
+"""The cut method on times that are read in passes, and never stored whole.
 
 This is column generation. The kernels solve the problem restricted to a *working set* of routes,
 which gives an upper bound and some cuts. A pricing pass over each cut's Ψ then returns its fastest
@@ -19,13 +19,13 @@ from ttp._solver.times.pricing_pass import DrawWeights, Priced, PricingRequest, 
 from ttp._solver.times.source import TooManyRoutes
 
 FIRST_DRAWS = 4  # random cells for each line, besides its fastest
-DRAWS_PER_PASS = 10  # where pricing reads every cell, it had better bring back more
+DRAWS_PER_PASS = 10  # later passes also read every cell, so they may as well draw more
 MOST_DRAWS = 256
 ROUNDS_PER_DOUBLING = 32  # of the draws, so that a search that crawls widens its view
 ROUTES_PER_PLACE = 100  # the size of the working set; thinning it sooner costs passes
-FIRST_PART = 3  # the fastest routes fill one part in so many of it
-PARTS = 8  # each round splits the routes in question into so many
-SWEEPS = 100  # of the weights that steer the draws; more save no passes
+FIRST_PART = 3  # the globally fastest routes fill a third of it at the start
+PARTS = 8  # each round's thresholds split the undecided range into so many parts
+SWEEPS = 100  # Sinkhorn iterations for the sampling weights; more save no passes
 
 
 class WorkingSetSolver(KnownRoutesSolver):
@@ -38,7 +38,7 @@ class WorkingSetSolver(KnownRoutesSolver):
         self.served = [units > 0 for units in self.units]
         self.budget = ROUTES_PER_PLACE * sum(problem.shape)
         self.rounds = 0
-        self.thinned_at = BELOW_ALL, BELOW_ALL  # the bounds, then
+        self.thinned_at = BELOW_ALL, BELOW_ALL  # the bounds when the set was last thinned
         self.sample = np.empty(0, np.int64)  # keys of random routes, in order
 
     def _begin(self) -> None:
@@ -77,7 +77,7 @@ class WorkingSetSolver(KnownRoutesSolver):
         return list({(p.key, p.rows.tobytes(), p.cols.tobytes()): p for p in probes}.values())
 
     def _thresholds(self) -> list[int]:
-        """The lower bound, and keys that split what is in question evenly."""
+        """The lower bound, and evenly spaced quantiles of the keys between the bounds."""
         first, last = np.searchsorted(self.sample, [self.bounds.refuted, self.bounds.top], "right")
         places = first + (last - first) * np.arange(1, PARTS) // PARTS
         return sorted({self.bounds.refuted + 1, *self.sample[places[places < last]].tolist()})
@@ -111,7 +111,7 @@ class WorkingSetSolver(KnownRoutesSolver):
         return self._probe_between(~self.served[ROWS], ~self.served[COLS], key)
 
     def _look_further(self, probes: list[Probe]) -> None:
-        """A cut shows one tight place. Passes are dear, so also draw for all the others."""
+        """Price these cuts. A pass is costly, so let it draw routes for all other places too."""
         key, totals = self.bounds.refuted + 1, self.problem.amounts.totals
         spare = -1 if self.problem.amounts.is_balanced else int(totals[COLS] > totals[ROWS])
         routes = self.cells.pick(self.cells.keys <= key)
@@ -153,9 +153,6 @@ class WorkingSetSolver(KnownRoutesSolver):
         self._join(found)
         return len(found.keys) > 0
 
-    def _join(self, more: Cells) -> None:
-        self.cells = self.cells.merged(more, self.problem.shape[COLS])
-
     def _add_fastest_routes(self) -> int:
         """Add all routes up to a key, as many as the set begins with. Returns that key."""
         wanted = self.budget // FIRST_PART + 1
@@ -170,7 +167,7 @@ class WorkingSetSolver(KnownRoutesSolver):
         return key
 
     def _thin_out(self, flows: list[Shipments]) -> None:
-        """Drop what is too slow to help; and a share of a large set, if the bounds have moved."""
+        """Drop routes that are too slow. If the bounds moved, also thin a large set at random."""
         keep = self.cells.keys <= self.bounds.top
         bounds, count = (self.bounds.refuted, self.bounds.top), int(keep.sum())
         if count > self.budget and bounds != self.thinned_at:

@@ -1,8 +1,8 @@
-"""Customers that the lexicographic kernel need not see.
+"""Customers with a single route in use, which are left out of the kernel's problem.
 
-A customer is *dormant* while it has one *home*, a depot or the spare node, and no other route of it
-has been called for. It keeps its load. In the proof it has the opposite of its home's prices, until
-the steps come down to the time of its route. Then it is a set, with that route as its only way out.
+A customer is *dormant* while all its amount is with one *home*, a depot or the spare node, and no
+other route of it violates the proof. Its prices are minus its home's, until the proof's steps reach
+its route's time. There it gets a step as a set of one node, which pins that route.
 """
 
 from typing import TypeVar
@@ -35,7 +35,7 @@ class DormantCustomers:
         return np.flatnonzero(np.bincount(plan[self.side], minlength=len(idle)) + (idle > 0) != 1)
 
     def wake(self, customers: Ints) -> Cells:
-        """Returns the routes that they use."""
+        """Add these customers to the kernel's problem. Returns the routes that they use."""
         side, first, count = self.side, self.first.plan, len(self.awake)
         self.numbers[customers] = count + np.arange(len(customers))
         self.awake = np.concatenate([self.awake, customers])
@@ -52,7 +52,7 @@ class DormantCustomers:
         return FeasibleFlow(self.plan, (self.idle[0], self.idle[1]), self.first.spares)
 
     def replan(self, plan: Shipments) -> None:
-        """Of those awake."""
+        """Replace the plan of the customers that are awake."""
         for side, idle in enumerate(self.idle):
             self.idle[side] = (
                 idle + self.plan.totals(side, len(idle)) - plan.totals(side, len(idle))

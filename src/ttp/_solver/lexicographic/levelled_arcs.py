@@ -13,7 +13,7 @@ COARSE_BITS = 19  # dropped from a float32, so that NumPy sorts what is left by 
 
 
 class StepsOfProof(NamedTuple):
-    routes: Cells  # one of each step's time
+    routes: Cells  # for each step, a route that takes the step's time
     is_set: Flags
     # For the rows and for the columns: steps, nodes and prices. The spare node is -1.
     prices: tuple[Ints, Ints]

@@ -15,9 +15,9 @@ from ttp._solver.run import Run
 # The costs are the ranks of the times to this power. A higher one is nearer the goal on the slow
 # routes, but rounds more of the fast ones to nothing.
 STEEPNESS = 12
-# With so many places a side and varied amounts, steep costs take longer than the detours they save.
+# From this size, with varied amounts, steep costs take longer than the detours they save.
 MANY_PLACES, GENTLE_STEEPNESS = 1 << 13, 3
-# Without sets, a place may have two prices for each pool of the shorter side. Few have so many.
+# Caps a pooled proof's worst case: about a price per place and pool of the shorter side.
 MOST_POOLED_PRICES = 1 << 27
 
 
@@ -37,7 +37,7 @@ def lexicographic_plan(
 def _among_pools(
     problem: Problem, run: Run, key: int, plan: Shipments
 ) -> tuple[Shipments, StepsOfProof] | None:
-    """Twins take their pool's prices. No step is a set, as twins would be several ways out."""
+    """Solve on merged twins. Set steps are off: a pool's one route splits into several."""
     pooling = problem.pooling
     if pooling is None or min(pooling.source.shape) * sum(problem.shape) > MOST_POOLED_PRICES:
         return None
@@ -54,7 +54,7 @@ def _among_pools(
 def _on_all_routes(
     problem: Problem, run: Run, key: int, plan: Shipments, sets: "_core.Sets"
 ) -> tuple[Shipments, StepsOfProof] | None:
-    """None if they are too many."""
+    """Solve on a list of all routes. None if there are too many to list."""
     source = problem.source
     has_limits = problem.limits is not None or problem.amounts.most_unmet is not None
     needs_list = source.rules.signed or not source.reads_parts or has_limits

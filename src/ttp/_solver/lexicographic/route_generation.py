@@ -2,7 +2,7 @@
 
 The kernel runs on some of them. Routes that may break its proof are added, and it runs again, until
 there are none. Customers of a few depots are looked at in ever larger samples, and only those that
-need a second route are given to the kernel at all; see dormant.py.
+need a second route are given to the kernel at all; see dormant_customers.py.
 """
 
 import numpy as np
@@ -88,7 +88,7 @@ def _steep_start(
 def _solve_awake(
     run: Run, dormant: DormantCustomers, routes: Cells, steep: SteepCosts, prices: PricePair
 ) -> StepsOfProof:
-    """The proof is in the numbering of those awake."""
+    """Run the kernel on the customers that are awake. The proof uses their numbering."""
     laid = lay_arcs(dormant.awake_flow(), dormant.renumbered(routes))
     reduced = costs_of(routes, steep) - prices[ROWS][routes.rows] - prices[COLS][routes.cols]
     levelled = LevelledArcs(laid, np.concatenate([np.zeros(laid.spare_count), reduced]))

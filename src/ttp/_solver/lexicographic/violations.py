@@ -1,7 +1,7 @@
-"""Find routes that may break a lexicographic proof which was made on only some of them.
+"""Find unlisted routes that may violate a lexicographic proof made on the listed ones.
 
-The rule is in _kernels/lexicographic/price_order.pyx. A dormant customer's word is its home's, and
-then the lowest of those that have not parted from it by the time of its own route.
+The rule is in _kernels/lexicographic/price_order.pyx. A dormant customer has its home's prices
+down to its route's time. It then sorts below all nodes that have had the same prices so far.
 """
 
 from functools import partial
@@ -39,9 +39,9 @@ class Violations:
         self.order = _core.PriceOrder(rows + cols, tuple(entries), times, source.run.monitor)
 
     def find(self, known: Cells, stride: int) -> tuple[Cells, Ints]:
-        """Some routes that are not known, and the dormant customers that they call for.
+        """Some violating routes outside `known`, and the dormant customers that must wake.
 
-        Of those, one in `stride` is looked at. If that is 1 and nothing is found, the proof holds.
+        Every `stride`-th dormant customer is checked. At stride 1, finding nothing proves the plan.
         """
         dormant, side, slots = self.dormant, self.dormant.side, SLOTS
         is_asleep = dormant.numbers < 0
@@ -58,7 +58,7 @@ class Violations:
         is_asked[side] = ~is_asleep | flags_for(asleep, len(is_asleep))
         while True:
             lists = [self._suspects(k, is_asked[k], *searches[k], slots) for k in searches]
-            # Known routes that are just as slow as their parting may take all of a node's slots.
+            # Known routes exactly as slow as their ends' divergence may fill a node's slots.
             is_full = (lists[0].candidates["partner"][dormant.awake] >= 0).all(axis=1).any()
             routes = routes_in(lists, known)
             is_own = is_asleep[routes[side]] & (dormant.homes[routes[side]] == routes[1 - side])
@@ -72,16 +72,16 @@ class Violations:
         return np.array(self.source.scale.working_of(keys.clip(0)), np.float64)
 
     def _divergences(self, side: int) -> tuple[Floats, "_core.Divergences"]:
-        """The ranks of the other side's nodes, spare last, and when this side's part from them."""
+        """The other side's ranks, spare node last, and when this side's nodes diverge from them."""
         order, sizes = self.order, [len(each) for each in self.nodes]
         nodes, times = order.nodes, np.append(order.divergences[1:], -np.inf)  # each from the next
-        if side == ROWS:  # a row is at risk from the columns below it
+        if side == ROWS:  # a row's violations are with the columns that sort below it
             nodes, times = nodes[::-1], order.divergences[::-1]
         is_other = (nodes > sizes[ROWS]) == (side == ROWS)
         nodes = np.where(nodes > sizes[ROWS], nodes - sizes[ROWS] - 1, nodes)
         ranks, next_ranks = np.empty(sizes[1 - side] + 1), np.cumsum(is_other)
         ranks[np.append(self.nodes[1 - side], -1)[nodes[is_other]]] = np.arange(len(ranks))
-        # Complex numbers compare by their real parts first, so this starts anew at each partner.
+        # A segmented running maximum: complex numbers compare by real part, the segment, first.
         keyed = (-next_ranks).astype(np.complex128)
         keyed.imag = times
         to_next = np.maximum.accumulate(keyed[::-1])[::-1].imag

@@ -26,5 +26,5 @@ class Cost(LinearObjective):
         return self.given.costs_over(block, allowed, exact=True)
 
     def lowest(self) -> Any:
-        """A pass for the least also checks the cost of every route."""
+        """A lower bound on the costs. The pass that may find it also validates them."""
         return 0 if self.given.is_never_negative else self.least_cost()

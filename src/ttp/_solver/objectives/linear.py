@@ -30,7 +30,7 @@ class LinearObjective(Objective, RouteCosts):
         return fields | {"cost": self.total(costs, fields["amounts"]), "prices": Prices(*prices)}
 
     def least_cost(self) -> Any:
-        """Of the allowed routes, by a pass over all."""
+        """The least cost of an allowed route, by a pass over all of them."""
         least = []
         for block in self.problem.source.blocks_within(self.key):
             costs = self.over(block, self.scale.within(block.times))[self.allows(block)]

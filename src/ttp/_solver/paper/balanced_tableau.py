@@ -61,7 +61,7 @@ class PaperSolver(PushRelabelSolver):
     """The paper has no way to deliver the most within a time, so that is left to push-relabel."""
 
     def _holds_back(self) -> bool:
-        """The tableau holds back all that the tolerance allows, whether it has to or not."""
+        """The dummy row leaves unmet all that the tolerance allows, even if more could arrive."""
         return self.problem.amounts.target < min(self.problem.amounts.totals)
 
     def _read(self, tableau: BalancedTableau, basis: Shipments, in_i1: Flags, in_j1: Flags) -> Cut:

@@ -1,4 +1,4 @@
-"""Supplies and demands: as exact integer *units* of which so many must arrive."""
+"""Supplies and demands as exact integer *units*, and how many of those must arrive."""
 
 import math
 from dataclasses import dataclass, field, replace
@@ -11,7 +11,7 @@ from ttp._common.errors import InputError
 from ttp._common.types import COLS, INT64_MAX, ROWS, Array, Flags, Ints, Shipments, other_nodes
 from ttp._solver.problem.allowance import Allowance
 
-DUST_SHARE = 2**-20  # a shipment this small beside both its places is not a real one
+DUST_SHARE = 2**-20  # rounding noise is at most this share of the amount at either end
 NO_ALLOWANCE = Allowance()
 
 
@@ -21,9 +21,9 @@ class Amounts:
     units: tuple[Ints, Ints]
     unit: Fraction  # the amount that one unit stands for
     totals: tuple[int, int]  # in units
-    needy: int  # the side that must be satisfied: the one that is served or, if short, the other
+    needy: int  # the side that must be satisfied: `served`, or the other one in a shortage
     slack: int  # units that may stay undelivered
-    dust: int = 0  # units that are no more than rounding
+    dust: int = 0  # up to so many units may be mere rounding noise
     rounded: bool = False
     noise: float = 0.0  # the share by which rounding may have moved one float amount
     drift: float = 0.0  # the same, with the gap between totals that count as equal
@@ -51,12 +51,12 @@ class Amounts:
 
     @property
     def most_lacking(self) -> int:
-        """The units by which the offers of some places may fall short of the needs, and yet do."""
+        """The most units by which offers may fall short of the needs, and still suffice."""
         needed = self.totals[self.needy]
         return max(needed - self.target, int(self.noise * needed) * self.rounded)
 
     def settled(self) -> "Amounts":
-        """With the needy side and the slack that follow from its totals."""
+        """A copy with `needy` and `slack` worked out anew from the totals."""
         needed, offered = self.totals[self.served], self.totals[1 - self.served]
         needy = self.served if self.allowance.is_enough(offered, needed) else 1 - self.served
         slack = self.allowance.slack(self.totals[needy])
@@ -65,11 +65,11 @@ class Amounts:
         return replace(self, needy=needy, slack=slack)
 
     def with_target(self, target: int) -> "Amounts":
-        """So many units must arrive, which is at most either total."""
+        """A copy in which `target` units must arrive. That is at most either total."""
         return replace(self, slack=self.totals[self.needy] - target)
 
     def with_places(self, side: int, nodes: Any, units: int | None) -> "Amounts":
-        """With other units at these places, or as many as the other side has. `given` stays."""
+        """A copy with `units` at these places, or no limit if None. `given` is not updated."""
         both, totals = [*self.units], [*self.totals]
         both[side], own = both[side].copy(), both[side][nodes]
         both[side][nodes] = np.maximum(own, totals[1 - side]) if units is None else units
@@ -80,12 +80,12 @@ class Amounts:
         return replace(self, units=units_of, totals=totals_of).settled()
 
     def with_demand(self, units: Ints) -> "Amounts":
-        """For whole amounts."""
+        """A copy with this demand. Only for whole amounts."""
         both, totals = (self.units[ROWS], units), (self.totals[ROWS], int(units.sum()))
         return Amounts(both, both, self.unit, totals, COLS, 0).settled()
 
     def without(self, side: int, nodes: Ints) -> "Amounts":
-        """With nothing at these places."""
+        """A copy with zero amounts at these places."""
         given = [each.copy() for each in self.given]
         given[side][nodes] = 0
         unlimited = None if self.unlimited is None else np.asarray(given[ROWS] == math.inf)

@@ -46,7 +46,7 @@ def _checked_blocks(given: CellValues, source: Source) -> Iterator[tuple[Block, 
 
 
 def _blocks_with_limits(given: CellValues, source: Source) -> Iterator[Block]:
-    """Times that are worked out are read only where a limit is given, and could be wrong."""
+    """The blocks to check. Computed times are read only where a capacity is given."""
     entries, stored, cells = given.entries, given.stored, math.prod(source.shape)
     if source.is_in_memory or cells == 0:
         return source.blocks()
@@ -65,7 +65,7 @@ class Capacities:
         self.given, self.source, self.amounts = given, source, amounts
 
     def at(self, rows: Array, cols: Array) -> Ints:
-        """Those of single routes; INT64_MAX where there is no limit."""
+        """The capacities of single routes; INT64_MAX where there is no limit."""
         units = np.full(len(rows), INT64_MAX)
         for start in range(0, len(rows), BLOCK_CELLS):
             part = slice(start, start + BLOCK_CELLS)
@@ -83,7 +83,7 @@ class Capacities:
             is_integer = stored.dtype.kind in "biu" and is_signed_or_narrow
             if is_integer and stored.dtype.isnative and stored.flags.aligned:
                 return np.broadcast_to(stored, given.shape)
-        # No flow needs more than the smaller side's most, but a cut must hold at the true values.
+        # In place of "no limit": more than any place's amount, so no flow can saturate it.
         ample = min(max(int(units.max()) for units in self.amounts.units) + 1, INT64_MAX)
         matrix = np.full(stored.shape and given.shape, ample, np.min_scalar_type(ample))
         for block, values, is_limited in _checked_blocks(given, self.source):
@@ -100,7 +100,7 @@ class Capacities:
         own = self.amounts.units[1 - side]
         sums, estimates = np.zeros(len(own), np.uint64), np.zeros(len(own))
         source, others, room = self.source, np.arange(len(own)), np.zeros(len(own), np.int64)
-        # A few of the nodes fill most of their neighbours, whose other routes need not be read.
+        # Go in growing batches: a few nodes saturate most neighbours, which then drop out.
         batches = len(nodes).bit_length() // 3 if source.has_index else 0
         ends = [len(nodes) // BATCH_GROWTH**k for k in range(batches - 1, 0, -1)]
         for batch in np.split(np.random.default_rng(0).permutation(nodes), ends):

@@ -31,7 +31,7 @@ class CellValues:
     stored: Array  # the matrix, the number, or the values of the entries
     mask: Flags | None
     entries: Entries | None
-    is_never_negative = False  # whatever the values turn out to be
+    is_never_negative = False  # known without reading the values
 
     def at(self, rows: Array, cols: Array) -> tuple[Array, Flags]:
         """The values at single cells, and whether each cell has one."""
@@ -102,7 +102,7 @@ class CellValues:
 
 
 class WorkedOutValues(CellValues):
-    """Distances between points or along roads. `order` gives their place for each of ours."""
+    """Costs computed from points or roads. `order` maps the problem's places to the source's."""
 
     def __init__(self, source: Tiled | Roads, order: tuple[Ints, Ints], times: Source) -> None:
         none = np.empty(0, source.scale.working)

@@ -21,12 +21,12 @@ from ttp._solver.problem.amounts import Amounts
 from ttp._solver.run import Run
 from ttp._solver.times.source import Source
 
-FEWEST_CELLS = 1 << 15  # a smaller problem is solved before its twins are found
-LEAST_GAIN = 2  # in cells, for which a problem is solved among its pools
+FEWEST_CELLS = 1 << 15  # a smaller problem takes less time to solve than to search for twins
+LEAST_GAIN = 2  # pooling must divide the number of cells by at least this
 
 
 class Pools:
-    """Of one side. `twins` gives each node's first twin, and `firsts` the pools, in any order."""
+    """One side's pools. `twins` gives each node's first twin, and `firsts` each pool's."""
 
     def __init__(self, twins: Ints, firsts: Ints, units: Ints) -> None:
         self.firsts, self.node_units = firsts, units
@@ -47,7 +47,7 @@ class Pools:
         return nodes.compress((self.node_units[nodes] > 0) | (self.units[self.pool_of[nodes]] == 0))
 
     def share_out(self, plan: Shipments, end: int) -> Shipments:
-        """Put nodes for the pools at one end of each shipment. This makes no cycle."""
+        """Split each shipment among the members of the pool at one end. This makes no cycle."""
         if (self.node_units[self.firsts] == self.units).all():
             return plan.with_end(end, self.firsts[plan[end]])
         # Lay the nodes' units end to end, pool by pool, and the shipments alongside.
@@ -66,7 +66,7 @@ class Pools:
         return plan.pick(shipment)._replace(units=units).with_end(end, nodes[place])
 
     def for_each_member(self, entries: Ints, column: int) -> Ints:
-        """A row for each member of the pool that a row names in this column. A -1 stays."""
+        """Repeat each row for every member of the pool named in `column`. A -1 is kept as it is."""
         pool_of = np.append(self.pool_of, len(self.firsts))
         nodes, sizes = np.argsort(pool_of, kind="stable"), np.bincount(pool_of)
         nodes[-1], pools = -1, entries[:, column]

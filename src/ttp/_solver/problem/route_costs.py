@@ -19,8 +19,8 @@ class RouteCosts(ABC):
     key: int  # routes up to this key are allowed
     costs_are_times: ClassVar[bool] = False
     depends_on_places: ClassVar[bool] = False  # routes that take the same time may differ in cost
-    # If a cost is the time over some unit, squared so many times, then a k-d tree can price routes.
-    # -1 times stands for a step: 1 from that unit on, and 0 below.
+    # (unit, k) if cost = (time / unit) ** (2 ** k), in which case a k-d tree can price routes.
+    # k = -1 stands for a step function: 1 from a time of `unit` on, and 0 below.
     power_of_time: tuple[float, int] | None = None
 
     def within(self, key: int) -> Self:

@@ -23,7 +23,7 @@ from ttp._solver.problem.allowance import Allowance, as_share
 from ttp._solver.problem.amounts import Amounts, with_unlimited
 
 DEFAULT_EPSILONS = 4  # covers rounding each weight, and the sum that it was divided by
-MOST_SUMMING_GAP = 2.0**-12  # a long sum of float32 could explain more, but so could a shortage
+MOST_SUMMING_GAP = 2.0**-12  # totals that differ by more are a shortage, not a summing error
 MOST_SUMMING_SLACK = 2.0**-42  # well below 1e-12, so that so small a demand is still served
 FIXED_POINT_BITS = 62
 FLOAT64_EPSILON, FLOAT64_MAX = sys.float_info.epsilon, sys.float_info.max
@@ -72,7 +72,7 @@ def to_units(
 def serving(amounts: Amounts, side: int, tolerance: float | None, clips: bool = True) -> Amounts:
     """With this side as the one that is served, so that the tolerance is a share of its total.
 
-    Without `clips`, the units of floats also count what no plan could move as things stand.
+    With `clips`, float offers are capped at twice the total need, which saves bits.
     """
     if not amounts.rounded:
         return replace(amounts, served=side).settled()
@@ -226,7 +226,7 @@ def _in_fixed_point(
     # The sum of a group of places errs as the totals do, and most likely like a random walk.
     likely = max(math.sqrt(terms) * FLOAT64_EPSILON - noise, 0) + abs(gap)
     rounding = noise + min(likely, MOST_SUMMING_SLACK)
-    # A tolerance as fine as the floats themselves asks for them to be taken at their word.
+    # A tolerance below the floats' own noise turns off the allowance for rounding.
     is_literal = tolerance is not None and tolerance <= noise
     allowance = Allowance(
         as_share(tolerance),
@@ -269,6 +269,6 @@ def _bits_of(need: float, offers: Array) -> int:
 
 
 def _scaled_down(needed: Ints, total: int) -> Ints:
-    """Dividing by a wrong sum moves all weights alike, so each gives up its share of the gap."""
+    """Scale the needs down to `total`: normalizing by a rounded sum inflates all alike."""
     own = _core.exact_total(needed)
     return np.asarray(needed - np.ceil(needed * (max(own - total, 0) / own)).astype(np.int64))

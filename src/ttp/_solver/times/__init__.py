@@ -1,1 +1,1 @@
-"""Where times come from. Methods see them only through `base.Source`."""
+"""Where times come from. Methods see them only through `source.Source`."""

@@ -1,4 +1,4 @@
-"""A matrix is read in *blocks*: how it is cut into them, and what a good one holds."""
+"""A matrix is read in *blocks*: how it is cut into them, and how their times are validated."""
 
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple

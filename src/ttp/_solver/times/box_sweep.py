@@ -16,7 +16,7 @@ from ttp._common.types import Flags, Floats, Ints
 FEW_POINTS = 64  # fewer would save pairs, but spend more on Python
 PAIRS_PER_BLOCK = 1 << 14  # after each, the points that it reached drop out
 PAIRS_PER_RECTANGLE = 1 << 17
-LEAST_SIDE = 256  # of a rectangle: what is done for each of its lines would outweigh a thinner one
+LEAST_SIDE = 256  # of a rectangle; in a thinner one, the overhead per line would dominate
 
 
 def within_reach(points: Floats, others: Floats, reach: float, metric: int) -> Flags:
@@ -44,7 +44,7 @@ def within_reach(points: Floats, others: Floats, reach: float, metric: int) -> F
 def rectangles_within(
     points: Floats, others: Floats, reach: float, metric: int, ceilings: list[Floats] | None
 ) -> Iterator[tuple[Ints, Ints]]:
-    """Some of the points and some of the others, in order. Each pair within reach is in one.
+    """Pairs of sorted subsets of both, which together cover every pair within reach once.
 
     With `ceilings` for both, pairs that are no nearer than the sum of theirs may be left out.
     """

@@ -66,7 +66,7 @@ class CandidateList:
         flat["partner"][slots] = found.partners[better]
 
     def keep_lowest(self, nodes: Ints, partners: Ints, scores: Array) -> None:
-        """Exactly the lowest finite scores of these nodes, of those held and a row of new ones."""
+        """Keep each node's lowest finite scores, among its current ones and its row of `scores`."""
         held, slots = self.candidates[nodes], self.candidates.shape[1]
         scores = np.hstack([held["score"], scores])
         best = np.argpartition(scores, slots - 1, axis=1)[:, :slots]
@@ -77,7 +77,7 @@ class CandidateList:
         self.candidates[nodes] = held
 
     def strike(self, cells: Cells) -> None:
-        """Take these out."""
+        """Remove these cells from the candidates."""
         nodes = cells[self.side]
         held = self.candidates.take(nodes, axis=0)["partner"]
         cell, slot = np.nonzero(held == cells[1 - self.side][:, None])

@@ -1,4 +1,4 @@
-"""Times in one array, in memory or memory-mapped, that the kernels scan where it lies."""
+"""Times in one array, in memory or memory-mapped, that the kernels scan in place."""
 
 import math
 from collections.abc import Iterator
@@ -47,7 +47,7 @@ class Dense(Source):
         return Cells(*found)
 
     def twins(self, side: int, monitor: "_core.Monitor | None" = None) -> Ints:
-        """Samples come first, as most matrices have none. Twins that matter show in them."""
+        """Most matrices have no twins, so look in a sample first. Many twins would show there."""
         lines = (self.matrix.T if side else self.matrix).view(f"i{self.matrix.itemsize}")
         count, length = lines.shape
         some = np.random.default_rng(0).choice(count, min(count, 4 * math.isqrt(count)), False)

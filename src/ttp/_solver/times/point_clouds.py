@@ -20,7 +20,7 @@ CACHED_POINTS = 1 << 12
 
 
 def _first_block(function: Callable[[Any, Any], Any], x: Array, y: Array) -> Array:
-    """The function's own errors pass through, unless they come of its taking single points."""
+    """Call the metric once. If it fails because it takes single points, say so."""
     try:
         return np.asarray(function(x[:1], y[:1]))
     except (ValueError, TypeError, IndexError) as error:
@@ -37,7 +37,7 @@ def _first_block(function: Callable[[Any, Any], Any], x: Array, y: Array) -> Arr
 
 
 class Computed(Tiled):
-    """Times from the caller's function. Nothing is known of its shape, so passes ask for all."""
+    """Times from the caller's function. It has no known geometry, so passes read every cell."""
 
     def __init__(
         self, x: Array, y: Array, function: Callable[[Any, Any], Any], rules: Rules
@@ -110,7 +110,7 @@ class Cloud(Tiled):
 
     def neighbours(self, side: int, nodes: Ints, key: int) -> Ints:
         tree, order = self._tree(1 - side, self.run.monitor)
-        if (own := self.orders[side]) is not None:  # neighbours in turn find the tree in the cache
+        if (own := self.orders[side]) is not None:  # query in k-d order, for cache locality
             nodes = own[flags_for(nodes, len(own))[own]]
         return np.sort(order[_core.points_near(tree, self.points[side][nodes], self._reach(key))])
 
@@ -143,7 +143,7 @@ class Cloud(Tiled):
         side, run = found.side, self.run
         queries = np.arange(self.shape[side])
         self.in_kd_order(1 - side, np.arange(self.shape[1 - side]), run.monitor)
-        if self.shape[1 - side] > CACHED_POINTS:  # then neighbours in turn find the tree's cells
+        if self.shape[1 - side] > CACHED_POINTS:  # query in k-d order, for cache locality
             queries = self.in_kd_order(side, queries, run.monitor)
         parts = np.array_split(queries[ceilings[queries] > -np.inf], run.threads)
 

@@ -7,7 +7,7 @@ from ttp._common.types import COLS, INT64_MAX, ROWS, Array, Ints
 from ttp._solver.run import Run, vector_path
 from ttp._solver.times.tick_map import Shortcuts, TickMap
 
-LEAST_TABLED_SEEDS = 16  # with fewer, finding the nodes above the goals outweighs the sweeps
+LEAST_TABLED_SEEDS = 16  # per thread; with fewer, RPHAST's selection of nodes outweighs its sweeps
 CACHED_CELLS = 1 << 15  # distances that become times at once
 
 
@@ -55,7 +55,7 @@ def times_in(
 
 
 def add_waits(distances: Ints, here: Ints, there: Ints) -> Ints:
-    """In place. No path stays below 0."""
+    """Add the waits in place. A negative distance, which means no path, stays negative."""
     if distances.min(initial=0) < 0:
         distances[distances < 0] = -INT64_MAX
     distances += here

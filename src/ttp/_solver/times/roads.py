@@ -54,7 +54,7 @@ class Roads(Source):
             self.effort = min(self.effort, int(NODES_PER_CELL * self.cost_of_table))
         self.listed, self.listed_up_to = Cells.joined([]), -1  # all routes within that key
         self.known = Cells.joined([])  # others whose times were found
-        self._listing_costs: dict[int, float] = {}  # by key: each choice on the way asks again
+        self._listing_costs: dict[int, float] = {}  # cached by key, as several choices ask
         self.swept = [0, 0]  # nodes that the last `nearest` from each side reached
 
     def validate(self) -> None:
@@ -115,12 +115,12 @@ class Roads(Source):
         return np.asarray(found[1 - side], np.int64)
 
     def has_missing(self) -> bool:
-        """A *hub*, a node that reaches every destination, answers for all sources that reach it."""
+        """Every source that reaches a *hub*, a node that reaches all destinations, is complete."""
         doubtful, is_first = self.places[ROWS], True
         while len(doubtful) and self.shape[COLS]:
             if not self._is_hub(hub := doubtful[0]):
                 return True
-            if not is_first:  # a source behind a one-way road answers for no other
+            if not is_first:  # on a one-way spur, move to a hub that more sources reach
                 hub = self._last_hub_from(hub)
             doubtful, is_first = doubtful[~self._reaches(COLS, hub, doubtful)], False
         return False
@@ -133,7 +133,7 @@ class Roads(Source):
             return search.nearest(np.array([node]), np.zeros(1, np.int64), goals, INT64_MAX)[1] >= 0
 
     def _last_hub_from(self, hub: np.int32) -> np.int32:
-        """On the path to a destination, the nodes before a hub are hubs too."""
+        """The last hub on a path to a destination. Hubs form a prefix of it, so bisect."""
         with self.map.search(ROWS, self.run.monitor) as search:
             backwards = search.between(np.array([hub]), self.places[COLS][:1], True)[2]
         path = backwards.astype(np.int32)
@@ -300,7 +300,7 @@ class Roads(Source):
         return distances[back], [paths[k][:: 1 if side else -1] for k in back.tolist()]
 
     def forest(self, rows: Array, cols: Array) -> tuple[int, Ints, Ints, Ints]:
-        """The side of the roots, and `PathSearch.forest` for at least one route."""
+        """The roots' side, and the paths of at least one route as from `PathSearch.forest`."""
         side, back, found = self._by_seed(rows, cols, _core.PathSearch.forest)
         count = 0
         for leaves, nodes, parents in found:
@@ -313,7 +313,7 @@ class Roads(Source):
     def _by_seed(
         self, rows: Array, cols: Array, task: Any, *options: Any
     ) -> tuple[int, Ints, list[Any]]:
-        """Search from the side with fewer nodes. Also where each route stands among the answers."""
+        """Search from the side with fewer nodes. Returns it, each route's index, and answers."""
         ends = self.places[ROWS][rows], self.places[COLS][cols]
         counts = [np.count_nonzero(np.diff(np.sort(each))) for each in ends]
         side = int(counts[COLS] < counts[ROWS])

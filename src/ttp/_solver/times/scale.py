@@ -54,7 +54,7 @@ class Scale(NamedTuple):
         return Scale(working, working if given is None else given, _LARGEST_KEY[working])
 
     def with_gaps(self) -> "Scale":
-        """With a value left over for "no route", as floats have in inf."""
+        """A scale that reserves its top value for "no route", as floats have in inf."""
         return self if self.working.kind == "f" else self._replace(limit=self.limit - 1)
 
     def working_of(self, keys: Any) -> Any:
@@ -109,7 +109,7 @@ class Scale(NamedTuple):
         return self._replace(given=self.working).key_within(number)
 
     def stretched(self, key: int, factor: float) -> int:
-        """The key of so many times this one's time. Not for ranks."""
+        """The key of this key's time multiplied by `factor`. Not for ranks."""
         return max(self.key_at(float(self.working_of(key)) * factor), key)
 
     def halfway(self, low: int, high: int) -> int:
@@ -131,7 +131,7 @@ class Scale(NamedTuple):
         return Fraction(*time.as_integer_ratio())
 
     def _ticks_in(self, time: Any) -> int:
-        """Of a duration. Only 0 needs no unit."""
+        """A duration in the scale's unit. Only 0 may come without a unit."""
         time = time.to_timedelta64() if hasattr(time, "to_timedelta64") else time
         is_whole = np.asarray(time).dtype.kind in "biu"
         span = np.asarray(time if is_whole else np.timedelta64(time))

@@ -27,8 +27,8 @@ from ttp._solver.times.scale import Scale
 
 SCAN_CELLS = 1 << 22  # large enough that a block's candidate list is small beside it
 MOST_LISTED_CELLS = 2**31 - 2**24  # kernels number cells in 32 bits, and add some of their own
-BYTES_PER_ROUTE = 100  # that a method takes for each one that is listed, at the least
-ALWAYS_LISTED = 1 << 20  # so many fit anywhere
+BYTES_PER_ROUTE = 100  # the least memory that a method needs for each listed route
+ALWAYS_LISTED = 1 << 20  # so many routes are listed without a check of free memory
 SAMPLED_LINES = 64, 1 << 16  # of the shorter side and of the longer, to judge a list's length
 SAMPLING_ERROR = 1.5  # a list that is expected to be too long by this factor is not begun
 
@@ -59,7 +59,7 @@ class Source(ABC):
 
     most_listed = MOST_LISTED_CELLS
     is_in_memory = True  # its times are in memory, so passes over them are cheap
-    reads_parts = True  # some rows and columns cost only their share of a pass
+    reads_parts = True  # reading a submatrix costs only its share of a full pass
     skips_slow_cells = False  # `blocks_within` reads less than all, and there is a `part`
     has_index = False  # it can price routes by their times without reading every cell
 
@@ -70,7 +70,7 @@ class Source(ABC):
 
     @cached_property
     def run(self) -> Run:
-        """The call that is using it puts its own here, with its time limit and its counts."""
+        """A default run. Each call replaces it with its own, for its time limit and counters."""
         return Run(_core.Monitor(math.inf), default_threads(self.effort))
 
     def poll(self) -> None:
@@ -102,7 +102,7 @@ class Source(ABC):
         return matrix
 
     def blocks_among(self, rows: Ints, cols: Ints, key: int) -> Iterator[Block]:
-        """The same between these (sorted) rows and columns."""
+        """`blocks_within`, restricted to these (sorted) rows and columns."""
         if not (self.skips_slow_cells and len(rows) and len(cols)):
             return self.blocks(rows, cols)
         blocks = self.part(rows, cols).blocks_within(key)
@@ -117,7 +117,7 @@ class Source(ABC):
     ) -> Iterator[Finding]:
         """One pass: the task's result for each block, in order, worked out where the block is.
 
-        Where results have far to travel, `combine` may first make one of several.
+        If results come from remote workers, `combine` may merge several of them there.
         """
         self.run.monitor.passes += 1
         for block in self.blocks(rows, cols, SCAN_CELLS):
@@ -125,7 +125,7 @@ class Source(ABC):
             self.poll()
 
     def polled(self, blocks: Iterator[Block]) -> Iterator[Block]:
-        """The same blocks, with a look at the clock between one and the next."""
+        """The same blocks, with a check of the time limit between them."""
         for number, block in enumerate(blocks):
             if number:
                 self.poll()
@@ -156,7 +156,7 @@ class Source(ABC):
         return False
 
     def all_cells(self, key: int, bytes_each: int = BYTES_PER_ROUTE) -> Cells:
-        """The same for a method that has no other way. Too many are refused at little cost."""
+        """`cells`, for a method that must list them. Raises early if a sample shows too many."""
         if math.prod(self.shape) <= ALWAYS_LISTED:
             return self.cells(key)
         most = self.room_for_routes(bytes_each)
@@ -166,7 +166,7 @@ class Source(ABC):
         return self.cells(key, most)
 
     def gathered(self, parts: Iterable[Cells], held: int = 0) -> Cells:
-        """One list of these routes, if there is room for them beside so many others."""
+        """Join these lists, unless they would not fit in memory beside `held` other routes."""
         kept, most = [], self.room_for_routes()
         for part in parts:
             kept.append(part)
@@ -195,7 +195,7 @@ class Source(ABC):
         return self.sweep_for_neighbours(side, nodes, key)
 
     def sweep_for_neighbours(self, side: int, nodes: Ints, key: int) -> Ints:
-        """The same for `verify`, so with no index that the solver uses."""
+        """`neighbours` for `verify`, which must not rely on any index that the solver uses."""
         reached = np.zeros(self.shape[1 - side], bool)
         wanted = (nodes, None) if side == ROWS else (None, nodes)
         for found in self.scan(partial(_near_ends, self.scale, key, side), *wanted):
@@ -213,7 +213,7 @@ class Source(ABC):
     # For column generation
 
     def remember(self, cells: Cells) -> None:  # noqa: B027
-        """These cells, which are in order, will be asked for: keep them if that takes a pass."""
+        """A hint that `at` will ask for these sorted cells: cache them if that takes a pass."""
 
     def pricing_pass(self, request: PricingRequest) -> list[Priced]:
         """Answer all probes in one pass. The first pass also does what `validate` does."""

@@ -37,7 +37,7 @@ class Entries:
 
 
 class CompressedEntries(Entries):
-    """A CSR matrix as it lies. Many solves never need its rows and columns as lists of int32."""
+    """A CSR matrix, not copied. Lists of int32 rows and columns are made only on demand."""
 
     def __init__(self, shape: tuple[int, int], starts: Array, ends: Array, values: Array) -> None:
         self.shape, self.starts, self.ends, self.values = shape, starts, ends, values

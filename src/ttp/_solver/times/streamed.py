@@ -13,7 +13,7 @@ from ttp._solver.times.scale import Scale, working_type
 from ttp._solver.times.source import Source
 from ttp._solver.times.sparse import Entries
 
-WIDEST_BLOCK = 4096  # squarish blocks have the fewest lines to report on
+WIDEST_BLOCK = 4096  # squarish blocks have the fewest rows and columns to return candidates for
 
 
 class Streamed(Source):

@@ -29,9 +29,9 @@ PARTS_PER_THREAD = 8  # searches differ in length, so each thread takes several 
 FORMAT = 2  # of a pickled map. Format 1 has no number, and neither zones nor shortcuts
 TICK_BITS = 62  # of the longest path
 WAIT_BITS = 60  # of the waits at both its ends together
-COARSEST = 2.0**-24  # a tick, as a share of the usual weight
+COARSEST = 2.0**-24  # a weight that rounding moves is too coarse if a tick is over this share of it
 MOST_DECIMALS = 9
-SAMPLED = 100  # weights that rule out a number of decimals at little cost
+SAMPLED = 100  # weights that are tried first, to reject a number of decimals cheaply
 
 
 class Shortcuts(NamedTuple):
@@ -63,7 +63,7 @@ class TickMap:
     weights: Floats | None = None
     zones: Array = field(default_factory=lambda: np.empty(0, np.int32))  # in order
     shortcuts: Shortcuts | None = None
-    stretch: int = 1  # each of `ticks` counts as so many, where waits need finer ones
+    stretch: int = 1  # a factor on `ticks`, where waits need a finer unit
     _graphs: dict[int, "_core.RoadGraph"] = field(default_factory=dict)
     _idle: dict[tuple[type, int], list[Any]] = field(default_factory=dict)  # see `_borrowed`
 
@@ -166,7 +166,7 @@ class TickMap:
         path = self.as_given(path)
         return path[:1] if path[0] == path[-1] else path
 
-    # Room for searches. Those from the destinations go against the roads
+    # Workspaces for searches. Those from the destinations run on the reversed graph
 
     def graph(self, side: int, monitor: "_core.Monitor") -> "_core.RoadGraph":
         if side not in self._graphs:
@@ -177,7 +177,7 @@ class TickMap:
     def share_searches(
         self, side: int, count: int, task: Callable[["_core.PathSearch", slice], Searched], run: Run
     ) -> list[Searched]:
-        """So many seeds, among the run's threads."""
+        """Share `count` seeds among the run's threads. `task` gets a workspace and a slice."""
         self.graph(side, run.monitor)  # or each thread would build its own
         parts = min(PARTS_PER_THREAD * run.threads if run.threads > 1 else 1, count)
 
@@ -203,7 +203,7 @@ class TickMap:
 
     @contextmanager
     def _borrowed(self, kind: Any, side: int, graph: Any) -> Iterator[Any]:
-        """One that no other thread is using. If it is interrupted, it is not used again."""
+        """Borrow a workspace that no other thread is using. An interrupted one is discarded."""
         idle = self._idle.setdefault((kind, side), [])
         try:
             room = idle.pop()
@@ -224,7 +224,7 @@ class TickMap:
         return working
 
     def _times_of(self, distances: Ints) -> Floats:
-        """They never fall as the distance grows: a weight lies within half a tick of its ticks."""
+        """Ticks as times. This is monotone, as each weight is within half a tick of its ticks."""
         times: Floats = np.ldexp(distances.astype(np.float64), self.exponent)
         if self.divisor > 1:
             times /= self.divisor
@@ -247,7 +247,7 @@ class TickMap:
         return self.working_of(distances).view(np.int64)
 
     def ticks_in(self, times: Floats) -> Ints:
-        """The nearest whole numbers, up to as many as can be added to any path."""
+        """Times as the nearest ticks, capped so that adding any path cannot overflow."""
         with np.errstate(over="ignore"):
             ticks = np.rint(np.ldexp(times * self.divisor, -self.exponent))
         return np.asarray(np.minimum(ticks, 2.0 ** (TICK_BITS - 1)).astype(np.int64))

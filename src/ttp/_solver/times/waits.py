@@ -20,7 +20,7 @@ from ttp._solver.times.sparse import Entries, Sparse
 from ttp._solver.times.streamed import Streamed, scale_for_blocks
 from ttp._solver.times.tick_map import MOST_DECIMALS, WAIT_BITS, TickMap, decimal_divisor
 
-FEWEST_FRACTION_BITS = 24  # for waits on a map of whole ticks; with fewer, it is counted anew
+FEWEST_FRACTION_BITS = 24  # for fractional waits; with fewer to spare, the map is requantized
 
 
 class Waits(NamedTuple):
@@ -29,8 +29,8 @@ class Waits(NamedTuple):
     sides: tuple[Array, Array]  # as working values of the sums
     scale: Scale  # of the sums
     inner: Scale  # of the times
-    factor: int  # ticks of the sums in one of the times, for durations
-    longest: int | float  # at both ends together
+    factor: int  # for durations: units of the sums per unit of the times
+    longest: int | float  # the longest source's wait plus the longest destination's
     rules: Rules
 
     @staticmethod
@@ -139,7 +139,7 @@ def _in_ticks(roads: TickMap, waits: Waits) -> tuple[TickMap, tuple[Ints, Ints]]
 
 
 def _counted_anew(roads: TickMap, waits: Waits) -> tuple[TickMap, tuple[Ints, Ints]]:
-    """As if each wait were one more road. This reads the whole map, and forgoes its shortcuts."""
+    """Requantize with each wait as one more road. This reads the whole map, and loses shortcuts."""
     weights = np.concatenate([roads.working_of(roads.ticks), *waits.sides], dtype=np.float64)
     ends = np.cumsum([len(roads.ticks), len(waits.sides[ROWS])])
     try:

@@ -163,13 +163,13 @@ def is_in_full(problem: Problem, plan: Plan) -> bool:
 
 
 def idle_places(problem: Problem, left: list[Ints], side: int) -> Flags:
-    """Those that have more left than rounding could explain."""
+    """The places that have more left than rounding could explain."""
     doubt = rounding(problem, problem.amounts.units[side]) + drift(problem, side)
     return np.asarray(left[side] > problem.amounts.dust + doubt)
 
 
 def full_shipments(problem: Problem, shipments: Shipments) -> Flags:
-    """Those that carry their route's capacity, but for rounding."""
+    """The shipments that saturate their route, to within rounding."""
     rows, cols, units = shipments
     room = problem.capacity_at(rows, cols) - units
     return np.asarray(room <= problem.amounts.dust + rounding(problem, units))

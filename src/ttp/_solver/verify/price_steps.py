@@ -56,7 +56,7 @@ class Steps:
         self.pinned = np.zeros(len(steps), np.int64)
 
     def own_turns(self, keys: Ints) -> Ints:
-        """When the arcs of these keys are charged."""
+        """The turn at which an arc with each of these keys is charged."""
         turns = 2 * np.searchsorted(self.descents, -keys, "right")
         if len(self.timed):
             nearest = np.searchsorted(self.descents[self.timed], -keys)
