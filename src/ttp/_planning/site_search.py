@@ -192,7 +192,7 @@ class SiteSearch(Search):
         return self._take(assigner.key_of(depots), served)
 
     def _with_sites(self, sites: Ints, times: Array) -> Problem:
-        """With the sites as sources, whichever side they are."""
+        """The problem on these sites alone, as its sources whichever side they are on."""
         whole, units = self.problem.amounts, (self.offers[sites], self.needs[self.customers])
         totals = int(units[ROWS].sum()), int(units[COLS].sum())
         amounts = replace(whole, given=units, units=units, totals=totals, needy=COLS, served=COLS)

@@ -16,7 +16,7 @@ cdef enum:
 
 cdef class AdjacencyGraph(ThresholdGraph):
     def __init__(self, cells, capacity, shape, int sender, Key limit, Monitor monitor):
-        """Of these rows, columns and keys. With capacities they must be in order of key."""
+        """`cells` are rows, columns and keys. With capacities they must be in order of key."""
         cdef const Amount* limits = NULL if capacity is None else <Amount*>address_of(capacity)
         self.prepare(shape[0], shape[1], sender, limit, monitor)
         self.band, self.ceiling = cells_from(cells, monitor), limit

@@ -67,7 +67,7 @@ cdef class ThresholdGraph(Arena):
         return 0
 
     cdef Amount capacity_of(self, const Index* end, Index cell) noexcept nogil:
-        """Of the route between two nodes. `cell` is as in AdmissibleArc."""
+        """The capacity of the route between two nodes. `cell` is as in AdmissibleArc."""
         return UNLIMITED
 
     cdef const Amount* capacities_of(self, ShipmentList plan) except? NULL nogil:

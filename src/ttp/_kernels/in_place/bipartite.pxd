@@ -100,7 +100,7 @@ cdef inline bint is_open(OpenRange opened, int64_t bits) noexcept nogil:
 
 
 cdef inline Index end_at(const Lines* lines, Py_ssize_t place) noexcept nogil:
-    """Of a sparse matrix."""
+    """The column index at this position. Only for a sparse matrix."""
     return lines.ends[place * lines.step]
 
 
@@ -116,7 +116,7 @@ cdef inline void prefetch_middle(const Lines* lines, Index line) noexcept nogil:
 
 
 cdef inline Index place_of(const Lines* lines, Index line, Index end) noexcept nogil:
-    """Of a cell, by bisection. NONE if it is not stored."""
+    """A cell's position in the arrays, by bisection. NONE if it is not stored."""
     cdef Index place = lines.starts[line], length = lines.starts[line + 1] - place, half
     while length > 1:
         half = length // 2

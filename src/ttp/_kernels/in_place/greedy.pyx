@@ -46,7 +46,7 @@ cdef int bound_by_lines(Bipartite graph) except -1 nogil:
 
 
 cdef int bound_by_others(Bipartite graph) except -1 nogil:
-    """The same for side 1. A free other is *in doubt* until an open cell of it is met."""
+    """`bound_by_lines` for side 1. A free node is *in doubt* until one of its cells is open."""
     cdef Lines lines = graph.lines[0]
     cdef KeyRule rule = graph.rule
     cdef OpenRange opened = open_range(rule, graph.threshold)

@@ -48,7 +48,7 @@ cdef class Matcher(Arena):
         self.roots = <Index*>self.take(graph.size[self.side], sizeof(Index))
 
     def solve(self, start, int rounds):
-        """On a sparse matrix, within so many rounds. Returns an `Ending`."""
+        """Match a sparse matrix within `rounds` rounds. Returns an `Ending`."""
         cdef ShipmentList before = plan_from(start, False)
         cdef int ending
         with nogil:
@@ -91,7 +91,7 @@ cdef class Matcher(Arena):
         cdef int64_t* lines
         cdef int64_t* mates
         pairs = new_integers(shape, &lines), new_integers(shape, &mates)
-        cdef FastestCells fastest_cells = FastestCells(height, width) if width >= LONG_LINE else None
+        cdef FastestCells fastest = FastestCells(height, width) if width >= LONG_LINE else None
         cdef Py_ssize_t done = 0, count = pairs[0].size
         cdef int ending
         with nogil:
@@ -103,10 +103,10 @@ cdef class Matcher(Arena):
                 self.graph.read(whole)
                 if not self.graph.has_valid_values():
                     break
-                if fastest_cells is not None:
-                    self.graph.read(fastest_cells.of(whole.values, self.graph.rule))
+                if fastest is not None:
+                    self.graph.read(fastest.of(whole.values, self.graph.rule))
                 ending = self.match_small()
-                if fastest_cells is not None and ending == Ending.INFEASIBLE:
+                if fastest is not None and ending == Ending.INFEASIBLE:
                     self.graph.read(whole)
                     ending = self.match_small()
                 if ending != Ending.SOLVED:
@@ -120,7 +120,7 @@ cdef class Matcher(Arena):
         return self.graph.threshold <= self.graph.rule.limit
 
     cdef int match_small(self) except -1 nogil:
-        """By widest paths alone. There are no more lines than others."""
+        """Match by widest paths alone. The matrix has no more rows than columns."""
         cdef Py_ssize_t cells = self.graph.size[0] * self.graph.size[1]
         self.graph.restart()
         bound_by_lines(self.graph)

@@ -154,7 +154,7 @@ cdef class CostSolver:
         return plan_arrays(plan, False)[::2]
 
     def potentials(self):
-        """For the rows, then the columns. A basic arc costs its row's minus its column's."""
+        """The rows' potentials, then the columns'. A basic arc costs the first less the second."""
         if self.simplex is None:
             return self.found.copy()
         cdef Index root = self.simplex.basis.root, node

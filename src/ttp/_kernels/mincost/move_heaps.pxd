@@ -40,7 +40,7 @@ cdef class MoveHeaps(Arena):
 
 
 cdef inline Pair* pair_to(MoveHeaps heaps, Index depot) except NULL nogil:
-    """From the opened depot. The pointer holds until the next pair is made."""
+    """The pair from the opened depot to this one. Making another pair invalidates the pointer."""
     if heaps.slot[depot] == NONE:
         return heaps.new_pair(depot)
     return heaps.pairs + heaps.spans[heaps.opened].first + heaps.slot[depot]

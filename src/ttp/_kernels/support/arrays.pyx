@@ -22,7 +22,7 @@ cpdef Amount exact_total(amounts) except? -2:
 
 
 cdef size_t address_of(array) except? 0:
-    """Of a C-contiguous array, which the caller must keep alive."""
+    """The address of a C-contiguous array, which the caller must keep alive."""
     cdef Py_buffer view
     PyObject_GetBuffer(array, &view, PyBUF_SIMPLE)
     cdef size_t address = <size_t>view.buf

@@ -109,7 +109,7 @@ cdef class Psi(Arena):
         return spend(self.graph.monitor, count + basis.root // 64)
 
     cdef int label_families(self, Basis basis, Index bottleneck) except -1 nogil:
-        """The same labels: each node of the long side follows its parent, unless it was cut off."""
+        """`label` for a lopsided tableau: a long side's node follows its parent unless cut off."""
         cdef int side = self.long_side, short_side = 1 - side
         cdef Py_ssize_t words = words_for(self.graph.size[side]), word
         cdef Index rows = self.graph.size[0], size = basis.branches[bottleneck].size, line, node

@@ -63,7 +63,7 @@ class KnownRoutesSolver(Solver):
         return len(self.cells.keys) > before
 
     def _kernel(self, key: int) -> "_core.CutSolver":
-        """On the known routes, starting from the flow."""
+        """A push-relabel kernel on the known routes, which starts from the current flow."""
         kernel = kernel_on_cells(self.problem, self._known_routes(key), self.run.monitor.inner())
         kernel.begin(self.bounds.target, self.flow)
         return kernel

@@ -70,7 +70,7 @@ def to_units(
 
 
 def serving(amounts: Amounts, side: int, tolerance: float | None, clips: bool = True) -> Amounts:
-    """With this side as the one that is served, so that the tolerance is a share of its total.
+    """The amounts with `side` as the served one, so that the tolerance is a share of its total.
 
     With `clips`, float offers are capped at twice the total need, which saves bits.
     """
@@ -81,7 +81,7 @@ def serving(amounts: Amounts, side: int, tolerance: float | None, clips: bool = 
 
 
 def in_proportion(amounts: Amounts, has_limits: bool) -> Amounts:
-    """With the demand scaled down to the supply, for amounts that are not whole."""
+    """The amounts with the demand scaled down to the supply. Not for whole amounts."""
     supply, demand = amounts.given
     noise = max(amounts.noise, DEFAULT_EPSILONS * FLOAT64_EPSILON)
     given = supply, demand / demand.sum() * supply.sum()

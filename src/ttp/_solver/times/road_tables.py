@@ -14,7 +14,7 @@ CACHED_CELLS = 1 << 15  # distances that become times at once
 def distances_between(
     roads: TickMap, shortcuts: Shortcuts | None, ends: tuple[Array, Array], run: Run
 ) -> Ints:
-    """In the graph's own ticks, with -1 for no path."""
+    """The table of shortest distances in the graph's own ticks, with -1 for no path."""
     side = int(len(ends[COLS]) < len(ends[ROWS]))
     seeds, goals = ends[side], ends[1 - side]
     distances = np.empty((len(ends[ROWS]), len(ends[COLS])), np.int64)

@@ -106,7 +106,7 @@ class TickMap:
         return TickMap(nodes, ends, ticks, exponent, scale, weights=moved)
 
     def in_binary_ticks(self) -> "TickMap | None":
-        """With every float rounded to a power of two, as stored plans may have it, or None."""
+        """The map in power-of-two ticks, as stored plans may assume. None if that is the same."""
         if self.divisor == 1:
             return None if self.weights is None else replace(self, weights=None)
         plain = TickMap.of(self.nodes, self.ends, self.ticks / self.divisor, str, most_decimals=-1)
@@ -156,7 +156,7 @@ class TickMap:
         return np.where(is_zone, self.given_nodes + places, nodes).astype(nodes.dtype)
 
     def as_given(self, nodes: Array) -> Array:
-        """With its zone in place of each arrival."""
+        """The nodes in the caller's numbering: each arrival node becomes its zone again."""
         if len(self.zones) == 0:
             return nodes
         places = nodes - self.given_nodes
