@@ -1,4 +1,4 @@
-"""The door to the compiled code, and the main loop of Szwarc's method.
+"""Python's entry point to the compiled code, and the main loop of Szwarc's method.
 
 W. Szwarc, "The time transportation problem", Zastosowania Matematyki 8 (1966), 231-242.
 
@@ -10,7 +10,7 @@ from ttp._kernels.graph.adjacency_graph cimport AdjacencyGraph
 from ttp._kernels.support.arrays cimport address_of, plan_arrays
 from ttp._kernels.support.monitor cimport Monitor, spend
 from ttp._kernels.support.shipment_list cimport ShipmentList
-from ttp._kernels.support.types cimport NONE, UNLIMITED, Amount, Cell, Index, Key, has_bit
+from ttp._kernels.support.types cimport LOPSIDED, NONE, UNLIMITED, Amount, Cell, Index, Key, has_bit
 from ttp._kernels.szwarc.psi cimport Psi
 from ttp._kernels.szwarc.tableau cimport Tableau
 from ttp._kernels.tree.basis cimport Edge, edge_between, gains
@@ -21,11 +21,11 @@ from ttp._kernels.bottleneck import cut_solver
 from ttp._kernels.clouds import line, point_solver, splitting
 from ttp._kernels.geometry import kdtree, metrics, ordering, priced_tree, queries
 from ttp._kernels.graph import dense_listing, dense_matrix, sorted_cells
-from ttp._kernels.lexicographic import levels, partings
-from ttp._kernels.in_place import bipartite, matcher, shipper, tiny
+from ttp._kernels.lexicographic import levels, price_order
+from ttp._kernels.in_place import bipartite, matcher, pseudoflow_rounds, tiny
 from ttp._kernels.mincost import cost_solver
 from ttp._kernels.pricing import candidates, sinkhorn
-from ttp._kernels.roads import contraction, dijkstra, road_graph, table_sweep
+from ttp._kernels.roads import contraction_hierarchy, dijkstra, road_graph, table_sweep
 from ttp._kernels.support import arrays
 from ttp._kernels.support import monitor as monitors
 
@@ -33,13 +33,14 @@ CutSolver, basic_plan = cut_solver.CutSolver, cut_solver.basic_plan
 CostSolver, exact_total = cost_solver.CostSolver, arrays.exact_total
 price_block, draw_from_block = candidates.price_block, candidates.draw_from_block
 cells_up_to, in_order_of_key = dense_listing.cells_up_to, sorted_cells.in_order_of_key
-lexicographic_plan, Sets, WordOrder = levels.lexicographic_plan, levels.Sets, partings.WordOrder
-Partings, PartingTree = partings.Partings, partings.PartingTree
+lexicographic_plan, Sets = levels.lexicographic_plan, levels.Sets
+PriceOrder, Divergences = price_order.PriceOrder, price_order.Divergences
+DivergenceTree, PseudoflowRounds = price_order.DivergenceTree, pseudoflow_rounds.PseudoflowRounds
 Bipartite, Ending, places_in = bipartite.Bipartite, bipartite.Ending, bipartite.places_in
 has_sorted_lines = bipartite.has_sorted_lines
-Matcher, match_dense, Shipper = matcher.Matcher, matcher.match_dense, shipper.Shipper
+Matcher, match_dense = matcher.Matcher, matcher.match_dense
 solve_tiny, PathSearch, RoadGraph = tiny.solve_tiny, dijkstra.PathSearch, road_graph.RoadGraph
-Contractor, TableSweep = contraction.Contractor, table_sweep.TableSweep
+Contractor, TableSweep = contraction_hierarchy.Contractor, table_sweep.TableSweep
 sinkhorn_weights = sinkhorn.sinkhorn_weights
 KdTree, METRICS, distances = kdtree.KdTree, metrics.METRICS, metrics.distances
 distance_at, moved_spread = metrics.distance_at, metrics.moved_spread
@@ -51,6 +52,7 @@ nearest_segments = queries.nearest_segments
 points_near, split_shipments = queries.points_near, splitting.split_shipments
 LineSweep, PointSolver = line.LineSweep, point_solver.PointSolver
 VECTOR_PATHS = ("portable", "avx2", "avx512")[: dense_matrix.WIDEST_PATH + 1]
+LOPSIDED_RATIO, MOST_TINY_LINES = LOPSIDED, tiny.MOST_TINY_LINES
 OutOfTime = monitors.OutOfTime
 globals()["Monitor"] = monitors.Monitor  # the plain name is taken by its C type
 
@@ -77,7 +79,7 @@ cdef class Szwarc:
         self.tableau, self.psi = Tableau(self.graph), Psi(self.graph)
 
     def run(self):
-        """Pivot until Ψ lies in Π. The monitor then tells if the plan uses real routes only."""
+        """Pivot until Ψ lies in Π. `monitor.has_plan` then says that no missing route is used."""
         cdef Index bottleneck, entering
         cdef const Amount* supply = <Amount*>address_of(self.supply)
         cdef const Amount* demand = <Amount*>address_of(self.demand)
@@ -118,7 +120,7 @@ cdef class Szwarc:
         return 0
 
     cdef Index find_bottleneck(self) except -1 nogil:
-        """Step 2: the node that stands for the slowest loaded cell."""
+        """Step 2: find the slowest loaded cell. Returns the tree node below its edge."""
         cdef Index node, column, routes = self.tableau.route_count
         cdef Edge* edge
         cdef Cell* cell
@@ -172,7 +174,7 @@ cdef class Szwarc:
         return leaving
 
     cdef inline Amount allowance(self, Index position) noexcept nogil:
-        """What a cell lets the push move. An empty slow cell must stay empty."""
+        """The ratio test for one cell of the cycle. An empty slow cell must stay empty."""
         cdef Index node = self.tableau.basis.cycle[position]
         if self.tableau.basis.branches[node].amount == 0:
             if self.tableau.basis.branches[node].cell >= self.slow_from:

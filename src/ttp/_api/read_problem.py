@@ -29,7 +29,6 @@ from ttp._solver.problem.units import DEFAULT_EPSILONS, FLOAT64_EPSILON, plain_a
 from ttp._solver.results.plan_fields import terms_of
 from ttp._solver.results.plans import Plan
 from ttp._solver.times.blocks import Rules
-from ttp._solver.times.roads import Roads
 from ttp._solver.times.source import Source
 from ttp._streets.network import Network, roads_of
 from ttp._streets.road_map import RoadMap
@@ -105,7 +104,7 @@ def read_source(
         return matrix_source(times, rules)
     source = source_of(times, rules) if isinstance(times, Points) else roads_of(times, rules)
     on_source(source)
-    return source if isinstance(source, Roads) else held_if_small(source)
+    return held_if_small(source)
 
 
 def source_like(times: Any, plan: Plan) -> Source:

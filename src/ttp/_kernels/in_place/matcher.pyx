@@ -1,7 +1,7 @@
 """The bottleneck matching of the shorter side: the threshold only rises, and no pair is dropped.
 
-It starts at the slowest of the lines' fastest cells, with a greedy matching. Then widest paths
-finish most problems. Where they grow long, phases of searches make the matching a maximum one, its
+It starts greedily, at the largest of the row minima. Widest augmenting paths then
+finish most problems. Where they grow long, Hopcroft-Karp phases find a maximum matching, its
 minimum cut raises the threshold, and a new round begins.
 """
 
@@ -15,8 +15,8 @@ from ttp._kernels.in_place.greedy cimport (
 )
 from ttp._kernels.in_place.hall_bounds cimport HallBounds
 from ttp._kernels.in_place.open_graph cimport OpenGraph
-from ttp._kernels.in_place.phases cimport Phases
-from ttp._kernels.in_place.short_lines cimport ShortLines
+from ttp._kernels.in_place.matching_phases cimport MatchingPhases
+from ttp._kernels.in_place.fastest_cells cimport FastestCells
 from ttp._kernels.in_place.widest_paths cimport WidestPaths
 from ttp._kernels.support.arena cimport Arena
 from ttp._kernels.support.arrays cimport address_of, new_integers, plan_from
@@ -48,7 +48,7 @@ cdef class Matcher(Arena):
         self.roots = <Index*>self.take(graph.size[self.side], sizeof(Index))
 
     def solve(self, start, int rounds):
-        """On a sparse matrix, within so many rounds. Returns an `Ending`."""
+        """Match a sparse matrix within `rounds` rounds. Returns an `Ending`."""
         cdef ShipmentList before = plan_from(start, False)
         cdef int ending
         with nogil:
@@ -56,14 +56,14 @@ cdef class Matcher(Arena):
         return ending
 
     def deliver(self, Key threshold, start):
-        """Match as many as the threshold allows, and leave its minimum cut on side 1."""
+        """Find a maximum matching within the threshold. `graph.cut` gets its cut on side 1."""
         cdef ShipmentList before = plan_from(start, False)
         with nogil:
             self.graph.restart()
             self.graph.threshold = threshold
             match_known_pairs(self.graph, before)
             match_scarcest(self.graph)
-        cdef Phases phases = Phases(OpenGraph(self.graph), 0)
+        cdef MatchingPhases phases = MatchingPhases(OpenGraph(self.graph), 0)
         with nogil:
             if phases.maximize():
                 phases.assign_levels()
@@ -91,7 +91,7 @@ cdef class Matcher(Arena):
         cdef int64_t* lines
         cdef int64_t* mates
         pairs = new_integers(shape, &lines), new_integers(shape, &mates)
-        cdef ShortLines short_lines = ShortLines(height, width) if width >= LONG_LINE else None
+        cdef FastestCells fastest = FastestCells(height, width) if width >= LONG_LINE else None
         cdef Py_ssize_t done = 0, count = pairs[0].size
         cdef int ending
         with nogil:
@@ -103,10 +103,10 @@ cdef class Matcher(Arena):
                 self.graph.read(whole)
                 if not self.graph.has_valid_values():
                     break
-                if short_lines is not None:
-                    self.graph.read(short_lines.of(whole.values, self.graph.rule))
+                if fastest is not None:
+                    self.graph.read(fastest.of(whole.values, self.graph.rule))
                 ending = self.match_small()
-                if short_lines is not None and ending == Ending.INFEASIBLE:
+                if fastest is not None and ending == Ending.INFEASIBLE:
                     self.graph.read(whole)
                     ending = self.match_small()
                 if ending != Ending.SOLVED:
@@ -120,7 +120,7 @@ cdef class Matcher(Arena):
         return self.graph.threshold <= self.graph.rule.limit
 
     cdef int match_small(self) except -1 nogil:
-        """By widest paths alone. There are no more lines than others."""
+        """Match by widest paths alone. The matrix has no more rows than columns."""
         cdef Py_ssize_t cells = self.graph.size[0] * self.graph.size[1]
         self.graph.restart()
         bound_by_lines(self.graph)
@@ -162,7 +162,7 @@ cdef class Matcher(Arena):
         return Ending.UNFINISHED
 
     cdef bint follow_paths(self, Py_ssize_t allowance, bint in_stages) except -1 nogil:
-        """From each unmatched node in turn, while that is cheap. Returns whether none is left.
+        """Augment from each unmatched node while that is cheap. Returns whether all are matched.
 
         `allowance` is in cells read. A *stage* halves the number of unmatched nodes, and stages
         take about equally long. So with `in_stages`, each may use only its share of the allowance.
@@ -191,7 +191,7 @@ cdef class Matcher(Arena):
 
     cdef bint maximize_or_raise(self) except -1 with gil:
         """Make the matching a maximum one. If that is not full, raise the threshold."""
-        cdef Phases phases = Phases(OpenGraph(self.graph), self.side)
+        cdef MatchingPhases phases = MatchingPhases(OpenGraph(self.graph), self.side)
         with nogil:
             if phases.maximize():
                 return True

@@ -14,7 +14,7 @@ from ttp._common.types import COLS, ROWS, Array, Flags
 from ttp._common.words import shown
 from ttp._solver.arguments.arrays import as_array, as_durations, as_entries, check_shape, is_sparse
 from ttp._solver.arguments.given_waits import read_waits, summed
-from ttp._solver.choose import MOST_BITMAP_CELLS, in_row_order_if_small
+from ttp._solver.choose import fits_bitmaps, in_row_order_if_small
 from ttp._solver.times.blocks import Block, Rules
 from ttp._solver.times.chunked import Chunked
 from ttp._solver.times.dense import Dense
@@ -78,7 +78,7 @@ def _must_be_streamed(values: Array) -> bool:
     """A memory-mapped matrix is never copied, and may be too large even for a bit to a cell."""
     if not _is_mapped(values) or values.dtype == np.longdouble != np.float64:
         return False
-    return values.size > MOST_BITMAP_CELLS or not _can_be_scanned(values)
+    return not fits_bitmaps(values.size) or not _can_be_scanned(values)
 
 
 def _is_mapped(values: Array) -> bool:

@@ -1,6 +1,6 @@
 """The efficient pairs of time and cost, from the fastest plan to the cheapest.
 
-A small problem is walked from one point to the next. In a large one, a point is found by a *jump*:
+A small problem is solved parametrically. In a large one, each point is found by a *jump*:
 the cheapest plan within a time, as a tie-break finds it, and then the fastest that is as cheap.
 """
 
@@ -12,11 +12,11 @@ import numpy as np
 from ttp import _core
 from ttp._common.types import COLS, ROWS, Cells, Shipments
 from ttp._solver.cheapest.arcs import FeasibleFlow, are_few, few_routes, lay_arcs
-from ttp._solver.cheapest.efficient import Point, falling, fastest_as_cheap
-from ttp._solver.cheapest.exact import is_proven
-from ttp._solver.cheapest.linear import cheapest_plan
+from ttp._solver.cheapest.cheapest_plan import cheapest_plan
+from ttp._solver.cheapest.iterative_refinement import is_proven
+from ttp._solver.cheapest.parametric_frontier import ParametricFrontier, times_between
+from ttp._solver.cheapest.pareto_points import Point, falling, fastest_as_cheap
 from ttp._solver.cheapest.pricing import routes_below
-from ttp._solver.cheapest.walk import Walk, times_between
 from ttp._solver.duality import Duals, price_margin
 from ttp._solver.problem.problem import Problem
 from ttp._solver.problem.route_costs import RouteCosts
@@ -25,9 +25,9 @@ from ttp._solver.times.roads import Roads
 from ttp._solver.times.scale import keys_of
 from ttp._solver.times.source import TooManyRoutes
 
-MOST_JUMPS = 12  # for more points, a list of the routes pays if it is short
-MOST_SPREAD = 1 << 12  # times that are chosen at once; the gaps between them are filled in turn
-LEADS = 1.25, 2.0  # the least and the most by which a network's routes are listed further
+MOST_JUMPS = 12  # for more points, the parametric method wins if the routes can be listed
+MOST_SPREAD = 1 << 12  # the most times that are spread evenly; further points fill the gaps
+LEADS = 1.25, 2.0  # the least and the most factor by which a network's time limit grows
 
 
 def frontier_points(
@@ -43,13 +43,14 @@ def frontier_points(
             for point in frontier_points(pooled, run, objective, fastest, most)
         ]
     if are_few(problem):
-        return Walk(problem, run, objective, fastest).points(most)
+        return ParametricFrontier(problem, run, objective, fastest).points(most)
     jumps = Jumps(problem, run, objective, fastest)
     if most == 1 or (last := jumps.last()) is jumps.first:
         return [jumps.first]
     if most is None or (most > MOST_JUMPS and few_routes(problem, last.key) is not None):
         try:
-            return Walk(problem, run, objective.within(last.key), fastest).points(most)
+            frontier = ParametricFrontier(problem, run, objective.within(last.key), fastest)
+            return frontier.points(most)
         except TooManyRoutes as error:
             if most is None:
                 raise error.advising_max_points() from None
@@ -61,18 +62,19 @@ class Jumps:
         self, problem: Problem, run: Run, objective: RouteCosts, fastest: Shipments
     ) -> None:
         self.problem, self.objective, self.scale = problem, objective, problem.source.scale
-        self.run = Run(run.monitor, run.threads)  # if time runs out, the fastest plan is reported
+        # A run of its own, so that the fastest plan is the one reported if time runs out.
+        self.run = Run(run.monitor, run.threads, cost_methods=run.cost_methods)
         key = int(keys_of(problem.source.at(fastest.rows, fastest.cols)).max())
         self.first = self._cheapest(key, fastest)
         self.points = {key: self.first}
-        self.lasts_until = {key: key}  # no point lies after this one, up to that key
+        self.lasts_until = {key: key}  # by point: the key up to which no later point exists
 
     def last(self) -> Point:
         roads, found = self.problem.source, self.first
         is_plain = self.objective.costs_are_times and self.problem.limits is None
         if not (isinstance(roads, Roads) and is_plain):
             return self._efficient(self._cheapest(self.scale.limit, found.shipments))
-        key = found.key  # a network lists all routes within a time, so that rises only as it must
+        key = found.key  # listing a network's routes is costly, so raise the key only as needed
         while (wanted := self._slowest_saving(roads, found)) > key:
             least, most = (self.scale.stretched(key, lead) for lead in LEADS)
             key = max(least, min(wanted, most)) if most > key else wanted
@@ -110,7 +112,7 @@ class Jumps:
         return Point.of(self.problem, plan, duals.prices, int(keys_of(working).max()), costs)
 
     def _efficient(self, found: Point) -> Point:
-        """Keep the fastest plan that is as cheap, unless one is known."""
+        """Record and return the fastest plan that is as cheap as this one."""
         before = self._last_within(found.key)
         if before.key == found.key or not found.is_cheaper_than(before):
             return before
@@ -150,7 +152,7 @@ class Jumps:
         return max(margin / 4, float(np.finfo(np.float64).tiny))
 
     def _slowest_saving(self, roads: Roads, point: Point) -> int:
-        """Of each destination's best route at these prices: the highest key that undercuts them."""
+        """The highest key among the destinations' best routes that have a negative reduced cost."""
         duals, (supply, demand) = Duals(point.prices), self.problem.amounts.units
         routes = roads.best_priced(np.flatnonzero(supply), duals.floats[ROWS])
         routes = routes.pick(demand[routes.cols] > 0)

@@ -1,4 +1,4 @@
-"""Find, among all allowed routes, the few that are cheapest at some prices."""
+"""Pricing for column generation: the few routes with the least reduced cost at each node."""
 
 from collections.abc import Callable, Iterator
 from fractions import Fraction
@@ -8,6 +8,7 @@ import numpy as np
 
 from ttp import _core
 from ttp._common.types import COLS, ROWS, Array, Cells, Floats, Ints
+from ttp._solver.choose import sides_to_price
 from ttp._solver.duality import Duals
 from ttp._solver.problem.capacities import Capacities
 from ttp._solver.problem.route_costs import RouteCosts
@@ -17,7 +18,6 @@ from ttp._solver.times.point_clouds import Cloud
 from ttp._solver.times.source import Source
 
 SLOTS = 8  # routes that a pass keeps for a node; fewer for a customer of a few depots
-LOPSIDED = 16  # from this ratio, the longer side's routes give the shorter one enough
 
 PricePair = tuple[Floats, Floats]
 
@@ -32,7 +32,7 @@ class Pricing:
         nodes: tuple[Ints, Ints] | None = None,
         limits: Capacities | None = None,
     ) -> None:
-        """A part has no `limits`: it only serves for a guess."""
+        """`nodes` restricts it to a sample, which only guesses prices and so has no `limits`."""
         self.source, self.objective, self.limits = source, objective, limits
         self.nodes = nodes or (np.arange(source.shape[ROWS]), np.arange(source.shape[COLS]))
         self.shape = len(self.nodes[ROWS]), len(self.nodes[COLS])
@@ -85,7 +85,7 @@ class Pricing:
         return lists
 
     def note_listed(self, found: CandidateList, partners_prices: Floats) -> None:
-        """These routes, the best at those prices, are listed for good.
+        """Record that these routes, the best at those prices, are now in the restricted problem.
 
         No other scored lower, so a tree need not search again for a node until prices move enough.
         """
@@ -97,20 +97,6 @@ class Pricing:
         blocks = self.cloud.polled(self.cloud.blocks_within(self.objective.key))
         rows, cols = self.nodes
         return (task(Block(rows[each.rows], cols[each.cols], each.times)) for each in blocks)
-
-
-def sides_to_price(shape: tuple[int, int], shipments: int | None = None) -> list[int]:
-    """The sides whose nodes look for routes, the longer first.
-
-    Many customers look among a few depots. A few calls look among a *fleet* that is mostly idle.
-    """
-    long = int(shape[COLS] > shape[ROWS])
-    if shape[long] < LOPSIDED * shape[1 - long]:
-        return [long, 1 - long]
-    is_fleet = shipments is not None and shipments < min(
-        shape[long] // 4, LOPSIDED * shape[1 - long]
-    )
-    return [1 - long] if is_fleet else [long]
 
 
 def routes_below(
@@ -129,7 +115,7 @@ def routes_below(
 
 
 def routes_in(lists: list[CandidateList], known: Cells | None = None) -> Cells:
-    """The candidates, each once and but for those known, with their values as keys."""
+    """The distinct candidates that are not in `known`, with their values in place of keys."""
     parts: list[Cells] = []
     for candidates in lists:
         for earlier in [*parts, known] if known is not None else parts:

@@ -1,4 +1,4 @@
-"""Push-relabel on routes that are all held, as bitmaps or as lists: _kernels/bottleneck/."""
+"""Push-relabel on routes that are all in memory, as bitmaps or lists: _kernels/bottleneck/."""
 
 from ttp import _core
 from ttp._common.types import COLS, Cells, Ints, Shipments
@@ -9,7 +9,7 @@ from ttp._solver.run import Run, vector_path
 from ttp._solver.times.dense import Dense
 
 
-class HeldSolver(Solver):
+class PushRelabelSolver(Solver):
     """It takes any problem, so engines that may give up are its subclasses."""
 
     engine = "push_relabel"
@@ -40,11 +40,11 @@ class HeldSolver(Solver):
         return kernel
 
     def _hand_over(self) -> None:
-        self.run.engine = f"{self.engine}+{HeldSolver.engine}"
+        self.run.engine = f"{self.engine}+{PushRelabelSolver.engine}"
 
 
 def kernel_for(problem: Problem, key: int, run: Run) -> "_core.CutSolver":
-    """One that knows at least the routes within the key."""
+    """A push-relabel kernel that has at least the routes within the key."""
     source, limits = problem.source, problem.limits
     if not isinstance(source, Dense):
         return kernel_on_cells(problem, source.all_cells(key), run.monitor)

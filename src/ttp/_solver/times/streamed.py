@@ -13,12 +13,12 @@ from ttp._solver.times.scale import Scale, working_type
 from ttp._solver.times.source import Source
 from ttp._solver.times.sparse import Entries
 
-WIDEST_BLOCK = 4096  # squarish blocks have the fewest lines to report on
+WIDEST_BLOCK = 4096  # squarish blocks have the fewest rows and columns to return candidates for
 
 
 class Streamed(Source):
     most_listed = 1 << 26
-    is_held = False
+    is_in_memory = False
 
     def __init__(self, shape: tuple[int, int], scale: Scale, rules: Rules) -> None:
         super().__init__(shape, scale, rules)

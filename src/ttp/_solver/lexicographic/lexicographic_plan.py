@@ -6,17 +6,18 @@ from ttp import _core
 from ttp._common.types import COLS, ROWS, Cells, Ints, Shipments
 from ttp._solver.cheapest.arcs import FeasibleFlow, LoadedArcs, all_routes, few_routes, lay_arcs
 from ttp._solver.cheapest.cost_grid import cost_bits
-from ttp._solver.lexicographic.generation import on_some_routes
-from ttp._solver.lexicographic.levels import LevelledArcs, StepsOfProof
+from ttp._solver.choose import minimize_cost
+from ttp._solver.lexicographic.levelled_arcs import LevelledArcs, StepsOfProof
+from ttp._solver.lexicographic.route_generation import on_some_routes
 from ttp._solver.problem.problem import Problem
 from ttp._solver.run import Run
 
 # The costs are the ranks of the times to this power. A higher one is nearer the goal on the slow
 # routes, but rounds more of the fast ones to nothing.
 STEEPNESS = 12
-# With so many places a side and varied amounts, steep costs take longer than the detours they save.
+# From this size, with varied amounts, steep costs take longer than the detours they save.
 MANY_PLACES, GENTLE_STEEPNESS = 1 << 13, 3
-# Without sets, a place may have two prices for each pool of the shorter side. Few have so many.
+# Caps a pooled proof's worst case: about a price per place and pool of the shorter side.
 MOST_POOLED_PRICES = 1 << 27
 
 
@@ -36,7 +37,7 @@ def lexicographic_plan(
 def _among_pools(
     problem: Problem, run: Run, key: int, plan: Shipments
 ) -> tuple[Shipments, StepsOfProof] | None:
-    """Twins take their pool's prices. No step is a set, as twins would be several ways out."""
+    """Solve on merged twins. Set steps are off: a pool's one route splits into several."""
     pooling = problem.pooling
     if pooling is None or min(pooling.source.shape) * sum(problem.shape) > MOST_POOLED_PRICES:
         return None
@@ -53,7 +54,7 @@ def _among_pools(
 def _on_all_routes(
     problem: Problem, run: Run, key: int, plan: Shipments, sets: "_core.Sets"
 ) -> tuple[Shipments, StepsOfProof] | None:
-    """None if they are too many."""
+    """Solve on a list of all routes. None if there are too many to list."""
     source = problem.source
     has_limits = problem.limits is not None or problem.amounts.most_unmet is not None
     needs_list = source.rules.signed or not source.reads_parts or has_limits
@@ -78,7 +79,7 @@ def _steep_start(laid: LoadedArcs, run: Run) -> LevelledArcs:
     columns = arcs.rows, arcs.cols, costs
     solver = _core.CostSolver(shape, columns, laid.limits, laid.loaded, laid.units, run.monitor)
     run.best_plan = lambda: laid.shipments(*solver.loads())
-    solver.optimize(len(costs), True)
+    minimize_cost(solver, run, len(costs), is_far=True)
     potentials, (loaded, units) = solver.potentials(), solver.loads()
     reduced = costs - potentials[arcs.rows] + potentials[shape[ROWS] :][arcs.cols]
     return LevelledArcs(laid._replace(loaded=loaded, units=units), reduced)

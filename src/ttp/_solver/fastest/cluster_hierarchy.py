@@ -1,4 +1,4 @@
-"""One side's points, seen ever more coarsely."""
+"""One side's points, clustered at ever coarser scales for the multiscale solve."""
 
 from typing import NamedTuple
 
@@ -25,7 +25,7 @@ class Layer(NamedTuple):
         return Layer(points, units)
 
 
-class Pyramid(Pools):
+class ClusterHierarchy(Pools):
     """Layer 0 has each distinct point that has an amount, and the last layer just one cluster."""
 
     def __init__(self, cloud: Cloud, side: int, units: Ints, monitor: "_core.Monitor") -> None:

@@ -9,11 +9,12 @@ from ttp._common.numbers import to_floats
 from ttp._common.types import INT64_MAX, ROWS, Array, Cells, Flags, Floats, Ints, Shipments
 from ttp._solver.cheapest.arcs import LoadedArcs
 from ttp._solver.cheapest.cost_grid import HEADROOM, CostGrid
+from ttp._solver.choose import minimize_cost
 from ttp._solver.run import Run
 
 
 def is_far(used: Array, lowest: Any) -> bool:
-    """A plan that is mostly at the lowest cost, as for the load on the bottleneck, is near."""
+    """Whether a plan makes a poor warm start: most of its routes cost more than the lowest."""
     return 2 * int(np.count_nonzero(used > lowest)) > len(used)
 
 
@@ -36,7 +37,7 @@ class Cheapest:
         """`costs` are those of the routes, and `guess` is near the prices to be found."""
         self.run, self.laid, self.lowest = run, laid, lowest
         self.shape, _, self.limits, self.loaded, self.units, self.spare_count = laid
-        self.is_right = False  # the plan is thought to be the cheapest, and to lack only its proof
+        self.seems_optimal = False  # the plan probably lacks only the prices that prove it
         self.is_whole = costs.dtype.kind == "i"
         self._lay_costs(costs, guess)
         self.active = len(self.costs)  # only arcs before this one may be used
@@ -48,7 +49,7 @@ class Cheapest:
     def optimize(self) -> None:
         """Find the cheapest plan, on a grid that suits the costs it ends up using."""
         while True:
-            self.solver.optimize(self.active, self.is_far and not self.is_right, self.is_right)
+            minimize_cost(self.solver, self.run, self.active, self.is_far, self.seems_optimal)
             self.is_far = False
             loaded, units = self.solver.loads()
             dearest = self._dearest(loaded)
@@ -110,7 +111,7 @@ class Cheapest:
         return costs - potentials[arcs.rows] + potentials[self.shape[ROWS] :][arcs.cols]
 
     def free_arcs(self) -> Flags:
-        """The arcs that cost exactly their prices. Plans that are as cheap differ only there."""
+        """The arcs with zero reduced cost. Equally cheap plans differ only on those."""
         is_free = self.reduced_costs(self.arcs, self.integers) == 0
         return np.asarray(is_free & (self.grid.shifted(self.costs) <= self.grid.span))
 
@@ -123,7 +124,7 @@ class Cheapest:
         self._rescale(HEADROOM * self.dearest, guess)
 
     def _dearest(self, loaded: Ints) -> Any:
-        """How far from the grid's zero the costs that matter lie."""
+        """The largest magnitude that the grid must represent for these loaded arcs."""
         dearest = self.costs[loaded[loaded >= self.spare_count]].max().item()
         return dearest - self.lowest if self.is_whole else max(dearest, -self.lowest, 0.0)
 

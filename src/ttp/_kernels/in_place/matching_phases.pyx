@@ -3,7 +3,7 @@
 One side *seeks* mates among the *targets*. A phase gives each target its level, the distance to an
 unmatched one. Then each unmatched seeker goes depth first, to the lowest target that no search of
 the phase has tried. As in Pothen and Fan's method, paths need not be shortest, so that a few
-phases serve even where all seekers want the same way.
+phases suffice even where the shortest paths of all seekers overlap.
 """
 
 cimport cython
@@ -13,7 +13,7 @@ from ttp._kernels.support.types cimport FAR, NONE, prefetch
 
 
 @cython.final
-cdef class Phases(Arena):
+cdef class MatchingPhases(Arena):
     def __init__(self, OpenGraph graph, int side):
         self.graph, self.monitor, self.side = graph, graph.whole.monitor, side
         self.roots = <Index*>self.take(graph.size[side], sizeof(Index))
