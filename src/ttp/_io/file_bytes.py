@@ -5,7 +5,7 @@ import io
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from typing import Any
 
 from ttp._common.errors import InputError
@@ -21,12 +21,12 @@ def read_bytes(path: str, most: int = MOST_FILE_BYTES) -> bytes:
     """The content of a file or of standard input, unpacked if it is gzip."""
     try:
         if path == STANDARD_INPUT:
-            data = _read_stream(sys.stdin.buffer, path, most, "bytes")
+            data = _read_stream(sys.stdin.buffer, path, most)
         else:
             with open(path, "rb") as file:
                 size = os.fstat(file.fileno()).st_size
                 check_size(path, size, most, "bytes")
-                data = file.read() if size else _read_stream(file, path, most, "bytes")
+                data = file.read() if size else _read_stream(file, path, most)
     except OSError as error:
         raise InputError(f"cannot read {path}: {reason_of(error)}") from None
     if data.startswith(GZIP):
@@ -36,23 +36,20 @@ def read_bytes(path: str, most: int = MOST_FILE_BYTES) -> bytes:
     return data
 
 
-def _read_stream(file: Any, path: str, most: int, unit: str) -> bytes:
+def _read_stream(file: Any, path: str, most: int) -> bytes:
     data = io.BytesIO()
     while piece := file.read(PIECE_BYTES):
         data.write(piece)
-        check_size(path, data.tell(), most, unit)
+        check_size(path, data.tell(), most, "bytes")
     return data.getvalue()
 
 
 def _unpacked(data: bytes, path: str, most: int) -> bytes:
-    unit = "bytes or more when unpacked"
     with damage_as_input_error(path, "gzip"), gzip.open(io.BytesIO(data)) as file:
-        with suppress(InputError):
-            return _read_stream(file, path, min(most, MOST_TRUSTED_BYTES), unit)
-        while file.read(PIECE_BYTES):
-            check_size(path, file.tell(), most, unit)
-        file.seek(0)
-        return _read_stream(file, path, most, unit)
+        start = file.read(min(most, MOST_TRUSTED_BYTES))
+        check_size(path, size := file.seek(most + 1), most, "bytes or more when unpacked")
+        file.seek(len(start))
+        return start + file.read(size - len(start))
 
 
 def reason_of(error: Exception) -> str:
