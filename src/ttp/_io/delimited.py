@@ -1,12 +1,7 @@
 """CSV, TSV and their like."""
 
-import csv
-import io
 import re
 from collections import Counter
-from collections.abc import Iterator
-from functools import partial
-from itertools import chain, islice
 from typing import Any
 
 import numpy as np
@@ -15,50 +10,46 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from ttp._common.errors import InputError
+from ttp._common.types import Ints
+from ttp._io.file_bytes import damage_as_input_error
 from ttp._io.limits import MOST_FILE_BYTES, MOST_TABLE_CELLS, check_size
-from ttp._io.text_sheet import TextSheet, check_table, make_sheet, sheet_of_rows
+from ttp._io.text_sheet import TextSheet, check_table, make_sheet
 from ttp._tables.sheet import Dialect
 
 SEPARATORS = "\t;|,"  # a tie goes to the first: a comma may also stand inside a number
 SAMPLE_CHARACTERS = 1 << 18
-LARGE_TEXT = 1 << 20  # from here on Arrow's parser pays
-LINES_PER_BLOCK = 400  # fewer make too many pieces, and more fall out of the cache
-WIDE = 2000  # columns
-MOST_ODD_ROWS = 100  # titles and notes, which Arrow's parser hands back
+NARROW = 100  # columns
 COMMENT = re.compile(r"#(?:[ \t#][^\r\n]*)?(?:\r\n?|\n)")
+ROW_END = "\0"  # which no table holds
+PADDED_QUOTE = re.compile(rb'(?m)^ *((?:"[^"]*")+)')
 
 
 def read_delimited(
     text: str, where: str, dialect: Dialect, separator: str | None = None
 ) -> TextSheet:
-    if "\0" in text:
-        line = text.count("\n", 0, text.index("\0")) + 1
+    if ROW_END in text:
+        line = text.count("\n", 0, text.index(ROW_END)) + 1
         raise InputError(f"{where}, line {line}: there is a NUL character, so this is not a table")
     text, first_row, declared = _without_preamble(text)
     dialect.separator = separator = separator or declared or _find_separator(text)
-    if separator == " ":
-        text = re.sub(r"(?m)^ +| +(?=\r?$)", "", text)
-        text = text if '"' in text else re.sub("  +", " ", text)
-    if len(text) >= LARGE_TEXT:
-        lines = text.count("\n") or text.count("\r") or 1
-        if _is_wide(text.count(separator) // lines, lines):
-            return _read_wide(text, where, first_row, dialect)
-        if sheet := _read_large(text, lines, where, first_row, dialect):
-            return sheet
-    check_size(where, text.count(separator), MOST_TABLE_CELLS, "cells")
-    rows, numbers, number = [], [], first_row - 1
-    try:
-        for number, row in enumerate(_records(text, separator), first_row):
-            if row:
-                rows.append(row)
-                numbers.append(number)
-    except csv.Error as error:
-        raise InputError(f"{where}, row {number + 1}: {error}; check its quotes") from None
-    return sheet_of_rows(where, rows, numbers, dialect)
+    if separator == " " and '"' not in text:
+        text = re.sub("  +", " ", text)  # or aligned columns would count against the limits
+    lines = (text.count("\n") or text.count("\r")) + (not text.endswith(("\n", "\r")))
+    check_size(where, count := text.count(separator) + lines, MOST_TABLE_CELLS, "cells")
+    check_table(where, 1, count // lines)
+    check_size(where, len(data := text.encode()), MOST_FILE_BYTES, "bytes as UTF-8")
 
-
-def _records(text: str, separator: str) -> Iterator[list[str]]:
-    return csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+    if count <= NARROW * lines and (columns := _even_columns(data, separator, lines, where)):
+        flat = pa.concat_arrays([chunk for column in columns for chunk in column.chunks])
+        rows, cols = np.arange(lines), np.arange(len(columns)) * lines
+        return make_sheet(where, flat, rows, cols, first_row + rows, dialect)
+    with damage_as_input_error(where, "a table"):
+        cells, widths = _cells_and_widths(data, separator)
+    del data
+    if (widths + 1).sum() != len(cells):
+        row = first_row + len(widths)
+        raise InputError(f"{where}, row {row}: a cell does not end; check its quotes")
+    return _sheet_of(cells, widths, where, first_row, dialect)
 
 
 def _without_preamble(text: str) -> tuple[str, int, str | None]:
@@ -76,10 +67,9 @@ def _find_separator(text: str) -> str:
 
     def regular_lines(separator: str) -> tuple[set[int], int]:
         """The numbers of those that have its usual width, and that width."""
-        try:
-            widths = list(map(len, islice(_records(sample, separator), 200)))
-        except csv.Error:
-            widths = []
+        if separator not in sample:
+            return set(), -1
+        widths = _cells_and_widths(sample.encode(), separator)[1][:200].tolist()
         [(usual, _)] = Counter(width for width in widths if width > 1).most_common(1) or [(-1, 0)]
         return {line for line, width in enumerate(widths) if width == usual}, usual
 
@@ -103,114 +93,73 @@ def _find_separator(text: str) -> str:
     return best if scores[best] else ","
 
 
-def _is_wide(width: int, lines: int) -> bool:
-    """Arrow's parser spends kilobytes on each column, which only many lines repay."""
-    return width > max(WIDE, 2 * lines)
-
-
-def _lines(text: str) -> Iterator[str]:
-    """With their ends. On long lines `find` is many times quicker than a pattern."""
-    start = feed = 0
-    while start < len(text):
-        if feed <= start:
-            feed = text.find("\n", start) + 1 or len(text)
-        end = text.find("\r", start, feed) + 1 or feed
-        end += text.startswith("\r\n", end - 1)
-        yield text[start:end]
-        start = end
-
-
-def _read_wide(text: str, where: str, first_row: int, dialect: Dialect) -> TextSheet:
-    """Line by line, so that time and memory follow the cells and not the columns."""
-    separator, lines = dialect.separator or ",", _lines(text)
-    rows, numbers, width = [], [], 0
-    for number, line in enumerate(lines, first_row):
-        check_table(where, 1, line.count(separator) + 1)
-        if '"' in line:  # the record may go on in the next lines
-            reader = csv.reader(chain([line], lines), delimiter=separator, skipinitialspace=True)
-            try:
-                cells = pa.array(next(reader), pa.large_string())
-            except csv.Error as error:
-                raise InputError(f"{where}, row {number}: {error}; check its quotes") from None
-        elif bare := line.rstrip("\r\n"):
-            bare = re.sub("  +", " ", bare) if separator == " " else bare
-            cells = pc.split_pattern(pa.array([bare], pa.large_string()), separator).flatten()
-        else:
-            continue
-        rows.append(cells)
-        numbers.append(number)
-        check_table(where, len(rows), width := max(width, len(cells)))
-    padded = [part for row in rows for part in (row, pa.nulls(width - len(row), row.type))]
-    flat = pa.concat_arrays(padded or [pa.array([], pa.large_string())])
-    return make_sheet(where, flat, np.arange(len(rows)) * width, np.arange(width), numbers, dialect)
-
-
-def _read_large(
-    text: str, lines: int, where: str, first_row: int, dialect: Dialect
-) -> TextSheet | None:
-    """The same cells as the `csv` module gives, or None if the text is too irregular."""
-    separator = dialect.separator or ","
-    if not separator.isascii() or ('"' in text and (' "' in text or separator == " ")):
-        return None
-    try:
-        widths = [
-            len(row) for row in islice(_records(text[: 32 * SAMPLE_CHARACTERS], separator), 20)
-        ]
-    except csv.Error:
-        return None
-    if (width := max(widths)) < 2:
-        return None
-    if _is_wide(width, lines):
-        return _read_wide(text, where, first_row, dialect)
-    data = text.encode()
-    check_size(where, len(data), MOST_FILE_BYTES, "bytes as UTF-8")
-    check_table(where, lines, width)
-    parse = partial(_parse_with_arrow, data, separator, width, lines)
-    odd: dict[int, str] = {}
-    table = parse(None) if set(widths) <= {0, width} else None
-    if table is None and (table := parse(odd)) is None:
-        return None
-    try:
-        short = [next(_records(line, separator), []) for line in odd.values()]
-    except csv.Error:
-        return None
-    pieces = []
-    for col, column in enumerate(table.columns):
-        rest = [row[col] if col < len(row) else None for row in short]
-        pieces += [*column.chunks, *([pa.array(rest, pa.string())] if rest else [])]
-    height = table.num_rows + len(odd)
-    regular = np.setdiff1d(np.arange(1, height + 1), list(odd), assume_unique=True)
-    rows = np.argsort(np.concatenate([regular, list(odd)]), kind="stable")
-    cols, numbers = np.arange(width) * height, first_row + np.arange(height)
-    return make_sheet(where, pa.concat_arrays(pieces), rows, cols, numbers, dialect)
-
-
-def _parse_with_arrow(
-    data: bytes, separator: str, width: int, lines: int, odd: dict[int, str] | None
-) -> Any:
-    """A table of text, or None. Short rows go to `odd`, by numbers that only one thread knows."""
-
-    def set_aside(row: Any) -> str:
-        if odd is None or row.actual_columns > width or len(odd) >= MOST_ODD_ROWS:
-            return "error"
-        odd[row.number] = row.text
-        return "skip"
-
+def _parsed(data: bytes, separator: str, width: int, block_size: int | None = None) -> Any:
     names = list(map(str, range(width)))
-    block = min(max(LINES_PER_BLOCK * len(data) // lines, 1 << 20), 1 << 28)
+    # Arrow's threads may let go of their input as Python exits. If it is Python's, that aborts.
+    pa.FixedSizeBufferWriter(copy := pa.allocate_buffer(len(data))).write(data)
+    return pyarrow.csv.read_csv(
+        pa.BufferReader(copy),
+        pyarrow.csv.ReadOptions(column_names=names, block_size=block_size),
+        pyarrow.csv.ParseOptions(
+            delimiter=separator,
+            newlines_in_values=b'"' in data,
+            ignore_empty_lines=separator == " ",
+        ),
+        # Left to itself, Arrow would read 007 as 7.
+        pyarrow.csv.ConvertOptions(
+            column_types=dict.fromkeys(names, pa.string()), check_utf8=False
+        ),
+    )
+
+
+def _even_columns(data: bytes, separator: str, lines: int, where: str) -> list[Any]:
+    """Twice as quick for a long table, but none unless each line is a row as wide as the first."""
+    if separator not in SEPARATORS or (b'"' in data and b' "' in data):
+        return []
     try:
-        return pyarrow.csv.read_csv(
-            pa.BufferReader(data),
-            pyarrow.csv.ReadOptions(column_names=names, use_threads=odd is None, block_size=block),
-            pyarrow.csv.ParseOptions(
-                delimiter=separator,
-                newlines_in_values=b'"' in data,
-                ignore_empty_lines=False,
-                invalid_row_handler=None if odd is None else set_aside,
-            ),
-            pyarrow.csv.ConvertOptions(
-                column_types=dict.fromkeys(names, pa.string()), check_utf8=False
-            ),
-        )
-    except pa.ArrowInvalid:
-        return None
+        width = _cells_and_widths(data[: data.find(b"\n", 0, 1 << 16) + 1], separator)[1][0]
+        check_table(where, lines, int(width))
+        table = _parsed(data, separator, width) if 1 < width <= NARROW else None
+    except (IndexError, pa.ArrowInvalid):
+        return []
+    return table.columns if table is not None and table.num_rows == lines else []
+
+
+def _cells_and_widths(data: bytes, separator: str) -> tuple[Any, Ints]:
+    """All cells in one column, with a ROW_END after each row, and the width of each whole row.
+
+    Arrow refuses rows of unequal width, and spends kilobytes on each column: gigabytes on a matrix
+    of 200,000 destinations. So it is given a line for each cell.
+    """
+    if b"\r" in data:
+        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    data += b"" if data.endswith(b"\n") else b"\n"
+    data = data.replace(b"\n", f"\n{ROW_END}\n".encode()).replace(separator.encode(), b"\n")
+    has_quotes = b'"' in data
+    if has_quotes and b' "' in data:  # Arrow sees a quote only at the very start of a cell
+        data = PADDED_QUOTE.sub(rb"\1", data)
+    absent = separator if separator.isascii() else "\x1f"
+    # A cell must fit in a block, and a quote that is left open runs to the end.
+    cells = _parsed(data, absent, 1, min(len(data), 1 << 30) if has_quotes else None)[0]
+    if has_quotes and len(cells) < data.count(b"\n"):  # put back what stood between quotes
+        cells = pc.replace_substring(cells, "\n", separator)
+        cells = pc.replace_substring(cells, separator + ROW_END + separator, "\n")
+    del data
+    cells = cells.combine_chunks()
+    return cells, np.diff(np.flatnonzero(pc.equal(cells, ROW_END)), prepend=-1) - 1
+
+
+def _sheet_of(cells: Any, widths: Ints, where: str, first_row: int, dialect: Dialect) -> TextSheet:
+    """Short rows are stored once more after the others, with nulls for the cells they lack."""
+    starts, across = np.cumsum(widths + 1) - widths - 1, np.arange(widths.max())
+    is_blank = widths <= 1
+    is_blank[is_blank] = np.asarray(pc.is_in(cells.take(starts[is_blank]), pa.array(["", ROW_END])))
+    rows = np.flatnonzero(~is_blank)
+    starts, widths = starts[rows], widths[rows]
+    check_table(where, len(rows), len(across))
+    if (is_short := widths < len(across)).any():
+        wanted, lacking = starts[is_short, None] + across, across >= widths[is_short, None]
+        padded = cells.take(pa.array(wanted.ravel(), mask=lacking.ravel()))
+        starts[is_short] = len(cells) + len(across) * np.arange(len(wanted))
+        cells = pa.concat_arrays([cells, padded])
+    return make_sheet(where, cells, starts, across, first_row + rows, dialect)
