@@ -1,4 +1,8 @@
-"""Layers as one collection of GeoJSON features (RFC 7946)."""
+"""Layers as one collection of GeoJSON features (RFC 7946).
+
+GDAL's writer would round the last digit of a time, and cuts a line at the 180th meridian only if
+both ends lie near it: a route from Tokyo to Seattle would be drawn across Europe.
+"""
 
 import json
 import math

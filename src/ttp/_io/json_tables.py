@@ -70,7 +70,11 @@ def _of_pandas(content: dict[str, Any], dialect: Dialect, role: str) -> Sheet | 
 
 
 def _of_features(features: list[Any], holder: dict[str, Any], dialect: Dialect, role: str) -> Sheet:
-    """The properties of each. Places and roads also get their point or their geometry."""
+    """The properties of each. Places and roads also get their point or their geometry.
+
+    GDAL would take a system that it does not know for WGS 84, skip a feature that lacks its type,
+    and renumber ids that repeat.
+    """
     where, records, shapes = dialect.origin, [], []
     crs = _crs_name(holder.get("crs"))
     axes = ("longitude", "latitude") if system_of(crs).is_geographic else ("x", "y")

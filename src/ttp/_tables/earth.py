@@ -56,6 +56,7 @@ def converted(points: Floats, start: System, end: System) -> Floats:
 
 def in_space(points: Floats, system: System) -> Floats:
     """Metres from the earth's centre, or the points of a plane as they are."""
+    # Not through pyproj, since a picture's scale bar needs this without the geo extra.
     if not is_on_earth(system):
         return np.ascontiguousarray(points, np.float64)
     latitudes, longitudes = np.radians(converted(points, system, WGS84)).T
@@ -68,7 +69,7 @@ def in_space(points: Floats, system: System) -> Floats:
 
 
 def distances(starts: Floats, ends: Floats) -> Floats:
-    """Between points of `in_space`, along the surface."""
+    """Between points of `in_space`, along the surface. pyproj's geodesics take 50 times as long."""
     gaps = starts - ends
     chords: Floats = np.sqrt(np.einsum("ij,ij->i", gaps, gaps))
     if starts.shape[1] == 2:
