@@ -23,7 +23,7 @@ jobs:
           - os: ubuntu-latest
             python: "3.11"
             pins: >-  # the oldest releases that pyproject.toml allows
-              numpy==1.26.1 pyarrow==15.0.0 openpyxl==3.1.3 charset-normalizer==3.0.0 rich==13.0.0
+              numpy==1.26.1 pyarrow==15.0.0 openpyxl==3.1.3 chardet==7.8.0 rich==13.0.0
               matplotlib==3.8.0 dask==2024.1.0 pandas==2.1.4 scipy==1.11.4
           - { os: ubuntu-latest, python: "3.12" }
           - { os: ubuntu-latest, python: "3.13" }

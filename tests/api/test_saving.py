@@ -119,7 +119,7 @@ def test_other_files_are_refused():
 def test_no_extras_are_needed():
     program = """if True:
         import sys
-        sys.modules.update(dict.fromkeys(["pyarrow", "rich", "openpyxl", "charset_normalizer"]))
+        sys.modules.update(dict.fromkeys(["pyarrow", "rich", "openpyxl", "chardet"]))
         import ttp
         ttp.save_plan(ttp.solve(ttp.read_times([[4]]), {"A": 1}, 1), "plan.json")
         assert ttp.load_plan("plan.json").row_labels == ("A",)

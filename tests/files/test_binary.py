@@ -1,6 +1,9 @@
 """Workbooks, Parquet and NumPy files."""
 
 import datetime
+import gzip
+import io
+import zipfile
 
 import numpy as np
 import openpyxl
@@ -9,6 +12,7 @@ import pytest
 from command_line import AMOUNTS, PLAN, refusal, run, shipped, solved, write
 
 import ttp
+from ttp._io import file_bytes
 from ttp._io.inputs import Inputs
 
 MATRIX = [[None, "X", "Y", "Żory"], ["Łeba", 4, 9, None], ["B", 7, 5, 6]]
@@ -77,6 +81,22 @@ def test_numpy_files():
     np.save("times.npy", times)
     assert isinstance(Inputs([]).open("times.npy", "time").named[""], np.memmap)
     assert run("solve times.npy --supply 3 --demand 2 --missing forbid").code == 0
+
+
+def test_a_header_that_claims_a_vast_array_is_damage():
+    header = {"descr": "<f8", "fortran_order": False, "shape": (10**8, 10**8)}
+    np.lib.format.write_array_header_1_0(member := io.BytesIO(), header)
+    with zipfile.ZipFile("case.npz", "w") as archive:
+        archive.writestr("times.npy", member.getvalue())
+    assert "cannot read case.npz" in refusal("case.npz --supply 1 --demand 1")
+
+
+def test_gzip_that_is_measured_first_is_read_whole(monkeypatch):
+    monkeypatch.setattr(file_bytes, "MOST_TRUSTED_BYTES", 10)
+    write("case.gz", gzip.compress(data := bytes(range(256)) * 100))
+    assert file_bytes.read_bytes("case.gz", len(data)) == data
+    with pytest.raises(ttp.InputError, match="too large"):
+        file_bytes.read_bytes("case.gz", len(data) - 1)
 
 
 def test_pickles_are_never_loaded():

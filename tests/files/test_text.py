@@ -1,7 +1,6 @@
 """Text files as people save them."""
 
 import unicodedata
-from itertools import product
 
 import numpy as np
 import pytest
@@ -18,9 +17,13 @@ from command_line import (
     solved,
     write,
 )
+from hypothesis import given
+from hypothesis import strategies as st
 
+from ttp import InputError
 from ttp._io import delimited, limits
 from ttp._io.decoding import decode
+from ttp._tables.sheet import Dialect
 
 FORMS = {
     "bom": lambda text: text.encode("utf-8-sig"),
@@ -52,22 +55,46 @@ USES = {
 }
 
 
-@pytest.mark.parametrize("parser", ["csv", "arrow", "wide"])
+@pytest.mark.parametrize("narrow", [delimited.NARROW, 0])
 @pytest.mark.parametrize("use", USES)
 @pytest.mark.parametrize("form", FORMS)
-def test_each_form_gives_the_same_plan(form, use, parser, monkeypatch):
-    if parser != "csv":
-        monkeypatch.setattr(delimited, "LARGE_TEXT", 0)
-        monkeypatch.setattr(delimited, "_is_wide", lambda *_: parser == "wide")
+def test_each_form_gives_the_same_plan(form, use, narrow, monkeypatch):
+    monkeypatch.setattr(delimited, "NARROW", narrow)
     text, arguments = USES[use]
     write("case.csv", FORMS[form](text))
-    assert shipped(solved(arguments)) == PLAN
+    assert shipped(solved(arguments + " --encoding cp1250" * (form == "cp1250"))) == PLAN
 
 
-def test_lines_end_where_python_ends_them():
-    for letters in product("a\r\n", repeat=6):
-        text = "".join(letters)
-        assert list(delimited._lines(text)) == text.splitlines(keepends=True)
+@given(
+    rows=st.lists(st.lists(st.text('a7é ,;§"\n', max_size=4), max_size=3), min_size=1, max_size=5),
+    separator=st.sampled_from(",;§ "),
+    line_end=st.sampled_from(["\n", "\r\n", "\r"]),
+    padding=st.sampled_from(["", "  "]),
+)
+def test_cells_and_row_numbers_survive_any_quoting(rows, separator, line_end, padding):
+    def written(cell):
+        is_plain = cell.isalnum() or (cell == "" and separator != " ")
+        return padding + (cell if is_plain else '"' + cell.replace('"', '""') + '"')
+
+    rows = [["x", *row] if row else [] for row in rows] + [["x"]]
+    text = "".join(separator.join(map(written, row)) + "\n" for row in rows).replace("\n", line_end)
+    sheet = delimited.read_delimited(text, "file", Dialect("file", []), separator)
+    assert sheet.rows.numbers.tolist() == [k for k, row in enumerate(rows, 1) if row]
+    padded = [[*row, "", "", ""][: sheet.width] for row in rows if row]
+    assert sheet.texts() == [cell.strip() for row in padded for cell in row]
+    assert not any(cell.strip() for row in rows for cell in row[sheet.width :])
+
+
+@pytest.mark.parametrize("length", [3, 200_000])
+def test_an_open_quote_does_not_swallow_the_rows_below(length):
+    rows = "".join(f"B,X{k},1,fine\n" for k in range(length))
+    write("case.csv", f'from,to,time,remarks\nA,X,1,fine\nA,Y,1,"steep\n{rows}')
+    assert "row 3: a cell does not end" in refusal("case.csv --supply 9 --demand 1")
+
+
+def test_a_line_that_is_too_long_is_refused():
+    write("case.csv", "1," * limits.MOST_COLUMNS + "1\n")
+    assert f"the limit is {limits.MOST_COLUMNS:,}" in refusal("case.csv")
 
 
 @pytest.mark.parametrize("mark", ["-", "inf", "M", "m", "NA", "NaN", "∞", " "])
@@ -160,16 +187,38 @@ def test_printed_floats_are_taken_as_rounded():
         ("İzmir,Muğla", "cp1254"),
         ("Αθήνα,Πάτρα", "cp1253"),
         ("東京,さいたま", "cp932"),
+        ("Süßmühle", "cp1252"),
+        ("Nardò,Cantù,Forlì,Milano,Roma", "cp1252"),
+        ("Łódź,Kraków,Gdańsk,Poznań,Białystok,Częstochowa,Świdnica,Elbląg", "cp1250"),
+        ("Düsseldorf,Köln,München,Gießen", "mac-roman"),
+        ("1\u00a0234,12 €,50°N,John\u2019s,Mill\u00a0", "cp1252"),
     ],
 )
 def test_code_pages_are_guessed(names, page):
-    assert decode(f"name,{names}\n".encode(page), "file").text == f"name,{names}\n"
+    assert decode(f"name,{names}\n".encode(page), "file") == f"name,{names}\n"
 
 
-def test_a_guessed_code_page_is_reported_and_can_be_named():
-    write("case.csv", ",X\nŁeba,1\n".encode("cp852"))
-    assert "--encoding" in run("solve case.csv --supply 1 --demand 1").err
-    assert solved("case.csv --supply 1 --demand 1 --encoding cp852")["sources"] == ["Łeba"]
+def test_a_sound_guess_is_silent():
+    write("case.csv", ",X\nGroße Mühle,1\n".encode("cp1252"))
+    assert run("solve case.csv --supply 1 --demand 1").err == ""
+
+
+@pytest.mark.parametrize(("name", "page"), [("Kőhalom", "cp1250"), ("Łeba", "cp852")])
+def test_a_doubtful_code_page_is_asked_for(name, page):
+    write("case.csv", f"from,to,minutes\n{name},Town,1\n".encode(page))
+    told = refusal("case.csv --supply 1 --demand 1")
+    assert all(part in told for part in ("line 2", "--encoding", f"{name!r} in {page}"))
+    assert solved(f"case.csv --supply 1 --demand 1 --encoding {page}")["sources"] == [name]
+
+
+def test_names_are_found_far_down_a_file():
+    text = "Kraków,1\n" * 300_000 + "Łódź,1\nBiałystok,2\nGdańsk,3\nŚwidnica,4\n"
+    assert decode(text.encode("cp1250"), "file") == text
+
+
+def test_a_stray_byte_does_not_garble_utf8():
+    with pytest.raises(InputError, match="line 3: the byte 0xe9 is not utf-8"):
+        decode("Köln\nŁódź\n".encode() + b"Caf\xe9\n", "file")
 
 
 def test_a_large_tableau_is_read_cell_for_cell():

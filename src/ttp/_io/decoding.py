@@ -2,12 +2,12 @@
 
 import codecs
 import re
-import unicodedata
-from collections.abc import Callable, Iterable
-from typing import NamedTuple
+from contextlib import suppress
 
 from ttp._common.errors import InputError
+from ttp._common.messages import Message, Option
 from ttp._common.optional import require
+from ttp._common.words import brief
 
 MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -16,57 +16,81 @@ MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-# The code pages in which Windows saves text, in the order that settles a tie.
-CODE_PAGES = (
-    *("cp1252", "cp1250", "cp1254", "cp1257", "cp1251", "cp1253", "cp1255", "cp1256"),
-    *("cp932", "cp949", "gbk", "cp950", "cp874"),
-)
-# A few names are too little for statistics, but they seldom mix the accents of two languages.
-ALPHABETS = (
-    *("äöüß", "àâæçéèêëîïôœùûü", "áéíóúüñ", "áàâãçéêíóôõú", "àèéìòù", "åäöæøé"),
-    *("ąćęłńóśźż", "áčďéěíňóřšťúůýž", "áäčďéíĺľňóôŕšťúýž", "áéíóöőúüű", "ăâîşţ", "čćđšž"),
-    *("çğıöşüâ", "ąčęėįšųūž", "āčēģīķļņšūž", "äöõüšž"),
-)
-SAMPLE_BYTES = 1 << 20
-FOREIGN_WORD = re.compile(r"[^\x00-@\[-`{-\x7f]+")  # ASCII letters and all that is not ASCII
+# Those that spreadsheets save in. Each rarer one would be a rival, and so a cause for doubt.
+WINDOWS_PAGES = (*(f"cp{n}" for n in (*range(1250, 1258), 874, 932, 949)), "gb18030", "big5hkscs")
+OTHER_PAGES = ("cp850", "cp852", "cp866", "mac-roman", "iso8859-2", "koi8-r", "euc_jis_2004")
+NEARBY_BYTES, BETWEEN_WORDS = 2000, re.compile(rb"[\x00-?]+")
+# Confidence is low even for a right guess, so only its lead counts. Both figures were fitted to
+# lists of towns: the lead that a single word needs, and the weight of the commonest page.
+LEAD, WESTERN_WEIGHT = 0.3, 1.25
+# Windows' hard space, apostrophe, euro, dash and degree, which chardet takes for letters.
+SIGN = re.compile(rb"[A-Za-z]*\xa0+([A-Z][A-Za-z]*)?|[A-Za-z]+\x92s|[\x80\x96\xb0][A-Z]?")
+# chardet ends Italian words with a Greek or a Cyrillic letter, and allows control characters.
+MIXED_SCRIPTS, CONTROL = re.compile("[A-Za-z][\u0370-\u06ff]"), re.compile("[\x80-\x9f]")
 
 
-class Decoded(NamedTuple):
-    text: str
-    guess: str | None = None  # the code page, if the file does not tell
-
-
-def decode(
-    data: bytes,
-    where: str,
-    encoding: str | None = None,
-    companions: Callable[[], Iterable[bytes]] = tuple,
-) -> Decoded:
-    """`encoding` is for files that are not Unicode. `companions` hold the same names."""
+def decode(data: bytes, where: str, encoding: str | None = None) -> str:
+    """`encoding` is for files that are not Unicode."""
     if (marked := _marked_encoding(data)) is not None:
-        return Decoded(_strictly(data, marked, where))
-    try:
-        return Decoded(data.decode())
-    except UnicodeDecodeError:
-        pass
-    if encoding is not None:
-        return Decoded(_strictly(data, encoding, where))
-    lenient = data[:SAMPLE_BYTES].decode(errors="replace")
-    damaged = lenient.count("\ufffd")
-    if len(lenient) - len(lenient.encode("ascii", "ignore")) > 3 * damaged:
-        return Decoded(_strictly(data, "utf-8", where))  # UTF-8 but for a stray byte
-    guess = _guess_code_page(data, list(companions()), where)
-    return Decoded(_strictly(data, guess, where), guess)
+        return _strictly(data, marked, where)
+    with suppress(UnicodeDecodeError):
+        return data.decode()
+    return _strictly(data, encoding or _code_page(data, where), where)
 
 
 def _marked_encoding(data: bytes) -> str | None:
     for mark, encoding in MARKS.items():
         if data.startswith(mark):
             return encoding
+    # UTF-16 without a mark may be valid UTF-8 too, so it would never come to a guess.
     even, odd = data[0:2000:2].count(0), data[1:2000:2].count(0)
     if max(even, odd) > len(data[:2000]) / 8 > min(even, odd):
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
+
+
+def _code_page(data: bytes, where: str) -> str:
+    """chardet's guess, if it is well ahead of any other that spells a word differently."""
+    words = _sampled_words(data)
+    foreign = [word for word in words if not word.isascii() and not SIGN.fullmatch(word)]
+    if not foreign:
+        return "cp1252"
+    if 2 * sum("\ufffd" in word.decode(errors="replace") for word in foreign) < len(foreign):
+        return "utf-8"  # but for a stray byte, for whose sake chardet would garble all the rest
+    guesses = require("chardet", f"{where} is not UTF-8; reading it", "cli").detect_all(
+        b" ".join([*words, b""]),
+        ignore_threshold=True,
+        include_encodings=WINDOWS_PAGES + OTHER_PAGES,
+        compat_names=False,
+    )
+    scores = {each["encoding"]: each["confidence"] for each in guesses if each["encoding"]}
+    if "cp1252" in scores:
+        scores["cp1252"] *= WESTERN_WEIGHT
+    readings: dict[str, str] = {}  # the likeliest page for each spelling
+    for page in sorted(scores, key=scores.__getitem__, reverse=True):
+        text = b"\n".join(foreign).decode(page, "replace")
+        if not CONTROL.search(text) and 2 * len(MIXED_SCRIPTS.findall(text)) <= len(foreign):
+            readings.setdefault(text, page)
+    pages = [*readings.values()][:2]
+    best, rival = [*(scores[page] for page in pages), 0, 0][:2]
+    is_ahead = best > rival * (1 + LEAD / len(foreign) ** 0.5)
+    if is_ahead and (pages[0] in WINDOWS_PAGES or len(foreign) > 2):
+        return pages[0]
+    word = max(foreign, key=lambda word: len({word.decode(page, "replace") for page in pages}))
+    spellings = [f"{brief(word.decode(page, 'replace'))} in {page}" for page in pages]
+    line = data.count(b"\n", 0, data.index(word)) + 1
+    doubt = f"a word could be {' or '.join(spellings)}" if pages else "no usual code page fits"
+    raise _refusal(where, line, f"this is not UTF-8, and {doubt}")
+
+
+def _sampled_words(data: bytes) -> list[bytes]:
+    """Those near the first of each byte beyond ASCII: a telling letter may come late in a file."""
+    beyond, words = data.translate(None, bytes(range(128))), list[bytes]()
+    for at in sorted(data.find(byte) for byte in range(128, 256) if byte in beyond):
+        start, end = max(at - NEARBY_BYTES, 0), at + NEARBY_BYTES
+        # A word at either end may be cut inside a letter.
+        words += BETWEEN_WORDS.split(data[start:end])[start > 0 : -1 if end < len(data) else None]
+    return [*dict.fromkeys(filter(None, words))]
 
 
 def _strictly(data: bytes, encoding: str, where: str) -> str:
@@ -74,60 +98,12 @@ def _strictly(data: bytes, encoding: str, where: str) -> str:
         return data.decode(encoding)
     except UnicodeDecodeError as error:
         line = data[: error.start].decode(encoding, "replace").count("\n") + 1
-        raise InputError(
-            f"{where}, line {line}: the byte {error.object[error.start]:#04x} is not "
-            f"{encoding.removesuffix('-sig')}. Save the file as UTF-8, or name its code page with "
-            "--encoding."
-        ) from None
+        byte, name = error.object[error.start], encoding.removesuffix("-sig")
+        raise _refusal(where, line, f"the byte {byte:#04x} is not {name}") from None
     except (LookupError, UnicodeError):
         raise InputError(f"{encoding!r} is not a text encoding") from None
 
 
-def _words(text: str) -> set[str]:
-    lines = "\n".join(line for line in text.splitlines() if not line.isascii())
-    return {word for word in FOREIGN_WORD.findall(lines) if not word.isascii()}
-
-
-def _guess_code_page(data: bytes, companions: list[bytes], where: str) -> str:
-    """The code page that gives the names of the other files or, next, the likeliest names."""
-    known: set[str] = set()
-    samples = [data if len(data) <= SAMPLE_BYTES else _foreign_lines(data)]
-    for other in companions:
-        try:
-            known |= _words(other.decode(_marked_encoding(other) or "utf-8"))
-        except UnicodeDecodeError:
-            samples.append(other)
-    detector = require("charset_normalizer", f"{where} is not UTF-8; reading it", "cli")
-    for pooled in (b"\n".join(samples), samples[0]):
-        ranks = {}
-        for order, page in enumerate(CODE_PAGES):
-            try:
-                words = _words(pooled.decode(page))
-            except UnicodeDecodeError:
-                continue
-            sample = " ".join(sorted(words)[:500]).encode(page, "ignore")
-            found = detector.from_bytes(sample, cp_isolation=[page], threshold=1.0).best()
-            chaos = 1.0 if found is None else round(found.chaos, 1)
-            ranks[page] = -len(words & known), not _is_one_language(words), chaos, order
-        if ranks:
-            return min(ranks, key=ranks.__getitem__)
-    raise InputError(f"{where} is not text in any usual encoding; name it with --encoding")
-
-
-def _foreign_lines(data: bytes) -> bytes:
-    runs = re.finditer(rb"[A-Za-z]{0,40}[\x80-\xff][@-\xff]*", data[: 16 * SAMPLE_BYTES])
-    return b"\n".join(run[0] for run, _ in zip(runs, range(5000), strict=False))
-
-
-def _is_one_language(words: set[str]) -> bool:
-    letters = {c for word in words for c in word if not c.isascii() and c not in "\xa0–—‘’“”"}  # noqa: RUF001
-    scripts = {unicodedata.name(letter, "?").split()[0] for letter in letters}
-    if scripts <= {"LATIN"}:
-        accents = {letter.lower()[0] for letter in letters} - {"i"}  # from the dotted capital I
-        has_plain = any(c.isascii() for word in words for c in word)
-        return has_plain and any(accents <= set(alphabet) for alphabet in ALPHABETS)
-    is_mixed = any(c.isascii() for word in words for c in word)
-    is_miscased = any(word not in (word.upper(), word.lower(), word.title()) for word in words)
-    is_japanese = scripts <= {"CJK", "HIRAGANA", "KATAKANA", "KATAKANA-HIRAGANA"}
-    is_one_script = len(scripts) == 1 and "HALFWIDTH" not in scripts
-    return (is_one_script or is_japanese) and not is_mixed and not is_miscased
+def _refusal(where: str, line: int, cause: str) -> InputError:
+    told = f"{where}, line {line}: {cause}. Save the file as UTF-8, or name its code page with "
+    return InputError(Message(told, Option("encoding", ...)))

@@ -2,6 +2,9 @@
 
 import os
 from dataclasses import replace
+from pathlib import PurePosixPath
+from tempfile import TemporaryDirectory
+from zipfile import ZipFile
 
 from ttp._common.errors import InputError
 from ttp._common.optional import require
@@ -14,6 +17,7 @@ from ttp._tables.query import SHAPE_ROLES
 from ttp._tables.sheet import Dialect, Sheet
 
 SQLITE, SHAPEFILE, FLATGEOBUF = b"SQLite format 3\0", b"\0\0\x27\x0a" + bytes(20), b"fgb\3fgb"
+HEAD_BYTES = 100  # enough to tell them apart
 
 
 def is_layer(head: bytes) -> bool:
@@ -21,12 +25,43 @@ def is_layer(head: bytes) -> bool:
     return is_geopackage or head.startswith((SHAPEFILE, FLATGEOBUF))
 
 
-def read_layer(data: bytes | None, address: Address, role: str, dialect: Dialect) -> Sheet:
-    """Without `data`, GDAL opens the file itself, and with it those that lie beside it."""
+def zipped_layer(names: list[str], address: Address, role: str) -> tuple[str, Address] | None:
+    """The member of an archive that is meant, and what is left of the address for a layer in it."""
+    # macOS adds a hidden twin of each file, and a plain .json may only describe the others.
+    names = [name for name in names if not PurePosixPath(name).name.startswith(".")]
+    found = [name for name in names if name.lower().endswith((".shp", ".gpkg", ".fgb", ".geojson"))]
+    found = found or [name for name in names if name.lower().endswith(".json")]
+    if len(found) < 2:
+        return (found[0], address) if found else None
+    stems = [PurePosixPath(name).stem for name in found]
+    titles = stems if len(set(stems)) == len(stems) else found
+    return found[titles.index(chosen_part(titles, address, role, "layer"))], Address(address.path)
+
+
+def read_zipped_layer(
+    archive: ZipFile, member: str, address: Address, role: str, dialect: Dialect
+) -> Sheet:
+    """It is unpacked, so that an archive on standard input is read like any other."""
+    with archive.open(member) as file:
+        if not is_layer(file.read(HEAD_BYTES)):  # GDAL would try all its formats on it
+            raise InputError(f"{address.path} holds {member!r}, which is no layer of features")
+    parts = [name for name in archive.namelist() if _stem(name) == _stem(member)]
+    with TemporaryDirectory() as folder:
+        unpacked = {name: archive.extract(name, folder) for name in parts}
+        return read_layer(unpacked[member], address, role, dialect)
+
+
+def _stem(name: str) -> str:
+    return name.rpartition(".")[0]
+
+
+def read_layer(source: bytes | str, address: Address, role: str, dialect: Dialect) -> Sheet:
+    """Given a path, GDAL also opens the files that lie beside it."""
     pyogrio, path = require("pyogrio", "a GeoPackage, Shapefile or FlatGeobuf", "geo"), address.path
-    if data is not None and data.startswith(SHAPEFILE):
-        raise InputError(f"{path} is a Shapefile, which is read only unpacked, beside its .dbf")
-    source = os.path.abspath(path) if data is None else data
+    if isinstance(source, str):
+        source = os.path.abspath(source)
+    elif source.startswith(SHAPEFILE):
+        raise InputError(f"{path} is a Shapefile, which is read only beside its .dbf, or zipped")
     with damage_as_input_error(path, "a layer of features"):
         name = chosen_part(pyogrio.list_layers(source)[:, 0].tolist(), address, role, "layer")
         about = pyogrio.read_info(source, layer=name, force_feature_count=True)

@@ -4,25 +4,24 @@ import io
 import os
 import re
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 
 from ttp._common.errors import InputError
-from ttp._common.messages import Option
 from ttp._common.types import Array
 from ttp._io.addresses import Address, Unsettled, address_of, within
-from ttp._io.decoding import SAMPLE_BYTES, decode
+from ttp._io.decoding import decode
 from ttp._io.delimited import read_delimited
 from ttp._io.dimacs import PROBLEM, read_dimacs
-from ttp._io.file_bytes import GZIP, damage_as_input_error, read_bytes
+from ttp._io.file_bytes import damage_as_input_error, read_bytes
 from ttp._io.fixed_formats import MatrixFile, RoadFile
-from ttp._io.gis_layers import is_layer, read_layer
+from ttp._io.gis_layers import HEAD_BYTES, is_layer, read_layer, read_zipped_layer, zipped_layer
 from ttp._io.graphml import read_graphml
 from ttp._io.json_values import parse_json
-from ttp._io.limits import MOST_FILE_BYTES, check_size
+from ttp._io.limits import MOST_FILE_BYTES, MOST_JSON_BYTES, check_size
 from ttp._io.matrix_market import BANNER, MatrixMarket, read_matrix_market
 from ttp._io.ods import MIME_TYPE, OpenDocument
 from ttp._io.omx import HDF5, read_omx
@@ -41,7 +40,6 @@ from ttp._tables.sheet import Dialect, Sheet
 from ttp._tables.vocabulary import has_role
 
 NPY, ZIP, PARQUET, XLS = b"\x93NUMPY", b"PK\x03\x04", b"PAR1", b"\xd0\xcf\x11\xe0"
-HEAD_BYTES = 100  # enough to tell the formats that are not read whole
 JSON_START = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{\d])')
 SOLVER_REPORT = re.compile(r"(Answer|Sensitivity|Limits|Feasibility|Linearity) Report \d+")
 ROLES = {"time", "supply", "demand", "cost", "capacity"}
@@ -129,11 +127,11 @@ class Inputs:
         path = address.path
         if path in self._books:
             return self._sheet_in(self._books[path], address, role)
-        if (head := _head(path, HEAD_BYTES)).startswith(NPY):
+        if (head := _head(path)).startswith(NPY):
             with damage_as_input_error(path, "a NumPy array"):
                 return Arrays({"": np.load(path, mmap_mode="r")})
         if is_layer(head):
-            return read_layer(None, address, layer_role, self.dialect(path))
+            return read_layer(path, address, layer_role, self.dialect(path))
         data = self._read[path] if path in self._read else read_bytes(path)
         if not os.path.isfile(path):
             self._read[path] = data
@@ -151,20 +149,17 @@ class Inputs:
                 book = OldWorkbook(data, path)
             return self._sheet_in(book, address, role)
         if data.startswith(ZIP):
-            found = _in_archive(data, path)
-            return found if isinstance(found, Arrays) else self._sheet_in(found, address, role)
+            found = self._in_archive(data, address, layer_role)
+            return found if isinstance(found, Opened) else self._sheet_in(found, address, role)
         if address.sheet is not None and address.sheet != self.sheet:
             raise InputError(f"{path} is no workbook, so it has no sheet {address.sheet!r}")
         if data.startswith(NPY):
             with damage_as_input_error(path, "a NumPy array"):
-                return Arrays({"": _unpacked(data)})
+                return Arrays({"": _array_in(io.BytesIO(data))})
         if data.startswith(PARQUET) and b"\0" in data:
             return read_parquet(data, path, layer_role, self.dialect(path))
-        text, guess = decode(data, path, self.encoding, lambda: self._companions(path))
+        text = decode(data, path, self.encoding)
         del data
-        if guess is not None:
-            told = f"not UTF-8, so read as {guess}; if names look wrong, pass "
-            self.dialect(path).note(told, Option("encoding", ...))
         if path.lower().endswith(".json") or JSON_START.match(text):
             return Document(parse_json(text, path))
         dialect = self.dialect(path)
@@ -174,12 +169,25 @@ class Inputs:
         counted = read_or_library(text, path, dialect) if role in ("time", "cost") else None
         return counted or read_delimited(text, path, dialect)
 
-    def _companions(self, path: str) -> Iterator[bytes]:
-        for other in self.paths:
-            head = _head(other, SAMPLE_BYTES) if other != path else b""
-            is_binary = head.startswith((NPY, ZIP, PARQUET, XLS, GZIP, HDF5))
-            if not (is_binary or is_layer(head) or is_osm(head)):
-                yield head if len(head) < SAMPLE_BYTES else head[: head.rfind(b"\n") // 2 * 2]
+    def _in_archive(self, data: bytes, address: Address, role: str) -> Opened | Book:
+        path, kind = address.path, "a workbook or an archive"
+        with damage_as_input_error(path, kind), zipfile.ZipFile(io.BytesIO(data)) as archive:
+            names = archive.namelist()
+            unpacked = sum(part.file_size for part in archive.infolist())
+            check_size(path, unpacked, MOST_FILE_BYTES, "bytes when unpacked")
+            if "[Content_Types].xml" in names and "xl/workbook.bin" not in names:
+                return Workbook(archive, data, path)
+            if "mimetype" in names and archive.read("mimetype").startswith(MIME_TYPE):
+                return OpenDocument(archive, path)
+            if all(name.endswith(".npy") for name in names):
+                return Arrays({name[:-4]: _array_in(archive.open(name)) for name in names})
+            if (layer := zipped_layer(names, address, role)) is None:
+                told = "is not .xlsx, .ods, .npz or a zipped layer; unpack it, or save it as .xlsx"
+                raise InputError(f"{path} {told}")
+            if not (member := layer[0]).lower().endswith("json"):
+                return read_zipped_layer(archive, *layer, role, self.dialect(path))
+            check_size(path, archive.getinfo(member).file_size, MOST_JSON_BYTES, "bytes of JSON")
+            return Document(parse_json(decode(archive.read(member), path, self.encoding), path))
 
     def _sheet_in(self, book: Book, address: Address, role: str) -> Sheet:
         """The sheet that was asked for, or is named after the role, or alone holds numbers."""
@@ -222,37 +230,19 @@ def _numbers_in(sheet: Sheet) -> int:
     return sum(map(is_value, sheet[:50, :50].texts()))
 
 
-def _head(path: str, size: int) -> bytes:
+def _head(path: str) -> bytes:
     """The start of a plain file, or nothing; reading it in full reports any error."""
     try:
         if os.path.isfile(path):
             with open(path, "rb") as file:
-                return file.read(size)
+                return file.read(HEAD_BYTES)
     except OSError:
         pass
     return b""
 
 
-def _in_archive(data: bytes, path: str) -> Arrays | Book:
-    kind = "a workbook or an archive"
-    with damage_as_input_error(path, kind), zipfile.ZipFile(io.BytesIO(data)) as archive:
-        names = archive.namelist()
-        unpacked = sum(part.file_size for part in archive.infolist())
-        check_size(path, unpacked, MOST_FILE_BYTES, "bytes when unpacked")
-        if "[Content_Types].xml" in names and "xl/workbook.bin" not in names:
-            return Workbook(archive, data, path)
-        if "mimetype" in names and archive.read("mimetype").startswith(MIME_TYPE):
-            return OpenDocument(archive, path)
-        if not all(name.endswith(".npy") for name in names):
-            raise InputError(f"{path} is not .xlsx, .ods or .npz; unpack it, or save it as .xlsx")
-        return Arrays({name[:-4]: _unpacked(archive.read(name)) for name in names})
-
-
-def _unpacked(data: bytes) -> Array:
-    """Unlike np.load, this allocates nothing on the word of a header."""
-    stream = io.BytesIO(data)
-    is_first_version = np.lib.format.read_magic(stream) == (1, 0)
-    read_header = getattr(np.lib.format, f"read_array_header_{1 if is_first_version else 2}_0")
-    shape, is_fortran, dtype = read_header(stream)
-    values = np.frombuffer(data, dtype, offset=stream.tell())
-    return values.reshape(shape, order="F" if is_fortran else "C")
+def _array_in(stream: IO[bytes]) -> Array:
+    try:
+        return np.asarray(np.lib.format.read_array(stream, allow_pickle=False))
+    except MemoryError as error:  # a damaged header may claim any size
+        raise ValueError(str(error)) from None

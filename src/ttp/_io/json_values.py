@@ -17,7 +17,7 @@ KINDS = {dict: "an object", list: "a list", str: "text", bool: "true or false", 
 
 
 def load_json(path: str) -> Any:
-    return parse_json(decode(read_bytes(path, MOST_JSON_BYTES), path).text, path)
+    return parse_json(decode(read_bytes(path, MOST_JSON_BYTES), path), path)
 
 
 def parse_json(text: str, where: str) -> Any:
