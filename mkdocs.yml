@@ -41,6 +41,8 @@ nav:
       - Pipelines: pipelines.md
   - Input and output:
       - files.md
+      - formats.md
+      - replies.md
       - labels.md
       - Output and pictures: output.md
   - Reference:

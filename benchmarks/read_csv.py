@@ -12,9 +12,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ttp._io.inputs import Inputs
-from ttp._io.problem import load_problem
-from ttp._io.request import Request
+import ttp
 
 KINDS = ("integers", "decimals", "full-floats", "gaps", "semicolons")
 
@@ -49,9 +47,9 @@ def best_time(read: Callable[[], np.ndarray], repeats: int) -> tuple[float, np.n
 
 
 def compare(path: Path, kind: str, repeats: int) -> str:
-    request = Request(str(path), supply="1", demand="1")
     dialect = {"sep": ";", "decimal": ","} if kind == "semicolons" else {}
-    ours, matrix = best_time(lambda: load_problem(request, Inputs([])).times.matrix, repeats)
+    ours, data = best_time(lambda: ttp.ProblemData(ttp.read_table(path), 1, 1), repeats)
+    matrix = data._assembly.times.matrix
     theirs, frame = best_time(lambda: pd.read_csv(path, index_col=0, **dialect), repeats)
     # By default pandas rounds the last digit of a long number loosely.
     np.testing.assert_allclose(np.ma.filled(matrix.astype(float), np.nan), frame, rtol=1e-11)

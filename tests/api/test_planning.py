@@ -84,7 +84,7 @@ def test_a_deadline_is_compared_exactly():
 
 @pytest.mark.parametrize("deadline", [-1, np.nan, "soon", [5]])
 def test_a_bad_deadline_is_refused(deadline):
-    with pytest.raises(ttp.InputError, match="deadline must be"):
+    with pytest.raises(ttp.InputError, match=r"deadline.* from 0 up"):
         ttp.max_delivery(*PAPER, deadline)
 
 

@@ -94,7 +94,7 @@ def test_the_unit_and_exact_prices_are_kept():
         (ttp.solve(np.array([[10**17 + 1]], "m8[ns]")), "would round the time"),
         (ttp.solve(np.array([[1]], "m8[M]")), "months"),
         (ttp.solve([[1]], {pd.Timestamp(0): 1}, 1), "cannot name the source"),
-        (ttp.frontier(TIMES, *AMOUNTS), "one plan"),
+        (TIMES, "one that ttp made"),
     ],
 )
 def test_what_json_cannot_hold_is_refused(plan, complaint):

@@ -64,8 +64,8 @@ def test_verify_checks_what_is_left(unused):
 
 
 def test_refusals():
-    with pytest.raises(ttp.InputError, match=r"demand\[1\] is inf, but only a supply"):
-        ttp.solve(TIMES, 1, [1, np.inf])
+    with pytest.raises(ttp.InputError, match="not both"):
+        ttp.solve(TIMES, np.inf, [1, np.inf])
     with pytest.raises(ttp.InputError, match=r"a\[0\] is inf"):
         ttp.wasserstein_inf([0, 1], [2, 3], [np.inf, 1])
     with pytest.raises(ttp.InputError, match="each inf counted as all the demand"):

@@ -63,7 +63,8 @@ def test_large_whole_numbers_are_told_apart(base):
         assert (plan.cols.tolist(), plan.cost) == (cols, 2 * base)
         times = np.full((3, 3), base + 1, kind)
         times[:2, :2] = cost
-        assert solved(times, tiebreak="total_time").cost == type(plan.cost)(3 * base + 1)
+        best = solved(ttp.Table(times, accept="large"), tiebreak="total_time")
+        assert best.cost == type(plan.cost)(3 * base + 1)
 
 
 def test_dust_on_a_prohibitive_route_blurs_nothing():

@@ -211,8 +211,8 @@ def test_what_was_stored_with_binary_ticks_opens_and_verifies():
         ttp.verify(roads, None, None, stored["thirds plan"])
 
 
-def test_a_stored_delivery_that_binary_rounding_spoiled_fails():
-    late = ttp.Network([("a", "b", 1.1 + 2.2)], ["a"], ["b"])
+def test_a_stored_delivery_that_misses_a_route_right_at_its_deadline_fails():
+    late = ttp.Network([("a", "b", 3.4)], ["a"], ["b"])
     plan = pickle.loads(pickle.dumps(ttp.max_delivery(late, 1, 1, 3.3)))
     roads = ttp.Network([("a", "c", 1.1), ("c", "b", 2.2), ("b", "d", 1000.0)], ["a"], ["b"])
     with pytest.raises(ttp.VerificationError, match="fast enough route"):

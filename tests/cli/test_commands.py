@@ -32,7 +32,7 @@ def test_solve_tells_the_input_the_plan_and_the_reason():
     ("options", "objective"),
     [
         ("--tiebreak none --method szwarc", None),
-        ("--tiebreak bottleneck_load --threads 2", "bottleneck_load"),
+        ("--tiebreak bottleneck-load --threads 2", "bottleneck_load"),
         ("--cost 2 --time-limit 600", "cost"),
         ("--start plan.json --tolerance 0", "total_time"),
     ],

@@ -50,9 +50,9 @@ def test_splits_and_stale_times(rows):
 @pytest.mark.parametrize(
     ("rows", "options", "fault"),
     [
-        (BEST + "Mill,South,1\n", "", "Mill sends 3 of 2\n  South gets 3 of 2"),
+        (BEST + "Mill,South,1\n", "", "Mill sends 3 of 2; South gets 3 of 2"),
         ("Mill,North,1\n=Port,South,1.5\n", "", "South gets 1.5 of 2"),
-        ("Shed,North,1\n=Port,South,2\n", "", "Shed -> North is no route\n  Shed sends 1 of 0"),
+        ("Shed,North,1\n=Port,South,2\n", "", "Shed -> North is no route; Shed sends 1 of 0"),
         (
             "Mill,North,1\n=Port,South,1\n=Port,South,1\n",
             "--capacity 1",
@@ -62,8 +62,8 @@ def test_splits_and_stale_times(rows):
     ],
 )
 def test_faults_are_listed(rows, options, fault):
-    code, out, err = check(rows, options)
-    assert (code, fault in out, "not feasible" in err) == (4, True, True)
+    code, _, err = check(rows, options)
+    assert (code, fault in err, "not feasible" in err) == (4, True, True)
 
 
 def test_a_tolerance_and_a_shortage():

@@ -38,7 +38,7 @@ def test_it_tells_what_arrives_and_who_goes_short():
 )
 def test_the_deadline_is_read_like_the_times(text, deadline, delivered):
     write("case.txt", text)
-    outcome = run(f"max_delivery case.txt {ONE_EACH} --deadline {deadline} --json -o plan.json")
+    outcome = run(f"max-delivery case.txt {ONE_EACH} --deadline {deadline} --json -o plan.json")
     assert json.loads(outcome.out)["delivered"] == delivered
     assert run(f"verify plan.json case.txt {ONE_EACH}").code == 0
 

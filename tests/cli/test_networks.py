@@ -50,5 +50,5 @@ def test_a_bad_weight_is_named(cell):
 
 def test_options_that_do_not_go_together():
     assert "leave out TIMES" in refusal(f"edges.csv {PROBLEM}")
-    assert "need --network" in refusal("edges.csv --undirected")
-    assert "node of each place" in refusal("--network edges.csv --supply 1 --demand 1")
+    assert "needs --network" in refusal("edges.csv --undirected")
+    assert "each place's node" in refusal("--network edges.csv --supply 1 --demand 1")

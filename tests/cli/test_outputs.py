@@ -83,10 +83,10 @@ def test_a_line_is_cut_at_the_date_line_and_the_title_has_the_unit():
     assert "the slowest route takes 613.7298 km" in Path("map.svg").read_text("utf-8")
 
 
-def test_plane_coordinates_are_written_with_a_note():
+def test_plane_coordinates_are_written_as_they_are():
     write("depots.csv", "name,x,y\nA,500000,0\n")
     write("shops.csv", "name,x,y\nB,500003,4\n")
-    assert "written as they are" in run(f"solve {PLACES} -o plan.geojson").err
+    assert run(f"solve {PLACES} -o plan.geojson").err == ""
     assert features("plan.geojson")[0]["geometry"]["coordinates"] == [[500000, 0], [500003, 4]]
 
 

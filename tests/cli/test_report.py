@@ -39,7 +39,7 @@ def test_the_figures():
         (4, ["X"]),
     ]
     assert found["read"][0] == "Read matrix.csv (matrix)."
-    assert "--supply-column capacity" in found["assumed"][0]
+    assert "supply in 'supply'" in found["read"][1]
 
 
 def test_shelters_and_shares():

@@ -79,7 +79,7 @@ def test_the_caller_chooses_how_strictly_a_plan_is_checked():
     assert (code, "pass --tolerance 0.2" in err) == (4, True)
     out = run("verify plan.json tableau.csv --tolerance 0.2").out
     assert "no plan as fast that delivers as much has less total time" in out
-    assert "--tolerance: 0.2 of" in out
+    assert "tolerance: 0.2 of" in out
     code, out, err = run("verify plan.json tableau.csv --tolerance 0")
     assert (code, "Verified" in out) == (4, False)
     assert "delivers 5 of 6" in err

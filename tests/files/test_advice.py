@@ -4,7 +4,7 @@ import json
 import re
 
 import pytest
-from command_line import refusal, run, solved, write
+from command_line import refusal, run, shipped, solved, write
 from containers import BOOKS, as_text, as_xlsx
 from relief import DEMAND, MATRIX, OPTIMUM, SINKS, SOURCES, SUPPLY, TIMES, tableau
 
@@ -93,21 +93,24 @@ def test_no_command_is_suggested_where_the_amounts_are_in_doubt():
 
 def test_the_one_table_beside_an_empty_plan_is_taken_with_a_note():
     write("model.xlsx", as_xlsx(Model=[*tableau(), [], *named("Plan", [[0] * 4] * 3)]))
-    _, out, err = run("solve model.xlsx")
-    assert (f"Time: {OPTIMUM}" in out, "of several blocks, A1:F5 is read" in err) == (True, True)
+    out = run("solve model.xlsx").out
+    assert (f"Time: {OPTIMUM}" in out, "of several blocks, A1:F5 is read" in out) == (True, True)
 
 
-def test_a_sheet_of_capacities_that_is_not_read_is_told():
+def test_a_sheet_of_capacities_counts_only_if_the_plan_breaks_it():
     write("model.xlsx", as_xlsx(Times=tableau(), Capacity=named(None, [[9] * 4] * 3)))
-    assert "Pass --capacity model.xlsx:Capacity" in run("solve model.xlsx").err
-    assert run("solve model.xlsx --capacity model.xlsx:Capacity").err == ""
+    assert solved("model.xlsx")["time"] == OPTIMUM
+    write("model.xlsx", as_xlsx(Times=tableau(), Capacity=named(None, [[3] * 4] * 3)))
+    assert "Pass --capacity model.xlsx:Capacity" in refusal("model.xlsx")
+    assert solved("model.xlsx --accept capacity")["time"] == OPTIMUM
+    assert max(shipped(solved("model.xlsx --capacity model.xlsx:Capacity")).values()) == 3
 
 
 def test_row_numbers_are_dropped_with_a_note():
     rows = [[*row, number] for row, number in zip(MATRIX, ["fid", 1, 2, 3], strict=True)]
     write("times.csv", as_text(rows))
-    _, out, err = run("solve times.csv --supply 9 --demand 1 --json")
-    assert (json.loads(out)["destinations"], "'fid' is skipped" in err) == (SINKS, True)
+    assert solved("times.csv --supply 9 --demand 1")["destinations"] == SINKS
+    assert "'fid' is skipped" in run("solve times.csv --supply 9 --demand 1").out
 
 
 @pytest.mark.parametrize(
@@ -127,20 +130,22 @@ def test_routes_without_a_header_are_not_solved_as_a_matrix(rows):
     assert found["time"] == max(time for *_, time in rows)
 
 
-def test_a_matrix_that_could_be_routes_is_taken_with_a_note():
+def test_a_matrix_that_could_be_routes_is_refused():
     write("times.csv", "4,9,2\n7,5,8\n")
-    assert "--layout routes" in run("solve times.csv --supply 2 --demand 1").err
+    assert "--layout matrix" in refusal("times.csv --supply 2 --demand 1")
     assert run("solve times.csv --supply 2 --demand 1 --layout matrix").err == ""
 
 
 @pytest.mark.parametrize("at", range(4))
-def test_remarks_are_no_source_wherever_they_stand(at):
+def test_remarks_are_never_taken_for_the_sources(at):
     rows = [["nurse", "ward", "time"], *([k // 3 + 11, f"W{k % 3}", 20 + k] for k in range(9))]
     for k, row in enumerate(rows):
         row.insert(at, f"take bus {k}" if k else "how")
     write("times.csv", as_text(rows))
     write("wards.csv", "name,demand\nW0,1\nW1,1\nW2,1\n")
-    assert solved("times.csv --supply 1 --demand wards.csv")["sources"] == ["11", "12", "13"]
+    problem, ends = "times.csv --supply 1 --demand wards.csv", "--source-column nurse"
+    assert ends in refusal(problem)
+    assert solved(f"{problem} {ends}")["sources"] == ["11", "12", "13"]
 
 
 def test_tiles_on_the_command_line():

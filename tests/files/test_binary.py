@@ -79,7 +79,7 @@ def test_numpy_files():
     assert "pass --missing forbid" in refusal("all.npz")
     assert solved("all.npz --missing forbid")["cost"] == 35
     np.save("times.npy", times)
-    assert isinstance(Inputs([]).open("times.npy", "time").named[""], np.memmap)
+    assert isinstance(Inputs().open("times.npy", "time").named[""], np.memmap)
     assert run("solve times.npy --supply 3 --demand 2 --missing forbid").code == 0
 
 

@@ -1,6 +1,5 @@
 """Small files of the kinds that people bring, each with its right answer."""
 
-import json
 import shlex
 import shutil
 from pathlib import Path
@@ -50,9 +49,7 @@ REFUSED = [
         67.16,
     ),
     ("counts-equal-rows.txt", "--layout amounts-first", 16),
-]
-NOTED = [
-    ("capacity-column.csv", "--capacity capacity", 9),
+    ("capacity-column.csv", "--capacity-column capacity", 9),
     (f"--network letter-case.csv {PLACES}", "--spelling loose", 7),
 ]
 
@@ -77,27 +74,6 @@ def test_a_refusal_names_the_option_that_settles_it(arguments, option, time):
     assert solved(f"{arguments} {option}")["time"] == time
 
 
-@pytest.mark.parametrize(("arguments", "option", "time"), NOTED)
-def test_a_note_names_the_option_that_settles_it(arguments, option, time):
-    assert option in run(f"solve {arguments}").err
-    code, out, err = run(f"solve {arguments} {option} --json")
-    assert (code, json.loads(out)["time"], err) == (0, time, "")
-
-
-@pytest.mark.parametrize(
-    ("arguments", "complaint"),
-    [
-        ("uncalculated.xlsx", "cell F2: the formula has no saved value"),
-        (
-            "--supply crs-a.geojson --demand crs-b.geojson",
-            "EPSG:25832, but crs-b.geojson is in EPSG:25833",
-        ),
-    ],
-)
-def test_what_no_option_can_settle(arguments, complaint):
-    assert complaint in refusal(arguments)
-
-
 def test_the_suggested_ranges_solve_a_model_with_its_amounts_on_top():
     advice = refusal("solver-amounts-on-top.xlsx").rpartition("as in ")[2]
     assert solved(" ".join(shlex.split(advice)))["time"] == 34
@@ -116,3 +92,7 @@ def test_the_columns_that_were_taken_are_told():
     assert "depots.csv: names in 'name', supply in 'supply', nodes in 'node'." in out
     out = run("solve capacity-column.csv").out
     assert "times in 'minutes', supply in 'supply', demand in 'demand'; not used: 'capacity'" in out
+
+
+def test_what_no_option_can_settle():
+    assert "cell F2: the formula has no saved value" in refusal("uncalculated.xlsx")

@@ -103,9 +103,11 @@ def test_cells_that_are_merged_to_be_wide_are_one_column(suffix):
 
 
 @SUFFIXES
-def test_a_hidden_row_is_told(suffix):
+def test_a_hidden_row_that_the_answer_uses_is_asked_about(suffix):
     name = book(suffix, [[None, "X"], ["A", 4], ["B", 1]], hidden=2)
-    assert "hidden rows are read like the others: 3" in run(f"solve {name} {ONE_EACH}").err
+    assert "row 3 is hidden" in refusal(f"{name} {ONE_EACH}")
+    assert solved(f"{name} {ONE_EACH} --accept hidden")["time"] == 1
+    assert solved(f"{name} {ONE_EACH} --drop hidden")["time"] == 4
 
 
 @SUFFIXES
@@ -147,7 +149,7 @@ def test_the_cells_of_an_open_document(cell, outcome):
     [
         ((0, 0), "cell B2: the formula has no saved value"),
         ((4, 9), "Time: 4"),
-        ((4, 0), "the formula in B3 is read as 0"),
+        ((4, 0), "cell B3: the formula has no saved value"),
     ],
 )
 def test_formulas_that_xlsxwriter_has_not_calculated(values, outcome):

@@ -27,7 +27,7 @@ def test_tableaux(text):
 @pytest.mark.parametrize(
     ("text", "options", "shape"),
     [
-        ("4,9,\n7,5,6\n", "", (2, 3)),
+        ("4,9,\n7,5,6\n", "--layout matrix", (2, 3)),
         (",0,1,2\n0,4,9,1\n1,7,5,6\n", "", (2, 3)),
         (",3,4\n5,,6\n7,8,\n", "", (3, 3)),
         ("A,4,9\nB,7,5\n", "", (2, 2)),
@@ -90,7 +90,7 @@ def test_columns_named_by_options_and_amounts_in_the_table():
     write("case.csv", "\n".join(["a,b,c,d,demand", *rows]))
     columns = "--source-column a --destination-column b --time-column c"
     assert shipped(solved(f"case.csv {columns} --supply d")) == PLAN
-    assert "nor such a column" in refusal(f"case.csv {columns} --supply e")
+    assert "has no column 'e'" in refusal(f"case.csv {columns} --supply e")
     write("case.csv", "\n".join(["a,b,c,d,demand", *rows, "Łeba,Żory,1,3,2"]))
     assert "'Łeba' has 3 here, but 2 further up" in refusal(f"case.csv {columns} --supply d")
 
@@ -115,7 +115,7 @@ def test_options_replace_the_amounts_of_a_tableau():
 def test_a_reply_takes_its_names_from_the_amounts():
     write("reply.json", json.dumps({"code": "Ok", "durations": [[6, 7, 5], [None, 4, 9]]}))
     assert shipped(solved(f"reply.json {AMOUNTS}")) == PLAN
-    assert "in the order of their files" in run(f"solve reply.json {AMOUNTS}").err
+    assert "in the order of reply.json" in run(f"solve reply.json {AMOUNTS}").out
 
 
 def test_addresses_set_or_check_the_order():

@@ -93,7 +93,7 @@ def test_errors(reply, complaint):
         ttp.read_times(reply)
 
 
-UNLOCATED = "could not locate an address or a point, so there is no route for"
+UNLOCATED = "could not locate an address or a point for"
 NOWHERE = [[None, None], [5, 6]]
 
 
@@ -124,15 +124,18 @@ NOWHERE = [[None, None], [5, 6]]
         (with_tomtom_error("MAP_MATCHING_FAILURE"), UNLOCATED, [40, 90, None]),
         (changed("azure", "properties.matrix.5.error", {"code": "OUT_OF_REGION"}), "region", None),
         (changed("aws", "RouteMatrix.0.0.Error", "NoMatchOrigin"), UNLOCATED, None),
-        (changed("aws", "RouteMatrix.0.0.Error", "Violation"), "restrictions", None),
         (changed("aws earlier", "RouteMatrix.0.0.Error", {"Code": "RouteTooLong"}), "range", None),
     ],
 )
-def test_what_is_doubtful_is_told(reply, note, first_row):
-    with pytest.warns(UserWarning, match=note) as told:
-        times = ttp.read_times(reply)
-    assert [each.filename for each in told] == [__file__]
+def test_what_is_doubtful_is_refused_until_it_is_settled(reply, note, first_row):
+    with pytest.raises(ttp.InputError, match=note):
+        ttp.read_times(reply)
+    times = ttp.read_times(reply, accept="estimates", drop="unlocated")
     assert times[0].tolist() == [time or math.inf for time in first_row or [None, 90, None]]
+
+
+def test_a_route_that_the_request_bars_is_plainly_none():
+    assert ttp.read_times(changed("aws", "RouteMatrix.0.0.Error", "Violation"))[0, 0] == math.inf
 
 
 def test_replies_are_told_from_other_json():

@@ -163,8 +163,8 @@ def test_a_geopackage_gives_the_layer_for_each_role():
     save("all.gpkg", "demand", [shapely.Point(0, 1)], layer="homes")
     assert "Name the layer with the demand" in refusal("--supply all.gpkg --demand all.gpkg")
     assert solved("--supply all.gpkg --demand all.gpkg:homes")["time"] == pytest.approx(DEGREE)
-    save("finland.gpkg", "demand", [shapely.Point(0, 1)], 3067)
-    assert "convert one" in refusal("--supply all.gpkg --demand finland.gpkg")
+    save("web.gpkg", "demand", [shapely.Point(111_319.49, 0)], 3857)
+    assert solved("--supply all.gpkg --demand web.gpkg")["time"] == pytest.approx(DEGREE)
 
 
 def test_an_area_counts_as_a_point_inside_it():
@@ -178,7 +178,7 @@ def test_wkt_says_what_it_assumes():
     write("a.csv", WKT)
     write("b.csv", "demand,geometry\n1,POINT Z (20 49 7)\n")
     outcome = run("solve --supply a.csv --demand b.csv")
-    assert "taken as degrees" in outcome.err
+    assert "haversine distances" in outcome.out
     assert "111.19" in outcome.out
     write("a.csv", "supply,geometry\n1,SRID=3067;POINT (3 4)\n")
     write("b.csv", "demand,geometry\n1,SRID=3067;POINT (0 0)\n")

@@ -43,7 +43,7 @@ def test_tiles_give_the_matrix_or_a_refusal_that_names_the_option(heights, width
     for tiles in (by_rows, by_columns):
         for counts in ((None, None), (sum(heights), None), (sum(heights), sum(widths))):
             try:
-                found = read_reply(tiles, "tiles", counts=counts).seconds.tolist()
+                found = read_reply(tiles, "tiles", counts=counts).tile.seconds.tolist()
             except ttp.InputError as error:
                 found = f"tiles_across={len(widths)} for" in str(error) and expected
             assert found == expected
@@ -56,15 +56,16 @@ def test_tiles_that_tell_their_places_need_no_option(heights, widths):
         assert ttp.read_times(list(tiles)).tolist() == expected
 
 
-def test_addresses_and_notes_are_those_of_the_whole():
+def test_addresses_and_doubts_are_those_of_the_whole():
     north, south = (
         google_matrix([[5, 6]]) | {"origin_addresses": [name], "destination_addresses": ["X", "Y"]}
         for name in "NS"
     )
     south["rows"][0]["elements"] = [{"status": "NOT_FOUND"}] * 2
     reply = read_reply([north, south], "tiles")
-    assert reply.addresses == (("N", "S"), ("X", "Y"))
-    assert ["for source 1 " in note for note in reply.notes] == [True]
+    assert reply.tile.addresses == (("N", "S"), ("X", "Y"))
+    with pytest.raises(ttp.InputError, match="for source 1 "):
+        ttp.read_times([north, south])
 
 
 (A, B), (C, D) = cut([2, 1], [2, 2])[1]
@@ -106,5 +107,4 @@ def test_files_keep_the_order_of_their_numbers():
         assert ttp.read_times(named).tolist() == expected
     with pytest.raises(ttp.InputError, match=r"puts tile-10\.json before tile-2\.json"):
         ttp.read_times(sorted(paths))
-    with pytest.warns(UserWarning, match="joined as given"):
-        assert ttp.read_times(paths[::-1]).tolist() == expected[::-1]
+    assert ttp.read_times(paths[::-1]).tolist() == expected[::-1]

@@ -217,7 +217,7 @@ def test_missing_routes_stay_missing():
         (FRAME, [1, 2, 3], "times has 2 sources, but Delayed has 3 waits"),
         (FRAME, [1, "2"], "the wait at Port is '2', but it must be a number"),
         (FRAME, [1, np.inf], "the wait at Port is inf, but that is too long"),
-        (FRAME, FRAME, "pass its column of waits"),
+        (FRAME, FRAME, "a table of two columns"),
         (FRAME, timedelta(minutes=1), "are durations, but the times are numbers"),
         (FRAME.astype("m8[s]"), 1, "are numbers, but the times are durations"),
         (FRAME.astype("m8[s]"), [np.timedelta64(1, "m"), 5], "the wait at Port is 5, but others"),

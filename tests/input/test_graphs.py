@@ -66,7 +66,7 @@ def test_tuples_as_nodes():
 
 
 def test_the_keys_of_a_multigraph_are_not_times_in_silence():
-    with pytest.warns(UserWarning, match="keys of a multigraph"):
+    with pytest.raises(ttp.InputError, match="keys of a multigraph"):
         time_on(list(GRAPH.edges))
     for view in (GRAPH.edges, GRAPH.edges(), GRAPH.edges(keys=True)):
         with pytest.raises(ttp.InputError, match="pass the graph itself"):
@@ -93,10 +93,11 @@ def test_a_weight_beyond_float64_closes_no_road(vast):
 )
 def test_the_padding_of_a_sparse_format(padded):
     chain = padded(sp.coo_array(([5, 5, 9], ([0, 2, 1], [1, 3, 3])), shape=(4, 4)).tocsr())
-    with pytest.warns(UserWarning, match="taken as no road"):
-        roads = ttp.Network(chain, [1], [2])
+    with pytest.raises(ttp.InputError, match="no_route=0"):
+        ttp.Network(chain, [1], [2])
+    roads = ttp.Network(ttp.Table(chain, no_route=0), [1], [2])
     assert ttp.max_delivery(roads, 1, 1, math.inf).delivered == 0
-    with pytest.warns(UserWarning, match="no_route=0"):
+    with pytest.raises(ttp.InputError, match="no_route=0"):
         ttp.max_delivery(chain, 1, 1, 1)
     assert ttp.max_delivery(ttp.Table(chain, no_route=0), 1, 1, 1).delivered == 0
 

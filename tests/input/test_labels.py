@@ -66,9 +66,9 @@ def test_long_tables_keep_large_integers_and_durations(make):
 
 def test_a_matrix_of_durations_with_gaps():
     times = TIMES.replace(np.inf, np.nan).apply(pd.to_timedelta, unit="min")
-    with pytest.raises(ttp.InputError, match=r"times\['A', 'Z'\] is NaT"):
-        ttp.solve(times, SUPPLY, DEMAND)
-    assert ttp.solve(times, SUPPLY, DEMAND, missing="forbid").time == pd.Timedelta(minutes=9)
+    with pytest.raises(ttp.InputError, match="is NaT"):
+        ttp.solve(times.to_numpy(), 9, 1)
+    assert ttp.solve(times, SUPPLY, DEMAND).time == pd.Timedelta(minutes=9)
 
 
 def test_columns_of_different_types_are_not_rounded():
@@ -97,7 +97,7 @@ def test_cost_and_capacity_are_aligned():
         (TIMES.set_axis(["A", "A"]), 1, "more than once: 'A'"),
         (TIMES.to_numpy(), pd.Series([4, 2], [1, 0]), "out of order"),
         (pd.DataFrame(ROUTES), [2, 4], "supply needs labels"),
-        (pd.DataFrame(ROUTES).iloc[[0, 1, 2, 0]], 9, r"times\['B', 'Z'\] is stored more than once"),
+        (pd.DataFrame(ROUTES).iloc[[0, 1, 2, 0]], 9, "from 'B' to 'Z' is also in row 0"),
         (pl.DataFrame(ROUTES | {"from_id": [None] * 6}), 9, "row 0 of times lacks"),
         (pd.DataFrame(ROUTES).assign(origin_id=1), 9, "could be the source"),
     ],

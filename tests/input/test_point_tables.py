@@ -96,16 +96,13 @@ def test_an_index_that_repeats_names_nothing():
     assert ttp.wasserstein_inf(x, x + 1, x["x"] + 1, x["x"] + 1) == 1
 
 
-def test_a_guess_is_told():
-    unknown = pd.DataFrame([WARSAW], columns=["u", "v"])
-    with pytest.warns(UserWarning, match="'u' is taken as the latitude") as told:
-        assert round(distance(unknown, [WROCLAW], "haversine")) == KM
-    assert told[0].filename == __file__
+def test_axes_are_never_guessed():
+    with pytest.raises(ttp.InputError, match="has the columns 'u' and 'v'"):
+        distance(pd.DataFrame([WARSAW], columns=["u", "v"]), [WROCLAW], "haversine")
     half_known = pd.DataFrame([WARSAW[::-1]], columns=["lon", "v"])
     assert round(distance(half_known, [WROCLAW], "haversine")) == KM
-    timed = pd.DataFrame({"x": [0], "y": [0], "t": [0]})
-    with pytest.warns(UserWarning, match="'t' counts among its coordinates"):
-        assert distance(timed, timed.assign(t=2)) == 2
+    built = pd.DataFrame({"x": [0], "y": [0], "year": [1990]})
+    assert distance(built, built.assign(year=2020)) == 0
 
 
 def frame(*names):
@@ -116,11 +113,10 @@ def frame(*names):
     ("arguments", "message"),
     [
         ((frame("a", "b"), frame("b", "c")), "give both the same columns"),
-        ((frame("x", "y"), frame("x", "y", "z")), "give both the same columns"),
+        ((frame("x", "y"), frame("x", "y", "z")), "2 coordinates to a point, but y has 3"),
         ((frame("from_lat", "from_lon", "to_lat"), [WARSAW], "haversine"), "several columns"),
         ((frame("a", "b", "c"), [WARSAW], "haversine"), "has the columns 'a', 'b' and 'c'"),
         (({"lat": [1, 2], "lon": [3, 4]}, [WARSAW]), "Make a data frame"),
-        ((pd.DataFrame({"id": [1, 0], "x": [3, 4]}), [0]), "make that its index"),
         ((pl.DataFrame({"x": [1, None]}), [0]), r"x\[1\] is \[nan\]"),
         ((pd.DataFrame({"a": [1], "b": pd.to_datetime([5])}), [[0, 0]]), "real numbers"),
         ((pl.LazyFrame({"x": [1]}), [0]), "collect"),
@@ -139,19 +135,18 @@ def test_geopandas_points_are_read_in_their_own_system():
     )
     for x in (here, here.geometry, here.to_crs(3857), here.set_crs(None, allow_override=True)):
         assert round(distance(x, there, "haversine")) == KM
-    flat = ttp.Points(here.to_crs(2180), there.to_crs(2180))
+    flat_here = here.to_crs(2180)
+    flat = ttp.Points(flat_here, there.to_crs(2180))
     assert flat.labels == (("Warsaw",), ("Wrocław",))
     assert ttp.solve(flat).time == pytest.approx(KM * 1000, rel=0.005)
     with warnings.catch_warnings(action="ignore"):
         area = here.buffer(0.001)
     assert round(distance(area, there, "haversine")) == KM
-    for arguments, message in (
-        ((here, there), 'in degrees .* Pass metric="haversine"'),
-        ((here.to_crs(2180), there.to_crs(3857)), "convert one with to_crs"),
-        ((area.boundary, there, "haversine"), r"x\[0\] is a LineString"),
-    ):
-        with pytest.raises(ttp.InputError, match=message):
-            ttp.Points(*arguments)
+    for x, y in ((here, there), (here.to_crs(3857), there.to_crs(3857)), (flat_here, there)):
+        assert round(distance(x, y, None)) == KM
+    assert distance(flat_here, there.to_crs(3857), None) == pytest.approx(KM * 1000, rel=0.005)
+    with pytest.raises(ttp.InputError, match="a place must be one point"):
+        ttp.Points(area.boundary, there, "haversine")
 
 
 @given(st.sampled_from([2**53, 17 * 10**17, -(2**62), 2**63 + 5, 10**30]), st.data())

@@ -1,6 +1,7 @@
 import datetime
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 import pytest
@@ -59,11 +60,11 @@ def test_large_integers_stay_distinct(method, base):
 
 
 @METHODS
-def test_the_largest_integer_is_a_route(method):
-    top = np.iinfo(np.int64).max
-    assert optimum(np.array([[top]]), method=method) == top
-    assert optimum(np.ma.array([[top, 1]], mask=[[0, 1]]), [1], [1, 0], method=method) == top
-    assert optimum(sp.csr_array(np.array([[top]])), method=method) == top
+def test_the_largest_integer_can_be_a_route(method):
+    top, true = np.iinfo(np.int64).max, partial(ttp.Table, accept="large")
+    assert optimum(true(np.array([[top]])), method=method) == top
+    assert optimum(true(np.ma.array([[top, 1]], mask=[[0, 1]])), [1], [1, 0], method=method) == top
+    assert optimum(true(sp.csr_array(np.array([[top]]))), method=method) == top
 
 
 def test_exact_numbers_and_durations_come_back_as_given():
@@ -100,7 +101,7 @@ def test_every_sparse_format_and_its_stored_zeros(layout):
         if layout == "dia"
         else times.asformat(layout)
     )
-    assert optimum(given) == 0
+    assert optimum(ttp.Table(given, accept="zeros") if layout == "bsr" else given) == 0
 
 
 @METHODS

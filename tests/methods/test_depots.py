@@ -32,9 +32,9 @@ def test_the_cheapest_plan_needs_no_pivot(seed):
     options = {"cost": cost} if seed % 3 else {"tiebreak": "total_time"}
     capacity = rng.choice([1, 2, 5, np.inf], times.shape) if seed % 5 == 0 else None
     deadline = np.quantile(times[np.isfinite(times)], rng.choice([0.5, 1]))
-    form = as_sparse if seed % 7 == 0 else np.asarray
-    plan = ttp.max_delivery(form(times), supply, demand, deadline, capacity=capacity, **options)
-    ttp.verify(form(times), supply, demand, plan)
+    given = ttp.Table(as_sparse(times) if seed % 7 == 0 else times, accept="large")
+    plan = ttp.max_delivery(given, supply, demand, deadline, capacity=capacity, **options)
+    ttp.verify(given, supply, demand, plan)
     least = cheapest_by_lp(times, supply, demand, deadline, cost, capacity, plan.delivered)
     assert plan.cost == pytest.approx(least)
     assert capacity is not None or is_forest(plan.rows.tolist(), plan.cols.tolist())

@@ -130,7 +130,8 @@ def test_snapped_times_agree_with_an_independent_calculation(seed):
     speed = rng.choice([None, 36, 0.05])
     zone = 10 if "u" in getattr(FORMS[form](streets), "columns", ()) and seed % 4 == 0 else None
     expected, gaps = oracle(streets, places, 3.6 / speed if speed else 0, zone)
-    roads = ttp.RoadMap(FORMS[form](streets), unit="seconds", zones=[zone] * bool(zone))
+    drawn = ttp.Table(FORMS[form](streets), crs="metres")
+    roads = ttp.RoadMap(drawn, unit="seconds", zones=[zone] * bool(zone))
     plain = ttp.Network(roads, places, places, access_speed=speed)
     np.testing.assert_allclose(plain.snaps()[0]["distance"], gaps, atol=1e-9)
     np.testing.assert_allclose(plain.to_dense(), expected, atol=0.02)
@@ -144,7 +145,7 @@ def test_loads_are_the_sums_of_the_paths(seed):
     rng = np.random.default_rng(seed)
     counts = (3, 40)[:: 1 if seed % 2 else -1]
     ends = [rng.uniform(950, 1350, (count, 2)) for count in counts]
-    roads = ttp.RoadMap(town(rng).assign(oneway="no"), unit="minutes")
+    roads = ttp.RoadMap(ttp.Table(town(rng).assign(oneway="no"), crs="metres"), unit="minutes")
     network = ttp.Network(roads, *ends, access_speed=5 if seed % 3 else None)
     plan = ttp.solve(network, counts[1], counts[0], tiebreak="total_time", threads=2)
     ttp.verify(network, counts[1], counts[0], plan)
@@ -159,7 +160,7 @@ def test_durations_and_waits():
     streets = pd.DataFrame(
         {"wkt": ["LINESTRING (1000 0, 2000 0)"], "time": [pd.Timedelta("10min")]}
     )
-    streets["time"] = streets["time"].astype("m8[s]")
+    streets = ttp.Table(streets.astype({"time": "m8[s]"}), crs="metres")
     network = ttp.Network(streets, np.array([[1100, 10]]), np.array([[1601, 0]]), access_speed=3.6)
     assert ttp.solve(network).time == np.timedelta64(310_600, "ms")
     assert ttp.solve(ttp.Delayed(network, np.timedelta64(1, "m"))).time == np.timedelta64(
@@ -232,7 +233,7 @@ def test_places_off_the_map_are_refused():
     ("graph", "places", "options", "complaint"),
     [
         (STREET, as_columns(HOMES, 3067), {}, r"no degrees; name their system with crs="),
-        (STREET, HOMES.drop(columns="geometry"), {}, "must be nodes, or a table with a geometry"),
+        (STREET, HOMES.drop(columns="geometry"), {}, "the map has no node 'Near'"),
         (STREET, HOMES[:0], {}, "has no places"),
         (STREET, STREET, {}, "row 0, column 'geometry': a place must be one point"),
         (STREET, np.array([[np.nan, 1]]), {}, "two finite numbers"),
@@ -242,7 +243,7 @@ def test_places_off_the_map_are_refused():
         (STREET, HOMES, {"max_snap": -1}, "max_snap must be a distance"),
         (STREET.assign(time=3), HOMES, {"access_speed": 5}, "needs the unit"),
         (STREET.assign(tunnel="yes"), HOMES, {}, "no road but tunnels"),
-        ([("a", "b", 1)], HOMES, {}, "the map has no coordinates"),
+        ([("a", "b", 1)], HOMES, {}, "the map needs coordinates"),
         ([("a", "b", 1)], ["a"], {"access_speed": 5}, "nodes already"),
     ],
 )

@@ -2,7 +2,6 @@
 
 import gzip
 import re
-import warnings
 from pathlib import Path
 
 import geopandas as gpd
@@ -195,14 +194,13 @@ def test_options_for_streets_are_refused_elsewhere():
     assert "--access-speed needs --network" in refusal(f"{PLACES} --access-speed 5")
 
 
-def test_names_that_are_nodes_stay_nodes_unless_snapping_is_asked_for():
+def test_places_with_coordinates_snap_unless_their_names_are_said_to_be_nodes():
     layer()
     write("edges.csv", "u,v,minutes\nMill,Inn,20\n")
     write("nodes.csv", "node,lat,lon\nMill,60.2,24.92\nInn,60.2,24.9\n")
     problem = f"--network edges.csv --nodes nodes.csv {PLACES}"
-    assert "--node-column none" in run(f"solve {problem}").err
-    assert solved(problem)["time"] == 20
-    assert solved(f"{problem} --node-column none")["time"] == 14.9
+    assert solved(problem)["time"] == 14.9
+    assert solved(f"{problem} --node-column name")["time"] == 20
 
 
 def test_a_system_whose_name_is_not_unicode_is_just_unknown():
@@ -222,9 +220,8 @@ def test_areas_in_geojson_stand_for_a_point_inside():
     assert found["time"] == 10
 
 
-def test_columns_of_unusual_names_are_nodes_only_if_the_lines_agree():
+def test_columns_of_unusual_names_are_nodes_only_if_that_is_said():
     lines = ["LINESTRING (0 500, 100 500)", "LINESTRING (100 500, 200 500)"]
-    for first, second, node in (("ab", "bc", "a"), ("ab", "cd", (0, 500))):
-        table = {"from": [*first], "other": [*second], "minutes": [1, 2], "wkt": lines}
-        with warnings.catch_warnings(action="ignore"):
-            assert ttp.RoadMap(pd.DataFrame(table)).nodes[0] == node
+    table = pd.DataFrame({"from": [*"ab"], "other": [*"bc"], "minutes": [1, 2], "wkt": lines})
+    assert ttp.RoadMap(table).nodes[0] == (0, 500)
+    assert ttp.RoadMap(ttp.Table(table, destination_column="other")).nodes[0] == "a"

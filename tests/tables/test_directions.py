@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
-from command_line import refusal, run, solved, write
+from command_line import refusal, solved, write
 from containers import FRAMES, HEADED_FILES, SHEETS, as_text
 
 import ttp
@@ -130,21 +130,25 @@ def test_columns_by_name_and_by_option(columns, time):
 
 
 @pytest.mark.parametrize(
-    ("columns", "time", "warning"),
+    ("columns", "offer"),
     [
-        ({"direction": ["NE", "SW"]}, None, "'direction' is not read"),
-        ({"direction": [0, 0]}, 12, 'if not, pass direction_column="none"'),
-        ({"backward": [3, 5]}, None, "'backward' is not read"),
-        ({"time_ba": [1, 1]}, None, "'time_ba' is not read"),
-        ({"oneway": [0, 0], "minutes_back": [1, 1]}, 12, "'minutes_back' is not read"),
-        ({"reverse_time": [0, 2]}, 2, "no_route=0"),
-        ({"capacity": [1, 2]}, None, "a road can carry any amount"),
-        ({"status": ["open", "shut"]}, None, "'status' is not read"),
+        ({"direction": ["NE", "SW"]}, 'direction_column="direction"'),
+        ({"direction": [0, 0]}, 'direction_column="direction"'),
+        ({"backward": [3, 5]}, 'backward_column="backward"'),
+        ({"time_ba": [1, 1]}, 'reverse_time_column="time_ba"'),
+        ({"oneway": [0, 0], "minutes_back": [1, 1]}, 'reverse_time_column="minutes_back"'),
+        ({"reverse_time": [0, 2]}, "no_route=0"),
+        ({"oneway": [0, 0], "capacity": [0, 2]}, 'accept="capacity"'),
+        ({"oneway": [0, 0], "status": ["open", "shut"]}, 'drop="status:shut"'),
     ],
 )
-def test_what_is_guessed_or_left_unread_is_told(columns, time, warning):
-    with pytest.warns(UserWarning, match=warning):
-        assert back(**columns) == time
+def test_a_column_that_could_change_the_answer_is_asked_about(columns, offer):
+    with pytest.raises(ttp.InputError, match=offer):
+        back(**columns)
+
+
+def test_a_column_that_cannot_change_the_answer_is_not():
+    assert back(oneway=[0, 0], capacity=[1, 2], status=["open", "open"]) == 12
 
 
 @pytest.mark.parametrize(
@@ -170,8 +174,8 @@ def test_the_way_back_s_own_row_counts(reader, weight, time):
     with warnings.catch_warnings(action="error"):
         roads = ttp.Network(reader(io.StringIO(text)), [2], [1])
     assert ttp.max_delivery(roads, 1, 1, np.inf).time == time
-    with pytest.warns(UserWarning, match="another row has the way back"):
-        ttp.Network(reader(io.StringIO(text + "2,3,False,1\n")), [2], [1])
+    roads = ttp.Network(reader(io.StringIO(text + "2,3,False,1\n")), [3], [1])
+    assert ttp.max_delivery(roads, 1, 1, np.inf).time == (time and time + 1)
 
 
 @pytest.mark.parametrize("title", ["speed_kph", "maxspeed", "Limit (km/h)", "Geschwindigkeit"])
@@ -182,11 +186,11 @@ def test_a_speed_is_never_the_time(title):
     for times in ("roads.csv", "--network roads.csv"):
         assert "time" in refusal(f"{times} --supply a.csv --demand b.csv")
     write("roads.csv", f"from,to,length,{title}\nA,B,9,50 mph\n")
-    assert "is not read" in run("solve --network roads.csv --supply a.csv --demand b.csv").err
+    assert "--speed-column" in refusal("--network roads.csv --supply a.csv --demand b.csv")
 
 
-def test_a_time_under_an_unknown_name_is_told():
-    with pytest.warns(UserWarning, match="the time is read from the column 'lanes'"):
+def test_a_time_under_an_unknown_name_is_asked_about():
+    with pytest.raises(ttp.InputError, match='time_column="lanes"'):
         ttp.Network(pd.DataFrame({"from": [1], "to": [2], "lanes": [2]}), [1], [2])
 
 

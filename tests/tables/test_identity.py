@@ -31,27 +31,23 @@ def edges(one, other):
     return [("Mill", one, 3), (other, "Town", 4), ("Mill", "Town", 60)]
 
 
-def time_and_remarks(form, names, spelling=None):
-    if form == "file":
-        write("roads.csv", as_text([["from", "to", "time"], *edges(*names)]))
-        write("a.csv", "name,amount\nmill,1\n")
-        write("b.csv", "name,amount\nTOWN,1\n")
-        command = "--network roads.csv --supply a.csv --demand b.csv"
-        command += f" --spelling {spelling}" if spelling else ""
-        return solved(command)["time"], run(f"solve {command}").err
-    with warnings.catch_warnings(record=True, action="always") as told:
-        graph = ttp.Table(GRAPHS[form](edges(*names)), spelling=spelling)
-        time = ttp.solve(ttp.Network(graph, ["mill"], ["TOWN"])).time
-    return time, "".join(str(each.message) for each in told)
+def time_or_refusal(form, names, spelling=None):
+    graph = "roads.csv"
+    write(graph, as_text([["from", "to", "time"], *edges(*names)]))
+    graph = ttp.read_table(graph) if form == "file" else GRAPHS[form](edges(*names))
+    try:
+        return ttp.solve(ttp.Network(ttp.Table(graph, spelling=spelling), ["mill"], ["TOWN"])).time
+    except ttp.InputError as error:
+        return 'spelling="loose"' in str(error) and "asked"
 
 
 @pytest.mark.parametrize("form", [*GRAPHS, "file"])
 @pytest.mark.parametrize("names", NUMBERS[1:] + WORDS + CODES)
 def test_the_nodes_of_a_network(form, names):
-    time, remarks = time_and_remarks(form, names)
-    assert (time, "spelling" in remarks) == (7 if names in NUMBERS else 60, names not in CODES)
-    assert time_and_remarks(form, names, "exact") == (60, "")
-    assert time_and_remarks(form, names, "loose") == (60 if names in CODES else 7, "")
+    usual = 7 if names in NUMBERS else 60 if names in CODES else "asked"
+    assert time_or_refusal(form, names) == usual
+    assert time_or_refusal(form, names, "exact") == 60
+    assert time_or_refusal(form, names, "loose") == (60 if names in CODES else 7)
 
 
 @pytest.mark.parametrize(("one", "other"), NUMBERS + WORDS)
@@ -80,8 +76,8 @@ def test_lookalikes_in_a_table_of_routes():
         found = solved(f"routes.csv --supply 2 --demand 1 --spelling {spelling}")
         assert len(found["sources"]) == count
     frame = pd.read_csv(io.StringIO(text))
-    with pytest.warns(UserWarning, match='spelling="loose"'):
-        assert ttp.solve(frame, 2, 1).shape == (2, 2)
+    with pytest.raises(ttp.InputError, match='spelling="loose"'):
+        ttp.solve(frame, 2, 1)
     assert ttp.solve(frame, {"opole": 2}, 1).shape == (1, 2)
 
 
@@ -99,11 +95,11 @@ def test_two_columns_of_one_frame_go_together(nodes):
         assert ttp.solve(ttp.Points(depots[["name", "x"]], [0]), seats, 1).time == 9
 
 
-def test_an_index_that_could_count_rows_or_name_nodes_is_told():
+def test_an_index_that_could_count_rows_or_name_nodes_needs_a_witness():
     fleet = pd.DataFrame({"node": [2, 0, 1], "seats": [1, 0, 0]})
-    for nodes, taken, time in ((fleet.node, "rows", 9), ([2, 0, 1], "nodes", 50)):
-        with pytest.warns(UserWarning, match=f"is taken for {taken}"):
-            assert ttp.solve(ttp.Network(ROADS, nodes, [9]), fleet.seats, 1).time == time
+    assert ttp.solve(ttp.Network(ROADS, fleet.node, [9]), fleet.seats, 1).time == 9
+    with pytest.raises(ttp.InputError, match="could count its rows, or name the places"):
+        ttp.solve(ttp.Network(ROADS, [2, 0, 1], [9]), fleet.seats, 1)
     with warnings.catch_warnings(action="error"):
         for by_node in (fleet.set_index("node").seats, {0: 0, 1: 0, 2: 1}, fleet):
             assert ttp.solve(ttp.Network(ROADS, fleet.node, [9]), by_node, 1).time == 9
@@ -115,20 +111,18 @@ def test_names_that_are_positions_mean_the_same_everywhere():
     for amounts in ({1: 1, 0: 0}, {"1": 1, "0": 0}):
         assert ttp.solve([[0], [10]], amounts, 1).time == 10
         assert ttp.wasserstein_inf([0, 10], [0], amounts) == 10
-    with pytest.warns(UserWarning, match="taken as positions"):
-        assert ttp.solve([[0], [10]], table, 1).time == 10
+    assert ttp.solve([[0], [10]], table, 1).time == 10
     np.save("times.npy", [[0], [10]])
     table.to_csv("supply.csv", index=False)
-    _, out, err = run("solve times.npy --supply supply.csv --demand 1")
-    assert ("Time: 10" in out, "taken as positions" in err) == (True, True)
+    assert solved("times.npy --supply supply.csv --demand 1")["time"] == 10
 
 
 def test_a_shuffled_index_beside_no_labels_is_never_taken_in_silence():
     shuffled = pd.Series([1, 0], [1, 0])
     with pytest.raises(ttp.InputError, match="out of order"):
         ttp.solve([[0], [10]], shuffled, 1)
-    with pytest.warns(UserWarning, match="out of order"):
-        assert ttp.wasserstein_inf([0, 10], [0], shuffled) == 0
+    with pytest.raises(ttp.InputError, match="out of order"):
+        ttp.wasserstein_inf([0, 10], [0], shuffled)
 
 
 def test_a_guessed_column_of_names_may_repeat_unless_it_must_match():
@@ -158,14 +152,14 @@ def test_a_place_without_a_row_can_be_cut_off(column):
     assert "1 of 3" in run(f"{command} --unrouted cut-off").out
 
 
-def test_an_unread_capacity_is_told():
+def test_an_unread_capacity_that_the_plan_breaks_is_asked_about():
     routes = pd.DataFrame({"from": ["A"], "to": ["X"], "minutes": [9], "capacity": [0]})
-    with pytest.warns(UserWarning, match="'capacity' is not read"):
+    with pytest.raises(ttp.InputError, match="'capacity' is not read"):
         ttp.solve(routes, 1, 1)
     with warnings.catch_warnings(action="error"):
         assert ttp.solve(routes, 1, 1, capacity=np.inf).time == 9
     np.savez("all.npz", times=[[9]], supply=[1], demand=[1], capacity=[[0]])
-    assert "the array 'capacity' is not read" in run("solve all.npz").err
+    assert "the array 'capacity' is not read" in refusal("all.npz")
 
 
 @pytest.mark.parametrize("blank", [" ", "\t"])

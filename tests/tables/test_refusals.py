@@ -179,9 +179,9 @@ def test_the_sheet():
     assert solved(f"book.xlsx:Night {AMOUNTS}")["time"] == 50
 
 
-def test_a_sentinel_is_warned_of():
+def test_a_sentinel_is_asked_about():
     times = [[2**31 - 1, 4], [5, 2**31 - 1], [2**31 - 1, 2**31 - 1]]
-    with pytest.warns(UserWarning, match="no_route=2147483647"):
+    with pytest.raises(ttp.InputError, match="no_route=2147483647"):
         ttp.solve(times, [1, 1, 1], [2, 1])
     with pytest.raises(ttp.InfeasibleError):
         ttp.solve(ttp.Table(times, no_route=2**31 - 1), [1, 1, 1], [2, 1])

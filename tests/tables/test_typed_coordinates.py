@@ -2,10 +2,10 @@
 
 import json
 import sys
-import warnings
 
 import networkx as nx
 import pandas as pd
+import pyproj
 import pytest
 from command_line import refusal, solved, write
 from containers import FRAMES, SHEETS
@@ -48,13 +48,11 @@ def test_what_is_no_latitude_is_refused(typed):
         ttp.Points(FRAMES["pandas"](rows), [(0, 0)], "haversine")
 
 
-def test_degrees_are_not_measured_as_lengths_in_silence():
+def test_degrees_are_measured_on_the_earth_unless_the_caller_says_otherwise():
     here, there = (pd.DataFrame({"lat": [60.0], "lon": [lon]}) for lon in (0.0, 1.0))
-    for measure in (ttp.Points, ttp.wasserstein_inf):
-        with pytest.warns(UserWarning, match='Pass metric="haversine"'):
-            measure(here, there)
-        with warnings.catch_warnings(action="error"):
-            measure(here, there, metric="euclidean")
+    assert ttp.solve(ttp.Points(here, there)).time == pytest.approx(55.597, abs=1e-3)
+    assert ttp.wasserstein_inf(here, there) == pytest.approx(55.597, abs=1e-3)
+    assert ttp.wasserstein_inf(here, there, metric="euclidean") == 1
 
 
 def write_points(one, other):
@@ -86,14 +84,16 @@ def test_a_declared_system_says_what_the_numbers_are(one, other, time):
 def test_a_system_that_cannot_be_looked_up_is_asked_about(monkeypatch):
     monkeypatch.setitem(sys.modules, "pyproj", None)
     write_points("EPSG:4167", "EPSG:4167")
-    assert "--metric haversine or --metric euclidean" in refusal(PLACES)
+    assert "--metric haversine for degrees, or --metric euclidean" in refusal(PLACES)
     assert solved(f"{PLACES} --metric haversine")["time"] == pytest.approx(55.597, abs=1e-3)
 
 
-@pytest.mark.parametrize("crs", ["EPSG:25832", "EPSG:4267"])
-def test_two_systems_are_not_compared(crs):
-    write_points(crs, None)
-    assert f"a.json is in {crs}, but b.json is in EPSG:4326" in refusal(PLACES)
+@pytest.mark.parametrize("crs", ["EPSG:25832", "EPSG:4230", "EPSG:3857"])
+def test_two_systems_are_converted(crs):
+    x, y = pyproj.Transformer.from_crs(4326, crs, always_xy=True).transform(9, 60)
+    here = ttp.Table(pd.DataFrame({"x": [x], "y": [y]}), crs=crs)
+    there = pd.DataFrame({"lat": [60.0], "lon": [10.0]})
+    assert ttp.solve(ttp.Points(here, there)).time == pytest.approx(55.597, abs=1e-2)
 
 
 def test_a_graph_s_system_is_read_alike():

@@ -78,7 +78,11 @@ class Assembly:
             each = math.inf if side == sites else 1
             if places is not None:
                 assert places.table is not None
-                if places.lack or not (side == sites or location_columns(places.table)):
+                if side == sites:
+                    is_clear = getattr(places.lack, "is_register", places.lack is None)
+                else:
+                    is_clear = places.lack is None and location_columns(places.table)
+                if not is_clear:
                     raise no_amounts(places.table, side, side == sites)
                 amounts[side] = spread(places, self.orders[side], np.full(places.count, each))
             elif side != sites and (self.amounts[1 - side] is not None or self.places[1 - side]):

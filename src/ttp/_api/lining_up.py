@@ -29,7 +29,7 @@ from ttp._tables.headed import headed_at, without_header
 from ttp._tables.labelled import Labelled, Reading, UnreadCapacity
 from ttp._tables.locations import locate
 from ttp._tables.matching import Arrangement, Lineup, arranged
-from ttp._tables.names import check_distinct, match, names_in
+from ttp._tables.names import match, names_in
 from ttp._tables.places import Places
 from ttp._tables.points import Points, lineup_of
 from ttp._tables.query import Known, Query
@@ -90,10 +90,6 @@ def lined_up(
     elif isinstance(matrix, Network):
         has_row_index = graph_of(matrix).has_row_index[side]
         lineup = lineup._replace(listed=matrix.shape[side], has_row_index=has_row_index)
-    if (
-        places.names is not None and lineup.labels is None
-    ):  # else they are checked as they are matched
-        check_distinct(places.names, places.where, side)
     found, shape = arranged(places, lineup, in_full), shape_of(matrix)
     if lineup.labels is not None and found.positions is not None:
         return found

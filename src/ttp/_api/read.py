@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from typing import Any, cast
 
 from ttp._api.supervise import whole_number
-from ttp._common.addresses import address_of
 from ttp._common.errors import InputError
 from ttp._common.hints import SpotsLike, TimeUnit
 from ttp._common.optional import require
@@ -28,7 +27,8 @@ def read_table(
     """Read a file of times, costs, places or roads, just as the command line does.
 
     This needs the extra `cli` and, for geographic formats, `geo`. What the table means is worked
-    out when it is used, with the other arguments of that call as witnesses.
+    out when it is used, with the other arguments of that call as witnesses. A `.npy` file or a GIS
+    layer must stay on disk until then.
 
     Parameters
     ----------
@@ -65,7 +65,9 @@ def read_table(
         raise InputError(f"path must be the name of a file, not {shown(path)}")
     paths = list(map(os.fsdecode, given))
     across = None if tiles_across is None else whole_number(tiles_across, "tiles_across")
-    inputs = Inputs([address_of(each).path for each in paths], encoding, sheet=sheet)
+    inputs = Inputs(encoding, sheet=sheet)
+    for each in paths:
+        inputs.fetch(each)
     return Table(TableFile(paths, inputs, across), **cast(Any, options))
 
 

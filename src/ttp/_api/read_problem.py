@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ttp._api.assembly import Assembly, assemble
+from ttp._api.assembly import Assembly, all_collected, assemble
 from ttp._api.lining_up import Reordered
 from ttp._api.problem_data import assembled
 from ttp._common.errors import InputError
@@ -55,10 +55,11 @@ def read_problem(
         raise InputError(f'missing must be "raise" or "forbid", not {shown(missing)}')
     check_tolerance(tolerance)
     tolerance = None if tolerance is None else float(tolerance)
-    parts = assembled(times, supply, demand, cost, capacity)
-    (matrix, labels, _), doubts = parts.times, list(parts.doubts)
-    supply, demand = parts.amounts_for(sites)
+    times, supply, demand, cost, capacity = all_collected(times, supply, demand, cost, capacity)
     try:
+        parts = assembled(times, supply, demand, cost, capacity)
+        (matrix, labels, _), doubts = parts.times, list(parts.doubts)
+        stock, needs = parts.amounts_for(sites)
         rules = Rules(labels, missing == "forbid", trusts_shortcuts=trusts_shortcuts)
         source = travel = read_source(matrix, rules, on_source)
         if parts.waits:
@@ -67,9 +68,9 @@ def read_problem(
         on_source(source)  # checking the capacities reads every cell, which may take a while
         source = tabled_to_explore(source) if explores or parts.capacity is not None else source
         costs = None if cost is None else _read_costs(parts.cost, source)
-        amounts, limits = read_amounts(source, supply, demand, parts.capacity, tolerance)
+        amounts, limits = read_amounts(source, stock, needs, parts.capacity, tolerance)
     except InputError as error:
-        if not _could_list_routes(matrix, labels):
+        if not _could_list_routes(times, supply):
             raise
         told = ". If each row is a source, a destination and a time, pass "
         advice = Option("layout", "routes", of_table="times")
@@ -78,7 +79,7 @@ def read_problem(
         doubts.append(partial(used_sentinel, travel=travel) if parts.waits else used_sentinel)
     if tolerance is None and amounts.rounded and amounts.noise > DEFAULT_EPSILONS * FLOAT64_EPSILON:
         doubts.append(lost_in_rounding)
-    is_room_unlimited = amounts.totals[COLS] >= amounts.totals[ROWS] and _has_inf(demand)
+    is_room_unlimited = amounts.totals[COLS] >= amounts.totals[ROWS] and _has_inf(needs)
     own = {
         "time_unit": parts.unit,
         "has_room": _has_room(parts),
@@ -128,7 +129,7 @@ def _has_room(parts: Assembly) -> bool:
     return has_role(places.table.header.names[col], "capacity", "room")
 
 
-def _could_list_routes(times: Any, labels: Labels) -> bool:
+def _could_list_routes(times: Any, supply: Any) -> bool:
     """Whether its rows have three items, and begin with text or outnumber the named sources."""
     if isinstance(times, np.ndarray):
         first = times[0].tolist() if times.ndim == 2 and len(times) else None
@@ -136,7 +137,7 @@ def _could_list_routes(times: Any, labels: Labels) -> bool:
         first = times[0] if isinstance(times, (list, tuple)) and times else None
     if not isinstance(first, (list, tuple)) or len(first) != 3:
         return False
-    return isinstance(first[0], str) or (labels.rows is not None and len(labels.rows) < len(times))
+    return isinstance(first[0], str) or (hasattr(supply, "keys") and len(supply) < len(times))
 
 
 def check_tolerance(tolerance: Any) -> None:

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from typing import NamedTuple
 
 from ttp._common.errors import InputError
@@ -34,12 +34,13 @@ class Address(NamedTuple):
         return ":".join(str(part) for part in self if part is not None)
 
 
-def address_of(argument: str) -> Address:
-    """A file of just this name comes first, whatever marks its name holds."""
-    if not os.path.exists(argument):
+def address_of(argument: str, read: Container[str] = ()) -> Address:
+    """A file of just this name comes first. Those that were `read` need no longer exist."""
+    if argument not in read and not os.path.exists(argument):
         for end in reversed([k for k, letter in enumerate(argument) if letter in MARKS]):
             path = argument[:end]
-            if path == STANDARD_INPUT or (os.path.exists(path) and not os.path.isdir(path)):
+            is_file = path in read or (os.path.exists(path) and not os.path.isdir(path))
+            if path == STANDARD_INPUT or is_file:
                 return within(path, argument[end + 1 :])
     return Address(argument)
 

@@ -72,17 +72,25 @@ TEXT_FORMATS: list[tuple[re.Pattern[str], Callable[[str, str, Dialect], Opened]]
 
 @dataclass
 class Inputs:
-    """The files of one run, how to read them, and what was assumed in doing so."""
+    """The files of one table, how to read them, and what was assumed in doing so."""
 
-    paths: list[str]
     encoding: str | None = None
     decimal: str | None = None
     sheet: str | None = None  # of the times
     crs: str | None = None  # of coordinates that state none
     notes: list[str] = field(default_factory=list)
     _books: dict[str, Book] = field(default_factory=dict)
-    _read: dict[str, bytes] = field(default_factory=dict)  # a pipe can be read only once
+    _read: dict[str, bytes] = field(default_factory=dict)
     _sheets: dict[tuple[str, str], str] = field(default_factory=dict)  # as found, by path and role
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_books": {}}
+
+    def fetch(self, argument: str) -> None:
+        """Keep a file's bytes. An array is mapped and a layer is GDAL's, so these stay on disk."""
+        path = address_of(argument, self._read).path
+        if path not in self._read and not ((head := _head(path)).startswith(NPY) or is_layer(head)):
+            self._read[path] = read_bytes(path)
 
     def on_trial(self) -> "Inputs":
         """For another reading of the same files, whose notes are kept apart."""
@@ -93,7 +101,7 @@ class Inputs:
 
     def address(self, argument: str, role: str) -> Address:
         """What the argument stands for, with the sheet that `open` has found for it."""
-        address = address_of(argument)
+        address = address_of(argument, self._read)
         if self.sheet is not None and role == "time" and address == Address(argument):
             address = within(argument, self.sheet)
         return address._replace(sheet=address.sheet or self._sheets.get((address.path, role)))
@@ -127,14 +135,12 @@ class Inputs:
         path = address.path
         if path in self._books:
             return self._sheet_in(self._books[path], address, role)
-        if (head := _head(path)).startswith(NPY):
+        self.fetch(path)
+        if (data := self._read.get(path)) is None:
+            if is_layer(_head(path)):
+                return read_layer(path, address, layer_role, self.dialect(path))
             with damage_as_input_error(path, "a NumPy array"):
                 return Arrays({"": np.load(path, mmap_mode="r")})
-        if is_layer(head):
-            return read_layer(path, address, layer_role, self.dialect(path))
-        data = self._read[path] if path in self._read else read_bytes(path)
-        if not os.path.isfile(path):
-            self._read[path] = data
         if is_layer(data):
             return read_layer(data, address, layer_role, self.dialect(path))
         if data.startswith(HDF5):
@@ -159,7 +165,6 @@ class Inputs:
         if data.startswith(PARQUET) and b"\0" in data:
             return read_parquet(data, path, layer_role, self.dialect(path))
         text = decode(data, path, self.encoding)
-        del data
         if path.lower().endswith(".json") or JSON_START.match(text):
             return Document(parse_json(text, path))
         dialect = self.dialect(path)

@@ -53,11 +53,16 @@ class TableFile(SavedTable):
         self.where = paths[0] if len(paths) == 1 else f"{paths[0]} to {paths[-1]}"
         self._listed: dict[int, Places] = {}  # a table of places is read for times and for amounts
 
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_listed": {}}
+
     def part(self, address: Address) -> "TableFile":
         return TableFile([str(address)], self.inputs.on_trial(), self.tiles_across)
 
     def _open(self, role: str, choices: Choices, layer_role: str | None = None) -> Opened:
-        inputs = self.inputs = replace(self.inputs, notes=[], decimal=choices.decimal)
+        inputs = self.inputs = replace(
+            self.inputs, notes=[], decimal=choices.decimal, crs=choices.crs
+        )
         found = inputs.open(self.paths[0], role, layer_role)
         if isinstance(found, Document) and not (role == "time" and is_reply(found.content)):
             sheet = sheet_of_json(found.content, inputs.dialect(self.where), layer_role or role)
@@ -200,11 +205,9 @@ class TableFile(SavedTable):
             raise InputError(f"{path} is {kind}, but the {role} must be a list")
 
         def with_ranges(fault: InputError) -> InputError:
-            is_register = (
-                isinstance(fault, NoAmounts) and not (np.diff(found.rows.numbers) > 1).any()
-            )
-            address = self.inputs.address(path, role)
-            return fault if is_register else with_blocks(fault, found, address, role)
+            if isinstance(fault, NoAmounts) and not (np.diff(found.rows.numbers) > 1).any():
+                return fault  # with no blank row, it is one table
+            return with_blocks(fault, found, self.inputs.address(path, role), role)
 
         try:
             places = read_places(found, side, choices)

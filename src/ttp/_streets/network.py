@@ -87,7 +87,7 @@ class Network:
     7
     """
 
-    _has_row_index = False, False
+    _has_row_index: tuple[bool | None, ...] = False, False
     _streets: Streets | None = None
     _snapped: Snapped | None = None
     _unit: str | None = None
@@ -281,7 +281,7 @@ class Graph(NamedTuple):
     unit: str | None
     account: tuple[str, ...]
     columns: tuple[Mapping[str, int], ...]
-    has_row_index: tuple[bool, bool]
+    has_row_index: tuple[bool | None, ...]
 
 
 def graph_of(network: Network) -> Graph:

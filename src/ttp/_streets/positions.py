@@ -27,7 +27,7 @@ from ttp._tables.table import Table
 class AtNodes(NamedTuple):
     nodes: Any  # their names or, once these are looked up, their numbers
     names: Sequence[Any] | None
-    has_row_index: bool = False
+    has_row_index: bool | None = False
     columns: Mapping[str, int] = {}  # of their table, by their use
 
 
@@ -35,7 +35,7 @@ class Positions(NamedTuple):
     where: str
     points: Floats  # in the map's system
     names: Sequence[Any] | None = None
-    has_row_index: bool = False
+    has_row_index: bool | None = False
     columns: Mapping[str, int] = {}
     is_idle: Flags | np.bool_ = np.False_  # those that take no part may lie off the map
 
@@ -89,7 +89,7 @@ def _at_nodes(given: PointTable, roads: RoadMap, can_snap: bool) -> AtNodes | No
             ". To snap places by their coordinates, pass ", Option("node_column", NO_COLUMN)
         )
     elif location_columns(table):
-        hint = Message(". To snap places by their coordinates, give the map its ", Option("nodes"))
+        hint = Message(". To snap them, the map needs coordinates: pass its ", Option("nodes", ...))
     nodes = places.names
     if col is not None:
         codes, distinct = numbered_names(table.body[:, col].unmerged())

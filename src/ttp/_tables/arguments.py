@@ -148,7 +148,6 @@ def places_of(given: Any, side: int, name: str) -> Places | None:
         return Places(name, list(given.values()), tuple(given), choices=choices)
     if frames.is_series(given) or has_labels == [False]:
         labels = tuple(given.index.tolist()) if has_labels == [True] else None
-        check_distinct(labels or (), name, side)
         index = None if labels is None else str(given.index.name or "")
         amounts = frames.with_gaps(*frames.values_of(given))
         return Places(name, amounts, labels, index_title=index, choices=choices)

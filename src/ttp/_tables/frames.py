@@ -123,7 +123,8 @@ def with_gaps(values: Array, absent: Flags) -> Array:
 
 
 def _needs_all_bits(values: Array) -> bool:
-    return values.dtype.kind in "iu" and values.size > 0 and int(values.max()) > 2**53
+    is_whole = values.dtype.kind in "iu" and values.size > 0
+    return is_whole and max(int(values.max()), -int(values.min())) > 2**53
 
 
 def labels_of(column: Any) -> list[Any]:

@@ -122,12 +122,15 @@ def _are_unnamed_margins(grid: Grid, margins: Margins, query: Query) -> bool:
     are_totals = all(map(is_total, names)) and not corner
     if query.lacks_amounts and (are_totals or is_balanced):
         return True
-    if (corner and not is_balanced) or _are_places(grid, margins) or _lines(grid, margins) is None:
+    if (corner and not is_balanced) or _are_places(grid, margins):
+        return False
+    if (lines := _lines(grid, margins)) is None:
         return False
     if counts == [size - 1 for size in grid.shape]:
         return True
     is_lone_blank = int(grid.body[-1000:, -LOOKED_AT:].blanks().sum()) <= int(row > 0)
-    if grid.shape != (2, 2) and (is_balanced or is_lone_blank or (query.lacks_amounts and row)):
+    could_be = is_balanced or is_lone_blank or np.array_equal(*lines)
+    if grid.shape != (2, 2) and (could_be or (query.lacks_amounts and row)):
         _ask(grid, margins)
     return False
 

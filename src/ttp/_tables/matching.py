@@ -10,7 +10,7 @@ from ttp._common.identity import order_of
 from ttp._common.labels import PLACES
 from ttp._common.messages import Message, Option
 from ttp._common.types import Ints
-from ttp._tables.names import match
+from ttp._tables.names import check_distinct, match
 from ttp._tables.places import Places
 from ttp._tables.query import Agreement, Known
 
@@ -26,7 +26,8 @@ class Lineup(NamedTuple):
     labels: Sequence[Any] | None
     is_long: bool = False  # they come from a table of routes
     listed: int | None = None  # how many there are, if the caller listed them as points or nodes
-    has_row_index: bool = False  # and did so in pandas, under its default index
+    # Whether they came under pandas' default index. None if an index gave them their labels.
+    has_row_index: bool | None = False
     stand_ins: tuple[Sequence[Any], ...] = ()  # what may name them if they have no labels
 
 
@@ -80,7 +81,7 @@ def _by_row_index(places: Places, lineup: Lineup) -> Arrangement | None:
         return (
             Arrangement(lineup.labels, rows) if lineup.has_row_index or _is_sorted(rows) else None
         )
-    if not _is_sorted(rows):
+    if lineup.has_row_index is None or not _is_sorted(rows):
         return None
     if not lineup.has_row_index and not _is_sorted(labelled):
         raise InputError(
@@ -120,6 +121,9 @@ def _by_name(places: Places, lineup: Lineup, in_full: bool) -> Ints:
 def _beside_no_labels(places: Places, lineup: Lineup) -> Arrangement:
     """Names that are 0 to n - 1 are positions. Any others name the places in order."""
     names = tuple(places.names or ())
+    if places.index_title == "" and lineup.listed and len(set(names)) < len(names):
+        return Arrangement(None)  # as joined frames have it
+    check_distinct(names, places.where, lineup.side)
     orders = (order_of(names, known) for known in lineup.stand_ins)
     if (order := next((each for each in orders if each is not None), None)) is None:
         if (order := order_of(names)) is None:

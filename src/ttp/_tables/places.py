@@ -37,6 +37,8 @@ WITH_UNIT = re.compile(r"[0-9][0-9., ]*[^\W\d]{1,8}\.?")  # as in 12 t
 class NoAmounts(InputError):
     """Some column may hold the amounts, but none is called so."""
 
+    is_register = False  # it has several columns of numbers, so none is likely to
+
 
 class Places(NamedTuple):
     where: str
@@ -210,14 +212,16 @@ def _amount_column(table: Headed, side: int) -> int | None:
     is_bare = not axes and (is_pair or table.body.width == 2) and not header.best("node")
     if is_bare and (len(others) == 1 or table.body.width - index == 2):
         return others[-1]
-    raise no_amounts(table, side)
+    lack = no_amounts(table, side)
+    lack.is_register = len(others) > 1
+    raise lack
 
 
 def is_amount_title(name: str) -> bool:
     return has_role(name, *AMOUNT_ROLES, *AMOUNT_TITLES)
 
 
-def no_amounts(table: Headed, side: int, is_site: bool = False) -> InputError:
+def no_amounts(table: Headed, side: int, is_site: bool = False) -> NoAmounts:
     where, header, role = table.body.where, table.header, AMOUNT_ROLES[side]
     offers = [("one unit at each place", 1), ("no limit", math.inf)]
     (usual, one), (other, another) = offers[::-1] if is_site else offers

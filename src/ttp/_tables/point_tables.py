@@ -1,6 +1,7 @@
 """Points that come with names: files, data frames, xarray, GeoPandas and dicts."""
 
 from collections.abc import Mapping, Sequence
+from datetime import date
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ from ttp._tables.axes import axes_of, axis_of
 from ttp._tables.headed import Headed
 from ttp._tables.locations import Located, locate
 from ttp._tables.places import Places, read_places
-from ttp._tables.sheet import COORDINATE
+from ttp._tables.sheet import COORDINATE, Sheet
 from ttp._tables.table import SavedTable, choices_of, data_of
 from ttp._tables.vocabulary import has_role, is_id
 
@@ -24,7 +25,7 @@ from ttp._tables.vocabulary import has_role, is_id
 class PointTable(NamedTuple):
     places: Places
     labels: Sequence[Any] | None
-    has_row_index: bool = False  # it has a pandas index that only counts the rows
+    has_row_index: bool | None = False  # as in `Lineup`
 
     @property
     def table(self) -> Headed:
@@ -44,7 +45,7 @@ class PointTable(NamedTuple):
             for col in own
             if not has_role(names[col], *AMOUNT_ROLES)
             and (axis_of(names[col]) or not is_id(names[col]) or len(own) == 1)
-            and not is_text(table.body[:3, col].texts())
+            and not _has_words(table.body[:3, col])
         ]
         if keeps_all and len(cols) < len(own):
             return names[own.start :], np.column_stack([table.body[:, k].contents() for k in own])
@@ -55,6 +56,11 @@ class PointTable(NamedTuple):
             )
         kind = COORDINATE._replace(is_checked_later=True)
         return [names[col] for col in cols], table.body[:, cols].values(kind)[0]
+
+
+def _has_words(column: Sheet) -> bool:
+    """Dates are none: they are refused as coordinates, and not passed over."""
+    return is_text(column.texts()) and not isinstance(column.contents()[0], date)
 
 
 def point_table(given: Any, side: int, name: str) -> PointTable | None:
@@ -85,7 +91,7 @@ def point_table(given: Any, side: int, name: str) -> PointTable | None:
         and not index.to_frame().isna().any(axis=None)
         and "name" not in choices.columns
     ):
-        return PointTable(places, tuple(index.tolist()))
+        return PointTable(places, tuple(index.tolist()), has_row_index=None)
     return PointTable(places, None if places.index_title is not None else places.names)
 
 

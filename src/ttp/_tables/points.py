@@ -21,7 +21,7 @@ from ttp._solver.times.streamed import Tiled
 from ttp._tables.arguments import naming_table
 from ttp._tables.coordinates import PLANE, WGS84, Coordinates, System
 from ttp._tables.distances import measure_of, refuse_lost, refuse_swapped
-from ttp._tables.frames import is_blank
+from ttp._tables.frames import collected, is_blank
 from ttp._tables.matching import Lineup
 from ttp._tables.point_tables import PointTable, labelled_points, paired_features, point_table
 
@@ -69,7 +69,7 @@ class Points:
 
     labels = Labels()
     has_named_axes = False
-    _has_row_index: tuple[bool, ...] = False, False
+    _has_row_index: tuple[bool | None, ...] = False, False
     _system: System | None = None
     _columns: tuple[Mapping[str, int], ...] = ({}, {})  # of each table, by their use
 
@@ -77,8 +77,10 @@ class Points:
         if not (metric is None or callable(metric) or metric in list(_core.METRICS)):
             names = ", ".join(_core.METRICS)
             raise InputError(f"metric must be a function or one of {names}, not {metric!r}")
+        x, y = collected(x), collected(y)
         tables = point_table(x, ROWS, "x"), point_table(y, COLS, "y")
-        (rows, here), (cols, there) = labelled_points(x, "x"), labelled_points(y, "y")
+        rows, here = (tables[ROWS].labels, x) if tables[ROWS] else labelled_points(x, "x")
+        cols, there = (tables[COLS].labels, y) if tables[COLS] else labelled_points(y, "y")
         self.metric: Metric = metric or "euclidean"
         if any(tables):
             found = self._read(tables, metric)
@@ -87,10 +89,7 @@ class Points:
                 given if own is None or (callable(metric) and np.ndim(given) == 1) else own
                 for given, own in zip((here, there), found, strict=True)
             )
-            rows, cols = (
-                t.labels if t else own for t, own in zip(tables, (rows, cols), strict=True)
-            )
-            self._has_row_index = tuple(bool(each and each.has_row_index) for each in tables)
+            self._has_row_index = tuple(each.has_row_index if each else False for each in tables)
         if rows is not None or cols is not None:
             self.labels = Labels(rows, cols)
         if callable(self.metric):

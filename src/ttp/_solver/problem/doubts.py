@@ -46,7 +46,9 @@ def used_sentinel(
     source, scale = travel or problem.source, problem.source.scale
     if scale.given.kind not in "iuf" or key < 0:
         return None
-    if (most := scale.time_of(min(key, scale.limit)).item()) < LEAST_SENTINEL:
+    with np.errstate(over="ignore"):  # the limit of float16 times is that of a wider type
+        most = scale.time_of(min(key, scale.limit)).item()
+    if most < LEAST_SENTINEL:
         return None
     if plan is None:
         times = _slowest_of(source, most)
@@ -54,11 +56,11 @@ def used_sentinel(
         times = plan.times
     else:
         times = source.scale.times_of(source.at(plan.rows, plan.cols))
-    if len(times) == 0 or (time := times.max().item()) not in SENTINELS:
+    if len(times) == 0 or (time := times.max(keepdims=True).item()) not in SENTINELS:
         return None
     if len(others := times[times < time]) == 0:
         others = (others := _slowest_of(source, time))[others < time]
-    if not is_sentinel(time, others.max().item() if len(others) else None):
+    if not is_sentinel(time, others.max(keepdims=True).item() if len(others) else None):
         return None
     route = "a route that the answer rests on"
     if plan is not None:

@@ -14,7 +14,7 @@ from ttp._common.words import listed
 from ttp._solver.results.plan_fields import terms_of
 from ttp._solver.results.proofs import Prices, PriceSteps
 
-AnyPlan = TypeVar("AnyPlan")
+AnyResult = TypeVar("AnyResult")
 
 
 def renumbered(nodes: Array, own: Any, wanted: Any) -> Array:
@@ -32,7 +32,7 @@ def _positions(own: Any, wanted: Any) -> Ints:
     return places if len(np.unique(found)) == len(found) else positions_in(wanted, own)
 
 
-def in_order_of(plan: AnyPlan, labels: Labels) -> AnyPlan:
+def in_order_of(plan: AnyResult, labels: Labels) -> AnyResult:
     """The plan itself, unless both it and the problem have labels and these differ."""
     own = Labels(getattr(plan, "row_labels", None), getattr(plan, "col_labels", None))
     places = [_places(own[side], labels[side], side) for side in (ROWS, COLS)]
