@@ -121,23 +121,13 @@ def ring_with_chords(ring_load):
     return times, supply, demand, start
 
 
-def test_long_cycles_of_a_start_go_to_link_cut_trees():
-    """With no limit changed. Without the trees, the time grows much faster than the size."""
-    times, supply, demand, start = ring_with_chords(300)
-    TAKEN.clear()
-    solved(times, supply, demand, start=start, capacity=1000)
-    assert TAKEN["link-cut trees"]
-
-
 @pytest.mark.parametrize("has_capacity", [False, True])
 @pytest.mark.parametrize("ring_load", [0, 300])
 def test_cycles_are_cancelled(ring_load, has_capacity, monkeypatch):
     times, supply, demand, start = ring_with_chords(ring_load)
     capacity = 9 + 2 * ring_load if has_capacity else None
-    TAKEN.clear()
     monkeypatch.setattr(choose, "MOST_ROUNDS", 0)  # a pseudoflow has no cycles
     solution = solved(times, supply, demand, start=start, capacity=capacity)
-    assert bool(TAKEN["link-cut trees"]) == bool(ring_load)
     free = solution.amounts < (capacity or np.inf)
     assert is_forest(solution.rows[free].tolist(), solution.cols[free].tolist())
 

@@ -1,5 +1,6 @@
 """A doubt is silent if it cannot change the answer, and else a refusal that an option settles."""
 
+import json
 import math
 
 import numpy as np
@@ -133,3 +134,43 @@ def test_a_site_s_one_unnamed_number_may_be_its_capacity():
     assert ttp.choose_sites(times, sites.drop(columns="Plätze"), homes, count=1).time == 5
     limited = ttp.Table(sites, supply_column="Plätze")
     assert ttp.choose_sites(times, limited, homes, count=1).time > 890
+
+
+def test_a_row_of_units_below_the_header():
+    write("routes.csv", "from,to,time\n-,-,min\nA,X,4\nA,Y,9\n")
+    found = solved("routes.csv --supply 2 --demand 1")
+    assert (found["time"], found["time_unit"]) == (9, "minutes")
+
+
+def test_lengths_beside_speeds():
+    routes = pd.DataFrame({"from": [*"AB"], "to": "X", "length_km": [1, 2], "speed": [10, 60]})
+    with pytest.raises(ttp.InputError, match='speed_column="speed"'):
+        ttp.solve(routes, 1, 1)
+    assert ttp.solve(ttp.Table(routes, speed_column="speed"), 1, 1).time == 120
+    assert ttp.solve(ttp.Table(routes, speed=36), 1, 1).time == 100
+    assert ttp.solve(ttp.Table(routes, time_column="length_km"), 1, 1).time == 1
+
+
+@pytest.mark.parametrize(("title", "cell"), [("Geo Point", "60, 1"), ("lon_lat", "(1 60)")])
+def test_both_degrees_in_one_column(title, cell):
+    places = pd.DataFrame({title: [cell]}), pd.DataFrame({"lat": [60], "lon": [0]})
+    assert ttp.wasserstein_inf(*places) == pytest.approx(55.597, abs=1e-3)
+
+
+def test_a_reply_s_locations_settle_the_order_of_the_amounts():
+    sources = [{"location": [21.0, 52.0]}, {"location": [19.0, 50.0]}]
+    write("reply.json", json.dumps({"code": "Ok", "durations": [[4], [9]], "sources": sources}))
+    times = ttp.read_table("reply.json")
+    depots = pd.DataFrame({"name": [*"SN"], "lat": [50, 52], "lon": [19, 21], "supply": [1, 0]})
+    plan = ttp.solve(times, depots, 1)
+    assert (plan.time, plan.row_labels) == (9, ("N", "S"))
+    assert ttp.solve(times, ttp.Table(depots, accept="order"), 1).time == 4
+    with pytest.raises(ttp.InputError, match="S elsewhere"):
+        ttp.solve(times, depots.assign(lat=50, lon=19), 1)
+
+
+def test_a_mask_is_no_list_of_positions():
+    times = pd.DataFrame([[1, 9], [9, 1], [7, 7]], [*"ABC"], [*"XY"])
+    for mask in (np.arange(3) == 2, pd.Series([True, False, False], [*"CAB"])):
+        choice = ttp.choose_sites(times, math.inf, 1, count=2, keep_open=mask)
+        assert (choice.time, choice.kept_open.tolist()) == (7, [2])

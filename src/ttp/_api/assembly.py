@@ -59,6 +59,7 @@ class Assembly:
     unit: str | None = None
     doubts: Sequence[Doubt] = ()
     may_have_sentinels: bool = True
+    nan_is_missing: bool = False
     places: Sequence[Places | None] = None, None  # as the amounts list them
     orders: Sequence[Arrangement] = Arrangement(None), Arrangement(None)  # of those lists
     account: Sequence[str] = ()  # in words: where the times are from, and then how tables were read
@@ -225,6 +226,7 @@ def _with_times(times: Any, reading: Reading, unit: str | None) -> Assembly:
         places=[None, None],
         orders=[Arrangement(None)] * 2,
         notes=reading.notes,
+        nan_is_missing=reading.nan_is_missing,
     )
 
 

@@ -60,7 +60,8 @@ def read_problem(
         parts = assembled(times, supply, demand, cost, capacity)
         (matrix, labels, _), doubts = parts.times, list(parts.doubts)
         stock, needs = parts.amounts_for(sites)
-        rules = Rules(labels, missing == "forbid", trusts_shortcuts=trusts_shortcuts)
+        nan_is_missing = parts.nan_is_missing or missing == "forbid"
+        rules = Rules(labels, nan_is_missing, trusts_shortcuts=trusts_shortcuts)
         source = travel = read_source(matrix, rules, on_source)
         if parts.waits:
             on_source(source)
@@ -111,7 +112,7 @@ def read_source(
 def source_like(times: Any, plan: Plan) -> Source:
     """The times alone, read so that they have the plan's places if they can."""
     parts = assemble(times, like=plan)
-    rules = Rules(parts.times.labels, terms_of(plan).missing == "forbid")
+    rules = Rules(parts.times.labels, parts.nan_is_missing or terms_of(plan).missing == "forbid")
     source = read_source(parts.times.matrix, rules)
     return with_waits(source, parts.waits) if parts.waits else source
 

@@ -132,6 +132,8 @@ def _oriented(given: Any, companions: Sequence[Any]) -> Any:
 
 def places_of(given: Any, side: int, name: str) -> Places | None:
     """A list of places with their amounts. None for a bare number, list or array."""
+    if given is None or isinstance(given, (int, float)):
+        return None
     choices, has_labels = choices_of(given), [True]
     is_wrapped, given = isinstance(given, Table), data_of(given)
     if _is_xarray(given):

@@ -96,13 +96,15 @@ def _with_names_first(sheet: Sheet, query: Query) -> Sheet:
         return sheet
     leading: list[int] = []
     for col, name in enumerate(header[:-1]):
-        is_index = col < sheet.dialect.index
+        if col < sheet.dialect.index:
+            leading.append(col)
+            continue
         texts = sheet[1:LOOKED_AT, col].texts()
         is_first_text = has_text(col) and not any(map(has_text, leading))
         is_key = (is_id(name) or has_role(name, "name", "code", *PLACES)) and (name or col == 0)
-        is_numbering = counts_up(texts) or not any(map(has_text, leading))
-        is_name = is_first_text or (is_key and (has_text(col) or is_numbering))
-        if not is_index and not (is_name and len(set(texts)) == len(texts)):
+        is_numbering = is_key and (counts_up(texts) or not any(map(has_text, leading)))
+        is_name = is_first_text or is_numbering or (is_key and has_text(col))
+        if not (is_name and len(set(texts)) == len(texts)):
             break
         leading.append(col)
     if len(leading) < 2:

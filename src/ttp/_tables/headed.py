@@ -108,7 +108,7 @@ def headed_at(sheet: Sheet, row: int) -> Headed:
         complaint = "the row has more cells than the header; check its separators"
         beyond.refuse(int(blanks.argmin()), complaint)
     titles = sheet.row(row)
-    units = body[0, :MOST_COLUMNS].texts() if body.height > 1 else []
+    units = [text.strip("-") for text in body[0, :MOST_COLUMNS].texts()] if body.height > 1 else []
     if _are_units(units, body):
         for col, unit in enumerate(units):
             titles[col] += f" ({unit.strip('()[]')})" * bool(unit)

@@ -48,6 +48,7 @@ class Reading(NamedTuple):
     stand_ins: Labels = Labels()  # what may name places that have no labels, such as addresses
     locations: tuple[Floats | None, ...] = (None, None)  # of a reply's places, in degrees
     notes: Sequence[str] = ()
+    nan_is_missing: bool = False
 
     def amounts(self, side: int, column: Any = None) -> Any:
         """The amounts that the table itself holds, in the order of its places, or None."""

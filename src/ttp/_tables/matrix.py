@@ -9,7 +9,7 @@ from ttp._common.errors import InputError
 from ttp._common.identity import place_keys
 from ttp._common.labels import Labels
 from ttp._common.messages import Message, Option
-from ttp._common.types import COLS, ROWS, Array
+from ttp._common.types import COLS, ROWS, Array, Flags
 from ttp._solver.problem.problem import Doubt
 from ttp._tables import frames
 from ttp._tables.doubts import PossibleRoutes, UnwantedPlaces, hidden_lines
@@ -67,22 +67,23 @@ def read_matrix(sheet: Sheet, query: Query) -> Reading:
         is_transposed=grid.body.rows.word != "row",
         unit=time_unit_in(grid.corner) if table.matrix.dtype.kind != "m" else None,
         doubts=tuple(doubts),
+        nan_is_missing=sheet.dialect.is_frame,
     )
 
 
 def cells_of(body: Sheet, query: Query, corner: str = "") -> Array:
-    """An empty cell is no route. A frame's numbers are checked as the solver reads them."""
+    """An empty cell is no route. A frame's times keep NaN for that, to save a pass over them."""
     kind = query.kind._replace(clock_in_minutes=has_minutes_first(corner))
     values, absent = body.values(kind._replace(is_checked_later=body.dialect.is_frame))
-    if body.dialect.is_frame and values.size and values.dtype.kind in "fmO":
-        is_whole = values.dtype.kind == "f" and not np.isnan(values.min())
-        absent = (
-            absent
-            if is_whole
-            else absent | frames.values_of(values.ravel())[1].reshape(absent.shape)
-        )
+    if body.dialect.is_frame and query.role != "time":
+        absent = absent | _gaps_in(values)
     has_gaps = any(absent.strides) and absent.any()  # without strides, it is one False for all
     return np.ma.array(values, mask=absent) if has_gaps else values
+
+
+def _gaps_in(cells: Array) -> Flags:
+    is_null = frames.values_of(np.asarray(cells).ravel())[1].reshape(cells.shape)
+    return np.ma.getmaskarray(cells) | is_null
 
 
 def _is_chart(table: Labelled) -> bool:
@@ -97,16 +98,17 @@ def _mirrored(table: Labelled, where: str) -> Labelled:
     if not _is_chart(table):
         raise InputError(f"{where} needs the same places down and across to be symmetric")
     cells = table.matrix
-    is_empty, values = np.ma.getmaskarray(cells), np.asarray(cells)
+    is_empty, values = _gaps_in(cells), np.asarray(cells)
     whole = np.ma.array(np.where(is_empty, values.T, values), mask=is_empty & is_empty.T)
     return table._replace(matrix=whole)
 
 
 def _if_half_filled(table: Labelled, where: str) -> list[Doubt]:
     """A chart of distances gives each pair once, and leaves the other triangle empty."""
-    if not np.ma.is_masked(table.matrix) or not _is_chart(table):
+    cells = table.matrix
+    if not (cells.size and _is_chart(table) and _gaps_in(cells[[0, -1], [-1, 0]]).sum() == 1):
         return []
-    one_way = table.matrix.mask & ~table.matrix.mask.T
+    one_way = (gaps := _gaps_in(cells)) & ~gaps.T
     below = np.tri(len(one_way), k=-1)
     if not any(np.array_equal(one_way, half) for half in (below, below.T)):
         return []

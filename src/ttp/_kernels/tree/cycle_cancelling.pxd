@@ -3,12 +3,10 @@ from ttp._kernels.support.monitor cimport Monitor
 from ttp._kernels.support.shipment_list cimport ShipmentList
 from ttp._kernels.support.types cimport Amount, Index
 from ttp._kernels.tree.basis cimport Basis, Edge
-from ttp._kernels.tree.link_cut cimport LinkCutForest
 
 
 cdef class CycleCanceller(Arena):
     cdef Basis basis
-    cdef LinkCutForest link_cut  # takes over when cycles grow long
     cdef Monitor monitor
     cdef Edge* edges  # the shipments that may lie on a cycle
     cdef Index* origin  # of each edge, in the plan

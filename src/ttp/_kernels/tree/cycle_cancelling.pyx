@@ -9,19 +9,14 @@ from ttp._kernels.support.monitor cimport spend
 from ttp._kernels.support.types cimport NONE, UNLIMITED, Shipment
 from ttp._kernels.tree.basis cimport Branch, residual
 
-from ttp._kernels.support.rare_paths import TAKEN
-
 cdef enum:
-    LONG_CYCLE = 400  # once cycles are longer than this on average, splay trees are quicker
     CACHED_NODES = 1 << 15  # a larger tree leaves the cache, and repays being renumbered
-    MOST_CREDIT = 1 << 20  # steps that short cycles can save up for long ones
 
 
 @cython.final
 cdef class CycleCanceller(Arena):
     def __init__(self, Monitor monitor):
-        self.monitor = monitor
-        self.basis, self.link_cut = Basis(monitor), LinkCutForest(monitor)
+        self.monitor, self.basis = monitor, Basis(monitor)
 
     cdef int make_basic(
         self, ShipmentList plan, const Index* size, const Amount* capacity
@@ -29,7 +24,6 @@ cdef class CycleCanceller(Arena):
         """Afterwards the shipments that are below their capacity form no cycle."""
         cdef Branch* branch
         cdef Index place
-        cdef Py_ssize_t credit = MOST_CREDIT
         self.collect_core(plan, size, capacity)
         if self.edge_count == 0:
             return 0
@@ -39,18 +33,12 @@ cdef class CycleCanceller(Arena):
             self.follow_tree_order()
             self.basis.plant(self.edges, self.edge_count, in_tree)
         for place in range(self.edge_count):
-            if not in_tree[place] and credit > 0:
+            if not in_tree[place]:
                 self.cancel_cycle(self.edges + place)
-                credit += LONG_CYCLE - self.basis.cycle_length
-                credit = min(credit, MOST_CREDIT)
         for place in range(self.basis.root):
             branch = self.basis.branches + place
             if branch.cell != NONE:
                 self.edges[branch.cell].amount = branch.amount
-        if credit <= 0:
-            with gil:
-                TAKEN["link-cut trees"] += 1
-            self.link_cut.cancel_cycles(self.edges, self.edge_count, self.basis.root)
         # The plan changes only now, so an interrupt never leaves it half done.
         for place in range(self.edge_count):
             plan.items[self.origin[place]].amount = self.edges[place].amount

@@ -46,11 +46,11 @@ def used_sentinel(
     source, scale = travel or problem.source, problem.source.scale
     if scale.given.kind not in "iuf" or key < 0:
         return None
-    with np.errstate(over="ignore"):  # the limit of float16 times is that of a wider type
-        most = scale.time_of(min(key, scale.limit)).item()
-    if most < LEAST_SENTINEL:
-        return None
     if plan is None:
+        with np.errstate(over="ignore"):  # the limit of float16 times is that of a wider type
+            most = scale.time_of(min(key, scale.limit)).item()
+        if most < LEAST_SENTINEL:
+            return None
         times = _slowest_of(source, most)
     elif travel is None:
         times = plan.times
