@@ -147,6 +147,10 @@ def test_a_column_that_could_change_the_answer_is_asked_about(columns, offer):
         back(**columns)
 
 
+def test_a_minus_one_shows_a_transport_model_s_directions():
+    assert back(Dir=[-1, 0]) == 12
+
+
 def test_a_column_that_cannot_change_the_answer_is_not():
     assert back(oneway=[0, 0], capacity=[1, 2], status=["open", "open"]) == 12
 

@@ -174,3 +174,31 @@ def test_a_mask_is_no_list_of_positions():
     for mask in (np.arange(3) == 2, pd.Series([True, False, False], [*"CAB"])):
         choice = ttp.choose_sites(times, math.inf, 1, count=2, keep_open=mask)
         assert (choice.time, choice.kept_open.tolist()) == (7, [2])
+
+
+def test_a_place_is_dropped_from_points_and_networks_whatever_the_amounts():
+    depots = pd.DataFrame({"node": [*"AB"], "x": [0, 900], "y": 0, "kind": ["old", "new"]})
+    kept, homes = ttp.Table(depots, drop="kind:old"), pd.DataFrame({"x": [0], "y": [0]})
+    roads = [("A", "X", 1), ("B", "X", 900)]
+    for times in (ttp.Points(kept, homes), ttp.Network(roads, kept, ["X"])):
+        for amounts in ((), (5, 1), ([1, 1], [1])):
+            plan = ttp.solve(times, *amounts)
+            assert plan.time == 900
+            ttp.verify(times, *(amounts or (None, None)), plan)
+
+
+def test_an_option_that_would_do_nothing_is_refused():
+    routes = pd.DataFrame(ROUTES).assign(kind=["old", "new", "new", "new"])
+    assert ttp.solve(ttp.Table(routes, drop="kind:old"), 1, 1).time == 9
+    misspelled = ttp.Table(routes, drop="knid:old")
+    for times in (misspelled, ttp.Network(misspelled, [*"AB"], [*"XY"])):
+        with pytest.raises(ttp.InputError, match="has this column"):
+            ttp.solve(times, 1, 1)
+    with pytest.raises(ttp.InputError, match="column:value"):
+        ttp.Table(routes, drop="old")
+    with pytest.raises(ttp.InputError, match="each= is for a list of places"):
+        ttp.solve(ttp.Table(routes, each=1), 1, 1)
+    with pytest.raises(ttp.InputError, match="holds its own amounts"):
+        ttp.solve(routes, ttp.Table({"A": 0, "B": 2}, each=1), 1)
+    with pytest.raises(ttp.InputError, match="read_table"):
+        ttp.solve("tableau.csv")

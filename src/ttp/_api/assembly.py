@@ -28,6 +28,7 @@ from ttp._common.labels import AMOUNT_ROLES, PLACES, Labels
 from ttp._common.messages import Message, Option
 from ttp._common.numbers import to_floats
 from ttp._common.types import COLS, ROWS
+from ttp._solver.arguments.vectors import read_vector
 from ttp._solver.problem.doubts import LARGE
 from ttp._solver.problem.problem import Doubt
 from ttp._streets.network import Geography, Network, doubts_of, geography_of, graph_of
@@ -36,12 +37,12 @@ from ttp._tables.arguments import for_table, naming_table, places_of, reading_of
 from ttp._tables.coordinates import Coordinates
 from ttp._tables.delayed import Delayed, without_waits
 from ttp._tables.distances import measure_of
-from ttp._tables.doubts import UnwantedPlaces, suspect_rows
+from ttp._tables.doubts import Drops, UnwantedPlaces, drops_of, suspect_rows
 from ttp._tables.labelled import Labelled, Reading
 from ttp._tables.locations import locate, location_columns
 from ttp._tables.matching import Arrangement
 from ttp._tables.places import NoAmounts, Places, is_amount_title, no_amounts
-from ttp._tables.points import Points, columns_of, coordinates_in
+from ttp._tables.points import Points, columns_of, coordinates_in, drops_in
 from ttp._tables.query import Choices, Known, Query
 from ttp._tables.table import SavedTable, Table, choices_of
 from ttp._tables.units import given_time, in_terms_of, is_time_text, time_unit_in
@@ -93,6 +94,10 @@ class Assembly:
                 raise InputError(f"{told} supply and demand, or neither for one unit at each place")
             else:
                 amounts[side] = each
+        for side, drops in enumerate(_own_drops(self.times.matrix)[:2]):
+            if drops.rows is not None:
+                given = read_vector(amounts[side], side, len(drops.rows), self.times.labels)
+                amounts[side] = np.where(drops.rows, 0, given)
         return amounts
 
     def geography(self) -> Geography | Callable[[], Geography | None] | None:
@@ -105,6 +110,13 @@ class Assembly:
         if all(places and places.table for places in self.places):
             return partial(_geography_of_lists, self.places, self.orders, self.shape)
         return None
+
+
+def _own_drops(matrix: Any) -> tuple[Drops, ...]:
+    """Of the tables that points or a network were made from."""
+    if isinstance(matrix, Network):
+        return graph_of(matrix).drops
+    return drops_in(matrix) if isinstance(matrix, Points) else ()
 
 
 def _geography_of_lists(
@@ -176,6 +188,7 @@ def assemble(
             [_waits(parts, side, pair[side], used[side]) for side in (ROWS, COLS)],
         )
     if not isinstance(earlier, Assembly):
+        _check_drops(parts, reading, choices)
         _add_account(parts, reading, used, (times, supply, demand))
     return parts
 
@@ -205,6 +218,8 @@ def _places_in(plan: Any) -> tuple[Known, Known]:
 def _with_times(times: Any, reading: Reading, unit: str | None) -> Assembly:
     matrix, choices, own = reading.table.matrix, choices_of(times), reading.unit
     doubts: list[Doubt] = [_naming("times", each) for each in reading.doubts]
+    if choices.each is not None:
+        raise InputError("each= is for a list of places, and not for the times")
     if isinstance(matrix, Network):
         own, doubts = graph_of(matrix).unit, doubts_of(matrix)
     elif isinstance(matrix, Points):
@@ -318,6 +333,17 @@ def _waits(parts: Assembly, side: int, given: Any, used: dict[str, int]) -> Any:
         if (found := in_terms_of(spans, time_unit_in(title), kind, parts.unit)) is not spans:
             return found
     return values
+
+
+def _check_drops(parts: Assembly, reading: Reading, choices: Choices) -> None:
+    """A misspelled column would leave in the rows that were meant to go."""
+    tables = [drops_of(reading.routes.table if reading.routes else None, choices)]
+    tables += [drops_of(each.table, each.choices) for each in parts.places if each is not None]
+    found = [each.has_column for each in (*tables, *_own_drops(parts.times.matrix))]
+    for option in (option for each in found for option in each):
+        if not any(each.get(option) for each in found):
+            told = ": no table of routes, roads or places has this column"
+            raise InputError(Message(Option("drop", option), told))
 
 
 def _add_account(

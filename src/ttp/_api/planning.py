@@ -162,13 +162,9 @@ def max_delivery(
     key, scale = deadline_key(problem, deadline), problem.source.scale
     with supervisor.of(problem) as run:
         shipments, sinks = solver_for(problem, run).most_within(key)
-        if (
-            problem.is_summed and not is_soonest
-        ):  # a sum may pass the deadline by its rounding error
+        if problem.is_summed and not is_soonest:  # rounding may carry a sum past the deadline
             slowest = plan_fields(problem, shipments)["time"]
-            deadline = (
-                deadline if scale.key_within(slowest) <= scale.key_within(deadline) else slowest
-            )
+            deadline = max(deadline, slowest, key=scale.key_within)
             key = scale.key_within(deadline)
         sources, within = problem.source.neighbours(COLS, sinks, key), key
         certificate = certificate_for(problem, COLS, sinks, sources, key)

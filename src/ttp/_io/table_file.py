@@ -196,6 +196,8 @@ class TableFile(SavedTable):
     def _read_places(self, side: int, choices: Choices) -> Places:
         role, path = AMOUNT_ROLES[side], self.where
         found = self._open(role, choices)
+        if choices.each is not None and not isinstance(found, Sheet):
+            raise InputError(f"{path} holds its own amounts, and is no table of places")
         if isinstance(found, Arrays):
             return Places(path, np.atleast_1d(found.one(choices.columns.get(role, role), path)))
         if isinstance(found, Document):

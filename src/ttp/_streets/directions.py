@@ -141,10 +141,12 @@ def _usual_ways(table: Headed, ends: list[int], time: int, reverse: int | None) 
         elif ONE_WAY.fullmatch(key) and not header.named("reverse_cost"):
             yield [col], _by_code(table, col)
         elif ONE_WAY.fullmatch(key) or MAYBE_ONE_WAY.fullmatch(key):
-            # A bare `direction` of 0 or 1 may be a bus's. Transport models have it beside `a_node`.
-            if ONE_WAY.fullmatch(key) or reverse is not None or header.keys[ends[0]] == "anode":
-                with suppress(InputError):
-                    yield [col], _by_code(table, col)
+            # A `direction` of 0 or 1 may be a bus's. A transport model has -1 too, or `a_node`.
+            is_model = reverse is not None or header.keys[ends[0]] == "anode"
+            with suppress(InputError):
+                ways = _by_code(table, col)
+                if not ways[:, 0].all() or is_model or ONE_WAY.fullmatch(key):
+                    yield [col], ways
         elif reverse is None and has_role(name, "cost") and (back := _way_back(table, col)):
             # pgRouting's signs close a way, whichever column has the time.
             yield [col, back], np.column_stack([_no_minus(table, each) for each in (col, back)])

@@ -50,6 +50,7 @@ class Edges(NamedTuple):
     told: str = ""  # which columns were taken for what
     zones: range = range(0)
     doubts: tuple[RoadDoubt, ...] = ()
+    table: Headed | None = None  # that they were read from
 
 
 class PointNames(Sequence[Any]):
@@ -100,6 +101,7 @@ def edges_in(sheet: Sheet, choices: Choices, directed: bool) -> Edges:
         courses=courses and courses.picked(there, back),
         unit=unit,
         told=told,
+        table=table,
         doubts=tuple((asked, np.r_[most[there, 0], most[back, 1]]) for asked, most in doubts),
     )
 

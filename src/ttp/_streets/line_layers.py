@@ -157,7 +157,7 @@ def _from_layer(table: Headed, geometry: int, choices: Choices, directed: bool) 
         vertices[is_kept], system, lines[is_kept], first_equal(spots[is_kept, None]), rows
     )
     told = f"{table.described([('lines', geometry), *taken])}; {told}"
-    return edges_along(drawn, travel, barred_rows(table), None, told)
+    return edges_along(drawn, travel, barred_rows(table), None, told)._replace(table=table)
 
 
 def _travel_in(

@@ -31,6 +31,7 @@ from ttp._streets.traffic import Traffic, traffic_of
 from ttp._tables import frames
 from ttp._tables.containers import is_default
 from ttp._tables.coordinates import Coordinates
+from ttp._tables.doubts import Drops
 from ttp._tables.names import match
 from ttp._tables.units import given_speed
 
@@ -92,6 +93,7 @@ class Network:
     _snapped: Snapped | None = None
     _unit: str | None = None
     _doubts: tuple[RoadDoubt, ...] = ()
+    _drops: tuple[Drops, ...] = ()  # of each side's table, and of the roads'
     _account: tuple[str, ...] = ()
     _columns: tuple[Mapping[str, int], ...] = ({}, {})  # of each side's table, by their use
 
@@ -134,6 +136,7 @@ class Network:
             raise InputError(Message("the places are nodes already, so leave out ", option))
         self._places, self.labels = (nodes[ROWS], nodes[COLS]), Labels(*(s.names for s in sides))
         self._has_row_index = sides[ROWS].has_row_index, sides[COLS].has_row_index
+        self._drops = sides[ROWS].drops, sides[COLS].drops, graph._drops
         self._columns = dict(sides[ROWS].columns), dict(sides[COLS].columns)
 
     @property
@@ -271,7 +274,7 @@ class Network:
 
 
 class Graph(NamedTuple):
-    """What a network keeps to itself, for the pictures and the command line."""
+    """What a network keeps to itself, for the assembly, the pictures and the layers."""
 
     road_map: TickMap
     names: Sequence[Any]  # of the nodes
@@ -282,12 +285,22 @@ class Graph(NamedTuple):
     account: tuple[str, ...]
     columns: tuple[Mapping[str, int], ...]
     has_row_index: tuple[bool | None, ...]
+    drops: tuple[Drops, ...]
 
 
 def graph_of(network: Network) -> Graph:
-    known = network._streets, network._snapped, network._unit
-    told = network._account, network._columns, network._has_row_index
-    return Graph(network._map, network._names, network._places, *known, *told)
+    return Graph(
+        network._map,
+        network._names,
+        network._places,
+        network._streets,
+        network._snapped,
+        network._unit,
+        network._account,
+        network._columns,
+        network._has_row_index,
+        network._drops,
+    )
 
 
 class Geography(NamedTuple):

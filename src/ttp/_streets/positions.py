@@ -15,6 +15,7 @@ from ttp._streets.road_map import RoadMap
 from ttp._tables import frames
 from ttp._tables.arguments import naming_table
 from ttp._tables.coordinates import System
+from ttp._tables.doubts import Drops
 from ttp._tables.earth import as_xy, converted, is_on_earth
 from ttp._tables.locations import Located, could_be_degrees, location_columns
 from ttp._tables.names import numbered_names
@@ -29,6 +30,7 @@ class AtNodes(NamedTuple):
     names: Sequence[Any] | None
     has_row_index: bool | None = False
     columns: Mapping[str, int] = {}  # of their table, by their use
+    drops: Drops = Drops()
 
 
 class Positions(NamedTuple):
@@ -37,6 +39,7 @@ class Positions(NamedTuple):
     names: Sequence[Any] | None = None
     has_row_index: bool | None = False
     columns: Mapping[str, int] = {}
+    drops: Drops = Drops()
     is_idle: Flags | np.bool_ = np.False_  # those that take no part may lie off the map
 
     def name_of(self, side: int, place: Any) -> str:
@@ -70,7 +73,7 @@ def read_positions(given: Any, side: int, roads: RoadMap) -> AtNodes | Positions
         assert streets is not None
         assert found is not None
         points = _on_the_map(found, streets.system)
-    about = given.labels, given.has_row_index, found.columns, idle_places(places)
+    about = given.labels, given.has_row_index, found.columns, given.drops, idle_places(places)
     return Positions(places.where, points, *about)
 
 
@@ -107,7 +110,9 @@ def _at_nodes(given: PointTable, roads: RoadMap, can_snap: bool) -> AtNodes | No
         remedy = "If the nodes are in another column, name it with ", Option("node_column", ...)
         raise InputError(Message(told, *remedy, hint))
     columns = {} if col is None else {"nodes": col}
-    return AtNodes(numbers.astype(np.int32), given.labels, given.has_row_index, columns)
+    return AtNodes(
+        numbers.astype(np.int32), given.labels, given.has_row_index, columns, given.drops
+    )
 
 
 def _on_the_map(found: Located, target: System) -> Floats:

@@ -24,6 +24,7 @@ from ttp._streets.street_index import Streets, restored
 from ttp._tables import frames
 from ttp._tables.arguments import for_table, naming_table
 from ttp._tables.coordinates import PLANE, System
+from ttp._tables.doubts import Drops, drops_of
 from ttp._tables.names import names_in, rows_for
 from ttp._tables.point_tables import point_table
 from ttp._tables.table import SavedTable, Table, choices_of
@@ -72,6 +73,7 @@ class RoadMap:
     _streets: Streets | None = None
     _is_drawn = False  # its nodes are merely where lines meet
     _doubts: tuple[RoadDoubt, ...] = ()
+    _drops = Drops()
     _account: tuple[str, ...] = ()  # where it was read from, and how
 
     def __init__(
@@ -101,6 +103,7 @@ class RoadMap:
         self._map, edges = tick_map_of(edges, directed, choices_of(graph))
         self._names, self._is_drawn = edges.names, edges.is_drawn
         self._doubts = tuple((for_table(asked, "graph"), limits) for asked, limits in edges.doubts)
+        self._drops = drops_of(edges.table, choices_of(graph))._replace(rows=None)
         size = counted(len(edges.names), "node") + ", with each road both ways" * (not directed)
         # A map may be pickled and passed on, so it keeps no folder's name.
         told = f"{where} (a network of {size})", *filter(None, [edges.told])
@@ -207,8 +210,7 @@ def _coordinates_of(nodes: Any, known: Sequence[Any]) -> tuple[Floats, System]:
     if found is None or (names is None and not isinstance(known, range)):
         raise InputError(
             f"{given.places.where} needs a column 'node' or 'id', and 'latitude' and 'longitude' "
-            "or "
-            "'x' and 'y'"
+            "or 'x' and 'y'"
         )
     rows = rows_for(known, names or range(given.places.count), given.places.where)
     return to_floats(found.points[rows, :2]), found.system or PLANE

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from os import PathLike
 from typing import Any
 
 import numpy as np
@@ -54,6 +55,8 @@ def _is_xarray(given: Any) -> bool:
 
 def reading_of(given: Any, name: str, query: Query, companions: Sequence[Any] = ()) -> Reading:
     """Whatever stands for a matrix. `companions` are its amounts or, for costs, the times."""
+    if isinstance(given, (str, PathLike)):
+        raise InputError(f"{name} must be a matrix or a table; ttp.read_table reads a file")
     with naming_table(name):
         if isinstance(given := data_of(given), SavedTable):
             return given.matrix(query)
@@ -146,6 +149,8 @@ def places_of(given: Any, side: int, name: str) -> Places | None:
             has_labels = [frames.is_series(given)]
         elif (sheet := table_sheet(given, name, choices)) is not None:
             return read_places(sheet, side, choices)
+    if choices.each is not None:
+        raise InputError(f"each= is for a table of places, but {name} holds its own amounts")
     if isinstance(given, Mapping):
         return Places(name, list(given.values()), tuple(given), choices=choices)
     if frames.is_series(given) or has_labels == [False]:

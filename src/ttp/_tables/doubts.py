@@ -4,7 +4,7 @@ Each doubt has a name, by which the options `accept` and `drop` settle it.
 """
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -139,6 +139,21 @@ def dropped_rows(table: Headed, choices: Choices) -> Flags:
                 codes
             ]
     return is_dropped
+
+
+class Drops(NamedTuple):
+    """What `drop="column:value"` does to one table."""
+
+    rows: Flags | None = None
+    has_column: Mapping[str, bool] = {}  # for each such option
+
+
+def drops_of(table: Headed | None, choices: Choices) -> Drops:
+    asked = [each for each in choices.drop if ":" in each]
+    if table is None or not asked:
+        return Drops(None, dict.fromkeys(asked, False))
+    has_column = {each: bool(table.header.named(each.partition(":")[0])) for each in asked}
+    return Drops(dropped_rows(table, choices), has_column)
 
 
 def suspect_rows(table: Headed, choices: Choices, read: list[int]) -> list[Suspects]:

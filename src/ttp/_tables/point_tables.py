@@ -14,6 +14,7 @@ from ttp._common.words import listed
 from ttp._tables import frames
 from ttp._tables.arguments import naming_table, table_sheet
 from ttp._tables.axes import axes_of, axis_of
+from ttp._tables.doubts import Drops, drops_of
 from ttp._tables.headed import Headed
 from ttp._tables.locations import Located, locate
 from ttp._tables.places import Places, read_places
@@ -31,6 +32,10 @@ class PointTable(NamedTuple):
     def table(self) -> Headed:
         assert self.places.table is not None
         return self.places.table
+
+    @property
+    def drops(self) -> Drops:
+        return drops_of(self.table, self.places.choices)
 
     def located(self) -> Located | None:
         with naming_table(self.places.where):

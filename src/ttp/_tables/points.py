@@ -21,6 +21,7 @@ from ttp._solver.times.streamed import Tiled
 from ttp._tables.arguments import naming_table
 from ttp._tables.coordinates import PLANE, WGS84, Coordinates, System
 from ttp._tables.distances import measure_of, refuse_lost, refuse_swapped
+from ttp._tables.doubts import Drops
 from ttp._tables.frames import collected, is_blank
 from ttp._tables.matching import Lineup
 from ttp._tables.point_tables import PointTable, labelled_points, paired_features, point_table
@@ -70,6 +71,7 @@ class Points:
     labels = Labels()
     has_named_axes = False
     _has_row_index: tuple[bool | None, ...] = False, False
+    _drops: tuple[Drops, ...] = ()
     _system: System | None = None
     _columns: tuple[Mapping[str, int], ...] = ({}, {})  # of each table, by their use
 
@@ -89,6 +91,7 @@ class Points:
                 given if own is None or (callable(metric) and np.ndim(given) == 1) else own
                 for given, own in zip((here, there), found, strict=True)
             )
+            self._drops = tuple(each.drops if each else Drops() for each in tables)
             self._has_row_index = tuple(each.has_row_index if each else False for each in tables)
         if rows is not None or cols is not None:
             self.labels = Labels(rows, cols)
@@ -157,6 +160,10 @@ def source_of(points: Points, rules: Rules) -> Tiled:
 def lineup_of(points: Points, side: int, where: str) -> Lineup:
     count, has_row_index = points.shape[side], points._has_row_index[side]
     return Lineup(where, side, points.labels[side], listed=count, has_row_index=has_row_index)
+
+
+def drops_in(points: Points) -> tuple[Drops, ...]:
+    return points._drops
 
 
 def columns_of(points: Points, side: int) -> Mapping[str, int]:

@@ -9,8 +9,9 @@ from typing import Any, SupportsFloat, get_args
 from ttp._common.errors import InputError
 from ttp._common.export import exported
 from ttp._common.hints import DecimalMark, Labelling, Layout, Mode, Spelling, Unlisted, Unrouted
+from ttp._common.messages import Message, Option
 from ttp._common.numbers import is_number, to_float
-from ttp._common.words import shown
+from ttp._common.words import listed, shown
 from ttp._tables.coordinates import given_system
 from ttp._tables.frames import collected
 from ttp._tables.labelled import Reading
@@ -19,6 +20,7 @@ from ttp._tables.query import Choices, Query
 from ttp._tables.sheet import Sheet
 from ttp._tables.units import given_speed
 
+DROPPED_DOUBTS = ("hidden", "estimates", "unlocated")
 NO_CHOICES = Choices()
 DECIMAL_MARKS = {"point": ".", "comma": ",", None: None}
 
@@ -154,6 +156,10 @@ class Table:
                 raise InputError(f"{name} is one of {allowed}, not {shown(value)}")
         if each is not None and not (is_number(each) and to_float(each) >= 0):
             raise InputError(f"each must be a number from 0 up, not {shown(each)}")
+        for name in map(str, _as_tuple(drop)):
+            if ":" not in name and name not in DROPPED_DOUBTS:
+                told = f' takes "column:value" or {listed(DROPPED_DOUBTS, repr)}, not {name!r}'
+                raise InputError(Message(Option("drop"), told))
         columns = {
             "source": source_column,
             "destination": destination_column,

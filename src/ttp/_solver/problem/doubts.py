@@ -21,6 +21,7 @@ ROUND |= {10.0**k for k in (*range(6, 21), 30)}
 SENTINELS = frozenset(TYPE_LIMITS | TYPE_LIMITS_AS_FLOATS | ROUND)
 LEAST_SENTINEL = min(SENTINELS)
 FAR = 4  # times the next slowest route
+SAMPLED_CELLS = 2048
 LARGE = "large"  # the name by which `accept` takes such times at their word
 
 
@@ -49,7 +50,7 @@ def used_sentinel(
     if plan is None:
         with np.errstate(over="ignore"):  # the limit of float16 times is that of a wider type
             most = scale.time_of(min(key, scale.limit)).item()
-        if most < LEAST_SENTINEL:
+        if not _could_end_in_sentinel(source, most):
             return None
         times = _slowest_of(source, most)
     elif travel is None:
@@ -66,6 +67,17 @@ def used_sentinel(
     if plan is not None:
         route = problem.labels.cell("times", plan.rows[times.argmax()], plan.cols[times.argmax()])
     return Message(route, about_sentinel(time, "times"))
+
+
+def _could_end_in_sentinel(source: Source, most: float) -> bool:
+    """A sample of ordinary times nearly always rules that out, and saves a pass over all."""
+    if most < LEAST_SENTINEL or 0 in source.shape:
+        return False
+    rng, scale = np.random.default_rng(0), source.scale
+    cells = source.at(*(rng.integers(size, size=SAMPLED_CELLS) for size in source.shape))
+    times = scale.times_of(cells[scale.within(cells, scale.key_within(most))]).tolist()
+    usual = max(set(times) - SENTINELS, default=0)
+    return any(usual < each <= most and is_sentinel(each, usual) for each in SENTINELS)
 
 
 def _slowest_of(source: Source, most: float) -> Array:
