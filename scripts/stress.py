@@ -87,7 +87,7 @@ def streets(dice, rng, shape):
     places = [1100 + rng.uniform(-90, 90, (size, 2)) for size in shape]
     options = {"access_speed": dice.choice([None, 5]), "max_snap": 9000}
     with warnings.catch_warnings(action="ignore"):
-        road_map = ttp.RoadMap(lines, unit="seconds")
+        road_map = ttp.RoadMap(ttp.Table(lines, crs="metres"), unit="seconds")
         matrix = ttp.Network(road_map, *places, **options).to_dense()
         roads = ttp.Network(road_map.prepare(), *places, **options)
     assert np.array_equal(roads.to_dense(), matrix), "the shortcuts change a time"
@@ -284,9 +284,11 @@ def main():
         for seed in range(options.first, options.first + options.count):
             try:
                 outcome, last = run_one(seed, folder, last)
-            except Exception:
-                outcome = "FAILED"
-                print(f"seed {seed}\n{traceback.format_exc(-2)}", flush=True)
+            except Exception as error:
+                # Now and then a drawn time is just the largest of its type, which is asked about.
+                outcome = "doubt" if "often stands for no route" in str(error) else "FAILED"
+                if outcome == "FAILED":
+                    print(f"seed {seed}\n{traceback.format_exc(-2)}", flush=True)
             tally[outcome] += 1
     print(f"{dict(tally)} in {time.perf_counter() - started:.0f} s")
     return int("FAILED" in tally)

@@ -170,14 +170,14 @@ def _what_is_proven(
         claim = f"takes {time}. It holds no proof that none is faster"
     if share:  # one that delivers less may cost less
         rival += " that delivers as much"
-    yield (f"Verified: the plan is feasible, and {claim}.")
+    yield f"Verified: the plan is feasible, and {claim}."
     if isinstance(plan, Choice) and has_bounds:
-        yield (f"No {rivals_of(plan)} is faster than {with_unit(plan.lower_bound, unit)}.")
+        yield f"No {rivals_of(plan)} is faster than {with_unit(plan.lower_bound, unit)}."
     elif isinstance(plan, Choice) and (claims := unproven_claims(plan)):
-        yield (" ".join(["Not checked is what the plan says beyond that.", *claims]))
+        yield " ".join(["Not checked is what the plan says beyond that.", *claims])
     if (objective := objective_of(plan)) is not None and len(plan.rows):
-        yield (f"Its prices prove that no plan {rival} has less {objective.title}.")
+        yield f"Its prices prove that no plan {rival} has less {objective.title}."
     if leaves_some(plan):
-        yield (f"It leaves {left_open(plan)}.")
+        yield f"It leaves {left_open(plan)}."
     if share:
-        yield (f"This holds for the tolerance: {share:g} of the total may stay undelivered.")
+        yield f"This holds for the tolerance: {share:g} of the total may stay undelivered."

@@ -70,7 +70,7 @@ def listed(items: Sequence[Any] | np.ndarray[Any, Any], name: Callable[[Any], st
     names = [name(item) for item in items[:named]]
     if named < len(items):
         names.append(f"{len(items) - named:,} more")
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def clock_text(span: datetime.timedelta) -> str:

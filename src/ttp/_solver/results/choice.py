@@ -101,7 +101,7 @@ def rivals_of(plan: Choice) -> str:
     """The plans that its `lower_bound` speaks of, as in "no ... is faster"."""
     terms, labels = terms_of(plan), labels_of(plan)
     rivals = "plan" if plan.chosen is None else f"choice of {counted(len(plan.chosen), 'site')}"
-    if plan.kept_open is not None:
+    if plan.kept_open is not None and len(plan.kept_open):
         side = terms.site_side or 0
         rivals += f" with {listed(plan.kept_open, lambda node: labels.place(side, node))}"
     if terms.unsplit_side is not None:
