@@ -82,9 +82,7 @@ def lined_up(
 ) -> Arrangement:
     """Where each of these places stands among those of the times."""
     matrix, where, stand_in = times.matrix, reading.where, reading.stand_ins[side]
-    lineup = Lineup(
-        where, side, times.labels[side], times.is_long, stand_ins=(stand_in,) if stand_in else ()
-    )
+    lineup = Lineup(where, side, times.labels[side], times.is_long, stand_ins=stand_in)
     if isinstance(matrix, Points):
         lineup = lineup_of(matrix, side, where)._replace(labels=lineup.labels)
     elif isinstance(matrix, Network):

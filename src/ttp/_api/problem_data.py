@@ -12,12 +12,11 @@ from ttp._common.export import exported
 from ttp._common.hints import AmountsLike, CostLike, RouteValuesLike, TimesLike, TimeUnit
 from ttp._common.labels import AMOUNT_ROLES
 from ttp._common.messages import Message, Option
-from ttp._common.words import listed, shown
 from ttp._solver.arguments.matrices import matrix_source
 from ttp._solver.times.blocks import Rules
 from ttp._tables.delayed import without_waits
 from ttp._tables.table import Table, data_of, with_data
-from ttp._tables.units import SECONDS_IN
+from ttp._tables.units import check_time_unit
 
 MOST_TRIALS = 60
 
@@ -65,8 +64,7 @@ class ProblemData:
         capacity: RouteValuesLike | None = None,
         unit: TimeUnit | None = None,
     ) -> None:
-        if unit not in (None, *SECONDS_IN):
-            raise InputError(f"unit is one of {listed(list(SECONDS_IN), repr)}, not {shown(unit)}")
+        check_time_unit(unit)
         parts = self._assembly = assembled(times, supply, demand, cost, capacity, unit=unit)
         self.shape, self.labels, self.unit = parts.shape, parts.times.labels, parts.unit
         self.has_amounts = tuple(

@@ -76,7 +76,7 @@ def read_problem(
         told = ". If each row is a source, a destination and a time, pass "
         advice = Option("layout", "routes", of_table="times")
         raise InputError(Message(error.args[0], told, advice)) from None
-    if parts.may_have_sentinels and not isinstance(matrix, (Points, Network)):
+    if parts.may_have_sentinels:
         doubts.append(partial(used_sentinel, travel=travel) if parts.waits else used_sentinel)
     if tolerance is None and amounts.rounded and amounts.noise > DEFAULT_EPSILONS * FLOAT64_EPSILON:
         doubts.append(lost_in_rounding)

@@ -9,7 +9,13 @@ import numpy as np
 from ttp._api.assembly import assemble
 from ttp._api.problem_data import ProblemData
 from ttp._api.read_problem import source_like
-from ttp._common.addresses import address_of
+from ttp._common.addresses import (
+    MAP_SUFFIXES,
+    PICTURE_SUFFIXES,
+    TABLE_SUFFIXES,
+    address_of,
+    path_and_layer,
+)
 from ttp._common.errors import InputError
 from ttp._common.hints import TimesLike
 from ttp._common.json_text import json_text
@@ -21,9 +27,6 @@ from ttp._solver.times.source import Source
 from ttp._streets.network import Geography, Network
 from ttp._tables.delayed import Delayed
 from ttp._tables.points import Points
-
-TABLE_SUFFIXES = (".json", ".csv", ".tsv", ".xlsx", ".parquet")
-MAP_SUFFIXES, PICTURE_SUFFIXES = (".gpkg", ".geojson"), (".png", ".svg", ".pdf")
 
 
 def save_plan(
@@ -78,7 +81,7 @@ def save_plan(
     0,0,1,4
     1,1,1,5
     """
-    from ttp._io.map_files import PlanMap, path_and_layer
+    from ttp._io.map_files import PlanMap
     from ttp._io.output import WRITERS, Findings, suffix_of
     from ttp._io.plan_sheets import delimited_text
     from ttp._io.replacing import write_atomically
@@ -147,7 +150,6 @@ def check_output(
     ttp.InputError: cannot write nowhere/plan.json: there is no folder nowhere
     """
     from ttp._io.geopackage import check_geopackage
-    from ttp._io.map_files import path_and_layer
     from ttp._io.map_layers import layer_names
     from ttp._io.output import suffix_of
     from ttp._io.replacing import check_target

@@ -1,6 +1,5 @@
 """Where a result goes: to each -o and --plot, and to standard output."""
 
-import re
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterable, Mapping
@@ -11,18 +10,16 @@ from typing import Any
 import ttp
 from ttp._cli.loading import input_paths, load
 from ttp._cli.terminal import use_utf8, working
+from ttp._common.addresses import MAP_SUFFIXES, PICTURE_SUFFIXES, TABLE_SUFFIXES, path_and_layer
 from ttp._common.errors import write_each
 from ttp._common.json_text import json_text
 
 STANDARD_OUTPUT = "-"
-OUTPUT_SUFFIXES = (".csv", ".tsv", ".xlsx", ".parquet", ".json", ".gpkg", ".geojson")
-PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
-LAYER = re.compile(r"(?i)(?<=\.gpkg):[^/\\.]*$|(?<=\.geojson):[^/\\.]*$")
 
 
 def check_paths(options: Namespace, paths: Iterable[str], suffixes: tuple[str, ...]) -> None:
     for path in paths:
-        if not LAYER.sub("", path).lower().endswith(suffixes):
+        if not path_and_layer(path)[0].lower().endswith(suffixes):
             raise ttp.InputError(f"cannot write {path}: its name must end in {', '.join(suffixes)}")
         ttp.check_output(path, inputs=input_paths(options))
 
@@ -36,9 +33,9 @@ class Outputs:
         self.plot_kind = getattr(options, "plot_kind", None)
         self.as_json = options.json
         self.as_csv = STANDARD_OUTPUT in options.output and not options.json
-        check_paths(options, self.files, OUTPUT_SUFFIXES)
+        check_paths(options, self.files, TABLE_SUFFIXES + MAP_SUFFIXES)
         check_paths(options, self.pictures, PICTURE_SUFFIXES)
-        lone = [LAYER.sub("", path) for path in self.files if ".geojson" in path.lower()]
+        lone = [path_and_layer(path)[0] for path in self.files if ".geojson" in path.lower()]
         if len(set(lone)) < len(lone):
             raise ttp.InputError(
                 "each layer of GeoJSON that is named with -o needs a file of its own"

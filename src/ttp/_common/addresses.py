@@ -1,4 +1,4 @@
-"""A file argument may go on to name a sheet and a range of cells: `book.xlsx:Model:B2:F5`."""
+"""File arguments: their suffixes, and a sheet, range or layer, as in `book.xlsx:Model:B2:F5`."""
 
 import os
 import re
@@ -8,6 +8,10 @@ from typing import NamedTuple
 from ttp._common.errors import InputError
 
 STANDARD_INPUT = "-"
+TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".parquet", ".json")  # of outputs, like the next two
+MAP_SUFFIXES = (".gpkg", ".geojson")
+PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
+WITH_LAYER = re.compile(r"(?is)(.*\.(?:gpkg|geojson)):([^/\\.]*)")
 MARKS = ":!#"  # any of these may follow the file's name
 CELL = r"\$?([A-Za-z]{1,4})\$?([1-9][0-9]{0,8})"
 RANGE = re.compile(rf"(?:(.*)[{MARKS}])??{CELL}:{CELL}", re.DOTALL)
@@ -43,6 +47,12 @@ def address_of(argument: str, read: Container[str] = ()) -> Address:
             if path == STANDARD_INPUT or is_file:
                 return within(path, argument[end + 1 :])
     return Address(argument)
+
+
+def path_and_layer(argument: str) -> tuple[str, str | None]:
+    """Of an output, as in `plan.geojson:loads`."""
+    found = WITH_LAYER.fullmatch(argument)
+    return (argument, None) if found is None else (found[1], found[2])
 
 
 def within(path: str, part: str) -> Address:

@@ -1,6 +1,5 @@
 """Plans as files for a GIS."""
 
-import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -17,14 +16,6 @@ from ttp._solver.results.plan_fields import labels_of
 from ttp._solver.results.plans import Plan
 from ttp._streets.network import Network
 from ttp._tables.coordinates import Coordinates
-
-WITH_LAYER = re.compile(r"(?is)(.*\.(?:gpkg|geojson)):([^/\\.]*)")
-
-
-def path_and_layer(argument: str) -> tuple[str, str | None]:
-    """As in `plan.geojson:loads`."""
-    found = WITH_LAYER.fullmatch(argument)
-    return (argument, None) if found is None else (found[1], found[2])
 
 
 def check_layer(layer: str | None, network: Network | None) -> None:

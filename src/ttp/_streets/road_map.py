@@ -15,7 +15,7 @@ from ttp._common.identity import Directory
 from ttp._common.messages import Message, Option, warn
 from ttp._common.numbers import to_floats
 from ttp._common.types import ROWS, Array, Floats
-from ttp._common.words import counted, listed, shown, written
+from ttp._common.words import counted, listed, written
 from ttp._solver.run import Progress, ProgressCallback, monitor_for
 from ttp._solver.times.tick_map import Shortcuts, TickMap
 from ttp._streets.edge_tables import RoadDoubt
@@ -28,7 +28,7 @@ from ttp._tables.doubts import Drops, drops_of
 from ttp._tables.names import names_in, rows_for
 from ttp._tables.point_tables import point_table
 from ttp._tables.table import SavedTable, Table, choices_of
-from ttp._tables.units import SECONDS_IN
+from ttp._tables.units import check_time_unit
 
 NodesLike = Iterable[Hashable] | Mapping[Any, Hashable]
 
@@ -98,8 +98,7 @@ class RoadMap:
                     Message(f"{where} has its own coordinates, so leave out ", Option("nodes"))
                 )
             edges = edges._replace(coordinates=_coordinates_of(nodes, edges.names), courses=None)
-        if unit is not None and not (isinstance(unit, str) and unit in SECONDS_IN):
-            raise InputError(f"unit is one of {listed(list(SECONDS_IN), repr)}, not {shown(unit)}")
+        check_time_unit(unit)
         self._map, edges = tick_map_of(edges, directed, choices_of(graph))
         self._names, self._is_drawn = edges.names, edges.is_drawn
         self._doubts = tuple((for_table(asked, "graph"), limits) for asked, limits in edges.doubts)

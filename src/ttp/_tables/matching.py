@@ -28,7 +28,7 @@ class Lineup(NamedTuple):
     listed: int | None = None  # how many there are, if the caller listed them as points or nodes
     # Whether they came under pandas' default index. None if an index gave them their labels.
     has_row_index: bool | None = False
-    stand_ins: tuple[Sequence[Any], ...] = ()  # what may name them if they have no labels
+    stand_ins: Sequence[Any] | None = None  # what may name them if they have no labels
 
 
 class Arrangement(NamedTuple):
@@ -124,8 +124,8 @@ def _beside_no_labels(places: Places, lineup: Lineup) -> Arrangement:
     if places.index_title == "" and lineup.listed and len(set(names)) < len(names):
         return Arrangement(None)  # as joined frames have it
     check_distinct(names, places.where, lineup.side)
-    orders = (order_of(names, known) for known in lineup.stand_ins)
-    if (order := next((each for each in orders if each is not None), None)) is None:
+    order = order_of(names, lineup.stand_ins) if lineup.stand_ins else None
+    if order is None:
         if (order := order_of(names)) is None:
             return Arrangement(names)
         if places.index_title is not None and not _is_sorted(order):  # as sorting a frame leaves it

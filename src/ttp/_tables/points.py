@@ -120,8 +120,9 @@ class Points:
         with naming_table("x"):
             sides, self.metric, self._system = measure_of(named, metric)
             if self.metric == "haversine" and len(named) == 2:
+                everyone = np.concatenate(sides)
                 for side, each in enumerate(given):
-                    refuse_lost(each.places, side, sides[side], np.concatenate(sides))
+                    refuse_lost(each.places, side, sides[side], everyone)
                 refuse_swapped([each.places for each in given], sides)
         if len(named) == 2:
             self.has_named_axes, self._columns = True, tuple(each.columns for each in named)

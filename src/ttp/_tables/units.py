@@ -11,7 +11,7 @@ from ttp._common.errors import InputError
 from ttp._common.messages import Message, Option
 from ttp._common.numbers import is_number, to_float
 from ttp._common.types import INT64_MAX, Array
-from ttp._common.words import shown
+from ttp._common.words import listed, shown
 from ttp._tables.vocabulary import words_in
 
 SECONDS_IN = {"seconds": 1, "minutes": 60, "hours": 3600}
@@ -33,6 +33,11 @@ SPEED = re.compile(r"(?i)\s*([0-9]{1,9}(?:\.[0-9]+)?)\s*(km/h|kmh|kph|mph|m/s|kn
 SLOWEST, FASTEST = 0.01, 10_000
 MINUTES_FIRST = re.compile(r"(?i)(?<![a-z:])m+(in)?:s")
 A_CLOCK_OR_RATE = re.compile(r"(?i)[a-z][:/][a-z]|\bper\b")
+
+
+def check_time_unit(unit: Any) -> None:
+    if unit is not None and not (isinstance(unit, str) and unit in SECONDS_IN):
+        raise InputError(f"unit is one of {listed(list(SECONDS_IN), repr)}, not {shown(unit)}")
 
 
 def time_unit_in(title: str) -> str | None:
