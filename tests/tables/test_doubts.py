@@ -37,6 +37,8 @@ def test_a_sentinel(mark):
     times = [[4, mark], [7, mark]]
     with pytest.raises(ttp.InputError, match=r"times\[1, 1\] takes|times\[0, 1\] takes"):
         ttp.solve(times)
+    with pytest.raises(ttp.InputError, match="often stands for no route"):
+        ttp.solve(ttp.Table(times, no_route=-1))
     assert ttp.solve(ttp.Table(times, accept="large")).time == mark
     with pytest.raises(ttp.InfeasibleError):
         ttp.solve(ttp.Table(times, no_route=mark))

@@ -237,7 +237,7 @@ def _with_times(times: Any, reading: Reading, unit: str | None) -> Assembly:
         capacity=reading.capacity,
         unit=unit or own,
         doubts=doubts,
-        may_have_sentinels=not (is_measured or choices.no_route or choices.accepts(LARGE)),
+        may_have_sentinels=not (is_measured or choices.accepts(LARGE)),
         places=[None, None],
         orders=[Arrangement(None)] * 2,
         notes=reading.notes,

@@ -135,7 +135,7 @@ def tick_map_of(edges: Edges, directed: bool, choices: Choices) -> tuple[TickMap
         tails, heads, weights = tails[is_open], heads[is_open], weights[is_open]
         courses = courses and courses.picked(is_open)
         doubts = tuple((asked, limits[is_open]) for asked, limits in doubts)
-    if not (choices.no_route or choices.accepts(LARGE)):
+    if not choices.accepts(LARGE):
         doubts += _if_sentinel(weights, name_road)
     if not (directed and edges.is_directed):
         tails, heads, weights = np.r_[tails, heads], np.r_[heads, tails], np.r_[weights, weights]
