@@ -10,14 +10,21 @@ from typing import Any
 
 MOVED = {
     "_labels": "_common.labels",
-    "_input.snapping": "_streets.snapping",
+    "_input.snapping": "_migrations",
     "_input.streets": "_streets.street_index",
     "_sources.road_map": "_solver.times.tick_map",
     "_sources.scale": "_solver.times.scale",
     "_tables.courses": "_streets.road_shapes",
     "_tables.edges": "_streets.edge_tables",
 }
-RENAMED = {"RoadMap": "TickMap"}
+RENAMED = {"RoadMap": "TickMap", "Snaps": "Fields", "Snapped": "Fields"}
+
+
+class Fields(tuple[Any, ...]):
+    """Stands for a named tuple that is gone or has changed."""
+
+    def __new__(cls, *fields: Any) -> "Fields":
+        return super().__new__(cls, fields)
 
 
 class MovedModule(ModuleType):

@@ -50,7 +50,7 @@ def city(buildings):
 def test_one_command_from_streets_to_a_map(city):
     code, out, err = run(f"solve {CITY} -o plan.gpkg -o plan.json --plot map.png")
     assert code == 0, err
-    assert "driving at the speed limit" in out
+    assert "driving at 80% of the speed limit" in out
     assert Path("map.png").read_bytes().startswith(b"\x89PNG")
     names = ["routes", "loads", "sources", "destinations", "snaps"]
     assert pyogrio.list_layers("plan.gpkg")[:, 0].tolist() == names
@@ -81,7 +81,13 @@ def test_walking_times_agree_with_networkx_on_a_projection(city):
                 spots = [project(n.lon, n.lat) if n.location.valid() else None for n in each.nodes]
                 pairs = [pair for pair in zip(spots, spots[1:], strict=False) if all(pair)]  # noqa: RUF007
                 graph.add_edges_from(pairs, is_open=is_open)
-    main = max(nx.connected_components(graph), key=len)
+    parts = (graph.subgraph(part) for part in nx.connected_components(graph))
+    main = {
+        node
+        for part in parts
+        if shapely.MultiLineString([*part.edges]).length >= 300
+        for node in part
+    }
     usable = [(a, b) for a, b, is_open in graph.edges(data="is_open") if is_open and a in main]
     lines, on_lines, places = shapely.linestrings(usable), {}, []
     for point in city[1][::7].representative_point().to_crs(3879):
@@ -96,8 +102,9 @@ def test_walking_times_agree_with_networkx_on_a_projection(city):
 
     expected = [nx.single_source_dijkstra_path_length(graph, p, weight=metres) for p in places[:4]]
     roads = ttp.read_roads("plain.osm.pbf", mode="walking", speed=3.6)
-    times = ttp.Network(roads, city[1][:28:7], city[1][::7]).to_dense()
-    np.testing.assert_allclose(times, [[row[p] for p in places] for row in expected], atol=0.1)
+    times = ttp.Network(roads, city[1][:28:7], city[1][::7], access_speed=np.inf).to_dense()
+    expected = [[row.get(place, np.inf) for place in places] for row in expected]
+    np.testing.assert_allclose(times, expected, atol=0.1)
 
 
 def test_geojson_has_one_layer_and_follows_the_streets(city):
@@ -124,7 +131,7 @@ def test_routes_that_are_written_in_pieces_are_all_there(city, name, monkeypatch
     ttp.save_map(network, plan, name, layer="routes")
     whole = gpd.read_file(name)
     monkeypatch.setattr("ttp._io.map_layers.FIRST_ROUTES", 10)
-    monkeypatch.setattr("ttp._io.map_layers.NODES_AT_ONCE", 3000)
+    monkeypatch.setattr("ttp._io.map_layers.VERTICES_AT_ONCE", 3000)
     ttp.save_map(network, plan, name, layer="routes")
     assert gpd.read_file(name).equals(whole)
     assert whole["time"].tolist() == plan.times.tolist()
@@ -151,7 +158,7 @@ def test_a_geopackage_without_roads_keeps_its_system(city):
 def test_spare_room_is_not_called_unmet_demand(city):
     city[1].rename(columns={"demand": "people"}).to_file("homes.gpkg")
     problem = "--network city.osm.pbf --supply homes.gpkg --demand shelters.gpkg --allow-shortage"
-    code, out, _ = run(f"solve {problem} -o plan.xlsx")
+    code, out, _ = run(f"solve {problem} --mode walking -o plan.xlsx")
     assert (code, "Spare room" in out, "unmet" in out.lower()) == (0, True, False)
     assert "spare room" in openpyxl.load_workbook("plan.xlsx").sheetnames
 

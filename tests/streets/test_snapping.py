@@ -2,7 +2,6 @@
 
 import itertools
 import pickle
-import warnings
 from pathlib import Path
 
 import geopandas as gpd
@@ -17,8 +16,6 @@ from matplotlib.figure import Figure
 from scipy.sparse.csgraph import connected_components, floyd_warshall
 
 import ttp
-
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
 def town(rng, side=4):
@@ -52,20 +49,21 @@ def oracle(streets, places, pace=0.0, zone=None):
     between = floyd_warshall(direct)
     whole = np.zeros((nodes, nodes), bool)
     for s in streets.itertuples():
-        whole[s.u, s.v] |= s.oneway != "-1"
-        whole[s.v, s.u] |= s.oneway != "yes"
+        whole[s.u, s.v] |= s.oneway != "-1" and s.v != zone
+        whole[s.v, s.u] |= s.oneway != "yes" and s.u != zone
     parts = connected_components(whole, connection="strong")[1]
-    sizes = np.bincount(parts)
-    if np.count_nonzero(sizes >= sizes.max() / 2) > 1 or sizes.max() < nodes / 4:
-        pytest.skip("this town has no one main part")
-    is_main = (parts == sizes.argmax()) & (np.arange(nodes) != zone)
-    usable = streets[is_main[streets.u] & is_main[streets.v] & (streets.tunnel == "")]
+    is_within, metres = parts[streets.u] == parts[streets.v], shapely.length(streets.geometry)
+    sizes = np.bincount(parts[streets.u], metres * is_within, nodes)
+    is_long = sizes >= min(300, sizes.max() / 2)
+    if sizes[is_long].sum() < metres.sum() / 4:
+        pytest.skip("this town has no large part")
+    usable = streets[is_within & is_long[parts[streets.u]] & (streets.tunnel == "")]
     feet, gaps = [], []
     for point in shapely.points(places):
         s = min(usable.itertuples(), key=lambda s: s.geometry.distance(point))
         share = s.geometry.project(point, normalized=True)
         gaps.append(s.geometry.distance(point))
-        if min(share, 1 - share) < 1e-9:
+        if min(share, 1 - share) * s.geometry.length <= 0.1:
             node = {(s.u, s.v)[round(share)]: 0}
             feet.append((None, share, [*node.items()], [*node.items()]))
             continue
@@ -80,8 +78,10 @@ def oracle(streets, places, pace=0.0, zone=None):
     ):
         best = min(out + between[a, b] + into for a, out in exits for b, into in entries)
         if s is not None and t is not None and s.Index == t.Index:
-            is_open = abs(x - y) < 1e-9 or s.oneway != ("-1" if y > x else "yes")
-            best = min(best, abs(x - y) * s.time) if is_open else best
+            if abs(x - y) * s.geometry.length <= 0.1 and s.oneway != ("yes" if y > x else "-1"):
+                best = 0
+            elif s.oneway != ("-1" if y > x else "yes"):
+                best = min(best, abs(x - y) * s.time)
         times[i, j] = best + pace * (gaps[i] + gaps[j])
     return times, np.array(gaps)
 
@@ -127,9 +127,9 @@ def test_snapped_times_agree_with_an_independent_calculation(seed):
         streets["time"] = np.ceil(streets["time"]).astype(int)
     places = rng.uniform(950, 1350, (30, 2))
     places[0] = streets.geometry[3].coords[0]
-    speed = rng.choice([None, 36, 0.05])
+    speed = rng.choice([np.inf, 36, 0.05])
     zone = 10 if "u" in getattr(FORMS[form](streets), "columns", ()) and seed % 4 == 0 else None
-    expected, gaps = oracle(streets, places, 3.6 / speed if speed else 0, zone)
+    expected, gaps = oracle(streets, places, 3.6 / speed, zone)
     drawn = ttp.Table(FORMS[form](streets), crs="metres")
     roads = ttp.RoadMap(drawn, unit="seconds", zones=[zone] * bool(zone))
     plain = ttp.Network(roads, places, places, access_speed=speed)
@@ -197,7 +197,9 @@ def as_columns(places, crs):
     ],
 )
 def test_no_system_stretches_a_distance(map_system, form):
-    network = ttp.Network(STREET.to_crs(map_system), form(HOMES[:1]), form(HOMES[1:]))
+    network = ttp.Network(
+        STREET.to_crs(map_system), form(HOMES[:1]), form(HOMES[1:]), access_speed=np.inf
+    )
     plan = ttp.solve(network)
     assert (plan.row_labels, plan.time) == (("Near",), pytest.approx(METRES / 10, abs=0.05))
     assert network.snaps()[0]["distance"][0] == pytest.approx(11.1, abs=0.5)
@@ -210,13 +212,17 @@ def test_a_street_across_the_date_line():
     assert network.snaps()[1]["longitude"] % 360 == pytest.approx(180.005)
 
 
-def test_far_places_are_named_and_again_if_they_set_the_time():
-    with pytest.warns(UserWarning, match=r"destinations has 1 place over 200 m .*: Far \(334 m\)"):
-        network = ttp.Network(STREET, HOMES[:1], HOMES)
-    with pytest.warns(UserWarning, match="Far sets the plan's time, but lies 334 m"):
-        ttp.solve(ttp.Delayed(network, 1), 2, 1)
-    with warnings.catch_warnings(action="error"):
-        assert ttp.solve(network, 2, {"Near": 1, "Far": 0}).time == 0
+def test_the_way_from_the_door():
+    def time(roads, **options):
+        return ttp.solve(ttp.Network(roads, HOMES[:1], HOMES[1:], **options)).time
+
+    assert time(STREET) == pytest.approx(METRES / 10 + 0.72 * 134, abs=0.3)
+    path = STREET.drop(columns="speed").assign(highway="path")
+    assert time(ttp.Table(path, mode="walking")) == pytest.approx(0.72 * (METRES + 345), abs=0.5)
+    untimed = STREET.assign(time=50)
+    with pytest.raises(ttp.InputError, match=r"over 200 m .*\(334 m\).*unit=.*max_snap="):
+        time(untimed)
+    assert time(untimed, max_snap=400) == time(untimed, access_speed=np.inf) == pytest.approx(30)
 
 
 def test_places_off_the_map_are_refused():
@@ -264,14 +270,15 @@ def test_one_side_may_be_nodes_and_a_river_has_no_way_back():
     assert network.paths(ttp.solve(network, [1, 0], 1)) == [["spring", "ford", (1.5, 0)]]
 
 
-def test_a_fragment_is_passed_over_with_a_warning():
-    lines = [f"LINESTRING ({x} 1000, {x + 100} 1000)" for x in range(0, 500, 100)]
-    lines += [f"LINESTRING (0 {y}, 500 {y})" for y in (1010, 1020)]
-    with pytest.warns(UserWarning, match="only 60% of the map's nodes are well connected"):
-        network = ttp.Network(
-            pd.DataFrame({"wkt": lines, "time": 1}), *[np.array([[50, 1010]])] * 2
-        )
-    assert network.snaps()[0]["distance"] == 10
+@pytest.mark.parametrize(("length", "distance", "time"), [(250, 20, 10), (350, 0, np.inf)])
+def test_a_place_keeps_to_its_own_piece_unless_that_is_a_stub(length, distance, time):
+    lines = ["LINESTRING (0 1000, 2000 1000)", f"LINESTRING (0 1020, {length} 1020)"]
+    streets = ttp.Table({"wkt": lines, "speed": [36, 36]}, crs="metres")
+    homes = pd.DataFrame({"x": [150, 50], "y": [1000, 1020]}, ["Mill", "Farm"])
+    network = ttp.Network(streets, homes[:1], homes[1:])
+    assert (network.snaps()[1]["distance"], network.to_dense()) == (distance, time)
+    told = ttp.describe(ttp.ProblemData(network))
+    assert ("cut off from the map's largest part: Farm" in " ".join(told.split())) == (time > 10)
 
 
 def test_a_stored_network_with_snapped_places_opens():

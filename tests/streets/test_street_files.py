@@ -45,22 +45,30 @@ def speeds(roads, one=1, other=2):
 @pytest.mark.parametrize(
     ("tags", "driving", "walking"),
     [
-        ("highway=residential", [30, 30], [5, 5]),
-        ("highway=residential oneway=yes", [30, 0], [5, 5]),
-        ("highway=primary oneway=-1 maxspeed=70", [0, 70], [5, 5]),
+        ("highway=residential", [25, 25], [5, 5]),
+        ("highway=residential oneway=yes", [25, 0], [5, 5]),
+        ("highway=residential oneway=yes oneway:motor_vehicle=-1", [0, 25], [5, 5]),
+        ("highway=primary oneway=-1 maxspeed=70", [0, 56], [5, 5]),
         ("highway=primary oneway=reversible", [0, 0], [5, 5]),
-        ("highway=primary maxspeed=20mph maxspeed:backward=10", [32.2, 10], [5, 5]),
-        ("highway=primary maxspeed=FI:urban", [60, 60], [5, 5]),
+        ("highway=primary maxspeed=20mph maxspeed:backward=10", [25.7, 8], [5, 5]),
+        ("highway=primary maxspeed=FI:urban", [40, 40], [5, 5]),
+        ("highway=primary maxspeed=signals source:maxspeed=DE:zone30", [24, 24], [5, 5]),
+        ("highway=primary maxspeed:lanes=60|40", [40, 40], [5, 5]),
+        ("highway=primary maxspeed=80 surface=gravel smoothness=very_bad", [20, 20], [5, 5]),
+        ("highway=primary motor_vehicle:forward=no", [0, 65], [5, 5]),
+        ("highway=primary maxheight=6'1&quot;", [0, 0], [5, 5]),
+        ("highway=primary maxheight=3.5 maxwidth=default", [65, 65], [5, 5]),
         ("highway=tertiary junction=roundabout", [40, 0], [5, 5]),
-        ("highway=motorway maxspeed=none", [100, 0], [0, 0]),
-        ("highway=motorway oneway=no foot=yes", [100, 100], [5, 5]),
-        ("highway=trunk motorroad=yes", [80, 80], [0, 0]),
-        ("highway=service access=private", [0, 0], [0, 0]),
+        ("highway=motorway maxspeed=none", [104, 0], [0, 0]),
+        ("highway=motorway oneway=no foot=yes", [90, 90], [5, 5]),
+        ("highway=trunk motorroad=yes", [85, 85], [0, 0]),
+        ("highway=service access=private", [15, 15], [5, 5]),
         ("highway=service access=no foot=designated", [0, 0], [5, 5]),
         ("highway=service vehicle=no motorcar=destination foot=no", [15, 15], [0, 0]),
         ("highway=track motor_vehicle=agricultural;forestry", [0, 0], [5, 5]),
         ("highway=footway access=yes", [0, 0], [5, 5]),
         ("highway=pedestrian motor_vehicle=delivery oneway:foot=yes", [10, 10], [5, 0]),
+        ("man_made=pier", [0, 0], [5, 5]),
         ("highway=construction", [0, 0], [0, 0]),
         ("railway=rail", [0, 0], [0, 0]),
     ],
@@ -69,16 +77,63 @@ def test_tags(tags, driving, walking):
     path = extract(([1, 2], tags), ([1, 3], "highway=road oneway=yes"), ([2, 4], "highway=road"))
     assert speeds(ttp.read_roads(path)) == driving
     assert speeds(ttp.read_roads(path, mode="walking")) == walking
-    assert speeds(ttp.read_roads(path, speed="2 m/s")) == [7.2 * bool(each) for each in driving]
+    assert speeds(ttp.read_roads(path, speed="10 m/s")) == [36 * bool(each) for each in driving]
+
+
+@pytest.mark.parametrize(
+    ("tags", "driving", "walking"),
+    [
+        ("route=ferry duration=00:12", 720, 720),
+        ("route=ferry duration=1:02:03 foot=yes", np.inf, 3723),
+        ("route=ferry duration=PT1H5M foot=yes motorcar=yes", 3900, 3900),
+        ("route=shuttle_train duration=20", 1200, np.inf),
+        ("route=ferry duration=soon", 1.44 * METRES, 1.44 * METRES),
+    ],
+)
+def test_crossings(tags, driving, walking):
+    path = extract(([1, 2, 3], tags), ([3, 4], "highway=road"), ([1, 1], "highway=road"))
+    for mode, seconds in ("driving", driving), ("walking", walking):
+        times = ttp.Network(ttp.read_roads(path, mode=mode, speeds={"junction": "0 s"}), [1], [3])
+        assert times.to_dense() == pytest.approx(seconds, abs=0.01)
+
+
+def test_own_speeds():
+    path = extract(([1, 2], "highway=road maxspeed=50"), ([2, 3], "highway=service toll=yes"))
+
+    def both(own):
+        roads = ttp.read_roads(path, speeds=own)
+        return speeds(roads)[0], speeds(roads, 2, 3)[0]
+
+    assert both({"maxspeed": "110%", "service": "25 mph"}) == (55, 40.2)
+    assert both({"highway=road": 70, "toll=yes": 12}) == (70, 12)
+    write("engine.csv", "tag;value\nroad;62,5\nservice;20\nmaxheight;3,4 m\n")
+    assert both(ttp.read_table("engine.csv")) == (62.5, 20)
+    assert both(pd.DataFrame({"tag": ["road"], "speed": [30]})) == (30, 15)
+    layer()
+    out = run(f"solve --network {path} {PLACES} --speeds engine.csv").out
+    assert "but for highway=road 62.5 km/h" in " ".join(out.split())
+    for own, complaint in (
+        ({"residental": 30}, "highway=residental is no class"),
+        ({"road": "fast"}, "highway=road has 'fast'"),
+        ({"maxspeed": 80}, "90% for maxspeed"),
+        (pd.DataFrame({"tag": ["road"] * 2, "speed": [1, 2]}), "a tag twice"),
+    ):
+        with pytest.raises(ttp.InputError, match=complaint):
+            ttp.read_roads(path, speeds=own)
+    with pytest.raises(ttp.InputError, match='mode="walking" or mode="driving"'):
+        ttp.read_roads(path, speed=5)
 
 
 @pytest.mark.parametrize(
     ("barrier", "driving", "walking"),
     [
         ("barrier=bollard", 0, 5),
-        ("barrier=bollard motorcar=yes", 30, 5),
-        ("barrier=gate", 30, 5),
-        ("barrier=gate access=private", 0, 0),
+        ("barrier=bollard motorcar=yes", 24.9, 5),
+        ("barrier=gate", 22.2, 5),
+        ("barrier=gate locked=yes", 0, 0),
+        ("barrier=wall", 0, 0),
+        ("access=no foot=yes", 0, 5),
+        ("highway=traffic_signals", 24.7, 5),
     ],
 )
 def test_barriers(barrier, driving, walking):
@@ -96,7 +151,7 @@ def test_a_way_that_leaves_the_extract_is_cut_and_all_forms_are_one():
     write("city.osm.gz", gzip.compress(Path(path).read_bytes()))
     for name in (path, "city.osm.pbf", "city.osm.gz"):
         roads = ttp.read_roads(name)
-        assert [speeds(roads, k, k + 1)[0] for k in (1, 2, 3)] == [30, 0, 30]
+        assert [speeds(roads, k, k + 1)[0] for k in (1, 2, 3)] == [25, 0, 25]
 
 
 def test_faults_of_an_extract():
@@ -104,7 +159,6 @@ def test_faults_of_an_extract():
     way = re.search("<way.*</way>", text)[0]
     for changed, complaint in (
         (text.replace(way, way * 2), "several versions of way 1"),
-        (text.replace("'2'", "'-2'"), "ids below 0"),
         (re.sub("<node.*</node>", "", text), "lacks their nodes"),
         (text[:-20], "cannot read city.osm as an OpenStreetMap extract"),
     ):
@@ -113,6 +167,16 @@ def test_faults_of_an_extract():
             ttp.read_roads("city.osm")
     with pytest.raises(ttp.InputError, match="leave out time_column"):
         ttp.read_roads("city.osm", time_column="length")
+
+
+def test_an_editor_s_file_and_locations_on_ways():
+    text = Path(extract(([1, 2], "highway=road"), ([1, 2], "highway=trunk"))).read_text()
+    edited = text.replace('<way id="2"', '<way id="2" action="delete" visible="true"')
+    write("city.osm", re.sub("""(id="|ref=')2""", r"\1-2", edited))
+    assert speeds(ttp.read_roads("city.osm"), 1, -2) == [75, 75]  # 25, for ids three apart
+    located = re.sub(r"ref='(\d)'", r'ref="\1" lat="60.2" lon="24.9\1"', text)
+    write("city.osm", re.sub("<node.*</node>", "", located))
+    assert speeds(ttp.read_roads("city.osm")) == [85, 85]
 
 
 def layer(**columns):
@@ -147,14 +211,16 @@ def test_layers_of_lines(suffix, system):
         ({"FT_Minutes": [1, 1, 1], "TF_Minutes": [40, 1, 1]}, "", 29.8),
         ({"speed_mph": [10, 1, 1]}, "", 1.49 * METRES / 4.4704),
         ({"AB_speed": [1, 1, 1], "BA_speed": [18, 1, 1]}, "", 1.49 * METRES / 5),
-        ({"minutes": 1}, "--speed 3.6", 1.49 * METRES),
-        ({"highway": "primary", "maxspeed": ["36", None, "x"]}, "", 0.149 * METRES),
-        ({"fclass": "primary", "maxspeed": 0, "oneway": "B"}, "", 1.49 * METRES * 0.06),
-        ({"highway": "primary", "oneway": "yes"}, "--mode walking", 1.49 * METRES * 0.72),
+        ({"minutes": 1}, "--speed 3.6", 1.49 * METRES + 11.15),
+        ({"highway": "primary", "maxspeed": ["45", None, "x"]}, "", 0.149 * METRES),
+        ({"fclass": "primary", "maxspeed": 0, "oneway": "B"}, "", 1.49 * METRES * 3.6 / 65),
+        ({"highway": "primary", "oneway": "yes"}, "--mode walking", 0.72 * (1.49 * METRES + 11.15)),
     ],
 )
 def test_times_and_speeds_of_lines(columns, options, time):
     layer(**columns).to_file("roads.gpkg")
+    if "maxspeed" in columns:
+        time += 0.5 + 0.49 * 0.5  # the junction's second is shared among its roads
     assert solved(f"--network roads.gpkg {PLACES} {options}")["time"] == pytest.approx(time, 1e-4)
 
 

@@ -26,7 +26,6 @@ from ttp._solver.results.build import (
 from ttp._solver.results.plans import Plan, Solution
 from ttp._solver.run import Run
 from ttp._solver.times.scale import NOT_A_TIME
-from ttp._streets.network import Geography, warn_of_far_ends
 from ttp._tables.units import SECONDS_IN, given_time
 
 AnyPlan = TypeVar("AnyPlan", bound=Plan)
@@ -39,8 +38,6 @@ def finished(problem: Problem, plan: AnyPlan, key: int | None = None) -> AnyPlan
     """The plan, unless it rests on a doubtful cell. `key` is that of its deadline, if any."""
     if problem.doubts:
         problem.settle(plan, problem.source.scale.key_within(plan.time) if key is None else key)
-    if isinstance(found := problem.matrices.get("geography"), Geography) and found.network:
-        warn_of_far_ends(found.network, plan)
     return plan
 
 

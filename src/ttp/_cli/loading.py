@@ -22,8 +22,8 @@ from ttp._common.messages import Message, Option
 TIME_OPTIONS = ["layout", "labels", "no_route", "unrouted", "spelling", "speed", "mode"]
 TIME_OPTIONS += [f"{role}_column" for role in COLUMN_ROLES if role not in ("name", "node")]
 ROUTE_OPTIONS = ("layout", "spelling", "source_column", "destination_column")
-ROAD_OPTIONS = ("nodes", "undirected", "mode", "access_speed", "max_snap")
-FILE_OPTIONS = ["supply", "demand", "cost", "capacity", "network", "nodes", "start"]
+ROAD_OPTIONS = ("nodes", "undirected", "mode", "speeds", "access_speed", "max_snap")
+FILE_OPTIONS = ["supply", "demand", "cost", "capacity", "network", "nodes", "speeds", "start"]
 FILE_OPTIONS += ["source_wait", "destination_wait"]
 
 
@@ -96,8 +96,9 @@ class _Files:
     @cached_property
     def roads(self) -> ttp.RoadMap:
         options = self.options
+        speeds = options.speeds and self.table(options.speeds)
         return ttp.RoadMap(
-            self.table([options.network], **self.given(*TIME_OPTIONS)),
+            self.table([options.network], speeds=speeds, **self.given(*TIME_OPTIONS)),
             directed=not options.undirected,
             unit=options.unit,
             nodes=options.nodes and self.table(options.nodes),

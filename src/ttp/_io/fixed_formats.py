@@ -21,7 +21,6 @@ NODE = Kind("a node")
 class RoadFile(NamedTuple):
     kind: str  # in words
     read: Callable[[Query], Edges]
-    zones: range = range(0)
     has_speeds: bool = False  # so that a mode or a speed may be chosen
 
 

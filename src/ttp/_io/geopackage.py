@@ -168,6 +168,10 @@ def _table_of(layer: Features, system: System, types: dict[str, Any]) -> Any:
     if layer.lines is None or len(points) == 0:
         shapes = shapely.points(points)
     else:
+        if system.is_geographic:  # a line goes on past the 180th meridian, the short way
+            turns = np.cumsum(np.r_[0, np.rint(np.diff(points[:, 0]) / 360)])
+            turns -= turns[layer.lines.searchsorted(layer.lines)]
+            points = points - np.outer(turns, [360, 0])
         shapes = shapely.linestrings(points, indices=layer.lines)
     geometries = pa.array(shapely.to_wkb(shapes), pa.binary())
     table = arrow_table(columns, PURPOSE).append_column("geometry", geometries)

@@ -10,14 +10,21 @@ from ttp._common.shipment_lines import HEADINGS
 from ttp._common.types import COLS, ROWS, Array, Ints
 from ttp._solver.results.columns import main_partners, names_of, shipment_columns, side_columns
 from ttp._solver.results.plans import Plan
-from ttp._streets.network import Network, graph_of, loads_of, paths_of, positions_of, routes_of
-from ttp._streets.road_shapes import vertices_along
-from ttp._streets.traffic import lines_along
+from ttp._streets.network import (
+    Network,
+    graph_of,
+    ground_of,
+    loads_of,
+    paths_of,
+    positions_of,
+    routes_of,
+)
+from ttp._streets.traffic import Legs
 from ttp._tables.coordinates import Coordinates
 
 FIRST_ROUTES = 500  # that show how many vertices a route has
 GROWTH = 8  # from one piece to the next, as later routes may be longer
-NODES_AT_ONCE = 1_000_000  # or vertices
+VERTICES_AT_ONCE = 1_000_000
 
 
 class Features(NamedTuple):
@@ -45,7 +52,7 @@ class Scene(NamedTuple):
 def layer_names(network: Network | None) -> list[str]:
     """Those that a plan has."""
     lacking = {"loads", "snaps"} if network is None else set()
-    lacking |= {"snaps"} if network is not None and graph_of(network).snapped is None else set()
+    lacking |= {"snaps"} if network is not None and not graph_of(network).snaps else set()
     return [name for name in LAYERS if name not in lacking]
 
 
@@ -61,25 +68,22 @@ def _routes(scene: Scene) -> Iterator[Features]:
     if network is None or len(plan.rows) == 0:
         yield _pairs(columns, scene.points(ROWS)[plan.rows], scene.points(COLS)[plan.cols])
         return
-    graph, (rows, cols) = graph_of(network), routes_of(network, plan)
-    assert graph.streets is not None
-    piece = slice(0, FIRST_ROUTES)
+    (rows, cols), piece = routes_of(network, plan), slice(0, FIRST_ROUTES)
     while piece.start < len(rows):
-        paths = paths_of(network, rows[piece], cols[piece])
-        vertices, lines = lines_along(graph.streets, paths, graph.snapped and graph.snapped.stops)
+        starts, legs = paths_of(network, rows[piece], cols[piece])
+        vertices, lines = ground_of(network).lines_of(starts, legs)
         yield Features({title: cells[piece] for title, cells in columns.items()}, vertices, lines)
-        fitting = NODES_AT_ONCE * len(paths) // max(sum(map(len, paths)), len(lines))
-        piece = slice(piece.stop, piece.stop + min(fitting + 1, GROWTH * len(paths)))
+        fitting = VERTICES_AT_ONCE * len(starts) // len(lines)
+        piece = slice(piece.stop, piece.stop + min(fitting + 1, GROWTH * len(starts)))
 
 
 def _loads(scene: Scene) -> Features:
     assert scene.network is not None
-    graph, (ends, loads, _) = graph_of(scene.network), loads_of(scene.network, scene.plan)
-    assert graph.streets is not None
-    nodes = len(graph.names) - (graph.snapped.doors if graph.snapped else 0)
-    is_street, courses = (ends < nodes).all(axis=1), graph.streets.courses
-    vertices, lines = vertices_along(courses.spans[graph.streets.roads_between(ends[is_street])])
-    return Features({"amount": loads[is_street]}, courses.vertices[vertices], lines)
+    legs, loads = loads_of(scene.network, scene.plan)
+    on_streets = Legs(*(each[legs.roads >= 0] for each in legs))
+    return Features(
+        {"amount": loads[legs.roads >= 0]}, *ground_of(scene.network).courses_of(on_streets)
+    )
 
 
 def _places(scene: Scene, side: int) -> Features:
@@ -88,23 +92,19 @@ def _places(scene: Scene, side: int) -> Features:
     columns[PLACES[1 - side]] = [
         name if node >= 0 else None for name, node in zip(names, partners.tolist(), strict=True)
     ]
-    snapped = None if scene.network is None else graph_of(scene.network).snapped
-    if snapped is not None and side in snapped.snaps:
-        columns["snap_distance"] = snapped.snaps[side].distances[scene.positions(side)]
+    if scene.network is not None and side in (snaps := graph_of(scene.network).snaps):
+        columns["snap_distance"] = snaps[side].distances[scene.positions(side)]
     return Features(columns, scene.points(side))
 
 
 def _snaps(scene: Scene) -> Features:
     assert scene.network is not None
-    snapped, labels = graph_of(scene.network).snapped, scene.network.labels
-    assert snapped is not None
+    snaps, labels = graph_of(scene.network).snaps, scene.network.labels
     sides, names = list[str](), list[str]()
-    for side, own in snapped.snaps.items():
+    for side, own in snaps.items():
         sides += [PLACES[side]] * len(own.places)
         names += map(str, labels[side] or range(len(own.places)))
-    places, points, distances = (
-        np.concatenate([own[field] for own in snapped.snaps.values()]) for field in range(3)
-    )
+    places, points, distances = map(np.concatenate, zip(*snaps.values(), strict=True))
     return _pairs({"side": sides, "place": names, "distance": distances}, places, points)
 
 

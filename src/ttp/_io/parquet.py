@@ -1,6 +1,7 @@
 """Parquet files. Their columns keep their types."""
 
 import json
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -25,7 +26,7 @@ def read_parquet(data: bytes, path: str, role: str, dialect: Dialect) -> Sheet:
         index = (table.schema.pandas_metadata or {}).get("index_columns", [])
         if len(index) == 1 and isinstance(index[0], dict):
             table, index = _with_range(table, index[0])
-        geometry, crs = _geometry_in((table.schema.metadata or {}) if role in SHAPE_ROLES else {})
+        geometry, crs = _geometry_in(file, table) if role in SHAPE_ROLES else (None, None)
         return sheet_of_arrow(table, replace(dialect, crs=crs or dialect.crs), geometry, index)
 
 
@@ -35,18 +36,25 @@ def sheet_of_arrow(
     """The columns of the `index` come first. That of the `geometry` holds WKB."""
     names = table.column_names
     order = sorted(range(len(names)), key=lambda col: names[col] not in index)
-    stored = [
-        (_as_bytes if names[col] == geometry else _usable)(table.column(col)) for col in order
-    ]
+    stored = [(as_bytes if names[col] == geometry else _usable)(table.column(col)) for col in order]
     titles = ["geometry" if names[col] == geometry else names[col] for col in order]
     levels = sum(name in index for name in names)
     columns = Columns(titles, table.num_rows, stored.__getitem__)
     return typed_sheet(columns, replace(dialect, index=int(levels == 1)), headed=True)
 
 
-def _geometry_in(metadata: dict[bytes, bytes]) -> tuple[str | None, str | None]:
-    """GeoParquet's main column of geometries, if it is WKB, and its system."""
-    if b"geo" not in metadata:
+def _geometry_in(file: Any, table: Any) -> tuple[str | None, str | None]:
+    """The main column of geometries, if it is WKB, and its system: by GeoParquet or by its type."""
+    if b"geo" not in (metadata := table.schema.metadata or {}):
+        for column in file.schema:
+            if (kind := json.loads(column.logical_type.to_json()))["Type"] in (
+                "Geometry",
+                "Geography",
+            ):
+                crs = re.sub("^srid:", "EPSG:", kind.get("crs") or "OGC:CRS84")
+                if crs.startswith("projjson:"):
+                    crs = metadata.get(crs.partition(":")[2].encode(), b"").decode()
+                return column.name, crs
         return None, None
     about = json.loads(metadata[b"geo"])
     column = about.get("columns", {}).get(name := about.get("primary_column"), {})
@@ -58,7 +66,7 @@ def _geometry_in(metadata: dict[bytes, bytes]) -> tuple[str | None, str | None]:
     return name, crs
 
 
-def _as_bytes(column: Any) -> Any:
+def as_bytes(column: Any) -> Any:
     """Without GeoArrow's type around them."""
     chunks = [getattr(chunk, "storage", chunk) for chunk in column.chunks]
     return pa.chunked_array(chunks, getattr(column.type, "storage_type", column.type))

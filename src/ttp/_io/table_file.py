@@ -224,7 +224,7 @@ class TableFile(SavedTable):
         if not (isinstance(found, RoadFile) and found.has_speeds):
             refuse_speeds(choices, self.where)
         if isinstance(found, RoadFile):
-            return found.read(query)._replace(zones=found.zones)
+            return found.read(query)
         cells = found.read(query).table.matrix if isinstance(found, MatrixMarket) else None
         if not isinstance(cells, Entries) or cells.shape[ROWS] != cells.shape[COLS]:
             raise InputError(f"{self.where} must be a table with a row for each road")

@@ -1,6 +1,10 @@
 """Networks in the format of the Transportation Network Test Problems."""
 
 import re
+from bisect import bisect_left
+from collections.abc import Sequence
+
+import numpy as np
 
 from ttp._common.errors import InputError
 from ttp._common.messages import Message, Option
@@ -35,18 +39,26 @@ def read_tntp(text: str, where: str, dialect: Dialect) -> RoadFile:
         raise InputError(f"{where} is a TNTP table of trips, but ttp reads only TNTP networks")
     if not end:
         raise InputError(f"{where} begins as a TNTP file, but has no {END}")
-    count, first_through, links = (
-        _stated(head, name, where)
-        for name in ("NUMBER OF NODES", "FIRST THRU NODE", "NUMBER OF LINKS")
-    )
-    if first_through > checked_node_count(count, where) + 1:
-        raise InputError(f"{where}: its <FIRST THRU NODE> is beyond its {count:,} nodes")
+    count, links = (_stated(head, f"NUMBER OF {name}", where) for name in ("NODES", "LINKS"))
+    has_zones = "<NUMBER OF ZONES>" in head and _stated(head, "NUMBER OF ZONES", where) < count
+    needs_line = has_zones or "<FIRST THRU" in head
+    first_through = _stated(head, "FIRST THRU NODE", where) if needs_line else 1
+    checked_node_count(count, where)
     blank_head = re.sub(r"[^\r\n]", "", head)
     lines = lines_of(blank_head + re.sub(r";[ \t]*(?=[\r\n]|\Z)", "", body), "~", where, dialect)
     check_count(where, links, lines.height, "links")
     if lines.width <= USUAL_TIME:
         raise InputError(f"{where} needs a line for each link, with {', '.join(FIELDS[:5])}")
-    tails, heads = node_numbers(lines[:, 0], count), node_numbers(lines[:, 1], count)
+    ends = np.column_stack([node_numbers(lines[:, col], 2**53) for col in range(2)])
+    names: Sequence[int] = range(1, count + 1)
+    if ends.max(initial=0) >= count:  # the nodes have ids of their own
+        ids, ends = np.unique(ends, return_inverse=True)
+        names = (ids + 1).tolist()
+        if len(ids) > count:
+            raise InputError(f"{where} declares {count:,} nodes, but its links have {len(ids):,}")
+    if first_through > names[-1] + 1:
+        raise InputError(f"{where}: its <FIRST THRU NODE> is beyond its {count:,} nodes")
+    tails, heads = ends.reshape(-1, 2).T
     table = Headed(Header(list(FIELDS[: lines.width])), lines[:, : len(FIELDS)])
 
     def read(query: Query) -> Edges:
@@ -60,10 +72,11 @@ def read_tntp(text: str, where: str, dialect: Dialect) -> RoadFile:
         weights, is_closed = table.values(time, query.kind)
         told = table.described([("sources", 0), ("destinations", 1), ("times", time)])
         told += f"; no path leads through the nodes below {first_through:,}" * (first_through > 1)
-        ends = tails[~is_closed], heads[~is_closed]
-        return Edges(range(1, count + 1), *ends, weights[~is_closed], told=told)
+        zones = names[: bisect_left(names, first_through)]
+        own = tails[~is_closed], heads[~is_closed], weights[~is_closed]
+        return Edges(names, *own, told=told, zones=zones)
 
-    return RoadFile("a TNTP network", read, range(1, first_through))
+    return RoadFile("a TNTP network", read)
 
 
 def _stated(head: str, name: str, where: str) -> int:

@@ -24,10 +24,17 @@ from ttp._plot.on_map import (
 )
 from ttp._solver.results.plan_fields import labels_of
 from ttp._solver.results.plans import Plan
-from ttp._streets.network import Network, graph_of, loads_of, paths_of, positions_of, routes_of
-from ttp._streets.road_shapes import vertices_along
+from ttp._streets.network import (
+    Network,
+    graph_of,
+    ground_of,
+    loads_of,
+    paths_of,
+    positions_of,
+    routes_of,
+)
+from ttp._streets.road_shapes import spans_of, vertices_along
 from ttp._streets.street_index import Streets
-from ttp._streets.traffic import lines_along
 from ttp._tables.names import rows_for
 
 ROAD, WAY_TO_ROAD = "#cfcfcf", "#888888"
@@ -39,27 +46,30 @@ MOST_SLOWEST = 200
 def draw_network(
     network: Network, plan: Plan, streets: Streets, ax: Axes | None, unit: str | None
 ) -> Axes:
-    graph, (ends, loads, users) = graph_of(network), loads_of(network, plan)
-    snaps, courses = graph.snapped.snaps if graph.snapped else {}, streets.courses
+    graph, (legs, loads) = graph_of(network), loads_of(network, plan)
+    ground, snaps = ground_of(network)._replace(streets=streets), graph.snaps
     positions = positions_of(network, plan)
-    feet = [streets.points[graph.places[side][own]] for side, own in enumerate(positions)]
+    nodes = [ground.named(graph.places[side][own]) for side, own in enumerate(positions)]
+    feet = [ground.points(each[:, 1]) for each in nodes]
     places = [snaps[k].places[own] if k in snaps else feet[k] for k, own in enumerate(positions)]
-    slowest, owners = _slowest_lines(network, plan, streets)
-    ax = style.axes_for(ax, SIZE)
-    vertices, slowest, *spots = on_axes(
-        ax, [courses.vertices, slowest, *places, *feet], streets.system
+    slow = np.flatnonzero(style.slowest(plan))[:MOST_SLOWEST]
+    paths = paths_of(network, *(ends[slow] for ends in routes_of(network, plan)))
+    slowest, owners = ground.lines_of(*paths) if len(slow) else (np.empty((0, 2)), slow)
+    (corners, pieces), ax = ground.courses_of(legs), style.axes_for(ax, SIZE)
+    vertices, corners, slowest, *spots = on_axes(
+        ax, [streets.courses.vertices, corners, slowest, *places, *feet], streets.system
     )
     places, feet = spots[:2], spots[2:]
     for side in (side for side in snaps if plan.shape[side] <= MOST_LINES):
         ways = np.stack([places[side], feet[side]], axis=1)
         draw_lines(ax, ways, np.array([1.2 * crowding(len(ways))]), WAY_TO_ROAD, 0.5)
-    colouring, used = colouring_of(plan, places), courses.spans[streets.roads_between(ends)]
-    widths, colours = np.rint(style.scaled(loads, 0, WIDTHS)), colouring.shipments[users]
+    colouring, used = colouring_of(plan, places), spans_of(pieces)
+    widths, colours = np.rint(style.scaled(loads, 0, WIDTHS)), colouring.shipments[legs.owners]
     thinning = max(crowding(len(used) / 30), 0.35)
     for width, colour in np.unique(np.c_[widths, colours].astype(int), axis=0).tolist():
         look = {"color": PALETTE[colour], "linewidth": (1 + width / 2) * thinning, "zorder": 1}
         for line in _strokes(
-            vertices, used[(widths == width) & (colours == colour)], len(used), look
+            corners, used[(widths == width) & (colours == colour)], len(used), look
         ):
             ax.add_line(line)
     lines = np.split(slowest, np.flatnonzero(np.diff(owners)) + 1) if len(owners) else []
@@ -76,12 +86,6 @@ def draw_network(
         ax, plan, places, colouring.few, np.stack([slowest[:-1], slowest[1:]], 1), has_names
     )
     return ax
-
-
-def _slowest_lines(network: Network, plan: Plan, streets: Streets) -> tuple[Floats, Ints]:
-    slowest = np.flatnonzero(style.slowest(plan))[:MOST_SLOWEST]
-    paths = paths_of(network, *(ends[slowest] for ends in routes_of(network, plan)))
-    return lines_along(streets, paths, None) if paths else (np.empty((0, 2)), slowest)
 
 
 def _draw_surroundings(ax: Axes, vertices: Floats, streets: Streets) -> None:
@@ -126,7 +130,7 @@ def streets_for(network: Network, given: Any = None, geographic: bool = False) -
         if graph.streets is None:
             raise InputError("the graph's nodes have no x and y, so give their coordinates")
         return graph.streets
-    if graph.snapped is not None:
+    if graph.snaps:
         raise InputError("the places were snapped to the map's own coordinates, so give no others")
     own, points, system = named_points(given, ROWS, "coordinates", graph.names, geographic)
     if own is not None:

@@ -25,8 +25,8 @@ CODE_BOOKS: tuple[dict[str, Ways], ...] = (
     dict.fromkeys(YES, FORWARD)
     | dict.fromkeys((*NO, "", "alternating", "unknown"), BOTH)
     | {"-1": BACKWARD, "reverse": BACKWARD, "reversed": BACKWARD, "reversible": CLOSED},
-    {"f": FORWARD, "t": BACKWARD, "b": BOTH},  # Geofabrik's shapefiles
-    {"ft": FORWARD, "tf": BACKWARD, "b": BOTH, "": BOTH, "n": CLOSED},  # ArcGIS
+    # ArcGIS, and Geofabrik's shapefiles
+    {"ft": FORWARD, "f": FORWARD, "tf": BACKWARD, "t": BACKWARD, "b": BOTH, "": BOTH, "n": CLOSED},
     {"forward": FORWARD, "backward": BACKWARD, "both": BOTH},
     {"ab": FORWARD, "ba": BACKWARD, "both": BOTH},
 )
@@ -206,6 +206,9 @@ def _by_code(table: Headed, col: int) -> Flags:
     # PostgreSQL writes its booleans as t and f, in lower case.
     is_boolean = {*contents} <= {"t", "f"} or table.header.keys[col].endswith("directed")
     books = CODE_BOOKS[:1] if is_boolean else CODE_BOOKS
+    is_esri = table.header.names[col] in ("Oneway", "ONEWAY") and "" in words  # blank is both ways
+    if is_esri and {*words} <= CODE_BOOKS[1].keys():
+        books = CODE_BOOKS[1:2]
     if table.header.keys[col] != "oneway":  # only there does a blank have a meaning
         books = tuple({word: ways for word, ways in book.items() if word} for book in books)
     closest = max(books, key=lambda book: len(book.keys() & words))
@@ -219,10 +222,9 @@ def _by_code(table: Headed, col: int) -> Flags:
             "Write yes, no or -1."
         )
     ways = np.array(readings.pop(), bool).reshape(-1, 2)[codes]
-    is_untagged = np.array([not word for word in words], bool)[codes]
+    untagged = np.flatnonzero(np.array([not word for word in words], bool)[codes])
     for name, kinds in ONE_WAY_BY_ITS_KIND.items():
-        for other in table.header.named(name):
-            codes, contents = table.body[:, other].unmerged().distinct()
-            is_of_kind = np.array([place_key(each) in kinds for each in contents], bool)
-            ways[is_untagged & is_of_kind[codes], 1] = False
+        for other in table.header.named(name) * bool(len(untagged)):
+            cells = table.body[untagged, other].unmerged().contents()
+            ways[untagged[[str(each).strip().lower() in kinds for each in cells]], 1] = False
     return ways

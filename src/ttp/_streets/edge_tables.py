@@ -1,6 +1,6 @@
 """A table with a row for each road, as the one-way edges of a graph."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
@@ -16,8 +16,9 @@ from ttp._common.messages import Message, Option
 from ttp._common.numbers import to_floats
 from ttp._common.types import Array, Flags, Floats, Ints, flags_for, offsets_of
 from ttp._streets.directions import Directions, about_direction, read_directions
-from ttp._streets.road_shapes import Courses, spans_of, through_nodes
-from ttp._streets.tags import is_barred
+from ttp._streets.restrictions import Restrictions
+from ttp._streets.road_shapes import Courses, first_equal, spans_of, through_nodes
+from ttp._streets.tags import DOOR_KEYS, Tags, door_kind, tag_value
 from ttp._tables import frames
 from ttp._tables.coordinates import System
 from ttp._tables.doubts import dropped_rows, suspect_rows
@@ -29,7 +30,7 @@ from ttp._tables.reading import read_routes
 from ttp._tables.sheet import COST, Sheet
 from ttp._tables.spellings import places_among
 from ttp._tables.units import has_minutes_first
-from ttp._tables.vocabulary import has_role
+from ttp._tables.vocabulary import SHAPEFILE_LETTERS, has_role
 
 # What to ask, and the most that each road may then carry: 0 if it may be closed. In plain types, as
 # it is pickled with a map.
@@ -48,9 +49,11 @@ class Edges(NamedTuple):
     is_drawn: bool = False  # its nodes are merely where lines meet
     credit: str = ""  # that a map of it must carry
     told: str = ""  # which columns were taken for what
-    zones: range = range(0)
+    zones: Sequence[Hashable] = ()
     doubts: tuple[RoadDoubt, ...] = ()
     table: Headed | None = None  # that they were read from
+    restrictions: Restrictions = Restrictions()
+    walking_speed: float | None = None  # if the times are a walker's
 
 
 class PointNames(Sequence[Any]):
@@ -152,24 +155,50 @@ def _courses_in(
     """The times need no geometry, so one that cannot be used is only left out."""
     with suppress(InputError, ImportError), table.body.dialect.on_trial():
         if (col := geometry_column(table)) is not None:
-            vertices, lines, rows = lines_in(table.body[:, col])
+            vertices, _, lines, rows = lines_in(table.body[:, col])
             vertices, system = system_of_lines(vertices, table.body[:, col], rows[lines])
-            drawn = Courses(vertices, spans_of(rows[lines]), barred_rows(table))
+            if len(spans := spans_of(rows[lines])) < len(ends):
+                return None, None
+            drawn = Courses(vertices, spans, door_kinds(table))
             if (found := through_nodes(drawn, ends, nodes)) is not None:
                 return found[0], (found[1], system)
     return None, None
 
 
-def barred_rows(table: Headed) -> Flags:
-    """The tunnels and motorways."""
-    barred = np.zeros(table.body.height, bool)
-    for name in ("highway", "fclass", "tunnel"):
-        for col in table.header.named(name):
-            cells = table.body[:, col].contents().tolist()
-            tags = [("", str(c)) if name == "tunnel" else (str(c), "") for c in cells]
-            verdicts = {each: is_barred(*each) for each in set(tags)}
-            barred |= np.fromiter(map(verdicts.__getitem__, tags), bool, len(tags))
-    return barred
+def door_kinds(table: Headed) -> Array:
+    tags, rows = distinct_tags(table, tag_columns(table, DOOR_KEYS))
+    return np.array(list(map(door_kind, tags)), np.uint8)[rows]
+
+
+def tag_columns(table: Headed, keys: Iterable[str]) -> dict[str, int]:
+    """By OpenStreetMap's keys. Geofabrik calls the class `fclass`."""
+    names = [str(name).lower().replace(":", "_") for name in table.header.names[:MOST_COLUMNS]]
+    names = ["highway" if name == "fclass" and "highway" not in names else name for name in names]
+    found = {}
+    for key in sorted(keys, reverse=True):  # a shortened name stands for the shortest key
+        title = key.replace(":", "_")
+        for each in {title, title[:SHAPEFILE_LETTERS]}.intersection(names):
+            found[names.index(each)] = key
+    return {key: col for col, key in found.items()}
+
+
+def distinct_tags(table: Headed, columns: dict[str, int]) -> tuple[list[Tags], Ints]:
+    """Also which of them each row has."""
+    codes, values = [np.zeros(table.body.height, np.int64)], []
+    for col in columns.values():
+        try:
+            own, cells = table.body[:, col].distinct()
+        except InputError:  # it holds lists
+            own, texts = numbered(list(map(tag_value, table.body[:, col].contents())))
+            cells = list(texts)
+        codes.append(own)
+        values.append(list(map(tag_value, cells)))
+    marks = np.column_stack(codes)
+    firsts, rows = np.unique(first_equal(marks), return_inverse=True)
+    return [
+        {key: own[code] for key, own, code in zip(columns, values, row, strict=True) if own[code]}
+        for row in marks[firsts, 1:].tolist()
+    ], rows
 
 
 def nodes_among(names: Sequence[Any], choices: Choices, where: str) -> tuple[Ints, Any]:

@@ -140,6 +140,7 @@ def tick_map_of(edges: Edges, directed: bool, choices: Choices) -> tuple[TickMap
     if not (directed and edges.is_directed):
         tails, heads, weights = np.r_[tails, heads], np.r_[heads, tails], np.r_[weights, weights]
         courses = courses and courses.picked(slice(None), slice(None))
+        edges = edges._replace(restrictions=edges.restrictions._replace(banned=(), obliged=()))
         doubts = tuple((asked, np.r_[limits, limits]) for asked, limits in doubts)
     both = tails.astype(np.int32), heads.astype(np.int32)
     return TickMap.of(len(names), both, weights, name_road), edges._replace(

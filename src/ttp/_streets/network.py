@@ -1,8 +1,10 @@
 """`ttp.Network`: times given by the shortest paths in a graph."""
 
 import copy
+import math
 from collections.abc import Hashable, Mapping, Sequence
 from functools import partial
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,9 +14,9 @@ from ttp._common.export import exported
 from ttp._common.hints import GraphLike, PlanLike, SpotsLike
 from ttp._common.labels import PLACES, SIDES, Labels
 from ttp._common.memory import usable_bytes
-from ttp._common.messages import Message, Option, warn
+from ttp._common.messages import Message, Option
 from ttp._common.numbers import to_floats
-from ttp._common.types import COLS, ROWS, Array, Flags, Floats, Ints, offsets_of
+from ttp._common.types import COLS, ROWS, Array, Flags, Floats, Ints, offsets_of, sums_by
 from ttp._solver.arguments.arrays import check_shape
 from ttp._solver.problem.problem import Doubt, Problem
 from ttp._solver.times.blocks import Rules
@@ -25,9 +27,11 @@ from ttp._streets.edge_tables import PointNames, RoadDoubt
 from ttp._streets.graphs import USUAL_WEIGHT
 from ttp._streets.positions import AtNodes, Positions, read_positions
 from ttp._streets.road_map import NodesLike, RoadMap, nodes_named, size_of
-from ttp._streets.snapping import Snapped, snapped, time_per_metre
+from ttp._streets.road_shapes import first_equal
+from ttp._streets.snapping import Snaps, snapped
+from ttp._streets.stops import Stops
 from ttp._streets.street_index import Streets, restored
-from ttp._streets.traffic import Traffic, traffic_of
+from ttp._streets.traffic import Ground, Legs, Traffic, link_loads
 from ttp._tables import frames
 from ttp._tables.containers import is_default
 from ttp._tables.coordinates import Coordinates
@@ -62,11 +66,13 @@ class Network:
     directed : bool, default True
         False opens each road both ways, as an undirected NetworkX graph always does.
     access_speed : number or str, optional
-        Count the straight way between a snapped place and its road, at this speed: in km/h, or as
-        text such as "3 mph". By default it takes no time.
+        Count all of the straight way between a snapped place and its road, at this speed: in km/h,
+        or as text such as "3 mph". With `math.inf` it takes no time. By default a walker walks it.
+        By car the first 200 m take no time, and the rest is walked.
     max_snap : number, optional
         Refuse a place that is farther from any usable road, in metres. By default, one that is
-        half the map's size away, though at least 2 km and at most 100 km.
+        half the map's size away, though at least 2 km and at most 100 km. If that way cannot be
+        timed, as the map states no unit or system, it is 200 m.
 
     Attributes
     ----------
@@ -90,7 +96,8 @@ class Network:
 
     _has_row_index: tuple[bool | None, ...] = False, False
     _streets: Streets | None = None
-    _snapped: Snapped | None = None
+    _snaps: Mapping[int, Snaps] = {}  # by side
+    _stops: Stops | None = None
     _unit: str | None = None
     _doubts: tuple[RoadDoubt, ...] = ()
     _drops: tuple[Drops, ...] = ()  # of each side's table, and of the roads'
@@ -115,22 +122,15 @@ class Network:
         self._map, self._names, self._streets = graph._map, graph.nodes, graph._streets
         self._kept: dict[str, Array] = {}
         self._doubts, self._account = graph._doubts, graph._account
-        self._unit, speed = graph.unit, given_speed(access_speed, "access_speed")
+        self._unit, speed = graph.unit, given_speed(access_speed, "access_speed", math.inf)
         sides = [_places(each, side, graph) for side, each in enumerate((sources, destinations))]
         nodes = {side: each.nodes for side, each in enumerate(sides) if isinstance(each, AtNodes)}
         spots = {side: each for side, each in enumerate(sides) if isinstance(each, Positions)}
         if spots and self._streets is not None:
-            pace = time_per_metre(speed, self._streets, graph.unit)
-            found, origins = snapped(self._streets, spots, pace, max_snap)
-            self._snapped = found
-            self._doubts = tuple((asked, limits[origins]) for asked, limits in graph._doubts)
-            way = "takes no time" if speed is None else f"counts at {speed:g} km/h"
-            for side, snaps in found.snaps.items():
-                longest = snaps.distance_of(snaps.distances.argmax())
-                told = f"{spots[side].where}: the way to the road is up to {longest}, and {way}"
-                self._account += (told,)
-            self._names = PointNames(graph.nodes, found.streets.points[len(graph.nodes) :])
-            self._map, self._streets, nodes = found.streets.map, found.streets, nodes | found.nodes
+            found = snapped(self._streets, spots, graph.unit, speed, max_snap)
+            self._map, self._snaps, self._stops = found.road_map, found.snaps, found.stops
+            self._names = PointNames(graph.nodes, found.stops.points)
+            self._account, nodes = self._account + tuple(found.told), nodes | found.nodes
         elif speed is not None or max_snap is not None:
             option = Option("max_snap" if speed is None else "access_speed")
             raise InputError(Message("the places are nodes already, so leave out ", option))
@@ -150,6 +150,8 @@ class Network:
         return {name: value for name, value in vars(self).items() if name != "_kept"}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
+        if (cut := state.pop("_snapped", None)) is not None:  # its map has a node at each place
+            state["_snaps"] = {side: Snaps(*fields[:3]) for side, fields in cut[2].items()}
         vars(self).update(restored(state), _kept={})
 
     def to_dense(self) -> Array:
@@ -209,7 +211,13 @@ class Network:
         >>> roads.paths(ttp.solve(roads))
         [['Mill', 'Ford', 'Town']]
         """
-        return [self._named(path) for path in paths_of(self, *routes_of(self, plan))]
+        starts, legs = paths_of(self, *routes_of(self, plan))
+        nodes, owners = ground_of(self).nodes_along(legs)
+        places = owners.searchsorted(np.arange(len(starts)))
+        names = self._named(np.insert(nodes, places, starts))
+        return [
+            names[a:b] for a, b in pairwise([*(places + np.arange(len(starts))).tolist(), None])
+        ]
 
     def loads(self, plan: PlanLike) -> dict[tuple[Any, Any], Any]:
         """How much each road carries, if the shipments follow `paths`.
@@ -232,7 +240,7 @@ class Network:
         >>> roads.loads(ttp.solve(roads, [5], [2, 3]))
         {('Mill', 'Ford'): 5, ('Ford', 'Town'): 3}
         """
-        ends, loads, _ = loads_of(self, plan)
+        ends, loads = _between_nodes(loads_of(self, plan), len(self._names))
         roads = zip(self._named(ends[:, 0]), self._named(ends[:, 1]), strict=True)
         return dict(zip(roads, loads.tolist(), strict=True))
 
@@ -257,9 +265,9 @@ class Network:
         """
 
         def columns(side: int) -> dict[str, Any] | None:
-            if self._snapped is None or (found := self._snapped.snaps.get(side)) is None:
+            if self._streets is None or (found := self._snaps.get(side)) is None:
                 return None
-            is_geographic = self._snapped.streets.system.is_geographic
+            is_geographic = self._streets.system.is_geographic
             axes = ("latitude", "longitude") if is_geographic else ("x", "y")
             return {
                 PLACES[side]: list(self.labels[side] or range(self.shape[side])),
@@ -280,7 +288,7 @@ class Graph(NamedTuple):
     names: Sequence[Any]  # of the nodes
     places: tuple[Array, Array]  # the node of each source, and of each destination
     streets: Streets | None
-    snapped: Snapped | None
+    snaps: Mapping[int, Snaps]
     unit: str | None
     account: tuple[str, ...]
     columns: tuple[Mapping[str, int], ...]
@@ -294,7 +302,7 @@ def graph_of(network: Network) -> Graph:
         network._names,
         network._places,
         network._streets,
-        network._snapped,
+        network._snaps,
         network._unit,
         network._account,
         network._columns,
@@ -321,25 +329,23 @@ def doubts_of(network: Network) -> list[Doubt]:
 def _overloaded(
     network: Network, asked: str, limits: Floats, problem: Problem, plan: PlanLike | None, key: int
 ) -> str | None:
-    """Whether a road carries more than its limit. Of parallel roads, the fastest carries all."""
+    """Whether a road carries more than its limit. Of equally fast ones, the widest counts."""
     road_map, total = network._map, min(to_floats(each).sum() for each in problem.amounts.given)
     if plan is None or not (limits < total).any():
         return asked if (limits < total).any() else None
-    ends, loads, _ = loads_of(network, plan)
-    count = len(road_map.ticks) - len(road_map.zones)
-    tails, heads = (road_map.as_given(each[:count]) for each in road_map.ends)
-    limits = np.r_[limits, np.full(count - len(limits), np.inf)]  # the ways to doors come last
-    offsets = offsets_of(tails, heads, road_map.nodes)
-    order = np.lexsort((-limits, road_map.ticks[:count], offsets))
-    roads = order[offsets[order].searchsorted(offsets_of(ends[:, 0], ends[:, 1], road_map.nodes))]
-    return asked if (to_floats(loads) > limits[roads]).any() else None
+    legs, loads = loads_of(network, plan)
+    count, is_road = road_map.given_roads, legs.roads >= 0
+    twins = first_equal(np.column_stack([*road_map.ends, road_map.ticks])[:count].astype(np.int64))
+    most = np.zeros(count)
+    np.maximum.at(most, twins, limits)
+    return asked if (to_floats(loads[is_road]) > most[twins[legs.roads[is_road]]]).any() else None
 
 
 def coordinates_on(network: Network) -> Coordinates:
     """Of the places, as they were given."""
     if (streets := network._streets) is None:
         raise InputError("the network's map has no coordinates")
-    snaps = {} if network._snapped is None else network._snapped.snaps
+    snaps = network._snaps
     sources, sinks = (
         snaps[side].places if side in snaps else streets.points[nodes]
         for side, nodes in enumerate(network._places)
@@ -365,41 +371,42 @@ def routes_of(network: Network, plan: PlanLike) -> tuple[Ints, Ints]:
     return positions[ROWS][plan.rows], positions[COLS][plan.cols]
 
 
-def paths_of(network: Network, rows: Ints, cols: Ints) -> list[Ints]:
-    if len(rows) == 0:
-        return []
-    distances, paths = roads_of(network, Rules()).trace(rows, cols, True)
-    _refuse_lost(network, rows, cols, distances < 0)
-    return list(map(network._map.path_as_given, paths))
+def ground_of(network: Network) -> Ground:
+    return Ground(network._map, network._streets, network._stops)
+
+
+def paths_of(network: Network, rows: Ints, cols: Ints) -> tuple[Ints, Legs]:
+    """The first node of each, and the legs of all in order."""
+    ground, paths = ground_of(network), [rows[:0]]
+    if len(rows):
+        distances, paths = roads_of(network, Rules()).trace(rows, cols, True)
+        _refuse_lost(network, rows, cols, distances < 0)
+    owners = np.repeat(np.arange(len(paths)), list(map(len, paths)))
+    starts = ground.named(network._places[ROWS][rows])[:, 0]
+    return starts, ground.legs_of(np.concatenate(paths), owners)
 
 
 def loads_of(network: Network, plan: PlanLike) -> Traffic:
-    rows, cols = routes_of(network, plan)
-    if len(rows) == 0:
-        return Traffic(np.empty((0, 2), np.int64), plan.amounts, rows)
-    traffic, is_lost = traffic_of(roads_of(network, Rules()), rows, cols, plan.amounts)
-    _refuse_lost(network, rows, cols, is_lost)
-    return traffic
+    (rows, cols), ground = routes_of(network, plan), ground_of(network)
+    links, loads, users = rows, plan.amounts, rows
+    if len(rows):
+        links, loads, users, is_lost = link_loads(roads_of(network, Rules()), rows, cols, loads)
+        _refuse_lost(network, rows, cols, is_lost)
+    legs = ground.legs_of(links, np.arange(len(links)))
+    return ground.traffic(legs._replace(owners=users[legs.owners]), loads[legs.owners])
+
+
+def _between_nodes(traffic: Traffic, nodes: int) -> tuple[Ints, Array]:
+    """Parallel roads count as one."""
+    ends = traffic.legs.ends
+    _, firsts, numbers = np.unique(offsets_of(ends[:, 0], ends[:, 1], nodes), True, True)
+    return ends[firsts], sums_by(numbers, traffic.loads, len(firsts))
 
 
 def _refuse_lost(network: Network, rows: Ints, cols: Ints, is_lost: Flags) -> None:
     if is_lost.any():
         route = network.labels.cell("times", rows[is_lost][0], cols[is_lost][0])
         raise InputError(f"the plan uses {route}, which has no path in this network")
-
-
-def warn_of_far_ends(network: Network, plan: Any) -> None:
-    """If a slowest shipment rests on a doubtful snap, so does the plan's time."""
-    if network._snapped is None or not plan.time:
-        return
-    labels, is_slowest = Labels(plan.row_labels, plan.col_labels), plan.times == plan.time
-    for side, snaps in network._snapped.snaps.items():
-        places = (plan.rows, plan.cols)[side][is_slowest]
-        if snaps.distances[place := places[snaps.distances[places].argmax()]] > snaps.far:
-            warn(
-                f"{labels.place(side, place)} sets the plan's time, but lies "
-                f"{snaps.distance_of(place)} from any usable road; check its coordinates"
-            )
 
 
 def roads_of(network: Network, rules: Rules) -> Roads:

@@ -14,7 +14,7 @@ from ttp._common.types import Floats
 from ttp._common.words import listed
 from ttp._streets.edge_tables import Edges, nodes_among
 from ttp._streets.road_shapes import Courses, spans_of, straight
-from ttp._streets.tags import is_barred
+from ttp._streets.tags import DOOR_KEYS, door_kind, tag_value
 from ttp._tables.coordinates import System, stated_system, system_of
 from ttp._tables.earth import as_xy
 from ttp._tables.geometries import LINE, shapes_of
@@ -95,8 +95,8 @@ def _coordinates_in(graph: Any, names: Sequence[Any], crs: Any) -> tuple[Floats,
 def _courses_in(
     attributes: list[Mapping[Any, Any]], edges: Edges, points: Floats, system: System
 ) -> Courses | None:
-    """From their `geometry`, `highway` and `tunnel`. A road without a line runs straight."""
-    if all(held.keys().isdisjoint(("geometry", "highway", "tunnel")) for held in attributes):
+    """From their `geometry` and tags. A road without a line runs straight."""
+    if all(held.keys().isdisjoint(("geometry", *DOOR_KEYS)) for held in attributes):
         return None
     vertices, spans, _ = straight(points, edges.tails, edges.heads)
     cells = np.fromiter((held.get("geometry") for held in attributes), object, len(attributes))
@@ -110,5 +110,5 @@ def _courses_in(
         gaps = [abs(each - nodes).sum(axis=(1, 2)) for each in (tips, tips[:, ::-1])]
         spans[roads] = len(vertices) + np.where((gaps[1] < gaps[0])[:, None], own[:, ::-1], own)
         vertices = np.concatenate([vertices, drawn])
-    barred = [is_barred(held.get("highway"), held.get("tunnel")) for held in attributes]
-    return Courses(vertices, spans, np.array(barred, bool))
+    tags = ({key: tag_value(held[key]) for key in DOOR_KEYS if key in held} for held in attributes)
+    return Courses(vertices, spans, np.fromiter(map(door_kind, tags), np.uint8, len(attributes)))

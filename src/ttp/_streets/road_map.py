@@ -20,7 +20,10 @@ from ttp._solver.run import Progress, ProgressCallback, monitor_for
 from ttp._solver.times.tick_map import Shortcuts, TickMap
 from ttp._streets.edge_tables import RoadDoubt
 from ttp._streets.graphs import read_edges, tick_map_of
-from ttp._streets.street_index import Streets, restored
+from ttp._streets.profiles import WALKING_SPEED
+from ttp._streets.restrictions import restricted
+from ttp._streets.road_shapes import BARRED, straight
+from ttp._streets.street_index import NEAR_METRES, Doorway, Streets, restored
 from ttp._tables import frames
 from ttp._tables.arguments import for_table, naming_table
 from ttp._tables.coordinates import PLANE, System
@@ -113,10 +116,16 @@ class RoadMap:
         self.unit = unit or edges.unit
         zones = list(zones) if isinstance(zones, (set, frozenset)) else zones
         numbers = [nodes_named(each, "zones", self)[0] for each in (zones, edges.zones)]
-        if len(distinct := np.unique(np.concatenate(numbers))):
-            self._map = self._map.with_zones(distinct)
+        distinct, courses, ends = np.unique(np.concatenate(numbers)), edges.courses, self._map.ends
+        self._map = restricted(self._map, edges.restrictions, courses, distinct)
         if edges.coordinates is not None:
-            self._streets = Streets(self._map, *edges.coordinates, edges.courses, edges.credit)
+            if len(distinct):  # a zone's connectors are no streets
+                courses = courses or straight(edges.coordinates[0], *ends)
+                is_connector = np.isin(ends, distinct).any(axis=0)
+                courses = courses._replace(kinds=courses.kinds | BARRED * is_connector)
+            walk = edges.walking_speed
+            doorway = Doorway(walk, 0) if walk else Doorway(WALKING_SPEED, NEAR_METRES)
+            self._streets = Streets(self._map, *edges.coordinates, courses, edges.credit, doorway)
 
     @property
     def nodes(self) -> Sequence[Any]:
@@ -174,7 +183,7 @@ class RoadMap:
             return self
 
         def done() -> int:
-            return monitor.steps * count // max(roads.nodes, 1)  # a zone counts twice there
+            return monitor.steps * count // max(roads.nodes, 1)  # copies count there too
 
         def report(_: object = None) -> None:
             if progress is not None:
@@ -216,8 +225,7 @@ def _coordinates_of(nodes: Any, known: Sequence[Any]) -> tuple[Floats, System]:
 
 
 def size_of(roads: TickMap) -> str:
-    count = len(roads.ticks) - len(roads.zones)
-    return f"{counted(roads.given_nodes, 'node')}, {counted(count, 'road')}"
+    return f"{counted(roads.given_nodes, 'node')}, {counted(roads.given_roads, 'road')}"
 
 
 def nodes_named(given: Any, what: str, roads: RoadMap) -> tuple[Array, Any]:

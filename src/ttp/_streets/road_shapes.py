@@ -12,23 +12,30 @@ from ttp._solver.run import monitor_for
 from ttp._tables.coordinates import METRES, System
 from ttp._tables.earth import is_on_earth
 
+# The kinds of road
+BARRED = 1  # no place is snapped to it
+LOCAL = 2  # it may begin or end a trip, but carries no through traffic
+TRACK = 4  # a place is snapped to it only for want of a proper road
 GRAIN = 1e-9  # of a map's size: vertices that are so close are one
+SAME_SPOT = 0.1  # metres: the error of degrees with six decimals
 
 
 class Courses(NamedTuple):
     vertices: Floats  # in the system of the nodes
     spans: Ints  # each road's first and last vertex; it may run backwards through them
-    is_barred: Flags  # no place is snapped to it
+    kinds: Array  # bits for each road
 
     def picked(self, along: Flags | slice, against: Flags | slice = slice(0)) -> "Courses":
         """Some of the roads, and then some the other way round."""
         spans = np.concatenate([self.spans[along], self.spans[against, ::-1]])
-        return Courses(self.vertices, spans, np.r_[self.is_barred[along], self.is_barred[against]])
+        return Courses(self.vertices, spans, np.r_[self.kinds[along], self.kinds[against]])
 
 
 def straight(points: Floats, tails: Array, heads: Array) -> Courses:
     vertices = points[np.c_[tails, heads].ravel()]
-    return Courses(vertices, np.arange(len(vertices)).reshape(-1, 2), np.zeros(len(tails), bool))
+    return Courses(
+        vertices, np.arange(len(vertices)).reshape(-1, 2), np.zeros(len(tails), np.uint8)
+    )
 
 
 def spans_of(lines: Ints) -> Ints:
@@ -52,13 +59,14 @@ def on_a_grid(vertices: Floats) -> Ints:
     return np.asarray(np.rint(moved / (GRAIN * moved.max() or 1)), np.int64)
 
 
-def between_junctions(spots: Ints, lines: Ints) -> tuple[Ints, Ints, Ints]:
-    """Cut lines wherever they share a vertex. `spots` has the first vertex that is the same.
+def between_junctions(spots: Ints, lines: Ints, stops: Ints) -> tuple[Ints, Ints, Ints]:
+    """Cut lines wherever they share a vertex, and at the `stops`.
 
-    Gives the span of each piece, its two nodes, and a vertex for each node.
+    `spots` has the first vertex that is the same. Gives the span of each piece, its two nodes, and
+    a vertex for each node.
     """
     is_junction = np.bincount(spots, minlength=len(spots)) > 1
-    is_junction[spots[spans_of(lines)]] = True
+    is_junction[spots[spans_of(lines)]] = is_junction[spots[stops]] = True
     cuts = np.flatnonzero(is_junction[spots])
     spans = np.c_[cuts[:-1], cuts[1:]][lines[cuts[:-1]] == lines[cuts[1:]]]
     return spans, (np.cumsum(is_junction) - 1)[spots[spans]], np.flatnonzero(is_junction)
@@ -89,9 +97,14 @@ def through_nodes(courses: Courses, ends: Ints, nodes: int) -> tuple[Courses, Fl
     return None if (misses > usual / 2).mean() > 0.05 else (courses._replace(spans=spans), points)
 
 
+def is_in_metres(system: System) -> bool:
+    """Whether lengths are measured in those."""
+    return system == METRES or is_on_earth(system)
+
+
 def check_in_metres(system: System, where: str) -> None:
     """A speed gives a time only if the unit of the lengths is known."""
-    if system != METRES and not is_on_earth(system):
+    if not is_in_metres(system):
         raise InputError(
             Message(
                 f"{where} states no known system, so its lengths have no unit. Name it with ",

@@ -10,16 +10,34 @@ import numpy as np
 
 from ttp import _core
 from ttp._common.errors import InputError
-from ttp._common.optional import require
-from ttp._common.types import Flags, Floats, Ints, flags_for, offsets_of
+from ttp._common.types import Flags, Floats, Ints, flags_for
 from ttp._solver.run import monitor_for
 from ttp._solver.times.tick_map import TickMap
-from ttp._streets.road_shapes import Courses, first_equal, on_a_grid, straight, vertices_along
+from ttp._streets.restrictions import parts_of
+from ttp._streets.road_shapes import (
+    BARRED,
+    TRACK,
+    Courses,
+    first_equal,
+    is_in_metres,
+    on_a_grid,
+    straight,
+    vertices_along,
+)
 from ttp._tables.coordinates import System, stated_system
 from ttp._tables.earth import distances, in_space, is_on_earth
 
-LARGE_PART = 1000  # nodes: an island of so many is no fragment, however large the mainland
-LEAST_MAIN_SHARE = 0.25  # of the nodes
+NEAR_METRES = 200  # from a road, a door is served at the kerb
+STUB_METRES = 300  # a part of the map that is shorter is only a stub
+NEAR_STREETS = 2  # on a plane of no known unit, both are so many mean streets
+LEAST_STRONG_SHARE = 0.25  # of the map's length. With less, as on a river, directions are ignored
+
+
+class Doorway(NamedTuple):
+    """How the way between a place and its road counts."""
+
+    speed: float  # km/h
+    free: float  # metres that take no time
 
 
 class Usable(NamedTuple):
@@ -29,15 +47,15 @@ class Usable(NamedTuple):
     ends: Ints  # the nodes there
     roads: Ints  # the fastest along it and against it, or -1
     bounds: Floats  # where each begins and ends, if all are laid end to end
-    main_share: float  # of the nodes that are no fragments
+    parts: Ints  # of the map, within each of which all streets reach each other. 0 is the longest
+    is_proper: Flags  # it is no track, and not reached only by tracks
 
 
 class Segments(NamedTuple):
-    """The straight parts of those streets, in the order of a k-d tree."""
+    """The straight parts of some streets, in the order of a k-d tree."""
 
     streets: Ints
     vertices: Ints  # at which each begins
-    bounds: Floats  # as for streets
     tips: Floats  # both ends of each, in space
     tree: "_core.KdTree"
 
@@ -53,6 +71,8 @@ class Feet(NamedTuple):
 
 
 class Streets:
+    _fine: TickMap | None = None
+
     def __init__(
         self,
         road_map: TickMap,
@@ -60,17 +80,25 @@ class Streets:
         system: System,
         courses: Courses | None = None,
         credit: str = "",
+        doorway: Doorway | None = None,
     ) -> None:
         """`points` has a row for each node, and `courses` one for each road."""
         self.map, self.points, self.system = road_map, points, system
-        self._courses, self.credit = courses, credit
+        self._courses, self.credit, self.doorway = courses, credit, doorway
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Streets, (self.map, self.points, self.system, self._courses, self.credit)
+        return Streets, (
+            self.map,
+            self.points,
+            self.system,
+            self._courses,
+            self.credit,
+            self.doorway,
+        )
 
     @cached_property
     def ends(self) -> Ints:
-        count = len(self.map.ticks) - len(self.map.zones)
+        count = self.map.given_roads
         return np.column_stack([self.map.as_given(each[:count]) for each in self.map.ends])
 
     @cached_property
@@ -78,15 +106,17 @@ class Streets:
         return self._courses or straight(self.points, *self.ends.T)
 
     @cached_property
-    def _by_ends(self) -> tuple[Ints, Ints]:
-        offsets = offsets_of(self.ends[:, 0], self.ends[:, 1], len(self.points))
-        order = np.lexsort((self.map.ticks[: len(offsets)], offsets))
-        return order, offsets[order]
+    def instances(self) -> tuple[Ints, Ints]:
+        """Each given road and its copies, in order: where those of each begin, and all of them."""
+        origins = self.map.roads_as_given(np.arange(len(self.map.ticks)))
+        counts = np.bincount(origins + 1, minlength=len(self.ends) + 1)
+        return np.cumsum(counts), np.argsort(origins, kind="stable")
 
-    def roads_between(self, ends: Ints) -> Ints:
-        """The fastest road from the first to the second node of each pair."""
-        order, offsets = self._by_ends
-        return order[offsets.searchsorted(offsets_of(ends[:, 0], ends[:, 1], len(self.points)))]
+    def fine_map(self) -> TickMap:
+        """`TickMap.finer`, kept until the map is prepared."""
+        if self._fine is None or (self._fine.shortcuts is None) != (self.map.shortcuts is None):
+            self._fine = self.map.finer()
+        return self._fine
 
     @cached_property
     def twins(self) -> Ints:
@@ -98,17 +128,56 @@ class Streets:
         return first_equal(np.c_[np.sort(self.ends), totals[high] - totals[low] + grid[low]])
 
     @cached_property
-    def _usable_parts(self) -> tuple[Usable, Segments]:
-        if not np.isfinite(self.courses.vertices).all():
-            raise InputError("the map has coordinates that are not finite, so no place is snapped")
-        (vertices, spans, is_barred), ends, twins = self.courses, self.ends, self.twins
-        is_main, main_share = _on_main_parts(ends, len(self.points))
-        is_usable = is_main & ~is_barred & ~np.isin(ends, self.map.zones).any(axis=1)
+    def _space(self) -> Floats:
+        space = in_space(self.courses.vertices, self.system)
+        if not np.isfinite(space).all():
+            raise InputError(
+                "the map has coordinates that its system cannot hold, so none is snapped"
+            )
+        return space
+
+    @cached_property
+    def _marks(self) -> Floats:
+        """Of each vertex, if all lines are laid end to end."""
+        count, (low, high) = len(self._space), np.sort(self.courses.spans).T
+        is_step = np.cumsum(np.bincount(low, minlength=count) - np.bincount(high, minlength=count))
+        steps = distances(self._space[:-1], self._space[1:]) * (is_step[:-1] > 0)
+        return np.append(0, np.cumsum(steps))
+
+    @cached_property
+    def near(self) -> float:
+        return NEAR_METRES if is_in_metres(self.system) else NEAR_STREETS * self._lengths.mean()
+
+    @cached_property
+    def _lengths(self) -> Floats:
+        return np.asarray(abs(np.diff(self._marks[self.courses.spans])).ravel())
+
+    def _long_parts(self, is_open: Flags) -> Ints:
+        """The part of each road, by falling length. -1 for a stub, or between parts."""
+        roads, twins = self.map, self.twins
+        origins = roads.roads_as_given(np.arange(len(roads.ticks)))
+        ends, is_open = np.column_stack(roads.ends), is_open[origins] & (origins >= 0)
+        shares = self._lengths / np.bincount(twins)[twins]
+        stub = STUB_METRES if is_in_metres(self.system) else self.near
+        for how in ("strong", "weak"):
+            parts = parts_of(ends, origins, is_open, len(twins), how)
+            lengths = np.bincount(parts + 1, shares, 2)[1:]
+            is_long = (lengths >= min(stub, lengths.max() / 2)) & (lengths > 0)
+            if lengths[is_long].sum() >= LEAST_STRONG_SHARE * shares[origins[is_open]].sum():
+                break
+        ranks = np.argsort(np.argsort(-lengths, kind="stable"))
+        return np.asarray(np.r_[np.where(is_long, ranks, -1), -1][parts])
+
+    @cached_property
+    def usable(self) -> Usable:
+        _, (vertices, spans, kinds), ends = self._space, self.courses, self.ends
+        twins, parts = self.twins, self._long_parts(np.ones(len(ends), bool))
+        is_usable, is_track = (parts >= 0) & (kinds & BARRED == 0), kinds & TRACK > 0
+        is_proper = self._long_parts(~is_track) >= 0 if is_track.any() else is_usable
         firsts = np.flatnonzero(flags_for(twins[is_usable], len(twins)))
         if len(firsts) == 0:
-            raise InputError(
-                "the map has no road but tunnels and motorways, so no place is snapped"
-            )
+            told = "the map has no road but tunnels, bridges and motorways, so no place is snapped"
+            raise InputError(told)
         firsts = firsts[np.argsort(spans[firsts].min(axis=1))]
         # Twins go the same way if they agree on `is_turned`. A loop tells by its second vertex.
         steps = np.sign(spans[:, 1] - spans[:, 0])
@@ -118,22 +187,58 @@ class Streets:
         is_against = is_turned ^ is_turned[twins] ^ (steps[twins] < 0)
         roads, order = np.full((len(twins), 2), -1), np.argsort(-self.map.ticks[: len(twins)])
         roads[twins[order], is_against[order].astype(int)] = order
-        segments, bounds = _segments_of(np.sort(spans[firsts]), in_space(vertices, self.system))
         own_ends = np.where(steps[firsts, None] < 0, ends[firsts, ::-1], ends[firsts])
-        return Usable(np.sort(spans[firsts]), own_ends, roads[firsts], bounds, main_share), segments
+        own_parts, spans = np.empty_like(parts), np.sort(spans[firsts])
+        own_parts[twins[is_usable]] = parts[is_usable]
+        is_proper = flags_for(twins[is_proper], len(twins))[firsts]
+        return Usable(
+            spans, own_ends, roads[firsts], self._marks[spans], own_parts[firsts], is_proper
+        )
 
-    @property
-    def usable(self) -> Usable:
-        return self._usable_parts[0]
+    def _segments_of(self, streets: Ints) -> Segments:
+        vertices, owners = vertices_along(np.subtract(self.usable.spans[streets], [0, 1]))
+        tips = self._space[np.c_[vertices, vertices + 1]]
+        order = _core.kd_order(tips.mean(axis=1), monitor := monitor_for(None, None))
+        tips, metric = tips[order], _core.METRICS.index("euclidean")
+        tree = _core.KdTree(tips.reshape(-1, tips.shape[2]), metric, monitor)
+        return Segments(streets[owners[order]], vertices[order], tips, tree)
+
+    @cached_property
+    def _all_segments(self) -> Segments:
+        return self._segments_of(np.arange(len(self.usable.spans)))
+
+    @cached_property
+    def _proper_segments(self) -> Segments:
+        return self._segments_of(np.flatnonzero(self.usable.is_proper))
+
+    @cached_property
+    def _has_proper_road(self) -> Flags:
+        """For each part. A track that a gate cuts off is no island."""
+        return flags_for(self.usable.parts[self.usable.is_proper], self.usable.parts.max() + 1)
 
     @cached_property
     def size(self) -> float:
         """The diagonal of the usable streets' box."""
-        return float(np.linalg.norm(np.ptp(self._usable_parts[1].tips, axis=(0, 1))))
+        return float(np.linalg.norm(np.ptp(self._all_segments.tips, axis=(0, 1))))
 
     def nearest(self, space: Floats) -> Feet:
-        """For points of `in_space`, all finite."""
-        segments = self._usable_parts[1]
+        """For points of `in_space`, all finite. A proper road nearby comes before a track."""
+        feet, usable = self._nearest_among(self._all_segments, space), self.usable
+        if (
+            len(places := np.flatnonzero(~usable.is_proper[feet.streets]))
+            and usable.is_proper.any()
+        ):
+            others = self._nearest_among(self._proper_segments, space[places])
+            parts = usable.parts[feet.streets[places]]
+            is_joined = (usable.parts[others.streets] == parts) | ~self._has_proper_road[parts]
+            is_better = is_joined & (
+                others.distances <= np.maximum(feet.distances[places], self.near)
+            )
+            for own, other in zip(feet, others, strict=True):
+                own[places[is_better]] = other[is_better]
+        return feet
+
+    def _nearest_among(self, segments: Segments, space: Floats) -> Feet:
         found, shares = _core.nearest_segments(segments.tree, space, monitor_for(None, None))
 
         def between(pairs: Floats) -> Floats:
@@ -149,7 +254,7 @@ class Streets:
         points = between(tips)
         if is_on_earth(self.system):  # a long segment runs below the ground
             feet *= (np.linalg.norm(space, axis=1) / np.linalg.norm(feet, axis=1))[:, None]
-        marks = between(segments.bounds[found])
+        marks = between(self._marks[np.c_[vertices, vertices + 1]])
         return Feet(segments.streets[found], vertices, marks, points, distances(space, feet))
 
 
@@ -158,38 +263,8 @@ def restored(state: dict[str, Any]) -> dict[str, Any]:
     if (coordinates := state.pop("_coordinates", None)) is not None:
         points, is_geographic = coordinates
         state["_streets"] = Streets(state["_map"], points, stated_system(None, is_geographic))
+    streets = state.get("_streets")
+    if streets is not None and streets.doorway is None and len(zones := streets.map.zones):
+        is_connector = np.isin(streets.ends, zones).any(axis=1)
+        streets.courses = streets.courses._replace(kinds=streets.courses.kinds | is_connector)
     return state
-
-
-def _on_main_parts(ends: Ints, nodes: int) -> tuple[Flags, float]:
-    """The roads within the large parts whose nodes all reach each other, and those nodes' share.
-
-    If there are hardly any, as on a river, it is enough that nodes are connected.
-    """
-    sparse = require("scipy.sparse", "snapping places to roads", "geo")
-    components = require("scipy.sparse.csgraph", "snapping").connected_components
-    graph = sparse.csr_array((np.ones(len(ends), bool), ends.T), shape=(nodes, nodes))
-    on_roads = np.count_nonzero(flags_for(ends.ravel(), nodes))
-    for connection in ("strong", "weak"):
-        parts = components(graph, connection=connection)[1]
-        sizes = np.bincount(parts, minlength=1)
-        is_large = sizes >= max(min(sizes.max() / 2, LARGE_PART), 2)
-        if (share := float(sizes[is_large].sum() / max(on_roads, 1))) >= LEAST_MAIN_SHARE:
-            break
-    is_large |= not is_large.any()  # a lone loop
-    return is_large[parts[ends[:, 0]]] & (parts[ends[:, 0]] == parts[ends[:, 1]]), share
-
-
-def _segments_of(spans: Ints, space: Floats) -> tuple[Segments, Floats]:
-    """Also the bounds of the streets."""
-    vertices, streets = vertices_along(np.subtract(spans, [0, 1]))
-    tips = space[np.c_[vertices, vertices + 1]]
-    if not np.isfinite(tips).all():
-        raise InputError("the map has coordinates that its own system cannot hold")
-    marks = np.r_[0, np.cumsum(distances(tips[:, 0], tips[:, 1]))]
-    starts = marks[np.searchsorted(streets, np.arange(len(spans) + 1))]
-    order = _core.kd_order(tips.mean(axis=1), monitor := monitor_for(None, None))
-    tips, bounds = tips[order], np.c_[marks[:-1], marks[1:]][order]
-    tree = _core.KdTree(tips.reshape(-1, tips.shape[2]), _core.METRICS.index("euclidean"), monitor)
-    segments = Segments(streets[order], vertices[order], bounds, tips, tree)
-    return segments, np.c_[starts[:-1], starts[1:]]

@@ -9,6 +9,7 @@ from ttp._common.errors import InputError
 from ttp._common.labels import PLACES
 from ttp._tables import frames
 from ttp._tables.coordinates import system_of
+from ttp._tables.geometries import TITLE
 from ttp._tables.header import Header
 from ttp._tables.sheet import Dialect, Sheet
 from ttp._tables.typed_sheet import Columns, typed_sheet
@@ -111,7 +112,9 @@ def _from_mapping(given: Mapping[Any, Any], dialect: Dialect) -> Sheet:
             return _from_lists(columns_of_nested(given), dialect)
         pairs = [(source, sink) for source, row in given.items() for sink, _ in row.items()]
         values = [value for row in values for _, value in row.items()]
-    elif names_ends(given) and all(map(_is_column, values)):
+    elif all(map(_is_column, values)) and (
+        names_ends(given) or any(map(TITLE.fullmatch, map(str, given)))
+    ):
         return _from_lists(given, dialect)
     else:
         raise InputError(

@@ -69,14 +69,18 @@ def _shapes_in(column: Sheet, noun: str) -> Array:
     """A system that they state becomes that of the table."""
     shapely, shapes = require("shapely", "a geometry", "geo"), shapes_of(column.contents())
     is_lacking = shapely.is_missing(shapes) | shapely.is_empty(shapes)
+    if noun == "road" and is_lacking.any():  # nothing is lost with one that has no course
+        is_lacking = shapely.is_missing(shapes) & ~column.blanks()
     column.refuse_any(is_lacking, f"the {noun} has no geometry that can be read")
     corners, owners = shapely.get_coordinates(shapes, return_index=True)
     is_vast = ~(abs(corners) <= LARGEST_COORDINATE).all(axis=1)
     column.refuse_any(flags_for(owners[is_vast], len(shapes)), "its coordinates must be finite")
     systems = shapely.get_srid(shapes).clip(0)
-    column.refuse_any(systems != systems[:1], "this geometry is in another system than the first")
-    if systems.any():
-        column.dialect.crs = f"EPSG:{systems[0]}"
+    is_given = shapely.is_geometry(shapes)
+    is_other = is_given & (systems != (first := systems[is_given.argmax()]))
+    column.refuse_any(is_other, "this geometry is in another system than the first")
+    if first:
+        column.dialect.crs = f"EPSG:{first}"
     return shapes
 
 
@@ -97,13 +101,20 @@ def has_lines(column: Sheet) -> bool:
     return bool(np.isin(kinds, (LINE, MULTILINE)).any())
 
 
-def lines_in(column: Sheet) -> tuple[Floats, Ints, Ints]:
-    """The x and y of all vertices, the line that each is on, and the row that each line is in."""
+def lines_in(column: Sheet, only_lines: bool = True) -> tuple[Floats, Floats, Ints, Ints]:
+    """The x and y of all vertices, their z or NaN, the line that each is on, and each line's row.
+
+    A row may have no line.
+    """
     shapes, shapely = _shapes_in(column, "road"), require("shapely", "a geometry", "geo")
-    kinds = shapely.get_type_id(shapes)
-    column.refuse_any((kinds != LINE) & (kinds != MULTILINE), "a road must be a line")
-    rows = np.arange(len(shapes))
-    if (kinds == MULTILINE).any():
-        shapes, rows = shapely.get_parts(shapes, return_index=True)
-    vertices, lines = shapely.get_coordinates(shapes, return_index=True)
-    return vertices, lines, rows
+    is_line = np.isin(shapely.get_type_id(shapes), (LINE, MULTILINE))
+    if only_lines:
+        column.refuse_any(
+            ~is_line & (shapely.get_num_coordinates(shapes) > 0), "a road must be a line"
+        )
+    rows = np.flatnonzero(is_line)
+    if (shapely.get_type_id(shapes := shapes[rows]) == MULTILINE).any():
+        shapes, owners = shapely.get_parts(shapes, return_index=True)
+        rows = rows[owners]
+    vertices, lines = shapely.get_coordinates(shapes, include_z=True, return_index=True)
+    return np.ascontiguousarray(vertices[:, :2]), vertices[:, 2], lines, rows

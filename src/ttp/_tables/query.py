@@ -31,6 +31,7 @@ class Choices:
     crs: str | None = None  # of coordinates that state none
     mode: str | None = None
     speed: float | None = None  # in km/h
+    speeds: Mapping[Any, Any] | None = None  # by tag
     each: Any = None  # the amount of every place
     swap_axes: bool = False
     accept: tuple[str, ...] = ()  # the names of doubts whose cells count as they stand
@@ -38,7 +39,7 @@ class Choices:
 
     @property
     def is_about_speed(self) -> bool:
-        return self.mode is not None or self.speed is not None or "speed" in self.columns
+        return bool(self.mode or self.speed or self.speeds) or "speed" in self.columns
 
     def accepts(self, name: str) -> bool:
         return column_key(name) in map(column_key, self.accept)

@@ -2,7 +2,7 @@
 
 import copy
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, SupportsFloat, get_args
 
@@ -12,12 +12,13 @@ from ttp._common.hints import DecimalMark, Labelling, Layout, Mode, Spelling, Un
 from ttp._common.messages import Message, Option
 from ttp._common.numbers import is_number, to_float
 from ttp._common.words import listed, shown
+from ttp._tables.containers import sheet_of
 from ttp._tables.coordinates import given_system
 from ttp._tables.frames import collected
 from ttp._tables.labelled import Reading
 from ttp._tables.places import Places
 from ttp._tables.query import Choices, Query
-from ttp._tables.sheet import Sheet
+from ttp._tables.sheet import Dialect, Sheet
 from ttp._tables.units import given_speed
 
 DROPPED_DOUBTS = ("hidden", "estimates", "unlocated")
@@ -82,6 +83,9 @@ class Table:
     speed_column, speed, mode : optional
         For lines or lengths: their column of speeds, or one speed for all, in km/h or as text such
         as "3 mph". For a layer of lines, "driving" or "walking" goes by OpenStreetMap's tags.
+    speeds : dict or table, optional
+        Overrides the usual speeds by OpenStreetMap's tags, as `{"residential": 40, "track": 0}`
+        does. A table has two columns, of tags and of their values.
     crs : str, int or pyproj.CRS, optional
         The system of coordinates that state none. "metres" is a plane in metres.
     swap_axes : bool, default False
@@ -131,6 +135,7 @@ class Table:
         reverse_time_column: Hashable = None,
         speed_column: Hashable = None,
         speed: float | str | None = None,
+        speeds: object = None,
         mode: Mode | None = None,
         crs: object = None,
         swap_axes: bool = False,
@@ -188,6 +193,7 @@ class Table:
             crs=given_system(crs),
             mode=mode,
             speed=given_speed(speed, "speed"),
+            speeds=_pairs_in(speeds),
             each=each,
             swap_axes=bool(swap_axes),
             accept=earlier.accept + tuple(map(str, _as_tuple(accept))),
@@ -200,6 +206,22 @@ class Table:
     def __repr__(self) -> str:
         is_saved = isinstance(self.data, SavedTable)
         return f"<Table of {self.data.where if is_saved else type(self.data).__name__}>"
+
+
+def _pairs_in(speeds: Any) -> dict[Any, Any] | None:
+    if speeds is None or isinstance(speeds, Mapping):
+        return dict(speeds) if speeds else None
+    data, choices = data_of(speeds), choices_of(speeds)
+    is_saved = isinstance(data, SavedTable)
+    sheet = data.sheet("speeds", choices) if is_saved else sheet_of(data, Dialect("speeds"))
+    if sheet is None or sheet.width != 2:
+        raise InputError(Message(Option("speeds"), " needs two columns: tags, and their values"))
+    rows = [sheet[row, :].texts() for row in range(sheet.height)]
+    has_titles = not any(map(str.isdigit, rows[0][1]))
+    pairs = {tag: value.replace(",", ".") for tag, value in rows[has_titles:] if tag or value}
+    if len(pairs) < sum(map(any, rows[has_titles:])):
+        raise InputError(f"{sheet.where} has a tag twice")
+    return pairs
 
 
 def _as_tuple(given: Any) -> tuple[Any, ...]:

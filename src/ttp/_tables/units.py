@@ -66,13 +66,14 @@ def kilometres_per_hour(text: str, unit: str = "km/h") -> float:
     return float(found[1]) * KILOMETRES_PER_HOUR.get(found[2].lower() or unit, 1) if found else 0
 
 
-def given_speed(given: Any, option: str) -> float | None:
+def given_speed(given: Any, option: str, also: float = FASTEST) -> float | None:
     """In km/h."""
     if given is None:
         return None
     is_plain = is_number(given) and not isinstance(given, bool)
     speed = to_float(given) if is_plain else kilometres_per_hour(str(given))
-    if not SLOWEST <= speed <= FASTEST:
+    speed = np.inf if str(given) == "inf" else speed
+    if not SLOWEST <= speed <= FASTEST and speed != also:
         told = f" must be from {SLOWEST} to {FASTEST:,} km/h, or text such as 3mph or 1.4m/s, not "
         raise InputError(Message(Option(option), told, shown(given)))
     return speed

@@ -114,6 +114,7 @@ _MOMENT_WORD = "start|end|departure|arrival|depart|arrive|wait|waiting|service|s
 _PERSONAL = (
     "e?mails?|courriel|correo|phones?|telephone|tel|telefono?|mobile|fax|contact|ssn|passport|iban"
 )
+SHAPEFILE_LETTERS = 10  # that it keeps of a column's name
 ID_SUFFIX = re.compile(r"(?i:[\W_][of]?id)$|[a-z]O?I[dD]$")
 
 
@@ -169,6 +170,10 @@ def is_personal(name: Any) -> bool:
 def speaks_of_time(name: str) -> bool:
     """Whether one of the name's words is a span of time, as in `car_time`."""
     words = words_in(name[:100])
+    if len(name) == SHAPEFILE_LETTERS and len(last := name.lower().rpartition("_")[2]) > 1:
+        words = words | {
+            w for w in ("time", "duration", "minutes", "seconds") if w.startswith(last)
+        }
     is_span, is_moment = pattern_of(_TIME_WORD).fullmatch, pattern_of(_MOMENT_WORD).fullmatch
     return any(map(is_span, words)) and not any(map(is_moment, words))
 

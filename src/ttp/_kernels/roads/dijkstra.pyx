@@ -5,10 +5,13 @@ what it reaches, as it resets only the labels that the last one set.
 
 Nodes wait in buckets, as in Dial's method. A bucket is narrower than most roads are long, so its
 nodes may be taken in any order. A node that a shorter road improves is simply taken again.
+
+An *overlay* adds nodes and roads to a graph without copying it. They are numbered after its own.
 """
 
 cimport cython
 from libc.stdint cimport INT64_MAX, int64_t
+from libc.string cimport memset
 
 from ttp._kernels.graph.sorted_cells cimport SortedCells, cell_arrays
 from ttp._kernels.roads.bucket_queue cimport BucketQueue
@@ -25,8 +28,13 @@ import numpy as np
 
 cdef struct PathLabel:
     int64_t distance  # INT64_MAX if the node has not been reached
-    Index previous  # the node before it on its path, or NONE
+    Index road  # by which it was reached, or NONE
     Index seed  # where that path began, as a place in the list of seeds
+
+
+cdef struct OverlayRoad:
+    Road road
+    Index tail, next  # the next of the overlay's roads that leaves that node, or NONE
 
 
 @cython.final
@@ -43,16 +51,55 @@ cdef class PathSearch(Arena):
     cdef Index reached_count
     cdef BucketQueue queue  # stale entries stay until they come up
     cdef readonly Py_ssize_t work  # nodes reached by all searches
+    cdef Index goals_left
+    cdef int64_t furthest_goal
+    cdef int shift  # buckets are 2 to this power wide
+    cdef Index room  # for so many nodes
+    cdef OverlayRoad* overlay
+    cdef object overlay_ticks  # tells one overlay from another
+    cdef Word* has_overlay  # a bit for each node that one of its roads leaves
+    cdef Index* first_overlay  # for such a node, the first of those roads
 
     def __init__(self, RoadGraph graph):
-        cdef Index node
         self.graph, self.queue, self.stretch = graph, BucketQueue(), 1
-        self.labels = <PathLabel*>self.take(graph.nodes, sizeof(PathLabel))
-        self.is_goal = <Word*>self.zeros(words_for(graph.nodes), sizeof(Word))
-        self.goal = <Index*>self.take(graph.nodes, sizeof(Index))
-        self.reached = <Index*>self.take(graph.nodes, sizeof(Index))
-        for node in range(graph.nodes):
+
+    def lay_over(
+        self, Index nodes, const Index[::1] tails, const Index[::1] heads, ticks
+    ):
+        """Take this overlay in place of the last. `nodes` counts those of the graph too."""
+        if nodes > self.room or self.labels == NULL:
+            self.make_room(nodes + (nodes - self.graph.nodes) // 2)
+        elif ticks is self.overlay_ticks:
+            return
+        cdef const int64_t[::1] lengths = ticks
+        cdef Index place, tail
+        self.overlay = <OverlayRoad*>self.resized(self.overlay, len(ticks), sizeof(OverlayRoad))
+        memset(self.has_overlay, 0, words_for(self.room) * sizeof(Word))
+        for place in range(tails.shape[0]):
+            tail = tails[place]
+            if not has_bit(self.has_overlay, tail):
+                flip_bit(self.has_overlay, tail)
+                self.first_overlay[tail] = NONE
+            self.overlay[place] = OverlayRoad(
+                Road(lengths[place], heads[place], self.graph.count + place),
+                tail, self.first_overlay[tail],
+            )
+            self.first_overlay[tail] = place
+        self.overlay_ticks = ticks
+
+    cdef int make_room(self, Index nodes) except -1:
+        cdef Index node
+        self.labels = <PathLabel*>self.resized(self.labels, nodes, sizeof(PathLabel))
+        self.goal = <Index*>self.resized(self.goal, nodes, sizeof(Index))
+        self.reached = <Index*>self.resized(self.reached, nodes, sizeof(Index))
+        self.first_overlay = <Index*>self.resized(self.first_overlay, nodes, sizeof(Index))
+        self.has_overlay = <Word*>self.resized(self.has_overlay, words_for(nodes), sizeof(Word))
+        self.is_goal = <Word*>self.resized(self.is_goal, words_for(nodes), sizeof(Word))
+        memset(self.is_goal, 0, words_for(nodes) * sizeof(Word))
+        for node in range(self.room, nodes):
             self.labels[node].distance = INT64_MAX
+        self.room = nodes
+        return 0
 
     def nearest(
         self, const Index[::1] seeds, const int64_t[::1] offsets, const Index[::1] goals,
@@ -116,7 +163,7 @@ cdef class PathSearch(Arena):
     def between(self, const Index[::1] seeds, const Index[::1] goals, bint wants_paths):
         """The distance of each pair of seed and goal. Pairs with one seed must be adjacent.
 
-        Also returns the number of nodes on each path, and those nodes, from goal back to seed.
+        Also returns the number of roads on each path, and those roads, from goal back to seed.
         """
         arrays = np.empty(goals.shape[0], np.int64), np.zeros(goals.shape[0], np.int64)
         cdef int64_t[::1] distances = arrays[0], lengths = arrays[1]
@@ -134,23 +181,24 @@ cdef class PathSearch(Arena):
                     node = goals[pair]
                     self.is_goal[node >> 6], distances[pair] = 0, self.labels[node].distance
                     if distances[pair] == INT64_MAX:
-                        distances[pair] = node = NONE
-                    while wants_paths and node != NONE:
+                        distances[pair] = NONE
+                        continue
+                    while wants_paths and self.labels[node].road != NONE:
                         if count == room:
                             room = 2 * room + 1024
                             paths = <Index*>self.resized(paths, room, sizeof(Index))
-                        paths[count], node = node, self.labels[node].previous
+                        paths[count], node = self.labels[node].road, self.before(node)
                         count, lengths[pair] = count + 1, lengths[pair] + 1
                     spend(self.monitor, lengths[pair])
                 start = end
-        nodes = index_array(paths, count)
+        roads = index_array(paths, count)
         self.release(paths)
-        return *arrays, nodes
+        return *arrays, roads
 
     def forest(self, const Index[::1] seeds, const Index[::1] goals):
         """The paths of `between` as a tree for each seed, which lists a shared stretch only once.
 
-        Gives each goal's entry or -1, then each entry's node, and its parent's entry or -1.
+        Gives each goal's entry or -1, then each entry's road and its parent, or -1 for a root.
         """
         array = np.empty(goals.shape[0], np.int64)
         cdef int64_t[::1] leaves = array
@@ -180,19 +228,27 @@ cdef class PathSearch(Arena):
                     while node != NONE and not has_bit(self.is_goal, node):
                         flip_bit(self.is_goal, node)
                         nodes[count], self.goal[node] = node, count
-                        count, node = count + 1, self.labels[node].previous
+                        count, node = count + 1, self.before(node)
                     leaves[pair] = self.goal[goals[pair]]
                 for entry in range(first, count):
-                    node = self.labels[nodes[entry]].previous
+                    node = self.before(nodes[entry])
                     parents[entry] = NONE if node == NONE else self.goal[node]
                     self.is_goal[nodes[entry] >> 6] = 0
-                if count + self.graph.nodes > FAR:
+                    nodes[entry] = self.labels[nodes[entry]].road
+                if count + self.room > FAR:
                     raise MemoryError()
                 start = end
         entries = index_array(nodes, count), index_array(parents, count)
         self.release(nodes)
         self.release(parents)
         return array, *entries
+
+    cdef inline Index before(self, Index node) noexcept nogil:
+        """The node before it on its path, or NONE."""
+        cdef Index road = self.labels[node].road
+        if road >= self.graph.count:
+            return self.overlay[road - self.graph.count].tail
+        return NONE if road == NONE else self.graph.tails[road]
 
     cdef Index set_goals(self, const Index* goals, Index count, Index* twin) noexcept nogil:
         """Mark the goals, and count their distinct nodes. `twin` chains the goals of one node."""
@@ -212,67 +268,75 @@ cdef class PathSearch(Arena):
         cdef PathLabel* labels = self.labels
         cdef const Index* starts = self.graph.starts
         cdef const Road* roads = self.graph.roads
-        cdef int shift = self.graph.bucket_bits
         cdef int64_t stretch = self.stretch
-        cdef Index place, node, head
+        cdef Index place, node, row
         cdef Py_ssize_t taken = 0
-        cdef int64_t distance, old, furthest = 0
         cdef PathLabel here
+        cdef Road road
         for place in range(self.reached_count):
             labels[self.reached[place]].distance = INT64_MAX
-        self.reached_count = 0
+        self.reached_count, self.goals_left, self.furthest_goal = 0, goals, 0
         self.queue.restart()
-        while stretch >> (shift - self.graph.bucket_bits) > 1 and shift < 62:
-            shift += 1
+        self.shift = self.graph.bucket_bits
+        while stretch >> (self.shift - self.graph.bucket_bits) > 1 and self.shift < 62:
+            self.shift += 1
         for place in range(count):
-            node, distance = seeds[place], 0 if offsets == NULL else offsets[place]
-            if distance < labels[node].distance and distance <= radius:
-                if labels[node].distance == INT64_MAX and self.note_reached(node):
-                    goals, furthest = goals - 1, max(furthest, distance)
-                labels[node] = PathLabel(distance, NONE, place)
-                self.queue.push(node, distance >> shift)
+            here = PathLabel(0 if offsets == NULL else offsets[place], NONE, place)
+            self.reach(seeds[place], here, radius)
         while self.queue.count or self.queue.advance():
             taken = 0
             while taken < self.queue.count:
                 self.prefetch_after(taken)
                 node, taken = self.queue.batch[taken], taken + 1
-                here, radius = labels[node], radius if goals > 0 else min(radius, furthest)
-                if here.distance >> shift != self.queue.current or here.distance > radius:
+                here = labels[node]
+                radius = radius if self.goals_left > 0 else min(radius, self.furthest_goal)
+                if here.distance >> self.shift != self.queue.current or here.distance > radius:
                     continue
-                for place in range(starts[node], starts[node + 1]):
-                    head, distance = roads[place].head, here.distance + roads[place].ticks * stretch
-                    old = labels[head].distance
-                    if distance >= old or distance > radius:
-                        continue
-                    labels[head] = PathLabel(distance, node, here.seed)
-                    if old == INT64_MAX and self.note_reached(head):
-                        goals, furthest = goals - 1, max(furthest, distance)
-                    if old >> shift != distance >> shift or old >> shift == self.queue.current:
-                        self.queue.push(head, distance >> shift)
+                row = min(node, self.graph.nodes)
+                for place in range(starts[row], starts[row + 1]):
+                    self.reach(roads[place].head, followed(here, roads[place], stretch), radius)
+                place = self.first_overlay[node] if has_bit(self.has_overlay, node) else NONE
+                while place != NONE:
+                    road, place = self.overlay[place].road, self.overlay[place].next
+                    self.reach(road.head, followed(here, road, stretch), radius)
                 spend(self.monitor, 16)
             self.queue.count = 0
         self.work += self.reached_count
         return 0
 
-    cdef inline bint note_reached(self, Index node) noexcept nogil:
-        """Returns whether it is a goal."""
-        self.reached[self.reached_count] = node
-        self.reached_count += 1
-        return has_bit(self.is_goal, node)
+    cdef inline int reach(self, Index node, PathLabel label, int64_t radius) except -1 nogil:
+        cdef int64_t old = self.labels[node].distance, bucket = label.distance >> self.shift
+        if label.distance >= old or label.distance > radius:
+            return 0
+        self.labels[node] = label
+        if old == INT64_MAX:
+            self.reached[self.reached_count] = node
+            self.reached_count += 1
+            if has_bit(self.is_goal, node):
+                self.goals_left -= 1
+                self.furthest_goal = max(self.furthest_goal, label.distance)
+        if old >> self.shift != bucket or bucket == self.queue.current:
+            self.queue.push(node, bucket)
+        return 0
 
     cdef inline void prefetch_after(self, Py_ssize_t taken) noexcept nogil:
         """Taking a node is a chain of cache misses, so each is asked for some turns ahead."""
         cdef const Index* coming = self.queue.batch + taken
         cdef const Index* starts = self.graph.starts
         cdef Py_ssize_t left = self.queue.count - taken
-        cdef Index place
+        cdef Index place, row, last = self.graph.nodes
         if left > 12:
-            prefetch(starts + coming[12])
+            prefetch(starts + min(coming[12], last))
             prefetch(self.labels + coming[12])
         if left > 6:
-            prefetch(self.graph.roads + starts[coming[6]])
-            prefetch(self.graph.roads + starts[coming[6] + 1])
+            row = min(coming[6], last)
+            prefetch(self.graph.roads + starts[row])
+            prefetch(self.graph.roads + starts[row + 1])
         if left > 2:
-            place = starts[coming[2]]
-            for place in range(place, min(starts[coming[2] + 1], place + 8)):
+            row = min(coming[2], last)
+            for place in range(starts[row], min(starts[row + 1], starts[row] + 8)):
                 prefetch(self.labels + self.graph.roads[place].head)
+
+
+cdef inline PathLabel followed(PathLabel label, Road road, int64_t stretch) noexcept nogil:
+    return PathLabel(label.distance + road.ticks * stretch, road.number, label.seed)

@@ -6,11 +6,12 @@ from ttp._kernels.support.types cimport Index
 
 cdef struct Road:
     int64_t ticks  # its weight, in fixed point
-    Index head
+    Index head, number
 
 
 cdef class RoadGraph(Arena):
-    cdef Index nodes
-    cdef Index* starts  # where each node's roads begin, and the last one's end
+    cdef Index nodes, count
+    cdef Index* starts  # where each node's roads begin. One more node, without roads, follows
+    cdef const Index[::1] tails  # by the roads' numbers
     cdef Road* roads
     cdef int bucket_bits  # a search's buckets are 2 to this power wide

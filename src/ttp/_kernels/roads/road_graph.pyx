@@ -25,11 +25,12 @@ cdef class RoadGraph(Arena):
         const int64_t[::1] ticks, Monitor monitor,
     ):
         cdef Py_ssize_t count = ticks.shape[0], road
-        self.nodes, self.bucket_bits = nodes, bits_of_short_road(ticks)
+        self.nodes, self.count, self.tails = nodes, count, tails
+        self.bucket_bits = bits_of_short_road(ticks)
         self.roads = <Road*>self.take(count + 1, sizeof(Road))
         cdef const Index* first = &tails[0] if count else NULL
         with nogil:
-            self.starts = starts_for(self, first, sizeof(Index), count, nodes, monitor)
+            self.starts = starts_for(self, first, sizeof(Index), count, nodes + 1, monitor)
             for road in range(count):
                 spend(monitor, 2)
-                self.roads[claim(self.starts, tails[road])] = Road(ticks[road], heads[road])
+                self.roads[claim(self.starts, tails[road])] = Road(ticks[road], heads[road], road)

@@ -3,6 +3,8 @@
 Some shortest path from a seed to a goal goes first up and then down. So a *sweep* takes the nodes
 above the seeds from the lowest, and then those above the goals from the highest, with no queue.
 It serves several seeds at once, each in a lane of the nodes' labels.
+
+A seed or a goal joins the graph by *gates*: each is a node and the distance to or from it.
 """
 
 cimport cython
@@ -65,34 +67,44 @@ cdef class TableSweep(Arena):
             self.is_above[end] = <Word*>self.take(words_for(self.nodes), sizeof(Word))
             self.above[end] = <Index*>self.take(self.nodes, sizeof(Index))
 
-    def fill(
-        self, const int64_t[::1] seeds, const int64_t[::1] goals, int64_t[:, :] table, int path
-    ):
-        """The distance from each of at least one seed to each of at least one goal, or -1."""
+    def fill(self, seed_gates, goal_gates, int64_t[:, :] table, int path):
+        """The distance from each of at least one seed to each of at least one goal, or -1.
+
+        Gates are three arrays: where those of each place begin, their ranks, and their distances.
+        """
+        cdef const int64_t[::1] seed_starts, seeds, offsets, goal_starts, goals, lags
+        (seed_starts, seeds, offsets), (goal_starts, goals, lags) = seed_gates, goal_gates
         cdef Arena owner = Arena()
-        cdef Py_ssize_t row = 0, rows, lane, goal, count
+        cdef Py_ssize_t row = 0, rows, lane, goal, gate, count
         cdef char* block
         # A label is its distance plus INT64_MIN, so 0 is "not reached", and no arc changes that.
         cdef int64_t* labels
-        cdef const int64_t* found
+        cdef int64_t* found
+        cdef int64_t best[LANES]
         with nogil:
             self.gather(SEEDS, &seeds[0], seeds.shape[0])
             self.gather(GOALS, &goals[0], goals.shape[0])
             count = self.number_nodes()
             block = <char*>owner.take(count + 1, LINE)
             labels = <int64_t*>(block + -<size_t>block % LINE)
-            while row < seeds.shape[0]:
-                rows = min(seeds.shape[0] - row, LANES)
+            while row < table.shape[0]:
+                rows = min(table.shape[0] - row, LANES)
                 memset(labels, 0, count * LINE)
                 for lane in range(rows):
-                    labels[<Py_ssize_t>self.numbers[seeds[row + lane]] * LANES + lane] = INT64_MIN
+                    for gate in range(seed_starts[row + lane], seed_starts[row + lane + 1]):
+                        found = labels + <Py_ssize_t>self.numbers[seeds[gate]] * LANES
+                        found[lane] = min(found[lane], INT64_MIN + offsets[gate])
                 self.sweep(SEEDS, labels, path)
                 self.sweep(GOALS, labels, path)
-                for goal in range(goals.shape[0]):
-                    found = labels + <Py_ssize_t>self.numbers[goals[goal]] * LANES
+                for goal in range(table.shape[1]):
+                    memset(best, 0, LINE)
+                    for gate in range(goal_starts[goal], goal_starts[goal + 1]):
+                        found = labels + <Py_ssize_t>self.numbers[goals[gate]] * LANES
+                        for lane in range(LANES):
+                            best[lane] = min(best[lane], found[lane] + lags[gate])
                     for lane in range(rows):
-                        table[row + lane, goal] = found[lane] - INT64_MIN if found[lane] else NONE
-                spend(self.monitor, rows * goals.shape[0])
+                        table[row + lane, goal] = best[lane] - INT64_MIN if best[lane] else NONE
+                spend(self.monitor, rows * table.shape[1])
                 row += rows
 
     cdef int gather(self, int end, const int64_t* places, Py_ssize_t count) except -1 nogil:

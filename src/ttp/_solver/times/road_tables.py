@@ -3,7 +3,7 @@
 import numpy as np
 
 from ttp import _core
-from ttp._common.types import COLS, INT64_MAX, ROWS, Array, Ints
+from ttp._common.types import COLS, INT64_MAX, ROWS, Array, Ints, stretches
 from ttp._solver.run import Run, vector_path
 from ttp._solver.times.tick_map import Shortcuts, TickMap
 
@@ -24,9 +24,9 @@ def distances_between(
     def by_sweeps(number: int, monitor: "_core.Monitor") -> None:
         assert shortcuts is not None
         part = slice(number * len(seeds) // parts, (number + 1) * len(seeds) // parts)
-        ranks = shortcuts.ranks[seeds[part]], shortcuts.ranks[goals]
+        seed_gates = _gates(roads, shortcuts, side, seeds[part])
         with roads.sweep(side, monitor) as sweep:
-            sweep.fill(*ranks, by_seed[part], vector_path())
+            sweep.fill(seed_gates, goal_gates, by_seed[part], vector_path())
 
     def by_searches(search: "_core.PathSearch", part: slice) -> None:
         search.stretch, no_offset = 1, np.zeros(1, np.int64)
@@ -34,10 +34,44 @@ def distances_between(
             by_seed[seed] = search.nearest(seeds[seed : seed + 1], no_offset, goals, INT64_MAX)[0]
 
     if shortcuts is not None:
+        goal_gates = _gates(roads, shortcuts, 1 - side, goals)
         run.side_by_side(range(parts), by_sweeps)
+        if roads.overlay.nodes:
+            _add_paths_within_overlay(distances, roads, ends, run.monitor)
     else:
         roads.share_searches(side, len(seeds), by_searches, run)
     return distances
+
+
+def _gates(
+    roads: TickMap, shortcuts: Shortcuts, side: int, nodes: Array
+) -> tuple[Ints, Ints, Ints]:
+    """As `TableSweep.fill` takes them. The nodes are all the map's own, or all the overlay's."""
+    if nodes.max(initial=0) < roads.nodes:
+        return np.arange(len(nodes) + 1), shortcuts.ranks[nodes], np.zeros(len(nodes), np.int64)
+    ends, ticks = roads.overlay.ends, roads.overlay.ticks
+    gates = np.flatnonzero((ends[side] >= roads.nodes) & (ends[1 - side] < roads.nodes))
+    gates = gates[np.argsort(ends[side][gates])]
+    firsts, lasts = (ends[side][gates].searchsorted(nodes, end) for end in ("left", "right"))
+    counts = lasts - firsts
+    gates = gates[stretches(firsts, counts)[1]]
+    return np.r_[0, np.cumsum(counts)], shortcuts.ranks[ends[1 - side][gates]], ticks[gates]
+
+
+def _add_paths_within_overlay(
+    distances: Ints, roads: TickMap, places: tuple[Array, Array], monitor: "_core.Monitor"
+) -> None:
+    """Such as that between two places on one street."""
+    count, (tails, heads), ticks = roads.overlay
+    is_within = (tails >= roads.nodes) & (heads >= roads.nodes)
+    if is_within.any():
+        ends = tails[is_within] - roads.nodes, heads[is_within] - roads.nodes
+        alone = TickMap(count, ends, ticks[is_within], 0, roads.scale)
+        seeds, goals = ((each - roads.nodes, np.zeros(len(each), np.int64)) for each in places)
+        with alone.search(ROWS, monitor) as search:
+            rows, cols, own = search.pairs_within(*seeds, *goals, INT64_MAX, INT64_MAX)
+        known = distances[rows, cols]
+        distances[rows, cols] = np.where((known >= 0) & (known < own), known, own)
 
 
 def times_in(

@@ -136,7 +136,7 @@ class Roads(Source):
         """The last hub on a path to a destination. Hubs form a prefix of it, so bisect."""
         with self.map.search(ROWS, self.run.monitor) as search:
             backwards = search.between(np.array([hub]), self.places[COLS][:1], True)[2]
-        path = backwards.astype(np.int32)
+        path = np.r_[self.map.ends_of(backwards)[:, 0], hub].astype(np.int32)
         return np.int32(path[bisect_left(path, True, key=self._is_hub)])
 
     # One search from each place
@@ -291,24 +291,24 @@ class Roads(Source):
         self.known = cells
 
     def trace(self, rows: Array, cols: Array, wants_paths: bool) -> tuple[Ints, list[Ints]]:
-        """The distance of each of at least one route, without waits, and if wanted its nodes."""
+        """The distance of each of at least one route, without waits, and if wanted its roads."""
         side, back, found = self._by_seed(rows, cols, _core.PathSearch.between, wants_paths)
-        distances, lengths, nodes = map(np.concatenate, zip(*found, strict=True))
+        distances, lengths, roads = map(np.concatenate, zip(*found, strict=True))
         if not wants_paths:
             return distances[back], []
-        paths = np.split(nodes, np.cumsum(lengths)[:-1])
+        paths = np.split(roads, np.cumsum(lengths)[:-1])
         return distances[back], [paths[k][:: 1 if side else -1] for k in back.tolist()]
 
-    def forest(self, rows: Array, cols: Array) -> tuple[int, Ints, Ints, Ints]:
-        """The roots' side, and the paths of at least one route as from `PathSearch.forest`."""
-        side, back, found = self._by_seed(rows, cols, _core.PathSearch.forest)
+    def forest(self, rows: Array, cols: Array) -> tuple[Ints, Ints, Ints]:
+        """The paths of at least one route, as from `PathSearch.forest`."""
+        _, back, found = self._by_seed(rows, cols, _core.PathSearch.forest)
         count = 0
-        for leaves, nodes, parents in found:
+        for leaves, roads, parents in found:
             leaves[leaves >= 0] += count
             parents[parents >= 0] += count
-            count += len(nodes)
-        leaves, nodes, parents = map(np.concatenate, zip(*found, strict=True))
-        return side, leaves[back], nodes, parents
+            count += len(roads)
+        leaves, roads, parents = map(np.concatenate, zip(*found, strict=True))
+        return leaves[back], roads, parents
 
     def _by_seed(
         self, rows: Array, cols: Array, task: Any, *options: Any

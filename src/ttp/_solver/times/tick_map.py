@@ -26,11 +26,15 @@ from ttp._solver.times.streamed import scale_for_blocks
 Searched = TypeVar("Searched")
 
 PARTS_PER_THREAD = 8  # searches differ in length, so each thread takes several shares
-FORMAT = 2  # of a pickled map. Format 1 has no number, and neither zones nor shortcuts
+FORMAT = (
+    3  # of a pickled map. 2 has no copies but those of zones. 1 has no number, zones or shortcuts
+)
 TICK_BITS = 62  # of the longest path
 WAIT_BITS = 60  # of the waits at both its ends together
 COARSEST = 2.0**-24  # a weight that rounding moves is too coarse if a tick is over this share of it
 MOST_DECIMALS = 9
+LEAST_TICKS = 1000  # of a usual road, if places are to lie anywhere on it
+FINE_UNITS = ("ms", "us", "ns")
 SAMPLED = 100  # weights that are tried first, to reject a number of decimals cheaply
 
 
@@ -47,10 +51,30 @@ class Shortcuts(NamedTuple):
         return Shortcuts(*contraction.hierarchy()) if contraction.run() else None
 
 
+class Overlay(NamedTuple):
+    """Nodes and roads that follow a map's own, for places that lie between its nodes.
+
+    A path may begin or end there, but none leaves the map and comes back.
+    """
+
+    nodes: int
+    ends: tuple[Array, Array]
+    ticks: Ints
+
+
+def _none() -> Array:
+    return np.empty(0, np.int32)
+
+
+NO_OVERLAY = Overlay(0, (_none(), _none()), np.empty(0, np.int64))
+
+
 @dataclass
 class TickMap:
-    """A *zone* is split in two, so that no path leads through it: roads leave the node itself, and
-    end at its *arrival*, a node of its own after all others.
+    """The nodes and roads as they were given come first. *Copies* of both may follow them.
+
+    Copies hold rules, such as a banned turn, so that searches need know none. A path begins at the
+    given node. If that has copies, a path to it ends at its *arrival*, a copy that no road leaves.
     """
 
     nodes: int
@@ -61,8 +85,11 @@ class TickMap:
     divisor: int = 1  # a power of ten
     # If rounding moved any weight: all of them, sorted, so that a lone road takes just its weight.
     weights: Floats | None = None
-    zones: Array = field(default_factory=lambda: np.empty(0, np.int32))  # in order
+    zones: Array = field(default_factory=_none)  # in order, the nodes that have an arrival
     shortcuts: Shortcuts | None = None
+    copies: Array = field(default_factory=_none)  # the given node of each. Arrivals come last
+    origins: Array = field(default_factory=_none)  # the given road of each copy, or -1 for none
+    overlay: Overlay = NO_OVERLAY
     stretch: int = 1  # a factor on `ticks`, where waits need a finer unit
     _graphs: dict[int, "_core.RoadGraph"] = field(default_factory=dict)
     _idle: dict[tuple[type, int], list[Any]] = field(default_factory=dict)  # see `_borrowed`
@@ -107,15 +134,17 @@ class TickMap:
 
     def in_binary_ticks(self) -> "TickMap | None":
         """The map in power-of-two ticks, as stored plans may assume. None if that is the same."""
+        if self.overlay.nodes:
+            return None
         if self.divisor == 1:
             return None if self.weights is None else replace(self, weights=None)
         plain = TickMap.of(self.nodes, self.ends, self.ticks / self.divisor, str, most_decimals=-1)
-        return replace(plain, weights=None, zones=self.zones)
+        return self._recounted(replace(plain, weights=None), plain.ticks, NO_OVERLAY)
 
     def __getstate__(self) -> dict[str, Any]:
         kept = "nodes", "ends", "ticks", "exponent", "scale", "divisor", "weights", "zones"
-        shortcuts = self.shortcuts and tuple(self.shortcuts)
-        return {"format": FORMAT, "shortcuts": shortcuts, **{k: getattr(self, k) for k in kept}}
+        state = {name: getattr(self, name) for name in (*kept, "copies", "origins", "overlay")}
+        return {"format": FORMAT, "shortcuts": self.shortcuts and tuple(self.shortcuts), **state}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if (found := state.pop("format", 1)) > FORMAT:
@@ -123,29 +152,79 @@ class TickMap:
                 f"this road map was stored in format {found}, but this ttp reads only up to "
                 f"{FORMAT}; upgrade it"
             )
+        if found == 2:
+            state |= {"copies": state["zones"], "origins": np.full(len(state["zones"]), -1)}
         shortcuts = state.pop("shortcuts", None)
         vars(self).update(vars(TickMap(**state, shortcuts=shortcuts and Shortcuts(*shortcuts))))
 
     @cached_property
     def longest(self) -> float:
         """No path has more ticks."""
-        return min(
-            float(self.ticks.sum(dtype=np.float64)), float(self.ticks.max(initial=0)) * self.nodes
-        )
+        most = float(self.ticks.max(initial=0)) * self.nodes
+        within = min(float(self.ticks.sum(dtype=np.float64)), most)
+        return within + 2.0 * int(self.overlay.ticks.max(initial=0))
 
-    # Zones
+    def under(self, overlay: Overlay) -> "TickMap":
+        """It shares the graphs and workspaces."""
+        both = replace(self, overlay=overlay)
+        both.longest = self.longest + 2.0 * overlay.ticks.max(initial=0)
+        return both
 
-    def with_zones(self, zones: Array) -> "TickMap":
-        """The nodes are distinct and in order. A place in a zone takes no time to another there."""
-        zoned = replace(self, nodes=self.nodes + len(zones), zones=zones)
-        (tails, heads), ticks = self.ends, np.r_[self.ticks, np.zeros(len(zones), np.int64)]
-        return replace(
-            zoned, ends=(np.r_[tails, zones], zoned.arrivals(np.r_[heads, zones])), ticks=ticks
-        )
+    # Other ticks
+
+    def finer(self) -> "TickMap":
+        """In ticks that can divide a road. Whole numbers may so become floats."""
+        sample = self.ticks[: self.given_roads : self.given_roads // LEAST_TICKS + 1]
+        if self.exponent or self.weights is not None or not sample.any():
+            return self
+        factor = 10 ** max(math.ceil(math.log10(LEAST_TICKS / np.median(sample[sample > 0]))), 0)
+        given, divisor = self.scale.given, self.divisor
+        if given.kind != "m":
+            given, divisor = np.dtype(np.float64), divisor * factor
+        elif factor > 1 and np.datetime_data(given)[0] not in ("Y", "M", "generic"):
+            units = [np.result_type(given, f"m8[{unit}]") for unit in FINE_UNITS]
+            factors = [int(np.ones((), given) // np.ones((), unit)) for unit in units]
+            factor = next((each for each in factors if each >= factor), factors[-1])
+            given = units[factors.index(factor)]
+        else:
+            return self
+        if factor == 1 or self.longest * factor >= 2**52:
+            return self
+        scale = scale_for_blocks(given, "the weights")
+        terms = TickMap(0, self.ends, self.ticks, 0, scale, divisor)
+        finer = self._recounted(terms, self.ticks * factor, NO_OVERLAY)
+        if self.shortcuts is not None:
+            out, into = ((starts, arcs * [1, factor]) for starts, arcs in self.shortcuts.upward)
+            finer.shortcuts = Shortcuts(self.shortcuts.ranks, (out, into))
+        return finer
+
+    def with_room_for(self, extra: Floats, what: str) -> tuple["TickMap", Ints]:
+        """In ticks that also hold these times at both ends of a path, and the times in those.
+
+        This reads the whole map, and loses its shortcuts.
+        """
+        parts = [self.working_of(self.ticks), self.working_of(self.overlay.ticks), extra, extra]
+        try:
+            whole = TickMap.of(self.nodes + 4, self.ends, np.concatenate(parts, dtype="f8"), str)
+        except InputError:
+            raise InputError(f"{what} and the roads differ too much in size to add up") from None
+        ticks, over, own, _ = np.split(whole.ticks, np.cumsum(list(map(len, parts[:-1]))))
+        return self._recounted(whole, ticks, self.overlay._replace(ticks=over)), own
+
+    def _recounted(self, terms: "TickMap", ticks: Ints, overlay: Overlay) -> "TickMap":
+        """This graph, with the unit of another."""
+        own = {name: getattr(self, name) for name in ("nodes", "zones", "copies", "origins")}
+        return replace(terms, ticks=ticks, overlay=overlay, **own)
+
+    # Copies
 
     @property
     def given_nodes(self) -> int:
-        return self.nodes - len(self.zones)
+        return self.nodes - len(self.copies)
+
+    @property
+    def given_roads(self) -> int:
+        return len(self.ticks) - len(self.origins)
 
     def arrivals(self, nodes: Array) -> Array:
         """Where paths to these nodes end."""
@@ -153,18 +232,24 @@ class TickMap:
             return nodes
         places = self.zones.searchsorted(nodes)
         is_zone = self.zones.take(places, mode="clip") == nodes
-        return np.where(is_zone, self.given_nodes + places, nodes).astype(nodes.dtype)
+        return np.where(is_zone, self.nodes - len(self.zones) + places, nodes).astype(nodes.dtype)
 
     def as_given(self, nodes: Array) -> Array:
-        """The nodes in the caller's numbering: each arrival node becomes its zone again."""
-        if len(self.zones) == 0:
-            return nodes
-        places = nodes - self.given_nodes
-        return np.where(places >= 0, self.zones.take(places, mode="clip"), nodes)
+        return _originals(nodes, self.given_nodes, self.copies)
 
-    def path_as_given(self, path: Ints) -> Ints:
-        path = self.as_given(path)
-        return path[:1] if path[0] == path[-1] else path
+    def roads_as_given(self, roads: Array) -> Array:
+        return _originals(roads, self.given_roads, self.origins)
+
+    def ends_of(self, roads: Array) -> Ints:
+        """The tail and the head of each, the overlay's roads included."""
+        ends, is_own = np.empty((len(roads), 2), np.int64), roads < len(self.ticks)
+        own, others = roads[is_own], roads[~is_own] - len(self.ticks)
+        for end in range(2):
+            ends[is_own, end], ends[~is_own, end] = (
+                self.ends[end][own],
+                self.overlay.ends[end][others],
+            )
+        return ends
 
     # Workspaces for searches. Those from the destinations run on the reversed graph
 
@@ -190,6 +275,8 @@ class TickMap:
     @contextmanager
     def search(self, side: int, monitor: "_core.Monitor") -> Iterator["_core.PathSearch"]:
         with self._borrowed(_core.PathSearch, side, self.graph(side, monitor)) as search:
+            nodes, ends, ticks = self.overlay
+            search.lay_over(self.nodes + nodes, ends[side], ends[1 - side], ticks)
             search.monitor, search.stretch = monitor, self.stretch
             yield search
 
@@ -264,6 +351,12 @@ class TickMap:
         )
         around = np.arange(max(near - 2, 0), min(near + 1, len(distances)))
         return int(around[self._times_of(around) <= time].max())
+
+
+def _originals(numbers: Array, given: int, originals: Array) -> Array:
+    if len(originals) == 0:
+        return numbers
+    return np.where(numbers < given, numbers, originals.take(numbers - given, mode="clip"))
 
 
 def decimal_divisor(weights: Floats, longest: float, most_decimals: int) -> int | None:

@@ -139,12 +139,6 @@ def _in_ticks(roads: TickMap, waits: Waits) -> tuple[TickMap, tuple[Ints, Ints]]
 
 
 def _counted_anew(roads: TickMap, waits: Waits) -> tuple[TickMap, tuple[Ints, Ints]]:
-    """Requantize with each wait as one more road. This reads the whole map, and loses shortcuts."""
-    weights = np.concatenate([roads.working_of(roads.ticks), *waits.sides], dtype=np.float64)
-    ends = np.cumsum([len(roads.ticks), len(waits.sides[ROWS])])
-    try:
-        whole = TickMap.of(roads.nodes + 2, roads.ends, weights, str)
-    except InputError:
-        raise InputError("the waits and the roads differ too much in size to be added up") from None
-    ticks, here, there = np.split(whole.ticks, ends)
-    return replace(whole, nodes=roads.nodes, ticks=ticks), (here, there)
+    roads, ticks = roads.with_room_for(np.concatenate(waits.sides), "the waits")
+    here, there = np.split(ticks, [len(waits.sides[ROWS])])
+    return roads, (here, there)
