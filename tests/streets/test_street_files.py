@@ -176,7 +176,9 @@ def test_an_editor_s_file_and_locations_on_ways():
     assert speeds(ttp.read_roads("city.osm"), 1, -2) == [75, 75]  # 25, for ids three apart
     located = re.sub(r"ref='(\d)'", r'ref="\1" lat="60.2" lon="24.9\1"', text)
     write("city.osm", re.sub("<node.*</node>", "", located))
-    assert speeds(ttp.read_roads("city.osm")) == [85, 85]
+    with osmium.SimpleWriter(osmium.io.File("city.pbf", "pbf,locations_on_ways=true")) as writer:
+        osmium.apply("city.osm", writer)
+    assert speeds(ttp.read_roads("city.osm")) == speeds(ttp.read_roads("city.pbf")) == [85, 85]
 
 
 def layer(**columns):

@@ -2,7 +2,10 @@
 
 import re
 from array import array
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +13,7 @@ import numpy as np
 from ttp._common.errors import InputError
 from ttp._common.messages import Message, Option
 from ttp._common.optional import require
-from ttp._common.types import Ints
+from ttp._common.types import Floats, Ints
 from ttp._io.file_bytes import damage_as_input_error
 from ttp._io.fixed_formats import RoadFile
 from ttp._io.unsupported import xml_root
@@ -25,14 +28,17 @@ from ttp._tables.coordinates import WGS84
 from ttp._tables.query import Query
 
 PBF = b"\x0a\x09OSMHeader"  # after the four bytes of its length
-UNITS_PER_DEGREE = 10**7
+LISTING = "opl,add_metadata=version,locations_on_ways=true"
+ESCAPE, SEPARATORS = re.compile("%([0-9a-f]{1,6})%"), str.maketrans("Nnxy,", "     ")
+LOCATED = re.compile(rb"<nd\s[^<>]*lat=")  # as from Overpass's `out geom`
+WAYS_AT_ONCE = 10_000
 CREDIT = "© OpenStreetMap contributors"
 # An editor keeps what was deleted until it is uploaded, and osmium does not read this mark.
 DELETED = re.compile(rb"(?s)<(node|way|relation)\s[^<>]*\baction=.delete.(?:[^<>]*/>|.*?</\1>)")
 
 
 class Extract(NamedTuple):
-    nodes: Ints  # the id, y and x of each node of each open way
+    nodes: Floats  # the id, longitude and latitude of each node of each open way
     ways: Ints  # the id of each, how many nodes it has, and which of the `kinds` it is
     kinds: list[tags.Way]
     obstacles: dict[int, tuple[str, float]]  # as from `node_of`
@@ -54,68 +60,112 @@ def read_osm(data: bytes, path: str) -> RoadFile:
         kept = data if is_pbf or b"action=" not in data else DELETED.sub(b"", data)
         with damage_as_input_error(path, "an OpenStreetMap extract"):
             file = osmium.io.FileBuffer(kept, "pbf" if is_pbf else "osm")
-            extract = _extract_of(osmium, file, profile, path)
+            has_locations = _says_located(osmium, file) if is_pbf else bool(LOCATED.search(kept))
+            extract = _extract_of(osmium, file, has_locations, profile, path)
         return _edges_of(extract, profile, path)
 
     return RoadFile("an OpenStreetMap extract", read, has_speeds=True)
 
 
-def _extract_of(osmium: Any, file: Any, profile: Profile, path: str) -> Extract:
-    def each(kind: Any, *keys: str) -> Any:
-        processor = osmium.FileProcessor(file, kind)
-        processor = processor if has_locations else processor.with_filter(locations)
-        return processor.with_filter(osmium.filter.KeyFilter(*keys))
+def _says_located(osmium: Any, file: Any) -> bool:
+    header = osmium.FileProcessor(file, osmium.osm.NOTHING).header
+    return any(header.get(f"pbf_optional_feature_{k}") == "LocationsOnWays" for k in range(9))
 
-    # Nodes and ways are read apart, as a file may list the ways first.
-    store = osmium.index.create_map("flex_mem")
-    locations = osmium.NodeLocationsForWays(store)
+
+def _extract_of(
+    osmium: Any, file: Any, has_locations: bool, profile: Profile, path: str
+) -> Extract:
+    """osmium lists what matters as lines of OPL, which are far quicker to read than its objects."""
+    marks = [tag.partition("=")[0] for tag in profile.delays if "=" in tag]
+    node_keys = "barrier", "locked", "bollard", *profile.vehicles, *profile.sizes, *marks
+    locations = osmium.NodeLocationsForWays(store := osmium.index.create_map("flex_mem"))
     locations.ignore_errors()
-    ways = osmium.FileProcessor(file, osmium.osm.WAY)
-    has_locations = next((any(n.location.valid() for n in way.nodes) for way in ways), False)
-    found, keys = Extract(np.empty(0, int), np.empty(0, int), [], {}, []), tags.keys_for(profile)
-    marks = {tag.partition("=")[0] for tag in profile.delays if "=" in tag}
-    for node in each(osmium.osm.NODE, "barrier", *profile.vehicles, *profile.sizes, *marks):
-        if (obstacle := tags.node_of(dict(node.tags), profile)) != (tags.OPEN, 0):
-            found.obstacles[node.id] = obstacle
-    nodes, rows, seen, numbers = array("q"), array("q"), set(), dict[Any, int]()
-    for way in each(osmium.osm.WAY | osmium.osm.RELATION, *tags.CLASS_KEYS, "type"):
-        if way.is_relation():
-            found.turns.extend(_turns_in(way, profile))
-            continue
-        if way.id in seen or way.deleted:
-            told = f"{path} holds several versions of way {way.id}"
-            raise InputError(f"{told}; make it an extract of one moment with osmium time-filter")
-        seen.add(way.id)
-        own = tuple([tag for tag in way.tags if tag.k in keys])
-        if (number := numbers.setdefault(own, len(numbers))) == len(found.kinds):
-            found.kinds.append(tags.way_of(dict(own), profile))
-        if found.kinds[number].along or found.kinds[number].against:
-            for node in way.nodes:
-                location = node.location
-                nodes.extend((node.ref, location.y, location.x))
-            rows.extend((way.id, len(way.nodes), number))
-    table = np.frombuffer(nodes, np.int64).reshape(-1, 3)
-    if (is_new := table[:, 0] < 0).any() and not has_locations:  # osmium keeps no ids below 0
+    with TemporaryDirectory() as folder:
+        listing = Path(folder, "roads.opl")
+        with osmium.SimpleWriter(osmium.io.File(listing, LISTING)) as writer:
+            # Nodes and ways are read apart, as a file may list the ways first.
+            for kind, keys in (
+                (osmium.osm.NODE, node_keys),
+                (osmium.osm.WAY | osmium.osm.RELATION, (*tags.CLASS_KEYS, "type")),
+            ):
+                steps = [locations] * (not has_locations) + [osmium.filter.KeyFilter(*keys), writer]
+                with osmium.io.Reader(file, kind) as reader:
+                    osmium.apply(reader, *steps)
+        store.clear()
+        with listing.open(encoding="utf-8", errors="replace") as lines:
+            found = _parsed(lines, node_keys, profile, path)
+    if (is_new := found.nodes[:, 0] < 0).any() and not has_locations:  # it keeps no ids below 0
         every = osmium.FileProcessor(file, osmium.osm.NODE)
-        spots = {node.id: (node.location.y, node.location.x) for node in every if node.id < 0}
-        table[is_new, 1:] = [spots.get(node, own) for node, *own in table[is_new].tolist()]
-    return found._replace(nodes=table, ways=np.frombuffer(rows, np.int64).reshape(-1, 3))
+        spots = {node.id: (node.lon, node.lat) for node in every if node.id < 0}
+        found.nodes[is_new, 1:] = [spots.get(k, own) for k, *own in found.nodes[is_new].tolist()]
+    return found
 
 
-def _turns_in(relation: Any, profile: Profile) -> Iterator[Turn]:
+def _parsed(lines: Iterable[str], node_keys: Iterable[str], profile: Profile, path: str) -> Extract:
+    @cache
+    def way_number(pairs: tuple[str, ...]) -> int:
+        way = tags.way_of(_tags_in(pairs), profile)
+        return kinds.setdefault(way, len(kinds)) if way.along or way.against else -1
+
+    @cache
+    def obstacle(pairs: tuple[str, ...]) -> tuple[str, float]:
+        return tags.node_of(_tags_in(pairs), profile)
+
+    of_way, of_node = (_finder(keys) for keys in (tags.keys_for(profile), node_keys))
+    kinds, obstacles, turns = dict[tags.Way, int](), {}, list[Turn]()
+    rows, seen, parts, nodes = array("q"), set(), [], list[str]()
+    for line in lines:
+        name, _, state, own, *rest = line.split(" ")
+        if name[0] == "w":
+            if name in seen or state == "dD":
+                told = f"{path} holds several versions of way {name[1:]}"
+                raise InputError(
+                    f"{told}; make it an extract of one moment with osmium time-filter"
+                )
+            seen.add(name)
+            if (number := way_number(tuple(of_way("," + own[1:])))) >= 0:
+                rows.extend((int(name[1:]), rest[0].count("n"), number))
+                nodes.append(rest[0])
+            if len(nodes) == WAYS_AT_ONCE:
+                parts.append(_numbers_in(nodes))
+                nodes.clear()
+        elif name[0] == "n":
+            if (found := obstacle(tuple(of_node("," + own[1:])))) != (tags.OPEN, 0):
+                obstacles[int(name[1:])] = found
+        elif "type=restriction" in own:
+            turns += _turns_in(_tags_in(own[1:].split(",")), rest[0][1:].strip(), profile)
+    table, ways = np.concatenate([*parts, _numbers_in(nodes)]), np.array(rows).reshape(-1, 3)
+    return Extract(table, ways, list(kinds), obstacles, turns)
+
+
+def _finder(keys: Iterable[str]) -> Callable[[str], list[str]]:
+    return re.compile(f",((?:{'|'.join(map(re.escape, keys))})=[^,]*)").findall
+
+
+def _tags_in(pairs: Iterable[str]) -> dict[str, str]:
+    split = (pair.partition("=") for pair in pairs)
+    return {key: ESCAPE.sub(lambda m: chr(int(m[1], 16)), value) for key, _, value in split}
+
+
+def _numbers_in(nodes: list[str]) -> Floats:
+    """From such as `Nn7x8.5y50,n9xy`. A node without a location gets one off the earth."""
+    text = "".join(nodes).replace("xy", "x999y999").translate(SEPARATORS).strip()
+    return np.fromstring(text, sep=" ").reshape(-1, 3)
+
+
+def _turns_in(own: dict[str, str], members: str, profile: Profile) -> Iterator[Turn]:
     """`no_entry` may have several ways in, and `no_exit` several ways out."""
-    if not relation.tags.get("type", "").startswith("restriction"):
-        return
-    if (kind := tags.restriction_of(dict(relation.tags), profile)).startswith(("no_", "only_")):
-        members = [(each.role, each.type, each.ref) for each in relation.members]
-        roles = ("from", "w"), ("via", "n"), ("via", "w"), ("to", "w")
-        starts, nodes, ways, ends = ([m[2] for m in members if m[:2] == role] for role in roles)
-        is_only = kind.startswith("only_")
-        yield from (Turn(a, nodes, ways, b, is_only) for a in starts for b in ends)
+    if (kind := tags.restriction_of(own, profile)).startswith(("no_", "only_")):
+        roles = ("w", "from"), ("n", "via"), ("w", "via"), ("w", "to")
+        starts, nodes, ways, ends = (
+            list(map(int, re.findall(rf"{letter}(-?[0-9]+)@{role}(?:,|$)", members)))
+            for letter, role in roles
+        )
+        yield from (Turn(a, nodes, ways, b, kind.startswith("only_")) for a in starts for b in ends)
 
 
 def _edges_of(extract: Extract, profile: Profile, path: str) -> Edges:
-    ids, points = extract.nodes[:, 0], extract.nodes[:, 1:] / UNITS_PER_DEGREE
+    ids, points = extract.nodes[:, 0].astype(np.int64), extract.nodes[:, :0:-1]
     ways = np.repeat(np.arange(len(extract.ways)), extract.ways[:, 1])
     # A way ends before a node that was left outside the extract.
     is_kept = np.asarray((abs(points) <= [90, 180]).all(axis=1))

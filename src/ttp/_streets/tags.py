@@ -7,6 +7,7 @@ import ast
 import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from ttp._common.words import text_of
@@ -74,11 +75,12 @@ def tag_value(cell: Any) -> str:
 
 
 def way_of(tags: Tags, profile: Profile) -> Way:
-    key = next((key for key in CLASS_KEYS if _classes(tags, key) & _known(profile)), "highway")
+    known = (key for key in CLASS_KEYS if f"{key}={tags.get(key)}" in profile.classes)
+    key = next(known, "highway")
     is_crossing, ways = key == "route", _ways(tags, profile)
     is_driven, speeds, kinds = profile.mode == "driving", [], []
     has_works = is_driven and tags.get("construction", "no") not in profiles.MINOR_WORKS
-    for side, is_open in zip(SIDES, ways, strict=True):
+    for side in SIDES if any(key.endswith(SIDES) for key in tags) else [""]:
         access = _access(tags, profile, profile.vehicles, side)
         is_invited = _access(tags, profile, profile.vehicles[:-1], side) in (OPEN, PRIVATE)
         classes = _classes(tags, key)
@@ -88,10 +90,10 @@ def way_of(tags: Tags, profile: Profile) -> Way:
             speed = profile.speed or speed
         is_track = is_driven and "highway=track" in classes and access is None
         is_local = access == PRIVATE or is_track or has_works
-        speeds.append(speed * (is_open and access != CLOSED and _fits(tags, profile)))
+        speeds.append(speed * (access != CLOSED and _fits(tags, profile)))
         kinds.append(door_kind(tags) | LOCAL * is_local | TRACK * is_track)
     seconds = _seconds(tags.get("duration", "")) if is_crossing else 0
-    return Way(speeds[0], speeds[1], kinds[0], kinds[1], seconds)
+    return Way(speeds[0] * ways[0], speeds[-1] * ways[1], kinds[0], kinds[-1], seconds)
 
 
 def door_kind(tags: Tags) -> int:
@@ -140,10 +142,6 @@ def _classes(tags: Tags, key: str) -> set[str]:
     return {f"{key}={each.partition('_grade')[0]}" for each in tags.get(key, "").split("|")}
 
 
-def _known(profile: Profile) -> set[str]:
-    return {*profile.classes, *profiles.FOOTWAYS_BY_TAG}
-
-
 def _access(tags: Tags, profile: Profile, keys: tuple[str, ...], side: str = "") -> str | None:
     """By the first key that tells."""
 
@@ -153,7 +151,8 @@ def _access(tags: Tags, profile: Profile, keys: tuple[str, ...], side: str = "")
         return PRIVATE if words & profile.local else CLOSED if words & BANS else None
 
     for key in keys:
-        value = tags.get(f"{key}:{side}") or tags.get(key, "")
+        if not (value := tags.get(f"{key}:{side}") or tags.get(key)):
+            continue
         verdicts = [verdict(_words(each)) for each in value.split("|")]
         if strictest := next((each for each in (CLOSED, PRIVATE, OPEN) if each in verdicts), None):
             return strictest
@@ -178,10 +177,13 @@ def _speed(tags: Tags, profile: Profile, kind: str, side: str, is_invited: bool)
         return usual
     if not usual:
         return profiles.FOOTWAY_BY_CAR * (is_invited and kind in profiles.FOOTWAYS_BY_TAG)
-    limits = (_limit(tags.get(f"{key}:{side}") or tags.get(key, "")) for key in LIMIT_KEYS)
+    limits = map(
+        _limit, filter(None, (tags.get(f"{key}:{side}") or tags.get(key) for key in LIMIT_KEYS))
+    )
     return profile.share * next(filter(None, limits), 0) or usual
 
 
+@lru_cache(1024)
 def _limit(value: str) -> float:
     """The mean of those that it lists, or 0."""
     limits = []
