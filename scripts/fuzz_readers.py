@@ -117,6 +117,13 @@ EXTRACT = """<osm version="0.6">
 <node id="2" lat="51" lon="20" > <tag k="barrier" v="gate" /> </node>
 <way id="1"> <nd ref="1" /> <nd ref="2" /> <nd ref="3" />
 <tag k="highway" v="primary" /> <tag k="maxspeed" v=" 50 " /> </way>
+<node id="4" lat="51" lon="21" />
+<way id="2"> <nd ref="2" /> <nd ref="4" /> <tag k="route" v="ferry" />
+<tag k="duration" v="1:30" /> <tag k="access" v="private" /> <tag k="maxheight" v="3" /> </way>
+<relation id="1"> <member type="way" ref="1" role="from" />
+<member type="node" ref="2" role="via" />
+<member type="way" ref="2" role="to" /> <tag k="type" v="restriction" />
+<tag k="restriction" v="only_left_turn" /> </relation>
 </osm>"""
 LINES = """wkt;speed;oneway;tunnel
 LINESTRING ( 20 50 , 20 51 ); 50 ; no ;

@@ -87,7 +87,10 @@ def streets(dice, rng, shape):
     places = [1100 + rng.uniform(-90, 90, (size, 2)) for size in shape]
     options = {"access_speed": dice.choice([None, 5]), "max_snap": 9000}
     with warnings.catch_warnings(action="ignore"):
-        road_map = ttp.RoadMap(ttp.Table(lines, crs="metres"), unit="seconds")
+        road_map = ttp.RoadMap(
+            ttp.Table(lines, crs="metres", accept=dice.choice(["bridges", "crossroads"])),
+            unit="seconds",
+        )
         matrix = ttp.Network(road_map, *places, **options).to_dense()
         roads = ttp.Network(road_map.prepare(), *places, **options)
     assert np.array_equal(roads.to_dense(), matrix), "the shortcuts change a time"

@@ -43,7 +43,9 @@ def joined(
     ends = spans_of(drawn.lines).ravel()
     loose = ends[np.bincount(spots)[spots[ends]] <= 2]  # any other is a junction already
     owners, met = tree.query(shapely.points(drawn.vertices[loose]), "dwithin", distance=slack)
-    is_new = ~np.isin(spots[loose[owners]] * len(shapes) + met, spots * len(shapes) + drawn.lines)
+    first, last = spots[loose[owners]], np.empty_like(spots)
+    last[spots] = np.arange(len(spots))
+    is_new = (met != drawn.lines[first]) & (met != drawn.lines[last[first]])
     points, met = drawn.vertices[loose[owners[is_new]]], met[is_new]
     marks = shapely.line_locate_point(shapes[met], shapely.points(points))
     is_met = ~is_aloft[met] | (marks < slack) | (marks > shapely.length(shapes[met]) - slack)

@@ -90,7 +90,7 @@ def _from_layer(table: Headed, geometry: int, choices: Choices, directed: bool) 
     travel, taken, told = _travel_in(table, geometry, choices, directed)
     if travel.are_speeds:
         check_in_metres(system, where)
-    if lacking := table.body.height - len(np.unique(rows[lines])):
+    if lacking := table.body.height - int(np.count_nonzero(np.bincount(rows[lines]))):
         told.append(f"{counted(lacking, 'row')} without a line")
     if levels := _level_columns(table):
         heights = _levels_at(table, levels, lines, rows)

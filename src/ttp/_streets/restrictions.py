@@ -132,7 +132,7 @@ def _with_local_roads(graph: _Graph, is_local: Flags, count: int) -> tuple[_Grap
     is_local = is_local | ((everywhere >= 0) & ~is_core)[origins]
     on_core = flags_for(ends[is_core[origins] & ~is_local], len(nodes))
     is_local[is_local] = _lead_through(nodes[ends[is_local]], on_core[ends[is_local]])
-    touched = np.unique(ends[is_local])
+    touched = np.flatnonzero(flags_for(ends[is_local], len(nodes)))
     gateways = touched[on_core[touched]]
     # At a node of the core, local roads lead out to the start's copy and in from the end's.
     ending, starting = np.arange(len(nodes)), np.arange(len(nodes))
@@ -158,7 +158,8 @@ def _lead_through(ends: Ints, on_core: Flags) -> Flags:
 
 def _with_arrivals(roads: TickMap, graph: _Graph, can_end: Flags, zones: Array) -> TickMap:
     nodes, ends, origins, delays = graph
-    arriving = np.union1d(zones, nodes[roads.nodes :][can_end[roads.nodes :]])
+    copied = nodes[roads.nodes :][can_end[roads.nodes :]]
+    arriving = np.flatnonzero(flags_for(np.r_[zones, copied], roads.nodes))
     arrivals = np.full(roads.nodes, -1)
     arrivals[arriving] = len(nodes) + np.arange(len(arriving))
     at_zone = flags_for(zones, roads.nodes)[nodes] & can_end

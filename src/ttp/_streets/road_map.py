@@ -242,7 +242,7 @@ def nodes_named(given: Any, what: str, roads: RoadMap) -> tuple[Array, Any]:
             else getattr(given, "to_pylist", lambda: given)()
         )
         own = list(own)
-        nodes = roads._directory.located(own)
+        nodes = roads._directory.located(own) if own else np.empty(0, np.int64)
     except (TypeError, ValueError):
         raise InputError(f"{what} must be a list or a dict of nodes") from None
     if _are_flags(own) and not _are_flags(roads.nodes[:2]):
