@@ -25,7 +25,7 @@ from ttp._kernels.lexicographic import levels, price_order
 from ttp._kernels.in_place import bipartite, matcher, pseudoflow_rounds, tiny
 from ttp._kernels.mincost import cost_solver
 from ttp._kernels.pricing import candidates, sinkhorn
-from ttp._kernels.roads import contraction_hierarchy, dijkstra, road_graph, table_sweep
+from ttp._kernels.roads import contraction_hierarchy, corridor, dijkstra, road_graph, table_sweep
 from ttp._kernels.support import arrays
 from ttp._kernels.support import monitor as monitors
 
@@ -40,7 +40,9 @@ Bipartite, Ending, places_in = bipartite.Bipartite, bipartite.Ending, bipartite.
 has_sorted_lines = bipartite.has_sorted_lines
 Matcher, match_dense = matcher.Matcher, matcher.match_dense
 solve_tiny, PathSearch, RoadGraph = tiny.solve_tiny, dijkstra.PathSearch, road_graph.RoadGraph
-Contractor, TableSweep = contraction_hierarchy.Contractor, table_sweep.TableSweep
+contract, customize = contraction_hierarchy.contract, contraction_hierarchy.customize
+shortest_lengths, is_sound = contraction_hierarchy.shortest_lengths, contraction_hierarchy.is_sound
+TableSweep, Corridor, branches = table_sweep.TableSweep, corridor.Corridor, dijkstra.branches
 sinkhorn_weights = sinkhorn.sinkhorn_weights
 KdTree, METRICS, distances = kdtree.KdTree, metrics.METRICS, metrics.distances
 distance_at, moved_spread = metrics.distance_at, metrics.moved_spread

@@ -134,8 +134,8 @@ def test_a_matrix_that_cannot_fit_is_refused():
 
 def test_verify_does_without_the_shortcuts():
     roads = ttp.RoadMap(streets(np.random.default_rng(0), 12)).prepare()
-    for _, arcs in roads._map.shortcuts.upward:
-        arcs[:, 1] //= 2
+    for *_, ticks in roads._map.shortcuts(0, None).upward:
+        ticks //= 2
     network = ttp.Network(roads, [0, 5], [143, 100])
     with pytest.raises(ttp.VerificationError):
         ttp.verify(network, 1, 1, ttp.solve(network))
@@ -149,7 +149,11 @@ def test_a_tick_searches_only_near_its_calls():
     roads = ttp.RoadMap(graph)
     vehicles, calls = rng.choice(40_000, 2000), rng.choice(40_000, 5)
     plan = ttp.solve(ttp.Network(roads, vehicles, calls), 1, 1, tiebreak="total_time", threads=1)
-    assert 0 < sum(search.work for idle in roads._map._idle.values() for search in idle) < 4000
+    assert (
+        0
+        < sum(search.work for idle in roads._map.preparation.idle.values() for search in idle)
+        < 4000
+    )
     best = ttp.solve(dijkstra(graph.T, indices=calls)[:, vehicles].T, 1, 1, tiebreak="total_time")
     assert (plan.time, plan.cost) == (best.time, best.cost)
 
@@ -194,8 +198,8 @@ def test_one_map_serves_many_threads(is_prepared):
 @pytest.mark.usefixtures("hears_ctrl_c")
 def test_preparing_reports_and_can_be_stopped():
     roads, reports = ttp.RoadMap(streets(np.random.default_rng(0), 200), zones=[7]), []
-    with pytest.raises(ttp.TimeLimitError, match="of 40,000 nodes done; the map stays unprepared"):
-        roads.prepare(time_limit=0.01)
+    with pytest.raises(ttp.TimeLimitError, match="before the map was prepared"):
+        roads.prepare(time_limit=0)
     with pytest.raises(KeyboardInterrupt):
         roads.prepare(progress=lambda _: _thread.interrupt_main())
     assert not roads.is_prepared
@@ -206,11 +210,47 @@ def test_preparing_reports_and_can_be_stopped():
         roads.prepare(time_limit=-1)
 
 
-def test_roads_that_take_no_time_need_few_shortcuts():
-    graph = streets(np.random.default_rng(0), 100)
-    graph.data[:] = 0
-    upward = ttp.RoadMap(graph).prepare()._map.shortcuts.upward
-    assert sum(len(arcs) for _, arcs in upward) < 3 * graph.nnz
+@pytest.mark.parametrize("seed", range(20))
+def test_verify_finds_out_a_wrong_hierarchy(seed):
+    rng = np.random.default_rng(seed)
+    graph, places = streets(rng, 12), np.arange(144)
+    roads = ttp.RoadMap(graph).prepare()
+    spoilt = getattr(
+        roads._map.preparation.hierarchy, ["road_ways", "lower_arcs", "ranks"][seed % 3]
+    )
+    swapped = rng.choice(len(spoilt), 8, replace=False)
+    spoilt[swapped] = spoilt[swapped[::-1]] if seed % 3 != 1 else spoilt.max()
+    shuffled = rng.permutation(144)
+    plan = ttp.solve(dijkstra(graph)[:70, shuffled[:70]].astype(graph.dtype), tiebreak="total_time")
+    ttp.verify(ttp.Network(roads, places[:70], shuffled[:70]), 1, 1, plan)
+    assert roads._map._derived["checked"] is None
+
+
+def test_a_map_prepares_itself_once_that_pays():
+    rng = np.random.default_rng(0)
+    roads = ttp.RoadMap(streets(rng, 120))
+
+    def solve(rows, cols, **options):
+        network = ttp.Network(roads, rng.choice(14_400, rows), rng.choice(14_400, cols))
+        ttp.verify(network, 1, 1, ttp.solve(network, 1, 1, **options))
+
+    for _ in range(50):
+        solve(2000, 3)
+    solve(40, 40)
+    assert not roads.is_prepared
+    for _ in range(50):
+        solve(40, 40, tiebreak="total_time")
+    assert roads.is_prepared
+
+
+def test_without_metis_searches_do(monkeypatch):
+    monkeypatch.setattr("ttp._solver.times.shortcuts.find_spec", lambda _: None)
+    with pytest.warns(UserWarning, match='need pymetis, of the extra "roads"'):
+        roads = ttp.RoadMap(EDGES).prepare()
+    assert (
+        ttp.solve(ttp.Network(roads.with_times([("Mill", "Town", 5)]), ["Mill"], ["Town"])).time
+        == 5
+    )
 
 
 def test_a_hub_waits_until_its_spokes_are_gone():

@@ -125,6 +125,22 @@ def test_turns_and_barriers(seed):
         assert times[row, col] <= expected[row, col] + 0.01 or not seed % 2
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_new_times_keep_the_rules(seed):
+    rng = np.random.default_rng(seed)
+    spots, pairs = lattice(rng)
+    ways = {pair: rng.choice(["", "", "access=private"]) for pair in pairs}
+    turns = [("restriction=no_left_turn", [k, k + 1, k + 5]) for k in (1, 2, 5, 6, 9, 10)]
+    city = extract(spots, ways, {7: "barrier=bollard"}, turns).prepare()
+    both = [*pairs, *(pair[::-1] for pair in pairs)]
+    jammed = city.with_times([(*both[0], np.inf), *((*pair, 1.5) for pair in both[1:])])
+    again = jammed.with_times([(*pair, round(seconds(spots, *pair), 3)) for pair in both])
+    assert (all_times(jammed, list(spots)) != all_times(city, list(spots))).any()
+    np.testing.assert_allclose(
+        all_times(again, list(spots)), all_times(city, list(spots)), atol=0.01
+    )
+
+
 SIDE = 0.01
 CROSS = {1: (50 - SIDE, 8), 2: (50, 8), 3: (50, 8 - SIDE), 4: (50.0001, 8), 5: (50 + SIDE, 8)}
 

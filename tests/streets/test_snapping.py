@@ -278,7 +278,7 @@ def test_a_place_keeps_to_its_own_piece_unless_that_is_a_stub(length, distance, 
     network = ttp.Network(streets, homes[:1], homes[1:])
     assert (network.snaps()[1]["distance"], network.to_dense()) == (distance, time)
     told = ttp.describe(ttp.ProblemData(network))
-    assert ("cut off from the map's largest part: Farm" in " ".join(told.split())) == (time > 10)
+    assert ("no source reaches them: Farm" in " ".join(told.split())) == (time > 10)
 
 
 def test_a_stored_network_with_snapped_places_opens():

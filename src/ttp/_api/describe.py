@@ -20,7 +20,7 @@ from ttp._solver.results.explain import is_supply_scarce, leaves_some, who_has
 from ttp._solver.results.plan_fields import labels_of, terms_of
 from ttp._solver.results.plans import Delivery, Plan, Solution
 from ttp._solver.times.blocks import Rules
-from ttp._streets.network import Network
+from ttp._streets.network import Network, cut_off_in
 
 
 def describe(subject: ProblemData | Plan) -> str:
@@ -68,7 +68,9 @@ def with_unit(time: Any, unit: str | None) -> str:
 def account_of(data: ProblemData) -> list[str]:
     parts, routes = data._assembly, ""
     (origin, *lines), (matrix, labels, _) = parts.account or ["times (matrix)"], parts.times
-    if not isinstance(matrix, Network):  # to count its routes, it would be searched in full
+    if isinstance(matrix, Network):  # to count its routes, it would be searched in full
+        lines += cut_off_in(matrix)
+    else:
         source = read_source(matrix, Rules(labels, nan_is_missing=True))
         source.validate()
         gaps = math.prod(source.shape) - (source.route_count or 0)

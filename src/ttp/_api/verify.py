@@ -56,7 +56,8 @@ def verify(
     A `Solution` is proven fastest, a `Delivery` is proven to deliver the most, and a plan with a
     `cost` is proven cheapest within its time. None of the solver's search is used, except that a
     `Network` gives both the same shortest paths, and that the bounds of a `Choice` are searched
-    for again, which can take about as long as the choice did. A map's shortcuts are not used.
+    for again, which can take about as long as the choice did. A map's shortcuts are first
+    proven against its roads.
 
     A plan that was stored is not trusted to choose its own terms: it must hold a proof, and may
     leave nothing undelivered, unless `expect` or `tolerance` says otherwise.

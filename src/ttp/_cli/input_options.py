@@ -71,6 +71,7 @@ def add_problem_options(parser: argparse.ArgumentParser, matrices: bool = True) 
     add("--speeds", metavar="FILE", help="OpenStreetMap's tags and your own speeds for them")
     add("--access-speed", metavar="SPEED", help="count all of the way from a place to its road")
     add("--max-snap", type=float, metavar="METRES", help="refuse places farther from any road")
+    add("--close", metavar="FILE", action="append", help="close the roads that these shapes touch")
     add("--undirected", action="store_true", help="each road goes both ways")
     add("--nodes", metavar="FILE", help="the coordinates of the nodes, if the roads have none")
 

@@ -6,7 +6,7 @@ import sys
 from argparse import Namespace
 from collections.abc import Sequence
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import product
 from typing import Any, cast
 
@@ -22,13 +22,17 @@ from ttp._common.messages import Message, Option
 TIME_OPTIONS = ["layout", "labels", "no_route", "unrouted", "spelling", "speed", "mode"]
 TIME_OPTIONS += [f"{role}_column" for role in COLUMN_ROLES if role not in ("name", "node")]
 ROUTE_OPTIONS = ("layout", "spelling", "source_column", "destination_column")
-ROAD_OPTIONS = ("nodes", "undirected", "mode", "speeds", "access_speed", "max_snap")
+ROAD_OPTIONS = ("nodes", "undirected", "mode", "speeds", "close", "access_speed", "max_snap")
 FILE_OPTIONS = ["supply", "demand", "cost", "capacity", "network", "nodes", "speeds", "start"]
 FILE_OPTIONS += ["source_wait", "destination_wait"]
 
 
 def input_paths(options: Namespace) -> list[str]:
-    return [*options.times, *filter(None, map(vars(options).get, FILE_OPTIONS))]
+    return [
+        *options.times,
+        *(options.close or ()),
+        *filter(None, map(vars(options).get, FILE_OPTIONS)),
+    ]
 
 
 def load(options: Namespace) -> ttp.ProblemData:
@@ -97,12 +101,13 @@ class _Files:
     def roads(self) -> ttp.RoadMap:
         options = self.options
         speeds = options.speeds and self.table(options.speeds)
-        return ttp.RoadMap(
+        roads = ttp.RoadMap(
             self.table([options.network], speeds=speeds, **self.given(*TIME_OPTIONS)),
             directed=not options.undirected,
             unit=options.unit,
             nodes=options.nodes and self.table(options.nodes),
         )
+        return reduce(ttp.RoadMap.without, map(self.table, options.close or ()), roads)
 
     def problem(self, named_sides: Sequence[str], route_options: Sequence[str]) -> ttp.ProblemData:
         options, columns, parts = self.options, dict[str, str](), dict[str, Any]()

@@ -134,7 +134,7 @@ def tabled_if_quicker(problem: Problem, key: int | None = None) -> Problem:
     if not isinstance(roads, Roads):
         return problem
     if key is not None:
-        is_wanted = roads.shortcuts is not None and key > roads.listed_up_to
+        is_wanted = roads.has_table and key > roads.listed_up_to
         source = _tabled_within(roads, roads.cost_of_listing(key)) if is_wanted else roads
     elif (sweeps := sweeps_to_serve(problem)) <= NEARBY_SWEEPS:
         source = _tabled_within(roads, 2 * sweeps * roads.map.nodes + LEAST_SEARCH)

@@ -40,6 +40,7 @@ class Travel(NamedTuple):
     seconds: Floats | None = None  # for each row, if its whole time overrules its speed
     junction: float = 0  # the seconds that it takes to pass one
     walking_speed: float | None = None
+    is_closed: Flags | None = None  # ways that stay on the map, but have no time
 
 
 def travel_by(ways: Sequence[Way], rows: Ints, profile: Profile) -> Travel:
@@ -61,7 +62,7 @@ def edges_along(drawn: Drawing, travel: Travel, ids: Ints | None, told: str) -> 
     spans, ends, nodes = between_junctions(drawn.spots, drawn.lines, drawn.stops)
     rows, lengths = drawn.rows[drawn.lines[spans[:, 0]]], np.diff(np.cumsum(steps)[spans]).ravel()
     if travel.are_speeds:
-        weights = 3.6 * lengths[:, None] / np.where(travel.is_open, travel.values, 1)[rows]
+        weights = 3.6 * lengths[:, None] / np.where(travel.values > 0, travel.values, np.inf)[rows]
         if travel.seconds is not None and (is_timed := travel.seconds[rows] > 0).any():
             stated = _shared_out(travel.seconds[:, None], rows[is_timed], lengths[is_timed])
             weights[is_timed] = stated
@@ -93,6 +94,7 @@ def edges_along(drawn: Drawing, travel: Travel, ids: Ints | None, told: str) -> 
         told=told,
         doubts=tuple((asked, by_road(most[rows])) for asked, most in travel.doubts),
         walking_speed=travel.walking_speed,
+        is_closed=None if travel.is_closed is None else by_road(travel.is_closed[rows]),
     ), by_road(np.c_[rows, rows])
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from datetime import timedelta
 from decimal import Decimal
 from numbers import Real
 from typing import Any, NamedTuple
@@ -52,8 +53,13 @@ class Edges(NamedTuple):
     zones: Sequence[Hashable] = ()
     doubts: tuple[RoadDoubt, ...] = ()
     table: Headed | None = None  # that they were read from
+    is_closed: Flags | None = None  # those whose weight stands for nothing
     restrictions: Restrictions = Restrictions()
     walking_speed: float | None = None  # if the times are a walker's
+
+    def name_road(self, road: int) -> str:
+        tail, head = (self.names[int(ends[road])] for ends in (self.tails, self.heads))
+        return f"the road from {tail!r} to {head!r}"
 
 
 class PointNames(Sequence[Any]):
@@ -85,15 +91,17 @@ def edges_in(sheet: Sheet, choices: Choices, directed: bool) -> Edges:
     merged, names = nodes_among(names, choices, sheet.where)
     codes = merged[codes]
     tails, heads = codes[routes.nodes[0]], codes[len(routes.names[0]) + routes.nodes[1]]
-    weights, is_open = weights_in(table, time, found, query)
+    weights, is_open, is_closed = weights_in(table, time, found, query)
     if found.ways is not None and found.reverse_time is None:
-        is_open[:, 1] &= ~_has_own_way_back(tails, heads, found.ways, len(names))
+        has_own = _has_own_way_back(tails, heads, found.ways, len(names))
+        is_open[has_own, 1] = is_closed[has_own, 1] = False
     weights, unit = routes.as_times(time, weights, choices)
     taken = [*routes.taken, *found.taken()]
     doubts = road_doubts(table, choices, [col for _, col in taken], weights, is_open)
     told = table.described(taken)
     told += "; each row is a road one way" * (directed and not found.columns)
-    there, back = is_open.T
+    there, back = (is_open | is_closed).T
+    weights = zeroed(weights, is_closed)
     courses, coordinates = _courses_in(table, np.c_[tails, heads], len(names))
     return Edges(
         names,
@@ -105,6 +113,7 @@ def edges_in(sheet: Sheet, choices: Choices, directed: bool) -> Edges:
         unit=unit,
         told=told,
         table=table,
+        is_closed=np.r_[is_closed[there, 0], is_closed[back, 1]],
         doubts=tuple((asked, np.r_[most[there, 0], most[back, 1]]) for asked, most in doubts),
     )
 
@@ -209,15 +218,17 @@ def nodes_among(names: Sequence[Any], choices: Choices, where: str) -> tuple[Int
     return found.codes, found.names
 
 
-def weights_in(table: Headed, time: int, found: Directions, query: Query) -> tuple[Array, Flags]:
-    """A column of times for both ways or for each, and which ways are open."""
+def weights_in(
+    table: Headed, time: int, found: Directions, query: Query
+) -> tuple[Array, Flags, Flags]:
+    """A column of times for both ways or for each, the open ways, and those called closed."""
     is_pair = found.reverse_time is not None
     cells = table.body[:, [time, found.reverse_time] if is_pair else [time]].unmerged()
     kind = query.kind._replace(clock_in_minutes=has_minutes_first(table.header.names[time]))
     weights, absent = cells.values(kind._replace(is_checked_later=True, signed=is_pair))
     is_null = frames.values_of(weights.ravel())[1].reshape(weights.shape)
     is_missing = (is_null & ~absent) | _is_unexplained(cells, absent, query.choices)
-    has_time = ~(absent | is_null)
+    has_time, is_closed = ~(absent | is_null), absent & ~is_missing
     ways = found.ways
     if ways is None:
         ways = np.tile([True, is_pair], (cells.height, 1))
@@ -227,7 +238,20 @@ def weights_in(table: Headed, time: int, found: Directions, query: Query) -> tup
     cells.refuse_any(is_lacking, "the road's weight is missing. If it is closed, write inf.")
     if is_pair:
         has_time[has_time] = ~_is_negative(weights[has_time])
-    return weights, ways & has_time & ~dropped_rows(table, query.choices)[:, None]
+    ways = ways & ~dropped_rows(table, query.choices)[:, None]
+    return weights, ways & has_time, ways & is_closed
+
+
+def zeroed(weights: Array, is_closed: Flags) -> Array:
+    """With 0 for the closed ways, of a kind that suits the others."""
+    is_closed = is_closed if weights.shape[1] == 2 else is_closed[:, :1] | is_closed[:, 1:]
+    if not is_closed.any():
+        return weights
+    others = weights[~is_closed] if weights.dtype.kind == "O" else ()
+    is_span = any(isinstance(each, (timedelta, np.timedelta64)) for each in others)
+    return np.where(
+        is_closed, np.array(timedelta(0)) if is_span else np.zeros((), weights.dtype), weights
+    )
 
 
 def _is_unexplained(cells: Sheet, absent: Flags, choices: Choices) -> Flags:

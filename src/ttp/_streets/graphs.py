@@ -20,9 +20,8 @@ from ttp._solver.arguments.arrays import (
     padding_of,
     stored_cells,
 )
-from ttp._solver.problem.doubts import LARGE, SENTINELS, about_sentinel, is_sentinel
+from ttp._solver.problem.doubts import SENTINELS, about_sentinel, is_sentinel
 from ttp._solver.times.source import MOST_LISTED_CELLS
-from ttp._solver.times.tick_map import TickMap
 from ttp._streets.edge_tables import Edges, RoadDoubt
 from ttp._streets.line_layers import refuse_speeds, roads_in
 from ttp._streets.networkx_graphs import from_edge_view, from_items, from_networkx, nodes_in
@@ -112,43 +111,41 @@ def _from_matrix(matrix: Any, choices: Choices) -> Edges:
         and not choices.accepts("zeros")
     ):
         raise InputError(about_padding(matrix, "graph"))
-    if is_gap.any():
-        tails, heads, weights = tails[~is_gap], heads[~is_gap], weights[~is_gap]
-    return Edges(range(matrix.shape[0]), tails, heads, weights)
+    weights = np.where(is_gap, 0, weights) if is_gap.any() else weights
+    return Edges(range(matrix.shape[0]), tails, heads, weights, is_closed=is_gap)
 
 
-def tick_map_of(edges: Edges, directed: bool, choices: Choices) -> tuple[TickMap, Edges]:
-    """Also the edges, with their shapes and doubts in the order of the map's roads."""
+def checked_roads(edges: Edges, directed: bool) -> Edges:
+    """One for each way. Their weights are float64, int64 or durations, and 0 if they are closed."""
     names, tails, heads, courses = edges.names, edges.tails, edges.heads, edges.courses
     doubts = edges.doubts
     if len(names) > MOST_PLACES or len(tails) > MOST_LISTED_CELLS // 2:
         raise InputError(f"graph has {len(names):,} nodes and {len(tails):,} roads: too many")
 
-    def name_road(road: int) -> str:
-        return f"the road from {names[int(tails[road])]!r} to {names[int(heads[road])]!r}"
-
     for ends in (tails, heads):
         if len(ends) and not 0 <= ends.min() <= ends.max() < len(names):
             raise InputError("graph has an index outside its shape")
-    weights = _checked(edges.weights, name_road)
-    if weights.dtype.kind == "f" and not (is_open := weights < np.inf).all():
-        tails, heads, weights = tails[is_open], heads[is_open], weights[is_open]
-        courses = courses and courses.picked(is_open)
-        doubts = tuple((asked, limits[is_open]) for asked, limits in doubts)
-    if not choices.accepts(LARGE):
-        doubts += _if_sentinel(weights, name_road)
+    weights = _checked(edges.weights, edges.name_road)
+    is_closed = np.zeros(len(weights), bool) if edges.is_closed is None else edges.is_closed
+    if weights.dtype.kind == "f" and (is_infinite := weights == np.inf).any():
+        weights, is_closed = np.where(is_infinite, 0, weights), is_closed | is_infinite
     if not (directed and edges.is_directed):
         tails, heads, weights = np.r_[tails, heads], np.r_[heads, tails], np.r_[weights, weights]
         courses = courses and courses.picked(slice(None), slice(None))
         edges = edges._replace(restrictions=edges.restrictions._replace(banned=(), obliged=()))
         doubts = tuple((asked, np.r_[limits, limits]) for asked, limits in doubts)
-    both = tails.astype(np.int32), heads.astype(np.int32)
-    return TickMap.of(len(names), both, weights, name_road), edges._replace(
-        courses=courses, doubts=doubts
+        is_closed = np.r_[is_closed, is_closed]
+    return edges._replace(
+        tails=tails.astype(np.int32),
+        heads=heads.astype(np.int32),
+        weights=weights,
+        is_closed=is_closed,
+        courses=courses,
+        doubts=doubts,
     )
 
 
-def _if_sentinel(weights: Array, name_road: Callable[[int], str]) -> tuple[RoadDoubt, ...]:
+def sentinel_doubts(weights: Array, name_road: Callable[[int], str]) -> tuple[RoadDoubt, ...]:
     if weights.dtype.kind == "m" or (most := weights.max(initial=0).item()) not in SENTINELS:
         return ()
     others = weights[weights < most]

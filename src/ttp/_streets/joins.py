@@ -11,12 +11,11 @@ from ttp._common.errors import InputError
 from ttp._common.messages import Message, Option
 from ttp._common.optional import require
 from ttp._common.types import Flags, Floats, Ints
-from ttp._streets.road_shapes import GRAIN, SAME_SPOT, first_equal, on_a_grid, spans_of
+from ttp._streets.road_shapes import first_equal, on_a_grid, slack_of, spans_of
 from ttp._tables.coordinates import System
 from ttp._tables.query import Choices
 
 STOREY = 2.5  # between the heights of lines that do not meet
-METRES_PER_DEGREE = 111_000
 SAMPLED_LINES = 500
 
 
@@ -38,8 +37,7 @@ def joined(
     shapely = require("shapely", "a layer of lines", "geo")
     shapes = shapely.linestrings(drawn.vertices, indices=drawn.lines)
     tree, spots = shapely.STRtree(shapes), first_equal(on_a_grid(drawn.vertices))
-    slack = SAME_SPOT / (METRES_PER_DEGREE if system.is_geographic else 1)
-    slack = slack if system.name else GRAIN * np.ptp(drawn.vertices, axis=0).max()
+    slack = slack_of(system, drawn.vertices)
     ends = spans_of(drawn.lines).ravel()
     loose = ends[np.bincount(spots)[spots[ends]] <= 2]  # any other is a junction already
     owners, met = tree.query(shapely.points(drawn.vertices[loose]), "dwithin", distance=slack)

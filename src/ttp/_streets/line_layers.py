@@ -29,8 +29,8 @@ from ttp._streets.profiles import DRIVING, FASTEST_WALK, profile_for
 from ttp._streets.road_shapes import BARRED, check_in_metres, first_equal, spans_of
 from ttp._streets.tags import keys_for, way_of
 from ttp._tables.doubts import dropped_rows
-from ttp._tables.geometries import TITLE, geometry_column, has_lines, lines_in
-from ttp._tables.headed import MOST_COLUMNS, Headed, find_header
+from ttp._tables.geometries import geometry_column, has_lines, lines_in, table_of_shapes
+from ttp._tables.headed import MOST_COLUMNS, Headed
 from ttp._tables.header import Header
 from ttp._tables.locations import system_of_lines
 from ttp._tables.query import NO_COLUMN, Choices, Query
@@ -50,7 +50,7 @@ UNREAD = {
 
 def roads_in(sheet: Sheet, choices: Choices, directed: bool) -> Edges:
     """A table that names the nodes of its roads, or else a layer of lines."""
-    table = find_header(sheet, lambda header: any(map(TITLE.fullmatch, map(str, header.names))))
+    table = table_of_shapes(sheet)
     names = set() if table is None else {str(name).lower() for name in table.header.names}
     for maker in (maker for maker, columns in UNREAD.items() if columns <= names):
         raise InputError(
@@ -162,9 +162,12 @@ def _travel_in(
         taken += [("tags", each) for each in tags.values()]
         told.append(str(profile) if col == geometry else f"for {profile.mode}")
     if col != geometry:
-        values, is_open = _measures_in(table, col, found, choices, is_speed=time is None)
+        values, is_open, is_closed = _measures_in(table, col, found, choices, is_speed=time is None)
         taken.append(("speeds" if time is None else "times", col))
-        travel = travel._replace(values=values, are_speeds=time is None, seconds=None, junction=0)
+        travel = travel._replace(
+            values=values, are_speeds=time is None, seconds=None, junction=0, is_closed=is_closed
+        )
+        is_open = is_open | is_closed
     if speed is not None:
         unit = speed_unit_in(table.header.names[speed])
         travel = travel._replace(values=to_floats(values) * KILOMETRES_PER_HOUR.get(unit, 1))
@@ -204,8 +207,8 @@ def _measure_in(table: Headed, choices: Choices) -> tuple[int | None, int | None
 
 def _measures_in(
     table: Headed, col: int, found: Directions, choices: Choices, *, is_speed: bool
-) -> tuple[Array, Flags]:
-    values, is_open = weights_in(table, col, found, Query("time", choices))
+) -> tuple[Array, Flags, Flags]:
+    values, is_open, is_closed = weights_in(table, col, found, Query("time", choices))
     values, line = values[:, [0, -1]], table.body[:, col]
     values = np.where(is_open, values, np.zeros((), values.dtype))
     if values.dtype.kind == "O" and all(map(is_number, values.ravel())):
@@ -215,10 +218,11 @@ def _measures_in(
     if values.dtype.kind not in ("iuf" if is_speed else "iufm"):
         line.refuse(0, f"the column must hold {'speeds' if is_speed else 'times'}")
     if values.dtype.kind == "f":
-        is_open &= values != np.inf
+        is_closed = is_closed | (is_open & (values == np.inf))
+        is_open &= ~is_closed
         values = np.where(is_open, values, 0)
     zero = np.zeros((), values.dtype)
     is_wrong = np.asarray((is_open & (values <= zero if is_speed else values < zero)).any(axis=1))
     told = "a speed must be above 0" if is_speed else "a time cannot be negative"
     line.refuse_any(is_wrong, f"{told}. If it closes a road, pass ", Option("no_route"))
-    return values, is_open
+    return values, is_open, is_closed

@@ -16,7 +16,19 @@ from ttp._common.labels import PLACES, SIDES, Labels
 from ttp._common.memory import usable_bytes
 from ttp._common.messages import Message, Option
 from ttp._common.numbers import to_floats
-from ttp._common.types import COLS, ROWS, Array, Flags, Floats, Ints, offsets_of, sums_by
+from ttp._common.types import (
+    COLS,
+    ROWS,
+    Array,
+    Flags,
+    Floats,
+    Ints,
+    offsets_of,
+    other_nodes,
+    stretches,
+    sums_by,
+)
+from ttp._common.words import listed
 from ttp._solver.arguments.arrays import check_shape
 from ttp._solver.problem.problem import Doubt, Problem
 from ttp._solver.times.blocks import Rules
@@ -31,7 +43,7 @@ from ttp._streets.road_shapes import first_equal
 from ttp._streets.snapping import Snaps, snapped
 from ttp._streets.stops import Stops
 from ttp._streets.street_index import Streets, restored
-from ttp._streets.traffic import Ground, Legs, Traffic, link_loads
+from ttp._streets.traffic import Ground, Legs, Traffic, branches_of, link_loads
 from ttp._tables import frames
 from ttp._tables.containers import is_default
 from ttp._tables.coordinates import Coordinates
@@ -121,13 +133,13 @@ class Network:
             raise InputError("this map is already read, so pass weight= and directed= to RoadMap")
         self._map, self._names, self._streets = graph._map, graph.nodes, graph._streets
         self._kept: dict[str, Array] = {}
-        self._doubts, self._account = graph._doubts, graph._account
+        self._doubts, self._account = graph._doubts + graph._sentinels, graph._account
         self._unit, speed = graph.unit, given_speed(access_speed, "access_speed", math.inf)
         sides = [_places(each, side, graph) for side, each in enumerate((sources, destinations))]
         nodes = {side: each.nodes for side, each in enumerate(sides) if isinstance(each, AtNodes)}
         spots = {side: each for side, each in enumerate(sides) if isinstance(each, Positions)}
         if spots and self._streets is not None:
-            found = snapped(self._streets, spots, graph.unit, speed, max_snap)
+            found = snapped(graph, spots, speed, max_snap)
             self._map, self._snaps, self._stops = found.road_map, found.snaps, found.stops
             self._names = PointNames(graph.nodes, found.stops.points)
             self._account, nodes = self._account + tuple(found.told), nodes | found.nodes
@@ -211,13 +223,14 @@ class Network:
         >>> roads.paths(ttp.solve(roads))
         [['Mill', 'Ford', 'Town']]
         """
-        starts, legs = paths_of(self, *routes_of(self, plan))
-        nodes, owners = ground_of(self).nodes_along(legs)
-        places = owners.searchsorted(np.arange(len(starts)))
-        names = self._named(np.insert(nodes, places, starts))
-        return [
-            names[a:b] for a, b in pairwise([*(places + np.arange(len(starts))).tolist(), None])
-        ]
+        ground, (rows, cols) = ground_of(self), routes_of(self, plan)
+        starts, legs, entries, lengths = _branches(self, rows, cols)
+        nodes, owners = ground.nodes_along(legs)
+        items, counts = _taken(owners, entries, lengths)
+        names = np.fromiter(self._named(nodes), object, len(nodes))[items]
+        parts = pairwise([0, *np.cumsum(counts).tolist()])
+        firsts = self._named(starts)
+        return [[first, *names[a:b].tolist()] for first, (a, b) in zip(firsts, parts, strict=True)]
 
     def loads(self, plan: PlanLike) -> dict[tuple[Any, Any], Any]:
         """How much each road carries, if the shipments follow `paths`.
@@ -278,7 +291,9 @@ class Network:
         return columns(ROWS), columns(COLS)
 
     def _named(self, nodes: Ints) -> list[Any]:
-        return [self._names[node] for node in nodes.tolist()]
+        if isinstance(self._names, range):
+            return list((self._names.start + nodes).tolist())
+        return list(map(self._names.__getitem__, nodes.tolist()))
 
 
 class Graph(NamedTuple):
@@ -320,6 +335,20 @@ class Geography(NamedTuple):
 
 def geography_of(network: Network) -> Geography | None:
     return None if network._streets is None else Geography(coordinates_on(network), network)
+
+
+def cut_off_in(network: Network) -> list[str]:
+    """In words, the places that no path joins to any of the other side."""
+    if 0 in network.shape:
+        return []
+    roads, told = roads_of(network, Rules()), []
+    for side, words in enumerate(("they reach no destination", "no source reaches them")):
+        everyone = np.arange(network.shape[1 - side])
+        reached = roads.sweep_for_neighbours(1 - side, everyone, roads.scale.limit)
+        if len(others := other_nodes(reached, network.shape[side])):
+            names = listed(others, partial(network.labels.place, side))
+            told.append(f"cut off, as {words}: {names}")
+    return told
 
 
 def doubts_of(network: Network) -> list[Doubt]:
@@ -377,13 +406,31 @@ def ground_of(network: Network) -> Ground:
 
 def paths_of(network: Network, rows: Ints, cols: Ints) -> tuple[Ints, Legs]:
     """The first node of each, and the legs of all in order."""
-    ground, paths = ground_of(network), [rows[:0]]
+    starts, legs, entries, lengths = _branches(network, rows, cols)
+    items, counts = _taken(legs.owners, entries, lengths)
+    return starts, Legs(
+        legs.ends[items], legs.roads[items], np.repeat(np.arange(len(rows)), counts)
+    )
+
+
+def _branches(network: Network, rows: Ints, cols: Ints) -> tuple[Ints, Legs, Ints, Ints]:
+    """Each path's first node; the legs of the trees' entries; the paths' entries, and how many."""
+    ground, links, entries, lengths = ground_of(network), rows, rows, rows
     if len(rows):
-        distances, paths = roads_of(network, Rules()).trace(rows, cols, True)
-        _refuse_lost(network, rows, cols, distances < 0)
-    owners = np.repeat(np.arange(len(paths)), list(map(len, paths)))
-    starts = ground.named(network._places[ROWS][rows])[:, 0]
-    return starts, ground.legs_of(np.concatenate(paths), owners)
+        links, entries, lengths, is_lost = branches_of(roads_of(network, Rules()), rows, cols)
+        _refuse_lost(network, rows, cols, is_lost)
+    legs = ground.legs_of(links[links >= 0], np.flatnonzero(links >= 0))
+    return ground.named(network._places[ROWS][rows])[:, 0], legs, entries, lengths
+
+
+def _taken(owners: Ints, entries: Ints, lengths: Ints) -> tuple[Ints, Ints]:
+    """For items in the order of their owners: those of each entry, and each path's count."""
+    counts = np.bincount(owners, minlength=entries.max(initial=0) + 1)
+    firsts, counts = (np.cumsum(counts) - counts)[entries], counts[entries]
+    if (counts == 1).all():
+        return firsts, lengths
+    totals = np.r_[0, np.cumsum(counts)][np.r_[0, np.cumsum(lengths)]]
+    return stretches(firsts, counts)[1], np.diff(totals)
 
 
 def loads_of(network: Network, plan: PlanLike) -> Traffic:

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import Any, Self, cast
 
@@ -16,10 +17,14 @@ from ttp._common.messages import Message, Option, warn
 from ttp._common.numbers import to_floats
 from ttp._common.types import ROWS, Array, Floats
 from ttp._common.words import counted, listed, written
+from ttp._solver.problem.doubts import LARGE
 from ttp._solver.run import Progress, ProgressCallback, monitor_for
-from ttp._solver.times.tick_map import Shortcuts, TickMap
-from ttp._streets.edge_tables import RoadDoubt
-from ttp._streets.graphs import read_edges, tick_map_of
+from ttp._solver.times.shortcuts import SEEDS_TO_PRUNE
+from ttp._solver.times.tick_map import TickMap
+from ttp._streets.closures import Closures, with_shapes
+from ttp._streets.edge_tables import Edges, RoadDoubt
+from ttp._streets.graphs import USUAL_WEIGHT, checked_roads, read_edges, sentinel_doubts
+from ttp._streets.new_times import merged_times
 from ttp._streets.profiles import WALKING_SPEED
 from ttp._streets.restrictions import restricted
 from ttp._streets.road_shapes import BARRED, straight
@@ -40,7 +45,7 @@ NodesLike = Iterable[Hashable] | Mapping[Any, Hashable]
 class RoadMap:
     """Roads that are read and checked once. A `Network` on them then costs only its places.
 
-    One map may serve many threads at once, and can be pickled.
+    One map may serve many threads at once. It can be pickled, with its shortcuts and its index.
 
     Parameters
     ----------
@@ -61,7 +66,7 @@ class RoadMap:
     unit : str or None
         The unit that was given or that a column's title states, or "seconds" for speeds.
     is_prepared : bool
-        Whether `prepare` has built shortcuts.
+        Whether the map has shortcuts, by `prepare` or because a solve found them worth their cost.
 
     Examples
     --------
@@ -76,7 +81,12 @@ class RoadMap:
     _streets: Streets | None = None
     _is_drawn = False  # its nodes are merely where lines meet
     _doubts: tuple[RoadDoubt, ...] = ()
+    _sentinels: tuple[RoadDoubt, ...] = ()
+    _accepts_large = False
     _drops = Drops()
+    _closures = Closures()
+    _weight: Hashable = USUAL_WEIGHT
+    _is_directed = True
     _account: tuple[str, ...] = ()  # where it was read from, and how
 
     def __init__(
@@ -102,9 +112,17 @@ class RoadMap:
                 )
             edges = edges._replace(coordinates=_coordinates_of(nodes, edges.names), courses=None)
         check_time_unit(unit)
-        self._map, edges = tick_map_of(edges, directed, choices_of(graph))
+        edges = checked_roads(edges, directed)
+        self._map = TickMap.of(
+            len(edges.names), (edges.tails, edges.heads), edges.weights, edges.name_road
+        )
+        self._weight, self._is_directed = weight, directed and edges.is_directed
         self._names, self._is_drawn = edges.names, edges.is_drawn
         self._doubts = tuple((for_table(asked, "graph"), limits) for asked, limits in edges.doubts)
+        self._accepts_large = choices_of(graph).accepts(LARGE)
+        self._sentinels = (
+            () if self._accepts_large else sentinel_doubts(edges.weights, edges.name_road)
+        )
         self._drops = drops_of(edges.table, choices_of(graph))._replace(rows=None)
         size = counted(len(edges.names), "node") + ", with each road both ways" * (not directed)
         # A map may be pickled and passed on, so it keeps no folder's name.
@@ -118,6 +136,11 @@ class RoadMap:
         numbers = [nodes_named(each, "zones", self)[0] for each in (zones, edges.zones)]
         distinct, courses, ends = np.unique(np.concatenate(numbers)), edges.courses, self._map.ends
         self._map = restricted(self._map, edges.restrictions, courses, distinct)
+        if edges.is_closed is not None and edges.is_closed.any():
+            self._map, self._closures = (
+                self._map.with_closed(edges.is_closed),
+                Closures(edges.is_closed),
+            )
         if edges.coordinates is not None:
             if len(distinct):  # a zone's connectors are no streets
                 courses = courses or straight(edges.coordinates[0], *ends)
@@ -133,12 +156,16 @@ class RoadMap:
 
     @property
     def is_prepared(self) -> bool:
-        return self._map.shortcuts is not None
+        return self._map.is_prepared
 
     def __repr__(self) -> str:
         return f"<RoadMap: {size_of(self._map)}{', prepared' * self.is_prepared}>"
 
     def __getstate__(self) -> dict[str, Any]:
+        if self._streets is not None:
+            with suppress(InputError, ImportError):  # then no place can be snapped anyway
+                self._map.finer()
+                self._streets.build_index()
         return {name: value for name, value in vars(self).items() if name != "_directory"}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -153,14 +180,17 @@ class RoadMap:
     ) -> Self:
         """Build shortcuts, from which long routes and whole tables come far sooner.
 
-        No time changes. Networks that are already on the map gain too.
+        The solver does so by itself once that is cheaper than searching; this call only chooses
+        the moment. No time changes. Networks on the map gain too, as do maps that `with_times`
+        and `without` make from it. It needs the extra `roads`.
 
         Parameters
         ----------
         time_limit : float, optional
-            Seconds after which `TimeLimitError` is raised. The map then stays as it was.
+            Seconds after which `TimeLimitError` is raised. METIS, which orders the nodes, is not
+            interrupted.
         progress : callable, optional
-            Called about every 50 ms with a `Progress`, whose `steps` rise to `len(nodes)`.
+            Called with a `Progress`, whose `steps` are 0 and in the end `len(nodes)`.
 
         Returns
         -------
@@ -170,7 +200,8 @@ class RoadMap:
         Warns
         -----
         UserWarning
-            If the graph is so unlike roads that shortcuts would not help. It stays unprepared.
+            If that extra is missing, or the graph is so unlike roads that shortcuts would not
+            help. The map stays unprepared.
 
         Examples
         --------
@@ -178,34 +209,129 @@ class RoadMap:
         >>> ttp.RoadMap([("Mill", "Ford", 3), ("Ford", "Town", 4)]).prepare()
         <RoadMap: 3 nodes, 2 roads, prepared>
         """
-        monitor, roads, count = monitor_for(time_limit, progress), self._map, len(self.nodes)
-        if self.is_prepared:
-            return self
-
-        def done() -> int:
-            return monitor.steps * count // max(roads.nodes, 1)  # copies count there too
+        monitor, roads = monitor_for(time_limit, progress), self._map
 
         def report(_: object = None) -> None:
             if progress is not None:
-                progress(Progress(roads.scale.zero(), None, done(), 0, monitor.elapsed))
+                done = len(self.nodes) * self.is_prepared
+                progress(Progress(roads.scale.zero(), None, done, 0, monitor.elapsed))
 
         monitor.report_to(report)
         try:
-            monitor.check()
-            roads.shortcuts = Shortcuts.of(roads, monitor)
+            monitor.announce()
+            for each in (roads, roads.finer() if self._streets else roads):
+                each.shortcuts(SEEDS_TO_PRUNE, monitor)
         except _core.OutOfTime:
-            told = f"{done():,} of {counted(count, 'node')} done; the map stays unprepared"
-            message = f"the time limit of {written(time_limit)} s passed with {told}"
-            raise TimeLimitError(message) from None
+            told = f"the time limit of {written(time_limit)} s passed before the map was prepared"
+            raise TimeLimitError(told) from None
         finally:
             monitor.report_to(None)
         report()
         if not self.is_prepared:
-            warn(
-                "this graph is too richly connected for shortcuts to help, so the map stays "
-                "unprepared. Its networks give the same answers, by searches."
-            )
+            cause = 'shortcuts need pymetis, of the extra "roads"'
+            if roads.preparation.is_refused:
+                cause = "this graph is too richly connected for shortcuts to help"
+            warn(f"{cause}, so the map stays unprepared. Searches give the same answers.")
         return self
+
+    def with_times(self, graph: GraphLike) -> "RoadMap":
+        """A new map with new times for some roads or all. This one stays as it is.
+
+        They share their nodes, index and preparation, so this takes about as long as reading the
+        times.
+
+        Parameters
+        ----------
+        graph
+            As for the map itself, with its `weight` and `directed`. A time of `inf` closes a road,
+            and any other opens it again. Parallel roads take their times in order or, if there
+            are not as many, all take the least.
+
+        Returns
+        -------
+        RoadMap
+
+        Raises
+        ------
+        InputError
+            For a road that the map lacks, or a negative time.
+
+        Examples
+        --------
+        >>> import ttp
+        >>> roads = ttp.RoadMap([("Mill", "Ford", 3), ("Ford", "Town", 4), ("Mill", "Town", 9)])
+        >>> jammed = roads.with_times([("Ford", "Town", 20)])
+        >>> [int(ttp.solve(ttp.Network(each, ["Mill"], ["Town"])).time) for each in (roads, jammed)]
+        [7, 9]
+        """
+        with naming_table("graph"):
+            edges = read_edges(graph, self._weight, self._is_directed)
+        edges, closures = checked_roads(edges, self._is_directed), self._closures
+        for asked, limits in edges.doubts:
+            if not limits.all():
+                raise InputError(for_table(asked, "graph"))
+        weights, is_closed = merged_times(
+            self._map, self._directory, self.unit, closures.is_whole, edges
+        )
+        own = Edges(self.nodes, self._map.ends[0], self._map.ends[1], weights)
+        roads = self._map.with_weights(weights, own.name_road)
+        other = self._changed(roads, closures._replace(is_whole=is_closed), "with new times")
+        other._accepts_large |= choices_of(graph).accepts(LARGE)
+        other._sentinels = () if other._accepts_large else sentinel_doubts(weights, own.name_road)
+        return other
+
+    def without(self, shapes: object) -> "RoadMap":
+        """A new map, on which the roads that some areas or lines touch are closed.
+
+        Places snap as on the whole map. One on a closed road can still use the part of it that
+        the shapes leave. This needs the extra `geo`.
+
+        Parameters
+        ----------
+        shapes : table, GeoSeries, or one or more of Shapely's geometries
+            In any system. Those that state none are in the map's, with the longitude as x.
+
+        Returns
+        -------
+        RoadMap
+
+        Raises
+        ------
+        InputError
+            If the shapes touch no road.
+
+        Examples
+        --------
+        >>> import shapely, ttp
+        >>> streets = ttp.Table({"wkt": ["LINESTRING (0 0, 900 0)"], "speed": [30]}, crs="metres")
+        >>> ttp.RoadMap(streets).without(shapely.box(400, -10, 500, 10))
+        <RoadMap: 2 nodes, 2 roads, 2 closed>
+        """
+        if self._streets is None:
+            told = "the map has no coordinates, so no shape touches its roads; pass its "
+            raise InputError(Message(told, Option("nodes", ...)))
+        closures, where, count = with_shapes(self._closures, self._streets, shapes)
+        told = f"{os.path.basename(where)} closes {counted(count, 'road')}, counting each way"
+        return self._changed(self._map, closures, told)
+
+    def _changed(self, roads: TickMap, closures: Closures, told: str) -> "RoadMap":
+        other, streets = object.__new__(RoadMap), self._streets
+        if roads.is_closed is not None or closures.is_whole.any() or closures.is_touched.any():
+            roads = roads.with_closed(closures.is_whole | closures.is_touched)
+        if streets is not None and streets.has_doubles:  # another of them may be the fastest now
+            streets = Streets(
+                roads,
+                streets.points,
+                streets.system,
+                streets.courses,
+                streets.credit,
+                streets.doorway,
+            )
+        account = self._account + (told,) * (told not in self._account)
+        vars(other).update(
+            vars(self), _map=roads, _closures=closures, _streets=streets, _account=account
+        )
+        return other
 
 
 def _coordinates_of(nodes: Any, known: Sequence[Any]) -> tuple[Floats, System]:
@@ -225,7 +351,9 @@ def _coordinates_of(nodes: Any, known: Sequence[Any]) -> tuple[Floats, System]:
 
 
 def size_of(roads: TickMap) -> str:
-    return f"{counted(roads.given_nodes, 'node')}, {counted(roads.given_roads, 'road')}"
+    closed = 0 if roads.is_closed is None else roads.is_closed[: roads.given_roads].sum()
+    size = f"{counted(roads.given_nodes, 'node')}, {counted(roads.given_roads, 'road')}"
+    return size + f", {closed:,} closed" * bool(closed)
 
 
 def nodes_named(given: Any, what: str, roads: RoadMap) -> tuple[Array, Any]:

@@ -17,6 +17,7 @@ BARRED = 1  # no place is snapped to it
 LOCAL = 2  # it may begin or end a trip, but carries no through traffic
 TRACK = 4  # a place is snapped to it only for want of a proper road
 GRAIN = 1e-9  # of a map's size: vertices that are so close are one
+METRES_PER_DEGREE = 111_000
 SAME_SPOT = 0.1  # metres: the error of degrees with six decimals
 
 
@@ -100,6 +101,13 @@ def through_nodes(courses: Courses, ends: Ints, nodes: int) -> tuple[Courses, Fl
 def is_in_metres(system: System) -> bool:
     """Whether lengths are measured in those."""
     return system == METRES or is_on_earth(system)
+
+
+def slack_of(system: System, vertices: Floats) -> float:
+    """The same spot, in the units of the coordinates."""
+    if not system.name:
+        return float(GRAIN * np.ptp(vertices, axis=0).max())
+    return SAME_SPOT / (METRES_PER_DEGREE if system.is_geographic else 1)
 
 
 def check_in_metres(system: System, where: str) -> None:

@@ -12,6 +12,7 @@ from ttp._common.types import Array, Flags, Floats
 from ttp._common.words import counted, listed, shown
 from ttp._solver.times.tick_map import TickMap
 from ttp._streets.positions import Positions
+from ttp._streets.road_map import RoadMap
 from ttp._streets.road_shapes import check_in_metres, is_in_metres
 from ttp._streets.stops import Stops, with_stops
 from ttp._streets.street_index import Doorway, Feet, Streets
@@ -38,18 +39,20 @@ class Snapping(NamedTuple):
 
 
 def snapped(
-    streets: Streets, sides: dict[int, Positions], unit: str | None, speed: float | None, most: Any
+    roads: RoadMap, sides: dict[int, Positions], speed: float | None, most: Any
 ) -> Snapping:
     """`speed` is the user's for the way to the road, and `most` the longest such way."""
     if most is not None and not (is_number(most) and to_float(most) >= 0):
         raise InputError(Message(Option("max_snap"), f" must be a distance, not {shown(most)}"))
+    streets, fine = roads._streets, roads._map.finer()
+    assert streets is not None
     doorway = streets.doorway if speed is None else Doorway(speed, 0)
     limit, remedy, pace = streets.size, Message(), 0.0
     if is_in_metres(streets.system):
         limit = min(max(limit / 2, OFF_THE_MAP_METRES[0]), OFF_THE_MAP_METRES[1])
     if doorway is not None and doorway.speed < math.inf:
         try:
-            pace = _time_per_metre(doorway.speed, streets, unit)
+            pace = _time_per_metre(doorway.speed, streets, fine, roads.unit)
         except InputError as fault:
             if speed is not None:
                 raise
@@ -63,21 +66,25 @@ def snapped(
     walks = pace * (feet.distances - (doorway.free if doorway else 0)).clip(0)
     places = np.concatenate([each.points for each in sides.values()])
     counts = {side: len(each.points) for side, each in sides.items()}
-    road_map, nodes, stops = with_stops(streets, feet, walks, places, counts)
+    road_map, nodes, stops = with_stops(streets, fine, roads._closures, feet, walks, places, counts)
     snaps = {k: Snaps(sides[k].points, own.points, own.distances) for k, own in found.items()}
     way = "takes no time"
     if doorway is not None and pace:
         way = f"counts at {doorway.speed:g} km/h" + f" beyond {doorway.free:g} m" * (
             doorway.free > 0
         )
-    told = [_account(streets, sides[side], side, own, way) for side, own in found.items()]
+    longest = {sides[k].where: _written(own.distances.max(), streets) for k, own in found.items()}
+    told = [
+        f"{where}: the way to the road is up to {most}, and {way}"
+        for where, most in longest.items()
+    ]
     return Snapping(road_map, nodes, snaps, stops, told)
 
 
-def _time_per_metre(speed: float, streets: Streets, unit: str | None) -> float:
+def _time_per_metre(speed: float, streets: Streets, roads: TickMap, unit: str | None) -> float:
     """At a speed in km/h, in the numbers of the map's times."""
     check_in_metres(streets.system, "the map")
-    if (tick := streets.fine_map().scale.given).kind == "m":
+    if (tick := roads.scale.given).kind == "m":
         return 3.6 / speed / float(np.ones((), tick) / np.timedelta64(1, "s"))
     if unit is None:
         told = "the way to the road needs the unit of the map's times: give the map its "
@@ -88,15 +95,6 @@ def _time_per_metre(speed: float, streets: Streets, unit: str | None) -> float:
 def _written(distance: float, streets: Streets) -> str:
     unit = " m" * is_in_metres(streets.system)
     return f"{distance:,.0f}{unit}" if distance >= 100 else f"{distance:.3g}{unit}"
-
-
-def _account(streets: Streets, given: Positions, side: int, feet: Feet, way: str) -> str:
-    longest = _written(feet.distances.max(), streets)
-    told = f"{given.where}: the way to the road is up to {longest}, and {way}"
-    if len(apart := np.flatnonzero((streets.usable.parts[feet.streets] > 0) & ~given.is_idle)):
-        names = listed(apart, lambda place: given.name_of(side, place))
-        told += f"; cut off from the map's largest part: {names}"
-    return told
 
 
 def _feet_of(streets: Streets, given: Positions, side: int, limit: float, remedy: str) -> Feet:

@@ -15,6 +15,7 @@ import numpy as np
 from ttp._common.errors import InputError
 from ttp._common.types import COLS, ROWS, Array, Floats, Ints, stretches
 from ttp._solver.times.tick_map import TICK_BITS, Overlay, TickMap
+from ttp._streets.closures import Closures
 from ttp._streets.road_shapes import GRAIN, SAME_SPOT, first_equal, is_in_metres
 from ttp._streets.street_index import Feet, Streets
 
@@ -39,19 +40,27 @@ class _Berths(NamedTuple):
     marks: Floats  # that rise along each road
     ticks: Ints  # from the road's tail
     walks: Ints
+    stretches: Ints  # between closures: see `Closures.stretches`
+    end_stretches: Ints  # those at the road's tail and head
 
 
 Links = tuple[Ints, Ints, Ints, Ints]  # tails, heads, ticks, and the roads that they run along
 
 
 def with_stops(
-    streets: Streets, feet: Feet, times: Floats, places: Floats, counts: dict[int, int]
+    streets: Streets,
+    roads: TickMap,
+    closures: Closures,
+    feet: Feet,
+    times: Floats,
+    places: Floats,
+    counts: dict[int, int],
 ) -> tuple[TickMap, dict[int, Array], Stops]:
     """Also the node of each place, by side. The arrays hold so many places of each side in turn.
 
     `times` are those between the places and their roads.
     """
-    usable, (roads, walks) = streets.usable, _in_ticks(streets.fine_map(), times)
+    usable, (roads, walks) = streets.usable, _in_ticks(roads, times)
     slack = SAME_SPOT if is_in_metres(streets.system) else GRAIN * streets.size
     gaps = abs(usable.bounds[feet.streets] - feet.marks[:, None])
     # A place at a junction may leave by any of its roads, which a stop beside it could not.
@@ -80,7 +89,9 @@ def with_stops(
         at_node, on_street = own[~is_inner[own]], own[is_inner[own]]
         ends = own_nodes[~is_inner[own]], roads.arrivals(stops[at_node]) if side else stops[at_node]
         links.append((ends[side], ends[1 - side], walks[at_node], np.full(len(at_node), NO_ROAD)))
-        berths[side] = _berths(streets, roads, feet, walks, on_street, own_nodes[is_inner[own]])
+        berths[side] = _berths(
+            streets, roads, closures, feet, walks, on_street, own_nodes[is_inner[own]]
+        )
         links.append(_gates(streets, roads, berths[side], side))
     if len(counts) == 2:
         _, here, there = np.intersect1d(own_spots[ROWS], own_spots[COLS], True, True)
@@ -107,20 +118,36 @@ def _in_ticks(roads: TickMap, walks: Floats) -> tuple[TickMap, Ints]:
 
 
 def _berths(
-    streets: Streets, roads: TickMap, feet: Feet, walks: Ints, places: Ints, nodes: Ints
+    streets: Streets,
+    roads: TickMap,
+    closures: Closures,
+    feet: Feet,
+    walks: Ints,
+    places: Ints,
+    nodes: Ints,
 ) -> _Berths:
     own = streets.usable.roads[feet.streets[places]]
-    owners, is_against = np.nonzero(own >= 0)
+    stretch, bounds = (
+        closures.stretches(feet.marks[places]),
+        streets.usable.bounds[feet.streets[places]],
+    )
+    is_open = (own >= 0) & (stretch >= 0)[:, None]
+    owners, is_against = np.nonzero(is_open & ~closures.are_whole(own))
     own, places = own[owners, is_against], places[owners]
-    marks, (low, high) = feet.marks[places], streets.usable.bounds[feet.streets[places]].T
+    marks, (low, high) = feet.marks[places], bounds[owners].T
     whole = roads.ticks[own]
     ticks = np.minimum(np.rint(whole * ((marks - low) / (high - low))).astype(np.int64), whole)
     ticks, marks = np.where(is_against, whole - ticks, ticks), np.where(is_against, -marks, marks)
-    return _Berths(own, nodes[owners], marks, ticks, walks[places])
+    at_ends = closures.stretches(
+        np.where(is_against[:, None], bounds[owners, ::-1], bounds[owners])
+    )
+    return _Berths(own, nodes[owners], marks, ticks, walks[places], stretch[owners], at_ends)
 
 
 def _gates(streets: Streets, roads: TickMap, berths: _Berths, side: int) -> Links:
     """A source sets out on the road itself, and a destination is reached on any copy of it."""
+    is_clear = berths.stretches == berths.end_stretches[:, 1 - side]
+    berths = berths if is_clear.all() else _Berths._make(each[is_clear] for each in berths)
     rest = roads.ticks[berths.roads] - berths.ticks
     if side == ROWS:
         return berths.nodes, roads.ends[1][berths.roads], rest + berths.walks, berths.roads
@@ -141,7 +168,10 @@ def _chains(sources: _Berths, ends: _Berths, first: int, slack: float) -> tuple[
     keys = ends.roads[shared] + 1j * ends.marks[shared]  # NumPy sorts these by road, then by mark
     order = np.argsort(keys)
     keys, ends = keys[order], _Berths._make(each[shared[order]] for each in ends)
-    chain, steps = first + np.arange(len(keys)), np.flatnonzero(np.diff(ends.roads) == 0)
+    chain, steps = (
+        first + np.arange(len(keys)),
+        np.flatnonzero((np.diff(ends.roads) == 0) & (np.diff(ends.stretches) == 0)),
+    )
     links: list[Links] = [
         (chain, ends.nodes, ends.walks, np.full(len(chain), NO_ROAD)),
         (chain[steps], chain[steps + 1], np.diff(ends.ticks)[steps], ends.roads[steps]),
@@ -149,6 +179,7 @@ def _chains(sources: _Berths, ends: _Berths, first: int, slack: float) -> tuple[
     for behind in (0, slack):  # the same place in two systems needs no way round the block
         ahead = keys.searchsorted(sources.roads + 1j * (sources.marks - behind))
         own = np.flatnonzero(np.append(ends.roads, -1)[ahead] == sources.roads)
+        own = own[ends.stretches[ahead[own]] == sources.stretches[own]]
         ticks = (ends.ticks[ahead[own]] - sources.ticks[own]).clip(0) + sources.walks[own]
         links.append((sources.nodes[own], chain[ahead[own]], ticks, sources.roads[own]))
     return links, ends.nodes

@@ -30,6 +30,16 @@ from ttp._tables.earth import distances, in_space, is_on_earth
 NEAR_METRES = 200  # from a road, a door is served at the kerb
 STUB_METRES = 300  # a part of the map that is shorter is only a stub
 NEAR_STREETS = 2  # on a plane of no known unit, both are so many mean streets
+INDEX = (
+    "usable",
+    "marks",
+    "near",
+    "size",
+    "instances",
+    "_all_segments",
+    "_proper_segments",
+    "has_doubles",
+)
 LEAST_STRONG_SHARE = 0.25  # of the map's length. With less, as on a river, directions are ignored
 
 
@@ -59,6 +69,16 @@ class Segments(NamedTuple):
     tips: Floats  # both ends of each, in space
     tree: "_core.KdTree"
 
+    @staticmethod
+    def of(streets: Ints, vertices: Ints, tips: Floats) -> "Segments":
+        metric, monitor = _core.METRICS.index("euclidean"), monitor_for(None, None)
+        return Segments(
+            streets, vertices, tips, _core.KdTree(tips.reshape(-1, tips.shape[2]), metric, monitor)
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Segments.of, self[:3]
+
 
 class Feet(NamedTuple):
     """For each place, the nearest point on a usable street."""
@@ -71,8 +91,6 @@ class Feet(NamedTuple):
 
 
 class Streets:
-    _fine: TickMap | None = None
-
     def __init__(
         self,
         road_map: TickMap,
@@ -87,14 +105,18 @@ class Streets:
         self._courses, self.credit, self.doorway = courses, credit, doorway
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Streets, (
-            self.map,
-            self.points,
-            self.system,
-            self._courses,
-            self.credit,
-            self.doorway,
-        )
+        given = self.map, self.points, self.system, self._courses, self.credit, self.doorway
+        return Streets, given, {name: vars(self)[name] for name in INDEX if name in vars(self)}
+
+    def build_index(self) -> None:
+        for name in INDEX:
+            getattr(self, name)
+
+    @cached_property
+    def has_doubles(self) -> bool:
+        """Whether two roads go the same way along one street."""
+        twins = first_equal(np.c_[self.ends, self.twins])
+        return bool(((twins != np.arange(len(twins))) & (self.ends[:, 0] != self.ends[:, 1])).any())
 
     @cached_property
     def ends(self) -> Ints:
@@ -111,12 +133,6 @@ class Streets:
         origins = self.map.roads_as_given(np.arange(len(self.map.ticks)))
         counts = np.bincount(origins + 1, minlength=len(self.ends) + 1)
         return np.cumsum(counts), np.argsort(origins, kind="stable")
-
-    def fine_map(self) -> TickMap:
-        """`TickMap.finer`, kept until the map is prepared."""
-        if self._fine is None or (self._fine.shortcuts is None) != (self.map.shortcuts is None):
-            self._fine = self.map.finer()
-        return self._fine
 
     @cached_property
     def twins(self) -> Ints:
@@ -137,12 +153,12 @@ class Streets:
         return space
 
     @cached_property
-    def _marks(self) -> Floats:
-        """Of each vertex, if all lines are laid end to end."""
+    def marks(self) -> Floats:
+        """Of each vertex, if all lines are laid end to end with gaps between them."""
         count, (low, high) = len(self._space), np.sort(self.courses.spans).T
         is_step = np.cumsum(np.bincount(low, minlength=count) - np.bincount(high, minlength=count))
         steps = distances(self._space[:-1], self._space[1:]) * (is_step[:-1] > 0)
-        return np.append(0, np.cumsum(steps))
+        return np.append(0, np.cumsum(np.where(is_step[:-1] > 0, steps, steps.mean())))
 
     @cached_property
     def near(self) -> float:
@@ -150,7 +166,7 @@ class Streets:
 
     @cached_property
     def _lengths(self) -> Floats:
-        return np.asarray(abs(np.diff(self._marks[self.courses.spans])).ravel())
+        return np.asarray(abs(np.diff(self.marks[self.courses.spans])).ravel())
 
     def _long_parts(self, is_open: Flags) -> Ints:
         """The part of each road, by falling length. -1 for a stub, or between parts."""
@@ -185,31 +201,33 @@ class Streets:
         turns = np.where(turns[:, 0] != 0, turns[:, 0], turns[:, 1])
         is_turned = np.where(ends[:, 0] == ends[:, 1], turns > 0, ends[:, 0] > ends[:, 1])
         is_against = is_turned ^ is_turned[twins] ^ (steps[twins] < 0)
-        roads, order = np.full((len(twins), 2), -1), np.argsort(-self.map.ticks[: len(twins)])
+        roads, order = (
+            np.full((len(twins), 2), -1),
+            np.argsort(-self.map.open_ticks()[: len(twins)]),
+        )
         roads[twins[order], is_against[order].astype(int)] = order
         own_ends = np.where(steps[firsts, None] < 0, ends[firsts, ::-1], ends[firsts])
         own_parts, spans = np.empty_like(parts), np.sort(spans[firsts])
         own_parts[twins[is_usable]] = parts[is_usable]
         is_proper = flags_for(twins[is_proper], len(twins))[firsts]
         return Usable(
-            spans, own_ends, roads[firsts], self._marks[spans], own_parts[firsts], is_proper
+            spans, own_ends, roads[firsts], self.marks[spans], own_parts[firsts], is_proper
         )
 
     def _segments_of(self, streets: Ints) -> Segments:
         vertices, owners = vertices_along(np.subtract(self.usable.spans[streets], [0, 1]))
         tips = self._space[np.c_[vertices, vertices + 1]]
-        order = _core.kd_order(tips.mean(axis=1), monitor := monitor_for(None, None))
-        tips, metric = tips[order], _core.METRICS.index("euclidean")
-        tree = _core.KdTree(tips.reshape(-1, tips.shape[2]), metric, monitor)
-        return Segments(streets[owners[order]], vertices[order], tips, tree)
+        order = _core.kd_order(tips.mean(axis=1), monitor_for(None, None))
+        return Segments.of(streets[owners[order]], vertices[order], tips[order])
 
     @cached_property
     def _all_segments(self) -> Segments:
         return self._segments_of(np.arange(len(self.usable.spans)))
 
     @cached_property
-    def _proper_segments(self) -> Segments:
-        return self._segments_of(np.flatnonzero(self.usable.is_proper))
+    def _proper_segments(self) -> Segments | None:
+        is_proper = self.usable.is_proper
+        return self._segments_of(np.flatnonzero(is_proper)) if np.ptp(1 * is_proper) else None
 
     @cached_property
     def _has_proper_road(self) -> Flags:
@@ -224,10 +242,7 @@ class Streets:
     def nearest(self, space: Floats) -> Feet:
         """For points of `in_space`, all finite. A proper road nearby comes before a track."""
         feet, usable = self._nearest_among(self._all_segments, space), self.usable
-        if (
-            len(places := np.flatnonzero(~usable.is_proper[feet.streets]))
-            and usable.is_proper.any()
-        ):
+        if len(places := np.flatnonzero(~usable.is_proper[feet.streets])) and self._proper_segments:
             others = self._nearest_among(self._proper_segments, space[places])
             parts = usable.parts[feet.streets[places]]
             is_joined = (usable.parts[others.streets] == parts) | ~self._has_proper_road[parts]
@@ -254,7 +269,7 @@ class Streets:
         points = between(tips)
         if is_on_earth(self.system):  # a long segment runs below the ground
             feet *= (np.linalg.norm(space, axis=1) / np.linalg.norm(feet, axis=1))[:, None]
-        marks = between(self._marks[np.c_[vertices, vertices + 1]])
+        marks = between(self.marks[np.c_[vertices, vertices + 1]])
         return Feet(segments.streets[found], vertices, marks, points, distances(space, feet))
 
 

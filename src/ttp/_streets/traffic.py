@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ttp import _core
 from ttp._common.types import Array, Flags, Floats, Ints, stretches, sums_by
 from ttp._solver.times.roads import Roads
 from ttp._solver.times.tick_map import TickMap
@@ -170,6 +171,17 @@ def _summed(legs: Legs, loads: Array) -> Traffic:
     return Traffic(Legs(*(each[heaviest] for each in legs)), sums_by(numbers, loads, len(firsts)))
 
 
+def branches_of(roads: Roads, rows: Ints, cols: Ints) -> tuple[Ints, Ints, Ints, Flags]:
+    """The roads of the searches' trees; for the paths, which of those they take and how many.
+
+    Also which shipments have no path.
+    """
+    side, leaves, links, parents = roads.forest(rows, cols)
+    turn = slice(None, None, 1 if side else -1)  # a branch runs from its leaf to its root
+    lengths, entries = _core.branches(leaves[turn].copy(), parents, roads.run.monitor)
+    return links, entries[turn], lengths[turn], leaves < 0
+
+
 def link_loads(
     roads: Roads, rows: Ints, cols: Ints, amounts: Array
 ) -> tuple[Ints, Array, Ints, Flags]:
@@ -177,7 +189,7 @@ def link_loads(
 
     Also which shipments have no path.
     """
-    leaves, links, parents = roads.forest(rows, cols)
+    _, leaves, links, parents = roads.forest(rows, cols)
     is_found = leaves >= 0
     loads, users = sums_by(leaves[is_found], amounts[is_found], len(links)), np.zeros_like(links)
     users[leaves[is_found]] = np.flatnonzero(is_found)

@@ -8,7 +8,7 @@ import numpy as np
 from ttp._common.optional import require
 from ttp._common.types import LARGEST_COORDINATE, Array, Floats, Ints, flags_for
 from ttp._tables import frames
-from ttp._tables.headed import MOST_COLUMNS, SAMPLED_ROWS, Headed
+from ttp._tables.headed import MOST_COLUMNS, SAMPLED_ROWS, Headed, find_header
 from ttp._tables.sheet import Sheet
 
 TITLE = re.compile(r"(?i)\s*((the_|wkb_)?geom(etry)?|wkt|wkb|shape)\s*")
@@ -17,6 +17,10 @@ START = re.compile(
 )
 WITH_SYSTEM = re.compile(r"(?i)SRID=([0-9]{1,9});")
 POINT, LINE, POLYGON, MULTIPOINT, MULTILINE, MULTIPOLYGON = 0, 1, 3, 4, 5, 6  # as in Shapely
+
+
+def table_of_shapes(sheet: Sheet) -> Headed | None:
+    return find_header(sheet, lambda header: any(map(TITLE.fullmatch, map(str, header.names))))
 
 
 def geometry_column(table: Headed) -> int | None:
@@ -65,7 +69,7 @@ def _as_text(cell: Any) -> str:
     return cell.strip() if isinstance(cell, str) else cell.hex() if isinstance(cell, bytes) else ""
 
 
-def _shapes_in(column: Sheet, noun: str) -> Array:
+def shapes_in(column: Sheet, noun: str) -> Array:
     """A system that they state becomes that of the table."""
     shapely, shapes = require("shapely", "a geometry", "geo"), shapes_of(column.contents())
     is_lacking = shapely.is_missing(shapes) | shapely.is_empty(shapes)
@@ -86,7 +90,7 @@ def _shapes_in(column: Sheet, noun: str) -> Array:
 
 def points_in(column: Sheet) -> Floats:
     """The x and y of each."""
-    shapes, shapely = _shapes_in(column, "place"), require("shapely", "a geometry", "geo")
+    shapes, shapely = shapes_in(column, "place"), require("shapely", "a geometry", "geo")
     kinds = shapely.get_type_id(shapes)
     is_one_point = (kinds == MULTIPOINT) & (shapely.get_num_geometries(shapes) == 1)
     is_place = np.isin(kinds, (POINT, POLYGON, MULTIPOLYGON)) | is_one_point
@@ -106,7 +110,7 @@ def lines_in(column: Sheet, only_lines: bool = True) -> tuple[Floats, Floats, In
 
     A row may have no line.
     """
-    shapes, shapely = _shapes_in(column, "road"), require("shapely", "a geometry", "geo")
+    shapes, shapely = shapes_in(column, "road"), require("shapely", "a geometry", "geo")
     is_line = np.isin(shapely.get_type_id(shapes), (LINE, MULTILINE))
     if only_lines:
         column.refuse_any(

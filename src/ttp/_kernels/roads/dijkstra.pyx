@@ -15,6 +15,7 @@ from libc.string cimport memset
 
 from ttp._kernels.graph.sorted_cells cimport SortedCells, cell_arrays
 from ttp._kernels.roads.bucket_queue cimport BucketQueue
+from ttp._kernels.roads.corridor cimport Corridor
 from ttp._kernels.roads.road_graph cimport Road, RoadGraph
 from ttp._kernels.support.arena cimport Arena
 from ttp._kernels.support.arrays cimport index_array
@@ -41,7 +42,7 @@ cdef struct OverlayRoad:
 cdef class PathSearch(Arena):
     """One thread's workspace for searches. A distance is -1 if no path is within the radius."""
 
-    cdef RoadGraph graph
+    cdef public RoadGraph graph  # any of so many nodes and the same roads, whatever their ticks
     cdef public Monitor monitor  # of the thread that is using it
     cdef public int64_t stretch  # a factor on all weights
     cdef PathLabel* labels
@@ -51,6 +52,8 @@ cdef class PathSearch(Arena):
     cdef Index reached_count
     cdef BucketQueue queue  # stale entries stay until they come up
     cdef readonly Py_ssize_t work  # nodes reached by all searches
+    cdef public Corridor corridor  # if any, the searches for pairs keep to it
+    cdef const Index* inside  # its marks while a search does so, or NULL
     cdef Index goals_left
     cdef int64_t furthest_goal
     cdef int shift  # buckets are 2 to this power wide
@@ -60,14 +63,15 @@ cdef class PathSearch(Arena):
     cdef Word* has_overlay  # a bit for each node that one of its roads leaves
     cdef Index* first_overlay  # for such a node, the first of those roads
 
-    def __init__(self, RoadGraph graph):
-        self.graph, self.queue, self.stretch = graph, BucketQueue(), 1
+    def __init__(self, Index nodes):
+        self.queue, self.stretch = BucketQueue(), 1
+        self.make_room(nodes)
 
     def lay_over(
         self, Index nodes, const Index[::1] tails, const Index[::1] heads, ticks
     ):
         """Take this overlay in place of the last. `nodes` counts those of the graph too."""
-        if nodes > self.room or self.labels == NULL:
+        if nodes > self.room:
             self.make_room(nodes + (nodes - self.graph.nodes) // 2)
         elif ticks is self.overlay_ticks:
             return
@@ -160,40 +164,19 @@ cdef class PathSearch(Arena):
                 self.is_goal[goals[place] >> 6] = 0
         return cell_arrays(pairs)
 
-    def between(self, const Index[::1] seeds, const Index[::1] goals, bint wants_paths):
-        """The distance of each pair of seed and goal. Pairs with one seed must be adjacent.
-
-        Also returns the number of roads on each path, and those roads, from goal back to seed.
-        """
-        arrays = np.empty(goals.shape[0], np.int64), np.zeros(goals.shape[0], np.int64)
-        cdef int64_t[::1] distances = arrays[0], lengths = arrays[1]
-        cdef Py_ssize_t start = 0, end, pair, count = 0, room = 0
-        cdef Index* paths = NULL
-        cdef Index node
+    def between(self, const Index[::1] seeds, const Index[::1] goals):
+        """The distance of each pair of seed and goal. Pairs with one seed must be adjacent."""
+        array = np.empty(goals.shape[0], np.int64)
+        cdef int64_t[::1] distances = array
+        cdef Py_ssize_t start = 0, end, pair
         with nogil:
             while start < goals.shape[0]:
-                end = start + 1
-                while end < goals.shape[0] and seeds[end] == seeds[start]:
-                    end += 1
-                node = self.set_goals(&goals[start], end - start, NULL)
-                self.run(&seeds[start], NULL, 1, node, INT64_MAX)
+                end = self.run_pairs(&seeds[0], &goals[0], start, goals.shape[0])
                 for pair in range(start, end):
-                    node = goals[pair]
-                    self.is_goal[node >> 6], distances[pair] = 0, self.labels[node].distance
-                    if distances[pair] == INT64_MAX:
-                        distances[pair] = NONE
-                        continue
-                    while wants_paths and self.labels[node].road != NONE:
-                        if count == room:
-                            room = 2 * room + 1024
-                            paths = <Index*>self.resized(paths, room, sizeof(Index))
-                        paths[count], node = self.labels[node].road, self.before(node)
-                        count, lengths[pair] = count + 1, lengths[pair] + 1
-                    spend(self.monitor, lengths[pair])
+                    distances[pair] = self.labels[goals[pair]].distance
+                    distances[pair] = NONE if distances[pair] == INT64_MAX else distances[pair]
                 start = end
-        roads = index_array(paths, count)
-        self.release(paths)
-        return *arrays, roads
+        return array
 
     def forest(self, const Index[::1] seeds, const Index[::1] goals):
         """The paths of `between` as a tree for each seed, which lists a shared stretch only once.
@@ -208,13 +191,7 @@ cdef class PathSearch(Arena):
         cdef Index node
         with nogil:
             while start < goals.shape[0]:
-                end, first = start + 1, count
-                while end < goals.shape[0] and seeds[end] == seeds[start]:
-                    end += 1
-                node = self.set_goals(&goals[start], end - start, NULL)
-                self.run(&seeds[start], NULL, 1, node, INT64_MAX)
-                for pair in range(start, end):
-                    self.is_goal[goals[pair] >> 6] = 0
+                end, first = self.run_pairs(&seeds[0], &goals[0], start, goals.shape[0]), count
                 if count + self.reached_count > room:
                     room = 2 * count + self.reached_count
                     nodes = <Index*>self.resized(nodes, room, sizeof(Index))
@@ -242,6 +219,23 @@ cdef class PathSearch(Arena):
         self.release(nodes)
         self.release(parents)
         return array, *entries
+
+    cdef Py_ssize_t run_pairs(
+        self, const Index* seeds, const Index* goals, Py_ssize_t start, Py_ssize_t count
+    ) except -1 nogil:
+        """Search for the pairs from `start` on that have one seed. Returns where they end."""
+        cdef Py_ssize_t end = start + 1, pair, distinct
+        while end < count and seeds[end] == seeds[start]:
+            end += 1
+        if self.corridor is not None:
+            self.corridor.open(start, end)
+            self.inside = self.corridor.inside
+        distinct = self.set_goals(goals + start, end - start, NULL)
+        self.run(seeds + start, NULL, 1, distinct, INT64_MAX)
+        self.inside = NULL
+        for pair in range(start, end):
+            self.is_goal[goals[pair] >> 6] = 0
+        return end
 
     cdef inline Index before(self, Index node) noexcept nogil:
         """The node before it on its path, or NONE."""
@@ -308,6 +302,9 @@ cdef class PathSearch(Arena):
         cdef int64_t old = self.labels[node].distance, bucket = label.distance >> self.shift
         if label.distance >= old or label.distance > radius:
             return 0
+        if self.inside != NULL and node < self.graph.nodes:
+            if self.inside[node] != self.corridor.turn:
+                return 0
         self.labels[node] = label
         if old == INT64_MAX:
             self.reached[self.reached_count] = node
@@ -336,6 +333,25 @@ cdef class PathSearch(Arena):
             row = min(coming[2], last)
             for place in range(starts[row], min(starts[row + 1], starts[row] + 8)):
                 prefetch(self.labels + self.graph.roads[place].head)
+
+
+def branches(const int64_t[::1] leaves, const int64_t[::1] parents, Monitor monitor):
+    """For leaves of a forest: how many entries lie between each and its root, and those entries."""
+    arrays = [np.zeros(leaves.shape[0], np.int64), None]
+    cdef int64_t[::1] lengths = arrays[0], entries
+    cdef Py_ssize_t leaf, entry, count = 0
+    cdef int turn
+    for turn in range(2):  # to count, and then to list
+        entries = arrays[1] = np.empty(arrays[0].sum(), np.int64)
+        with nogil:
+            for leaf in range(leaves.shape[0]):
+                entry = leaves[leaf]
+                while entry != NONE and parents[entry] != NONE:
+                    if turn:
+                        entries[count], count = entry, count + 1
+                    lengths[leaf], entry = lengths[leaf] + 1 - turn, parents[entry]
+                spend(monitor, lengths[leaf])
+    return tuple(arrays)
 
 
 cdef inline PathLabel followed(PathLabel label, Road road, int64_t stretch) noexcept nogil:

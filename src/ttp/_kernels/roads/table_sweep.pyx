@@ -12,7 +12,6 @@ from libc.stdint cimport INT64_MIN, int64_t
 from libc.string cimport memset
 
 from ttp._kernels.support.arena cimport Arena
-from ttp._kernels.support.arrays cimport address_of
 from ttp._kernels.support.monitor cimport Monitor, spend
 from ttp._kernels.support.types cimport NONE, Index, Word, has_bit, lowest_bit, words_for
 
@@ -20,14 +19,6 @@ from ttp._kernels.support.types cimport NONE, Index, Word, has_bit, lowest_bit, 
 cdef extern from "relax.h" nogil:
     enum:
         LANES "TTP_SEARCHES"
-
-    ctypedef struct UpwardArc "ttp_upward_arc":
-        int64_t upper, ticks
-
-    ctypedef struct UpwardGraph "ttp_upward_graph":
-        const int64_t* starts
-        const UpwardArc* arcs
-        const Index* numbers
 
     void relax "ttp_relax"(
         int path, UpwardGraph graph, const Index* ranks, Py_ssize_t count, bint is_down,
@@ -42,12 +33,21 @@ cdef enum:
     NODES_AT_ONCE = 1 << 12  # between two looks at the clock
 
 
+cdef UpwardGraph upward_graph(arrays) except *:
+    """It borrows where each node's arcs begin, their upper nodes and their ticks."""
+    cdef const int64_t[::1] starts = arrays[0]
+    cdef const Index[::1] uppers = arrays[1]
+    cdef const int64_t[:] ticks = arrays[2]
+    if uppers.shape[0] == 0:
+        return UpwardGraph(&starts[0], NULL, NULL, 0, NULL)
+    return UpwardGraph(&starts[0], &uppers[0], &ticks[0], ticks.strides[0] // sizeof(int64_t), NULL)
+
+
 @cython.final
 cdef class TableSweep(Arena):
     """One thread's workspace for tables. Nodes are numbered by their ranks."""
 
     cdef public Monitor monitor  # of the thread that is using it
-    cdef object upward  # keeps the arrays alive
     cdef UpwardGraph graphs[2]
     cdef Index nodes
     cdef Word* is_above[2]  # a bit for each node
@@ -55,29 +55,27 @@ cdef class TableSweep(Arena):
     cdef Index counts[2]
     cdef Index* numbers
 
-    def __init__(self, upward):
-        """For the seeds and for the goals: where each node's upward arcs begin, and those arcs."""
+    def __init__(self, Index nodes):
         cdef int end
-        self.upward, self.nodes = upward, len(upward[SEEDS][0]) - 1
-        self.numbers = <Index*>self.take(self.nodes, sizeof(Index))
+        self.nodes, self.numbers = nodes, <Index*>self.take(nodes, sizeof(Index))
         for end in range(2):
-            self.graphs[end].starts = <int64_t*>address_of(upward[end][0])
-            self.graphs[end].arcs = <UpwardArc*>address_of(upward[end][1])
-            self.graphs[end].numbers = self.numbers
-            self.is_above[end] = <Word*>self.take(words_for(self.nodes), sizeof(Word))
-            self.above[end] = <Index*>self.take(self.nodes, sizeof(Index))
+            self.is_above[end] = <Word*>self.take(words_for(nodes), sizeof(Word))
+            self.above[end] = <Index*>self.take(nodes, sizeof(Index))
 
-    def fill(self, seed_gates, goal_gates, int64_t[:, :] table, int path):
+    def fill(self, upward, seed_gates, goal_gates, int64_t[:, :] table, int path):
         """The distance from each of at least one seed to each of at least one goal, or -1.
 
-        Gates are three arrays: where those of each place begin, their ranks, and their distances.
+        `upward` has the arcs for the seeds and for the goals. Gates are three arrays: where those
+        of each place begin, their ranks, and their distances.
         """
+        self.graphs[SEEDS], self.graphs[GOALS] = upward_graph(upward[0]), upward_graph(upward[1])
+        self.graphs[SEEDS].numbers = self.graphs[GOALS].numbers = self.numbers
         cdef const int64_t[::1] seed_starts, seeds, offsets, goal_starts, goals, lags
         (seed_starts, seeds, offsets), (goal_starts, goals, lags) = seed_gates, goal_gates
         cdef Arena owner = Arena()
         cdef Py_ssize_t row = 0, rows, lane, goal, gate, count
         cdef char* block
-        # A label is its distance plus INT64_MIN, so 0 is "not reached", and no arc changes that.
+        # A label is its distance plus INT64_MIN. From -1 up it is not reached, whatever is added.
         cdef int64_t* labels
         cdef int64_t* found
         cdef int64_t best[LANES]
@@ -103,7 +101,8 @@ cdef class TableSweep(Arena):
                         for lane in range(LANES):
                             best[lane] = min(best[lane], found[lane] + lags[gate])
                     for lane in range(rows):
-                        table[row + lane, goal] = best[lane] - INT64_MIN if best[lane] else NONE
+                        best[lane] = best[lane] - INT64_MIN if best[lane] < -1 else NONE
+                        table[row + lane, goal] = best[lane]
                 spend(self.monitor, rows * table.shape[1])
                 row += rows
 
@@ -125,7 +124,7 @@ cdef class TableSweep(Arena):
                 set_bit(&done, rank & 63)
                 above[found], found = rank, found + 1
                 for place in range(graph.starts[rank], graph.starts[rank + 1]):
-                    set_bit(is_above, graph.arcs[place].upper)
+                    set_bit(is_above, graph.uppers[place])
                 spend(self.monitor, 16)
         for place in range(found // 2 if end == GOALS else 0):
             above[place], above[found - 1 - place] = above[found - 1 - place], above[place]

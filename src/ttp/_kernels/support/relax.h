@@ -7,11 +7,11 @@
 
 enum { TTP_SEARCHES = 8 };
 
-typedef struct { int64_t upper, ticks; } ttp_upward_arc;
-
 typedef struct {
     const int64_t *starts; /* for each rank, where its arcs begin */
-    const ttp_upward_arc *arcs;
+    const int32_t *uppers;
+    const int64_t *ticks; /* INT64_MAX for no path */
+    ptrdiff_t stride;     /* of the ticks */
     const int32_t *numbers; /* for each rank, where its labels are */
 } ttp_upward_graph;
 
@@ -22,14 +22,15 @@ typedef struct {
     target static void name(ttp_upward_graph graph, const int32_t *ranks, ptrdiff_t count,         \
                             int is_down, int64_t *labels) {                                        \
         for (const int32_t *rank = ranks; rank < ranks + count; rank++) {                          \
-            const ttp_upward_arc *arc = graph.arcs + graph.starts[*rank];                          \
-            const ttp_upward_arc *end = graph.arcs + graph.starts[*rank + 1];                      \
+            int64_t arc = graph.starts[*rank];                                                     \
+            const int64_t end = graph.starts[*rank + 1];                                           \
             type *own = TTP_LABELS(type, *rank), best[TTP_SEARCHES];                               \
             int64_t is_reached = 0;                                                                \
             TTP_EACH(type) best[k] = own[k];                                                       \
             if (is_down) {                                                                         \
                 for (; arc < end; arc++) {                                                         \
-                    const type *upper = TTP_LABELS(type, arc->upper), ticks = spread(arc->ticks);  \
+                    const type *upper = TTP_LABELS(type, graph.uppers[arc]);                       \
+                    const type ticks = spread(graph.ticks[arc * graph.stride]);                    \
                     TTP_EACH(type) best[k] = lesser(add(upper[k], ticks), best[k]);                \
                 }                                                                                  \
                 TTP_EACH(type) own[k] = best[k];                                                   \
@@ -37,8 +38,8 @@ typedef struct {
             }                                                                                      \
             TTP_EACH(int64_t) is_reached |= TTP_LABELS(int64_t, *rank)[k];                         \
             for (; is_reached && arc < end; arc++) {                                               \
-                type *upper = TTP_LABELS(type, arc->upper);                                        \
-                const type ticks = spread(arc->ticks);                                             \
+                type *upper = TTP_LABELS(type, graph.uppers[arc]);                                 \
+                const type ticks = spread(graph.ticks[arc * graph.stride]);                        \
                 TTP_EACH(type) upper[k] = lesser(add(best[k], ticks), upper[k]);                   \
             }                                                                                      \
         }                                                                                          \

@@ -56,7 +56,7 @@ class Rules(NamedTuple):
     signed: bool = False
     name: str = "times"
     no_route: str = "inf"  # how the caller marks a missing route
-    trusts_shortcuts: bool = True  # those of a prepared map; `verify` does without
+    trusts_shortcuts: bool = True  # those of a prepared map; `verify` proves its own
 
     def check(self, block: Block) -> None:
         """Refuse NaN and negative times."""

@@ -5,7 +5,8 @@ import numpy as np
 from ttp import _core
 from ttp._common.types import COLS, INT64_MAX, ROWS, Array, Ints, stretches
 from ttp._solver.run import Run, vector_path
-from ttp._solver.times.tick_map import Shortcuts, TickMap
+from ttp._solver.times.shortcuts import Shortcuts
+from ttp._solver.times.tick_map import TickMap
 
 LEAST_TABLED_SEEDS = 16  # per thread; with fewer, RPHAST's selection of nodes outweighs its sweeps
 CACHED_CELLS = 1 << 15  # distances that become times at once
@@ -21,12 +22,18 @@ def distances_between(
     by_seed = distances.T if side else distances
     parts = min(run.threads, -(-len(seeds) // LEAST_TABLED_SEEDS))
 
+    def ranked(own_side: int, nodes: Array) -> tuple[Ints, Ints, Ints]:
+        assert shortcuts is not None
+        starts, gates, ticks = gates_of(roads, own_side, nodes)
+        return starts, shortcuts.ranks[gates], ticks
+
     def by_sweeps(number: int, monitor: "_core.Monitor") -> None:
         assert shortcuts is not None
         part = slice(number * len(seeds) // parts, (number + 1) * len(seeds) // parts)
-        seed_gates = _gates(roads, shortcuts, side, seeds[part])
-        with roads.sweep(side, monitor) as sweep:
-            sweep.fill(seed_gates, goal_gates, by_seed[part], vector_path())
+        upward, seed_gates = shortcuts.upward[:: 1 - 2 * side], ranked(side, seeds[part])
+        with roads.borrowed(_core.TableSweep) as sweep:
+            sweep.monitor = monitor
+            sweep.fill(upward, seed_gates, goal_gates, by_seed[part], vector_path())
 
     def by_searches(search: "_core.PathSearch", part: slice) -> None:
         search.stretch, no_offset = 1, np.zeros(1, np.int64)
@@ -34,7 +41,7 @@ def distances_between(
             by_seed[seed] = search.nearest(seeds[seed : seed + 1], no_offset, goals, INT64_MAX)[0]
 
     if shortcuts is not None:
-        goal_gates = _gates(roads, shortcuts, 1 - side, goals)
+        goal_gates = ranked(1 - side, goals)
         run.side_by_side(range(parts), by_sweeps)
         if roads.overlay.nodes:
             _add_paths_within_overlay(distances, roads, ends, run.monitor)
@@ -43,19 +50,17 @@ def distances_between(
     return distances
 
 
-def _gates(
-    roads: TickMap, shortcuts: Shortcuts, side: int, nodes: Array
-) -> tuple[Ints, Ints, Ints]:
-    """As `TableSweep.fill` takes them. The nodes are all the map's own, or all the overlay's."""
+def gates_of(roads: TickMap, side: int, nodes: Array) -> tuple[Ints, Ints, Ints]:
+    """As `Corridor.aim` takes them. The nodes are all the map's own, or all the overlay's."""
     if nodes.max(initial=0) < roads.nodes:
-        return np.arange(len(nodes) + 1), shortcuts.ranks[nodes], np.zeros(len(nodes), np.int64)
+        return np.arange(len(nodes) + 1), nodes.astype(np.int64), np.zeros(len(nodes), np.int64)
     ends, ticks = roads.overlay.ends, roads.overlay.ticks
     gates = np.flatnonzero((ends[side] >= roads.nodes) & (ends[1 - side] < roads.nodes))
     gates = gates[np.argsort(ends[side][gates])]
     firsts, lasts = (ends[side][gates].searchsorted(nodes, end) for end in ("left", "right"))
     counts = lasts - firsts
     gates = gates[stretches(firsts, counts)[1]]
-    return np.r_[0, np.cumsum(counts)], shortcuts.ranks[ends[1 - side][gates]], ticks[gates]
+    return np.r_[0, np.cumsum(counts)], ends[1 - side][gates].astype(np.int64), ticks[gates]
 
 
 def _add_paths_within_overlay(

@@ -10,7 +10,14 @@ import numpy as np
 from ttp import _core
 from ttp._common.types import COLS, INT64_MAX, ROWS, Array, Cells, Flags, Floats, Ints, flags_for
 from ttp._solver.times.blocks import BLOCK_CELLS, Block, Rules
-from ttp._solver.times.road_tables import LEAST_TABLED_SEEDS, add_waits, distances_between, times_in
+from ttp._solver.times.road_tables import (
+    LEAST_TABLED_SEEDS,
+    add_waits,
+    distances_between,
+    gates_of,
+    times_in,
+)
+from ttp._solver.times.shortcuts import Shortcuts
 from ttp._solver.times.source import BYTES_PER_ROUTE, Source, TooManyRoutes
 from ttp._solver.times.tick_map import TickMap
 
@@ -20,6 +27,8 @@ LONG_LIST = 1 << 24  # routes; with more, passes over the table find those that 
 SAMPLE = 8  # places by which the cost of a listing is judged
 # What a table from the shortcuts costs, in nodes searched:
 TABLED_CELL, TABLED_PLACE = 0.5, 25
+PREPARED_NODE, LEAST_PREPARING = 150, 2_000_000  # and what preparing costs
+SECONDS_PER_NODE = 1e-7  # searched on a slow machine. METIS cannot be stopped at a time limit
 
 
 class Roads(Source):
@@ -41,21 +50,49 @@ class Roads(Source):
         """
         rows, cols = map(len, places)
         super().__init__((rows, cols), road_map.scale, rules)
-        self.map, self.places, self.kept = road_map, places, {} if kept is None else kept
+        self.map, self.places = road_map, places
+        self.kept = kept if kept is not None and rules.trusts_shortcuts else {}
         self.has_waits = waits is not None
         self.waits = waits or (np.zeros(rows, np.int64), np.zeros(cols, np.int64))
-        self.shortcuts = road_map.shortcuts if rules.trusts_shortcuts else None
         self.short_side = int(self.shape[COLS] < self.shape[ROWS])
         size = road_map.nodes + len(road_map.ticks)
         self.effort = self.search_effort = NODES_PER_CELL * min(self.shape) * size // 4
-        self.cost_of_table = math.inf
-        if self.shortcuts is not None:
-            self.cost_of_table = TABLED_CELL * rows * cols + TABLED_PLACE * (rows + cols)
-            self.effort = min(self.effort, int(NODES_PER_CELL * self.cost_of_table))
+        self._sweeping = TABLED_CELL * rows * cols + TABLED_PLACE * (rows + cols)
+        road_map.preparation.regret = max(road_map.preparation.regret - self._sweeping, 0)
+        if road_map.is_prepared:
+            self.effort = min(self.effort, int(NODES_PER_CELL * self._sweeping))
         self.listed, self.listed_up_to = Cells.joined([]), -1  # all routes within that key
         self.known = Cells.joined([])  # others whose times were found
         self._listing_costs: dict[int, float] = {}  # cached by key, as several choices ask
         self.swept = [0, 0]  # nodes that the last `nearest` from each side reached
+
+    @property
+    def cost_of_table(self) -> float:
+        """From shortcuts, in nodes searched. It is inf if searches must do.
+
+        Preparing counts less what earlier searches would have saved, so that it comes in the end.
+        """
+        preparation, nodes = self.map.preparation, self.map.nodes
+        if self.map.is_prepared:
+            return self._sweeping
+        preparing = LEAST_PREPARING + PREPARED_NODE * nodes
+        cost = self._sweeping + max(preparing - preparation.regret, 0)
+        is_quicker = cost < min(self.shape) * nodes
+        has_time = is_quicker and SECONDS_PER_NODE * preparing < self.run.monitor.seconds_left
+        return cost if has_time and preparation.is_possible else math.inf
+
+    @property
+    def has_table(self) -> bool:
+        return self.cost_of_table < math.inf
+
+    def _shortcuts(self, seeds: int) -> Shortcuts | None:
+        if self.rules.trusts_shortcuts:
+            return self.map.shortcuts(seeds, self.run.monitor)
+        return self.map.checked_shortcuts(self.run.monitor)
+
+    def _distances(self, ends: tuple[Array, Array]) -> Ints:
+        shortcuts = self._shortcuts(min(map(len, ends))) if self.has_table else None
+        return distances_between(self.map, shortcuts, ends, self.run)
 
     def validate(self) -> None:
         """The weights were checked when they were read."""
@@ -135,7 +172,7 @@ class Roads(Source):
     def _last_hub_from(self, hub: np.int32) -> np.int32:
         """The last hub on a path to a destination. Hubs form a prefix of it, so bisect."""
         with self.map.search(ROWS, self.run.monitor) as search:
-            backwards = search.between(np.array([hub]), self.places[COLS][:1], True)[2]
+            backwards = search.forest(np.array([hub]), self.places[COLS][:1])[1][:-1]
         path = np.r_[self.map.ends_of(backwards)[:, 0], hub].astype(np.int32)
         return np.int32(path[bisect_left(path, True, key=self._is_hub)])
 
@@ -158,7 +195,7 @@ class Roads(Source):
 
     def lists_all(self, key: int) -> bool:
         """Only shortcuts make a pass over all routes affordable."""
-        if self.shortcuts is None or key <= self.listed_up_to or math.prod(self.shape) <= LONG_LIST:
+        if not self.has_table or key <= self.listed_up_to or math.prod(self.shape) <= LONG_LIST:
             return True
         return self.expected_routes(key) <= min(LONG_LIST, self.room_for_routes())
 
@@ -185,7 +222,7 @@ class Roads(Source):
 
     def prefers_table(self, key: int) -> bool:
         """Whether the shortcuts give the routes within the key sooner than searches do."""
-        return self.shortcuts is not None and self.cost_of_table < self.cost_of_listing(key)
+        return self.has_table and self.cost_of_table < self.cost_of_listing(key)
 
     def reach_for(self, count: int) -> int:
         """A key within which each place of the shorter side has so many partners, or all it can."""
@@ -215,7 +252,7 @@ class Roads(Source):
         ]
         side = int(len(lines[COLS]) < len(lines[ROWS]))
         step = size // max(len(lines[1 - side]), 1)
-        step = max(step, LEAST_TABLED_SEEDS) if self.shortcuts else min(step or 1, SEEDS_PER_BLOCK)
+        step = max(step, LEAST_TABLED_SEEDS) if self.has_table else min(step or 1, SEEDS_PER_BLOCK)
         for start in range(0, len(lines[side]), step):
             part = [*lines]
             part[side] = lines[side][start : start + step]
@@ -223,17 +260,16 @@ class Roads(Source):
 
     def rectangle(self, rows: Ints, cols: Ints) -> Array:
         ends = self.places[ROWS][rows], self.places[COLS][cols]
-        distances = distances_between(self.map, self.shortcuts, ends, self.run)
+        distances = self._distances(ends)
         return times_in(distances, distances, self.map, self._waits_at(rows, cols), self.run)
 
     def matrix(self) -> Array:
         """All working values. A prepared map's distances are kept, and serve with any waits."""
         kept, run = self.kept, self.run
-        if self.shortcuts is None:
+        if not self.has_table:
             return self.rectangle(*map(np.arange, self.shape))
         if (distances := kept.get("distances")) is None:
-            distances = distances_between(self.map, self.shortcuts, self.places, run)
-            kept["distances"] = distances
+            distances = kept["distances"] = self._distances(self.places)
         if self.has_waits:
             return times_in(np.empty_like(distances), distances, self.map, self.waits, run)
         if "times" not in kept:
@@ -281,7 +317,7 @@ class Roads(Source):
                 keys[lacking] = np.where(places < 0, -1, cells.keys[places])
         if len(lacking := np.flatnonzero(keys < 0)):
             ends = rows[lacking], cols[lacking]
-            distances, waits = self.trace(*ends, False)[0], self._waits_at(*ends)
+            distances, waits = self._between(*ends), self._waits_at(*ends)
             keys[lacking] = self.map.keys_of(add_waits(distances, *waits) if waits else distances)
         if len(rows):
             self.known = Cells(rows.astype(np.int32), cols.astype(np.int32), keys.copy())
@@ -290,29 +326,23 @@ class Roads(Source):
     def remember(self, cells: Cells) -> None:
         self.known = cells
 
-    def trace(self, rows: Array, cols: Array, wants_paths: bool) -> tuple[Ints, list[Ints]]:
-        """The distance of each of at least one route, without waits, and if wanted its roads."""
-        side, back, found = self._by_seed(rows, cols, _core.PathSearch.between, wants_paths)
-        distances, lengths, roads = map(np.concatenate, zip(*found, strict=True))
-        if not wants_paths:
-            return distances[back], []
-        paths = np.split(roads, np.cumsum(lengths)[:-1])
-        return distances[back], [paths[k][:: 1 if side else -1] for k in back.tolist()]
+    def _between(self, rows: Array, cols: Array) -> Ints:
+        """The distance of each of at least one route, without waits."""
+        _, back, found = self._by_seed(rows, cols, _core.PathSearch.between)
+        return np.asarray(np.concatenate(found)[back])
 
-    def forest(self, rows: Array, cols: Array) -> tuple[Ints, Ints, Ints]:
-        """The paths of at least one route, as from `PathSearch.forest`."""
-        _, back, found = self._by_seed(rows, cols, _core.PathSearch.forest)
+    def forest(self, rows: Array, cols: Array) -> tuple[int, Ints, Ints, Ints]:
+        """The roots' side, and the paths of at least one route as from `PathSearch.forest`."""
+        side, back, found = self._by_seed(rows, cols, _core.PathSearch.forest)
         count = 0
         for leaves, roads, parents in found:
             leaves[leaves >= 0] += count
             parents[parents >= 0] += count
             count += len(roads)
         leaves, roads, parents = map(np.concatenate, zip(*found, strict=True))
-        return leaves[back], roads, parents
+        return side, leaves[back], roads, parents
 
-    def _by_seed(
-        self, rows: Array, cols: Array, task: Any, *options: Any
-    ) -> tuple[int, Ints, list[Any]]:
+    def _by_seed(self, rows: Array, cols: Array, task: Any) -> tuple[int, Ints, list[Any]]:
         """Search from the side with fewer nodes. Returns it, each route's index, and answers."""
         ends = self.places[ROWS][rows], self.places[COLS][cols]
         counts = [np.count_nonzero(np.diff(np.sort(each))) for each in ends]
@@ -321,9 +351,21 @@ class Roads(Source):
         seeds, goals = ends[side][order], ends[1 - side][order]
         starts = np.flatnonzero(np.diff(seeds, prepend=-1, append=-1))
 
+        shortcuts = self._shortcuts(len(starts)) if self.map.is_prepared else None
+        backward: Any = shortcuts and self.map.graph(1 - side, self.run.monitor)
+
         def work(search: "_core.PathSearch", part: slice) -> Any:
             pairs = slice(starts[part.start], starts[part.stop])
-            return task(search, seeds[pairs], goals[pairs], *options)
+            if shortcuts is None:
+                return task(search, seeds[pairs], goals[pairs])
+            gates = (
+                gates_of(self.map, side, seeds[pairs]),
+                gates_of(self.map, 1 - side, goals[pairs]),
+            )
+            with self.map.borrowed(_core.Corridor) as corridor:
+                corridor.aim(shortcuts.upward[:: 1 - 2 * side], shortcuts.ranks, backward, *gates)
+                search.corridor = corridor
+                return task(search, seeds[pairs], goals[pairs])
 
         found = self.map.share_searches(side, len(starts) - 1, work, self.run)
         return side, np.argsort(order), found

@@ -10,17 +10,18 @@ import math
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
 from ttp import _core
 from ttp._common.errors import InputError
-from ttp._common.types import ROWS, Array, Floats, Ints
+from ttp._common.types import INT64_MAX, ROWS, Array, Flags, Floats, Ints
 from ttp._solver.run import Run
 from ttp._solver.times.scale import Scale
+from ttp._solver.times.shortcuts import SEEDS_TO_PRUNE, Preparation, Shortcuts
 from ttp._solver.times.streamed import scale_for_blocks
 
 Searched = TypeVar("Searched")
@@ -29,6 +30,8 @@ PARTS_PER_THREAD = 8  # searches differ in length, so each thread takes several 
 FORMAT = (
     3  # of a pickled map. 2 has no copies but those of zones. 1 has no number, zones or shortcuts
 )
+STORED = {"shortcuts", "finer"}  # of what is derived
+GRAPH = "nodes", "zones", "copies", "origins", "is_closed", "preparation"  # whatever the ticks
 TICK_BITS = 62  # of the longest path
 WAIT_BITS = 60  # of the waits at both its ends together
 COARSEST = 2.0**-24  # a weight that rounding moves is too coarse if a tick is over this share of it
@@ -36,19 +39,6 @@ MOST_DECIMALS = 9
 LEAST_TICKS = 1000  # of a usual road, if places are to lie anywhere on it
 FINE_UNITS = ("ms", "us", "ns")
 SAMPLED = 100  # weights that are tried first, to reject a number of decimals cheaply
-
-
-class Shortcuts(NamedTuple):
-    """A contraction hierarchy."""
-
-    ranks: Ints  # of each node
-    upward: tuple[Any, Any]  # the arcs for sweeps from each side, as `TableSweep` takes them
-
-    @staticmethod
-    def of(roads: "TickMap", monitor: "_core.Monitor") -> "Shortcuts | None":
-        """None if they would be too many to help."""
-        contraction = _core.Contractor(roads.nodes, *roads.ends, roads.ticks, monitor)
-        return Shortcuts(*contraction.hierarchy()) if contraction.run() else None
 
 
 class Overlay(NamedTuple):
@@ -86,13 +76,13 @@ class TickMap:
     # If rounding moved any weight: all of them, sorted, so that a lone road takes just its weight.
     weights: Floats | None = None
     zones: Array = field(default_factory=_none)  # in order, the nodes that have an arrival
-    shortcuts: Shortcuts | None = None
     copies: Array = field(default_factory=_none)  # the given node of each. Arrivals come last
     origins: Array = field(default_factory=_none)  # the given road of each copy, or -1 for none
+    is_closed: Flags | None = None  # for each road, if any is
     overlay: Overlay = NO_OVERLAY
+    preparation: Preparation = field(default_factory=Preparation)
     stretch: int = 1  # a factor on `ticks`, where waits need a finer unit
-    _graphs: dict[int, "_core.RoadGraph"] = field(default_factory=dict)
-    _idle: dict[tuple[type, int], list[Any]] = field(default_factory=dict)  # see `_borrowed`
+    _derived: dict[Any, Any] = field(default_factory=dict)  # from the ticks, and shared with them
 
     @staticmethod
     def of(
@@ -137,14 +127,14 @@ class TickMap:
         if self.overlay.nodes:
             return None
         if self.divisor == 1:
-            return None if self.weights is None else replace(self, weights=None)
+            return None if self.weights is None else replace(self, weights=None, _derived={})
         plain = TickMap.of(self.nodes, self.ends, self.ticks / self.divisor, str, most_decimals=-1)
         return self._recounted(replace(plain, weights=None), plain.ticks, NO_OVERLAY)
 
     def __getstate__(self) -> dict[str, Any]:
-        kept = "nodes", "ends", "ticks", "exponent", "scale", "divisor", "weights", "zones"
-        state = {name: getattr(self, name) for name in (*kept, "copies", "origins", "overlay")}
-        return {"format": FORMAT, "shortcuts": self.shortcuts and tuple(self.shortcuts), **state}
+        state = {each.name: getattr(self, each.name) for each in fields(self)}
+        derived = {name: self._derived[name] for name in self._derived.keys() & STORED}
+        return state | {"format": FORMAT, "_derived": derived}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if (found := state.pop("format", 1)) > FORMAT:
@@ -154,8 +144,12 @@ class TickMap:
             )
         if found == 2:
             state |= {"copies": state["zones"], "origins": np.full(len(state["zones"]), -1)}
-        shortcuts = state.pop("shortcuts", None)
-        vars(self).update(vars(TickMap(**state, shortcuts=shortcuts and Shortcuts(*shortcuts))))
+        if shortcuts := state.pop("shortcuts", None):  # they suit only these times
+            out, into = (
+                (starts, arcs[:, 0].astype("i4"), arcs[:, 1]) for starts, arcs in shortcuts[1]
+            )
+            state["_derived"] = {"shortcuts": Shortcuts(shortcuts[0], (out, into), None)}
+        vars(self).update(vars(TickMap(**state)))
 
     @cached_property
     def longest(self) -> float:
@@ -174,9 +168,14 @@ class TickMap:
 
     def finer(self) -> "TickMap":
         """In ticks that can divide a road. Whole numbers may so become floats."""
+        if "finer" not in self._derived:
+            self._derived["finer"] = self._finer()
+        return cast(TickMap, self._derived["finer"] or self)
+
+    def _finer(self) -> "TickMap | None":
         sample = self.ticks[: self.given_roads : self.given_roads // LEAST_TICKS + 1]
         if self.exponent or self.weights is not None or not sample.any():
-            return self
+            return None
         factor = 10 ** max(math.ceil(math.log10(LEAST_TICKS / np.median(sample[sample > 0]))), 0)
         given, divisor = self.scale.given, self.divisor
         if given.kind != "m":
@@ -187,22 +186,15 @@ class TickMap:
             factor = next((each for each in factors if each >= factor), factors[-1])
             given = units[factors.index(factor)]
         else:
-            return self
+            return None
         if factor == 1 or self.longest * factor >= 2**52:
-            return self
+            return None
         scale = scale_for_blocks(given, "the weights")
         terms = TickMap(0, self.ends, self.ticks, 0, scale, divisor)
-        finer = self._recounted(terms, self.ticks * factor, NO_OVERLAY)
-        if self.shortcuts is not None:
-            out, into = ((starts, arcs * [1, factor]) for starts, arcs in self.shortcuts.upward)
-            finer.shortcuts = Shortcuts(self.shortcuts.ranks, (out, into))
-        return finer
+        return self._recounted(terms, self.ticks * factor, NO_OVERLAY)
 
     def with_room_for(self, extra: Floats, what: str) -> tuple["TickMap", Ints]:
-        """In ticks that also hold these times at both ends of a path, and the times in those.
-
-        This reads the whole map, and loses its shortcuts.
-        """
+        """In ticks that also hold these times at both ends of a path, and the times in those."""
         parts = [self.working_of(self.ticks), self.working_of(self.overlay.ticks), extra, extra]
         try:
             whole = TickMap.of(self.nodes + 4, self.ends, np.concatenate(parts, dtype="f8"), str)
@@ -213,8 +205,24 @@ class TickMap:
 
     def _recounted(self, terms: "TickMap", ticks: Ints, overlay: Overlay) -> "TickMap":
         """This graph, with the unit of another."""
-        own = {name: getattr(self, name) for name in ("nodes", "zones", "copies", "origins")}
-        return replace(terms, ticks=ticks, overlay=overlay, **own)
+        own = {name: getattr(self, name) for name in GRAPH}
+        return replace(terms, ticks=ticks, overlay=overlay, _derived={}, **own)
+
+    def with_weights(self, weights: Array, name_road: Callable[[int], str]) -> "TickMap":
+        """For the given roads, as for `of`. Copies keep their delays."""
+        if len(self.origins) == 0:
+            terms = TickMap.of(self.nodes, self.ends, weights, name_road)
+            return self._recounted(terms, terms.ticks, NO_OVERLAY)
+        origins = self.roads_as_given(np.arange(len(self.ticks)))
+        weights = np.append(weights, np.zeros(1, weights.dtype))[origins]
+        terms = TickMap.of(self.nodes, self.ends, weights, lambda road: name_road(origins[road]))
+        delays = self.working_of(np.where(origins < 0, 0, self.ticks - self.ticks[origins]))
+        return self._recounted(terms, terms.ticks + terms.ticks_in(delays), NO_OVERLAY)
+
+    def with_closed(self, is_closed: Flags) -> "TickMap":
+        """For the given roads."""
+        flags = np.append(is_closed, False)[self.roads_as_given(np.arange(len(self.ticks)))]
+        return replace(self, is_closed=flags if is_closed.any() else None, _derived={})
 
     # Copies
 
@@ -251,13 +259,53 @@ class TickMap:
             )
         return ends
 
+    # Shortcuts
+
+    @property
+    def is_prepared(self) -> bool:
+        return self.preparation.hierarchy is not None or "shortcuts" in self._derived
+
+    def shortcuts(self, seeds: int, monitor: "_core.Monitor") -> Shortcuts | None:
+        """For sweeps from so many more seeds. The map is prepared if it can be."""
+        if "shortcuts" not in self._derived and (whole := self._customized(monitor)) is not None:
+            self._derived["shortcuts"] = whole
+        found: Shortcuts | None = self._derived.get("shortcuts")
+        if found is not None and found.lengths is not None:
+            found.seeds += seeds
+            if found.seeds >= SEEDS_TO_PRUNE and self.preparation.hierarchy is not None:
+                found = self._derived["shortcuts"] = found.pruned(
+                    self.preparation.hierarchy, monitor
+                )
+        return found
+
+    def checked_shortcuts(self, monitor: "_core.Monitor") -> Shortcuts | None:
+        """Made anew from the roads, and proven against them. None if that fails."""
+        if "checked" not in self._derived:
+            whole = self._customized(monitor)
+            is_true = whole is not None and whole.are_true_to(self.ends, self.open_ticks(), monitor)
+            self._derived["checked"] = whole if is_true else None
+        return cast(Shortcuts | None, self._derived["checked"])
+
+    def _customized(self, monitor: "_core.Monitor") -> Shortcuts | None:
+        self.preparation.make(self.nodes, self.ends, monitor)
+        hierarchy = self.preparation.hierarchy
+        return hierarchy and Shortcuts.of(hierarchy, self.open_ticks(), monitor)
+
+    def open_ticks(self) -> Ints:
+        return (
+            self.ticks
+            if self.is_closed is None
+            else np.where(self.is_closed, INT64_MAX, self.ticks)
+        )
+
     # Workspaces for searches. Those from the destinations run on the reversed graph
 
     def graph(self, side: int, monitor: "_core.Monitor") -> "_core.RoadGraph":
-        if side not in self._graphs:
-            tails, heads = self.ends if side == ROWS else self.ends[::-1]
-            self._graphs[side] = _core.RoadGraph(self.nodes, tails, heads, self.ticks, monitor)
-        return self._graphs[side]
+        if side not in self._derived:
+            tails, heads = self.ends[side], self.ends[1 - side]
+            heads = heads if self.is_closed is None else np.where(self.is_closed, tails, heads)
+            self._derived[side] = _core.RoadGraph(self.nodes, tails, heads, self.ticks, monitor)
+        return cast(_core.RoadGraph, self._derived[side])
 
     def share_searches(
         self, side: int, count: int, task: Callable[["_core.PathSearch", slice], Searched], run: Run
@@ -274,28 +322,22 @@ class TickMap:
 
     @contextmanager
     def search(self, side: int, monitor: "_core.Monitor") -> Iterator["_core.PathSearch"]:
-        with self._borrowed(_core.PathSearch, side, self.graph(side, monitor)) as search:
+        with self.borrowed(_core.PathSearch, side) as search:
             nodes, ends, ticks = self.overlay
+            search.graph, search.corridor = self.graph(side, monitor), None
             search.lay_over(self.nodes + nodes, ends[side], ends[1 - side], ticks)
-            search.monitor, search.stretch = monitor, self.stretch
+            search.monitor, search.stretch, before = monitor, self.stretch, search.work
             yield search
+            self.preparation.regret += search.work - before
 
     @contextmanager
-    def sweep(self, side: int, monitor: "_core.Monitor") -> Iterator["_core.TableSweep"]:
-        assert self.shortcuts is not None
-        upward = self.shortcuts.upward[:: 1 if side == ROWS else -1]
-        with self._borrowed(_core.TableSweep, side, upward) as sweep:
-            sweep.monitor = monitor
-            yield sweep
-
-    @contextmanager
-    def _borrowed(self, kind: Any, side: int, graph: Any) -> Iterator[Any]:
-        """Borrow a workspace that no other thread is using. An interrupted one is discarded."""
-        idle = self._idle.setdefault((kind, side), [])
+    def borrowed(self, kind: Any, side: int = ROWS) -> Iterator[Any]:
+        """A workspace that no other thread is using. An interrupted one is discarded."""
+        idle = self.preparation.idle.setdefault((kind, side), [])
         try:
             room = idle.pop()
         except IndexError:
-            room = kind(graph)
+            room = kind(self.nodes)
         yield room
         idle.append(room)
 
