@@ -65,6 +65,11 @@ def _on_map(roads, here, there, amounts):
     return ship(ttp.Network(roads, here, there), *amounts)
 
 
+def _first_tick(roads, graph):
+    """The shortcuts take their new lengths when a table needs them."""
+    return ttp.Network(roads.with_times(graph), range(1000), [1] * 999).to_dense()
+
+
 def road_maps(seed):
     """Ticks on a map that is only read, and then solves on a prepared one."""
     rng = np.random.default_rng(seed)
@@ -78,18 +83,22 @@ def road_maps(seed):
         yield _row(name, "a tick, unprepared", races)
         hierarchy, seconds = timed(partial(_routingkit, graph, degrees))
         yield _row(name, "preparing", [(timed(roads.prepare)[1], seconds)])
-        unprepared = ttp.RoadMap(graph)
+        slower = graph * 2
+        renewed = timed(partial(_first_tick, roads, slower), 3)[1]
+        unsigned = slower.tocoo().data.astype(np.uint32)
+        yield _row(
+            name, "new times", [(renewed, timed(partial(hierarchy.customize_weights, unsigned))[1])]
+        )
+        hierarchy.customize_weights(graph.tocoo().data.astype(np.uint32))
         for shape in (50, 50), (600, 3000), (200, 20_000):
-            races, searches = [], []
+            races = []
             for _ in range(3):
                 ends = [rng.choice(len(degrees), count).astype(np.uint32) for count in shape]
                 given = *ends, _amounts(rng, *shape)
                 races.append(
                     _race(partial(_on_map, roads, *given), partial(_by_table, hierarchy, *given))
                 )
-                searches.append(timed(partial(_on_map, unprepared, *given))[1])
-            row = _row(name, f"{shape[0]:,} × {shape[1]:,}", races)
-            yield row | {"lead if unprepared": row["rival s"] / median(searches)}
+            yield _row(name, f"{shape[0]:,} × {shape[1]:,}", races)
 
 
 def preparing(seed):
@@ -102,6 +111,7 @@ def preparing(seed):
         "map": "city",
         "reading s": reading,
         "preparing s": seconds,
+        "new times s": timed(partial(_first_tick, roads, graph * 2))[1],
         "MB": peak,
         "pickle MB": stored,
     }

@@ -164,6 +164,7 @@ def solve(
         whole, earlier, certificate = problem, _read_start(problem, start), None
         if is_pro_rata := is_pro_rata and problem.amounts.needy == ROWS:
             problem, earlier, certificate = _with_shares(problem, run, earlier)
+        run.has_tiebreak = objective is not None
         solver = solver_for(problem, run, name)
         solver.start_from(earlier)
         shipments, cut = fastest(solver)

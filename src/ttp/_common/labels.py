@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import count
 from typing import Any, Final, NamedTuple
 
 import numpy as np
@@ -53,8 +54,8 @@ def positions_in(known: Sequence[Any], labels: Sequence[Any]) -> Ints:
 def numbered(labels: Sequence[Any]) -> tuple[Ints, tuple[Any, ...]]:
     """Each label's number among the distinct ones, and those in order of appearance."""
     numbers: dict[Any, int] = {}
-    codes = np.array([numbers.setdefault(label, len(numbers)) for label in labels], np.int64)
-    return codes, tuple(numbers)
+    firsts = np.fromiter(map(numbers.setdefault, labels, count()), np.int64, len(labels))
+    return (np.cumsum(firsts == np.arange(len(firsts))) - 1)[firsts], tuple(numbers)
 
 
 def told_apart(names: Sequence[Any]) -> tuple[Any, ...]:

@@ -150,3 +150,11 @@ def flags_for(nodes: Array, size: int) -> Flags:
     flags = np.zeros(size, bool)
     flags[nodes] = True
     return flags
+
+
+def are_among(numbers: Ints, known: Ints) -> Flags:
+    """Like `np.isin`, which takes ten times as long on many numbers. None is negative."""
+    known, order = np.append(np.sort(known), -1), np.argsort(numbers)
+    found, wanted = np.empty(len(numbers), bool), numbers[order]
+    found[order] = known[known[:-1].searchsorted(wanted)] == wanted
+    return found

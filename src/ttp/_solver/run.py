@@ -74,6 +74,7 @@ class Run:
     bytes_returned: int = 0
     engine: str = ""
     unfinished: str = ""  # once there is a proven plan: what to say if time runs out
+    has_tiebreak: bool = False  # so that all routes within the best time will be listed
     cost_methods: dict[str, None] = field(default_factory=dict)  # those that ran, as ordered keys
 
     @property

@@ -15,7 +15,7 @@ from ttp._common.identity import place_key
 from ttp._common.labels import numbered
 from ttp._common.messages import Message, Option
 from ttp._common.numbers import to_floats
-from ttp._common.types import Array, Flags, Floats, Ints, flags_for, offsets_of
+from ttp._common.types import Array, Flags, Floats, Ints, are_among, flags_for, offsets_of
 from ttp._streets.directions import Directions, about_direction, read_directions
 from ttp._streets.restrictions import Restrictions
 from ttp._streets.road_shapes import Courses, first_equal, spans_of, through_nodes
@@ -281,12 +281,4 @@ def _has_own_way_back(tails: Ints, heads: Ints, ways: Flags, nodes: int) -> Flag
     """OSMnx gives a two-way road a row for each way, and calls both two-way."""
     is_two_way = ways.all(axis=1) & (tails != heads)
     there, back = offsets_of(tails, heads, nodes), offsets_of(heads, tails, nodes)
-    return np.asarray(is_two_way & _are_among(back, there[is_two_way]))
-
-
-def _are_among(offsets: Ints, known: Ints) -> Flags:
-    """Like `np.isin`, which takes ten times as long on millions of roads."""
-    known, order = np.append(np.sort(known), -1), np.argsort(offsets)
-    found, wanted = np.empty(len(offsets), bool), offsets[order]
-    found[order] = known[known[:-1].searchsorted(wanted)] == wanted
-    return found
+    return np.asarray(is_two_way & are_among(back, there[is_two_way]))

@@ -20,12 +20,10 @@ from ttp._common.types import (
     COLS,
     ROWS,
     Array,
-    Flags,
     Floats,
     Ints,
     offsets_of,
     other_nodes,
-    stretches,
     sums_by,
 )
 from ttp._common.words import listed
@@ -43,7 +41,7 @@ from ttp._streets.road_shapes import first_equal
 from ttp._streets.snapping import Snaps, snapped
 from ttp._streets.stops import Stops
 from ttp._streets.street_index import Streets, restored
-from ttp._streets.traffic import Ground, Legs, Traffic, branches_of, link_loads
+from ttp._streets.traffic import Forest, Ground, Legs, Traffic
 from ttp._tables import frames
 from ttp._tables.containers import is_default
 from ttp._tables.coordinates import Coordinates
@@ -224,13 +222,13 @@ class Network:
         [['Mill', 'Ford', 'Town']]
         """
         ground, (rows, cols) = ground_of(self), routes_of(self, plan)
-        starts, legs, entries, lengths = _branches(self, rows, cols)
-        nodes, owners = ground.nodes_along(legs)
-        items, counts = _taken(owners, entries, lengths)
-        names = np.fromiter(self._named(nodes), object, len(nodes))[items]
-        parts = pairwise([0, *np.cumsum(counts).tolist()])
-        firsts = self._named(starts)
-        return [[first, *names[a:b].tolist()] for first, (a, b) in zip(firsts, parts, strict=True)]
+        forest = _forest_of(self, rows, cols)
+        nodes, owners = ground.nodes_along(forest.legs)
+        items, starts = forest.branches(owners)
+        names = np.fromiter(self._named(nodes), object, len(nodes))
+        firsts = self._named(ground.named(self._places[ROWS][rows])[:, 0])
+        parts = zip(firsts, pairwise(starts.tolist()), strict=True)
+        return [[first, *names[items[a:b]].tolist()] for first, (a, b) in parts]
 
     def loads(self, plan: PlanLike) -> dict[tuple[Any, Any], Any]:
         """How much each road carries, if the shipments follow `paths`.
@@ -404,43 +402,29 @@ def ground_of(network: Network) -> Ground:
     return Ground(network._map, network._streets, network._stops)
 
 
+def _forest_of(network: Network, rows: Ints, cols: Ints) -> Forest:
+    side, leaves, links, parents = ROWS, rows, rows, rows
+    if len(rows):
+        side, leaves, links, parents = roads_of(network, Rules()).forest(rows, cols)
+    if (leaves < 0).any():
+        route = network.labels.cell("times", rows[leaves.argmin()], cols[leaves.argmin()])
+        raise InputError(f"the plan uses {route}, which has no path in this network")
+    legs = ground_of(network).legs_of(links[links >= 0], np.flatnonzero(links >= 0))
+    return Forest(side, leaves, parents, legs)
+
+
 def paths_of(network: Network, rows: Ints, cols: Ints) -> tuple[Ints, Legs]:
     """The first node of each, and the legs of all in order."""
-    starts, legs, entries, lengths = _branches(network, rows, cols)
-    items, counts = _taken(legs.owners, entries, lengths)
-    return starts, Legs(
-        legs.ends[items], legs.roads[items], np.repeat(np.arange(len(rows)), counts)
-    )
-
-
-def _branches(network: Network, rows: Ints, cols: Ints) -> tuple[Ints, Legs, Ints, Ints]:
-    """Each path's first node; the legs of the trees' entries; the paths' entries, and how many."""
-    ground, links, entries, lengths = ground_of(network), rows, rows, rows
-    if len(rows):
-        links, entries, lengths, is_lost = branches_of(roads_of(network, Rules()), rows, cols)
-        _refuse_lost(network, rows, cols, is_lost)
-    legs = ground.legs_of(links[links >= 0], np.flatnonzero(links >= 0))
-    return ground.named(network._places[ROWS][rows])[:, 0], legs, entries, lengths
-
-
-def _taken(owners: Ints, entries: Ints, lengths: Ints) -> tuple[Ints, Ints]:
-    """For items in the order of their owners: those of each entry, and each path's count."""
-    counts = np.bincount(owners, minlength=entries.max(initial=0) + 1)
-    firsts, counts = (np.cumsum(counts) - counts)[entries], counts[entries]
-    if (counts == 1).all():
-        return firsts, lengths
-    totals = np.r_[0, np.cumsum(counts)][np.r_[0, np.cumsum(lengths)]]
-    return stretches(firsts, counts)[1], np.diff(totals)
+    legs = (forest := _forest_of(network, rows, cols)).legs
+    items, starts = forest.branches(legs.owners)
+    owners = np.repeat(np.arange(len(rows)), np.diff(starts))
+    firsts = ground_of(network).named(network._places[ROWS][rows])[:, 0]
+    return firsts, Legs(legs.ends.take(items, axis=0), legs.roads[items], owners)
 
 
 def loads_of(network: Network, plan: PlanLike) -> Traffic:
-    (rows, cols), ground = routes_of(network, plan), ground_of(network)
-    links, loads, users = rows, plan.amounts, rows
-    if len(rows):
-        links, loads, users, is_lost = link_loads(roads_of(network, Rules()), rows, cols, loads)
-        _refuse_lost(network, rows, cols, is_lost)
-    legs = ground.legs_of(links, np.arange(len(links)))
-    return ground.traffic(legs._replace(owners=users[legs.owners]), loads[legs.owners])
+    forest = _forest_of(network, *routes_of(network, plan))
+    return ground_of(network).traffic(*forest.loaded(plan.amounts))
 
 
 def _between_nodes(traffic: Traffic, nodes: int) -> tuple[Ints, Array]:
@@ -448,12 +432,6 @@ def _between_nodes(traffic: Traffic, nodes: int) -> tuple[Ints, Array]:
     ends = traffic.legs.ends
     _, firsts, numbers = np.unique(offsets_of(ends[:, 0], ends[:, 1], nodes), True, True)
     return ends[firsts], sums_by(numbers, traffic.loads, len(firsts))
-
-
-def _refuse_lost(network: Network, rows: Ints, cols: Ints, is_lost: Flags) -> None:
-    if is_lost.any():
-        route = network.labels.cell("times", rows[is_lost][0], cols[is_lost][0])
-        raise InputError(f"the plan uses {route}, which has no path in this network")
 
 
 def roads_of(network: Network, rules: Rules) -> Roads:

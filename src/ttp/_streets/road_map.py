@@ -19,7 +19,6 @@ from ttp._common.types import ROWS, Array, Floats
 from ttp._common.words import counted, listed, written
 from ttp._solver.problem.doubts import LARGE
 from ttp._solver.run import Progress, ProgressCallback, monitor_for
-from ttp._solver.times.shortcuts import SEEDS_TO_PRUNE
 from ttp._solver.times.tick_map import TickMap
 from ttp._streets.closures import Closures, with_shapes
 from ttp._streets.edge_tables import Edges, RoadDoubt
@@ -220,7 +219,7 @@ class RoadMap:
         try:
             monitor.announce()
             for each in (roads, roads.finer() if self._streets else roads):
-                each.shortcuts(SEEDS_TO_PRUNE, monitor)
+                each.shortcuts(np.inf, monitor)
         except _core.OutOfTime:
             told = f"the time limit of {written(time_limit)} s passed before the map was prepared"
             raise TimeLimitError(told) from None

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ttp._common.errors import InputError
-from ttp._common.types import COLS, ROWS, Array, Floats, Ints, stretches
+from ttp._common.types import COLS, ROWS, Array, Floats, Ints, are_among, stretches
 from ttp._solver.times.tick_map import TICK_BITS, Overlay, TickMap
 from ttp._streets.closures import Closures
 from ttp._streets.road_shapes import GRAIN, SAME_SPOT, first_equal, is_in_metres
@@ -41,7 +41,6 @@ class _Berths(NamedTuple):
     ticks: Ints  # from the road's tail
     walks: Ints
     stretches: Ints  # between closures: see `Closures.stretches`
-    end_stretches: Ints  # those at the road's tail and head
 
 
 Links = tuple[Ints, Ints, Ints, Ints]  # tails, heads, ticks, and the roads that they run along
@@ -62,45 +61,63 @@ def with_stops(
     """
     usable, (roads, walks) = streets.usable, _in_ticks(roads, times)
     slack = SAME_SPOT if is_in_metres(streets.system) else GRAIN * streets.size
-    gaps = abs(usable.bounds[feet.streets] - feet.marks[:, None])
+    low, high = usable.bounds.take(feet.streets, axis=0).T
     # A place at a junction may leave by any of its roads, which a stop beside it could not.
-    stops, is_inner = usable.ends[feet.streets, gaps.argmin(axis=1)], gaps.min(axis=1) > slack
-    inner, given = np.flatnonzero(is_inner), roads.given_nodes
+    is_inner = (feet.marks - low > slack) & (high - feet.marks > slack)
+    inner, outer, doors = (np.flatnonzero(each) for each in (is_inner, ~is_inner, walks > 0))
+    stops, shares = np.empty(len(low), np.int64), (feet.marks - low) / np.maximum(high - low, slack)
+    stops[outer] = usable.ends[feet.streets[outer], 1 * (shares[outer] > 0.5)]
     _, firsts, numbers = np.unique(feet.marks[inner], return_index=True, return_inverse=True)
-    stops, firsts, doors = stops.astype(np.int64), inner[firsts], np.flatnonzero(walks > 0)
-    stops[inner] = given + numbers
-    twins = first_equal(np.ascontiguousarray(places[doors] + 0.0).view(np.int64))
-    distinct, numbers = np.unique(twins, return_inverse=True)
-    spots = stops.copy()
-    spots[doors] = given + len(firsts) + numbers
-    points = np.concatenate([feet.points[firsts], places[doors[distinct]]])
+    stops[inner], firsts = roads.given_nodes + numbers, inner[firsts]
+    spots, points = stops.copy(), feet.points.take(firsts, axis=0)
+    if len(doors):
+        twins = first_equal(np.ascontiguousarray(places[doors] + 0.0).view(np.int64))
+        distinct, numbers = np.unique(twins, return_inverse=True)
+        spots[doors] = roads.given_nodes + len(firsts) + numbers
+        points = np.concatenate([points, places[doors[distinct]]])
+
+    def berths_of(own: Ints, nodes: Ints, side: int) -> _Berths:
+        """Their links to the map are added."""
+        both, stretch = (
+            usable.roads.take(feet.streets[own], axis=0),
+            closures.stretches(feet.marks[own]),
+        )
+        is_open = (both >= 0) & (stretch >= 0)[:, None] & ~closures.are_whole(both)
+        owners, is_against = np.divmod(np.flatnonzero(is_open), 2)
+        along, own, sign = both[is_open], own[owners], 1 - 2 * is_against
+        whole = roads.ticks[along]
+        ticks = np.minimum(np.rint(whole * shares[own]).astype(np.int64), whole)
+        ticks, marks = is_against * whole + sign * ticks, sign * feet.marks[own]
+        found = clear = _Berths(along, nodes[owners], marks, ticks, walks[own], stretch[owners])
+        if len(closures.starts):
+            is_clear = found.stretches == closures.stretches(
+                np.where(is_against == side, high[own], low[own])
+            )
+            clear = _Berths._make(each[is_clear] for each in found)
+        links.append(_gates(streets, roads, clear, side))
+        return found
 
     links, nodes, berths, named = list[Links](), {}, {}, list[Ints]()
-    start, count, own_spots = 0, roads.nodes, {}
+    start, count = 0, roads.nodes
     for side, size in counts.items():
-        own_spots[side], own, numbers = np.unique(spots[start : start + size], True, True)
+        _, own, numbers = np.unique(spots[start : start + size], True, True)
         own, own_nodes = own + start, count + np.arange(len(own))
         nodes[side], start, count = (
             own_nodes[numbers].astype(np.int32),
             start + size,
             count + len(own),
         )
-        named.append(np.c_[spots[own], stops[own]])
-        at_node, on_street = own[~is_inner[own]], own[is_inner[own]]
-        ends = own_nodes[~is_inner[own]], roads.arrivals(stops[at_node]) if side else stops[at_node]
+        named.append(np.column_stack([spots[own], stops[own]]))
+        at_node = own[is_outer := ~is_inner[own]]
+        ends = own_nodes[is_outer], roads.arrivals(stops[at_node]) if side else stops[at_node]
         links.append((ends[side], ends[1 - side], walks[at_node], np.full(len(at_node), NO_ROAD)))
-        berths[side] = _berths(
-            streets, roads, closures, feet, walks, on_street, own_nodes[is_inner[own]]
-        )
-        links.append(_gates(streets, roads, berths[side], side))
+        berths[side] = berths_of(own[~is_outer], own_nodes[~is_outer], side)
     if len(counts) == 2:
-        _, here, there = np.intersect1d(own_spots[ROWS], own_spots[COLS], True, True)
-        there += len(own_spots[ROWS])
-        links.append(
-            (roads.nodes + here, roads.nodes + there, 0 * here, np.full(len(here), NO_WAY))
-        )
+        _, here, there = np.intersect1d(named[ROWS][:, 0], named[COLS][:, 0], True, True)
+        ends = roads.nodes + here, roads.nodes + len(named[ROWS]) + there
+        links.append((*ends, 0 * here, np.full(len(here), NO_WAY)))
         chains, stays = _chains(berths[ROWS], berths[COLS], count, slack)
-        named.append(np.concatenate(named)[stays - roads.nodes][:, [1, 1]])
+        named += [np.concatenate(named)[stays - roads.nodes][:, [1, 1]]] if chains else []
         links += chains
     tails, heads, ticks, along = map(np.concatenate, zip(*links, strict=True))
     ends, names = (tails.astype(np.int32), heads.astype(np.int32)), np.concatenate(named)
@@ -117,37 +134,8 @@ def _in_ticks(roads: TickMap, walks: Floats) -> tuple[TickMap, Ints]:
     return roads.with_room_for(walks, "the ways to the roads")
 
 
-def _berths(
-    streets: Streets,
-    roads: TickMap,
-    closures: Closures,
-    feet: Feet,
-    walks: Ints,
-    places: Ints,
-    nodes: Ints,
-) -> _Berths:
-    own = streets.usable.roads[feet.streets[places]]
-    stretch, bounds = (
-        closures.stretches(feet.marks[places]),
-        streets.usable.bounds[feet.streets[places]],
-    )
-    is_open = (own >= 0) & (stretch >= 0)[:, None]
-    owners, is_against = np.nonzero(is_open & ~closures.are_whole(own))
-    own, places = own[owners, is_against], places[owners]
-    marks, (low, high) = feet.marks[places], bounds[owners].T
-    whole = roads.ticks[own]
-    ticks = np.minimum(np.rint(whole * ((marks - low) / (high - low))).astype(np.int64), whole)
-    ticks, marks = np.where(is_against, whole - ticks, ticks), np.where(is_against, -marks, marks)
-    at_ends = closures.stretches(
-        np.where(is_against[:, None], bounds[owners, ::-1], bounds[owners])
-    )
-    return _Berths(own, nodes[owners], marks, ticks, walks[places], stretch[owners], at_ends)
-
-
 def _gates(streets: Streets, roads: TickMap, berths: _Berths, side: int) -> Links:
     """A source sets out on the road itself, and a destination is reached on any copy of it."""
-    is_clear = berths.stretches == berths.end_stretches[:, 1 - side]
-    berths = berths if is_clear.all() else _Berths._make(each[is_clear] for each in berths)
     rest = roads.ticks[berths.roads] - berths.ticks
     if side == ROWS:
         return berths.nodes, roads.ends[1][berths.roads], rest + berths.walks, berths.roads
@@ -162,7 +150,7 @@ def _gates(streets: Streets, roads: TickMap, berths: _Berths, side: int) -> Link
 
 def _chains(sources: _Berths, ends: _Berths, first: int, slack: float) -> tuple[list[Links], Ints]:
     """Also the destination at each of their nodes, which are numbered from `first` on."""
-    shared = np.flatnonzero(np.isin(ends.roads, sources.roads))
+    shared = np.flatnonzero(are_among(ends.roads, sources.roads))
     if len(shared) == 0:
         return [], shared
     keys = ends.roads[shared] + 1j * ends.marks[shared]  # NumPy sorts these by road, then by mark

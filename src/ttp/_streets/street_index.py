@@ -25,7 +25,7 @@ from ttp._streets.road_shapes import (
     vertices_along,
 )
 from ttp._tables.coordinates import System, stated_system
-from ttp._tables.earth import distances, in_space, is_on_earth
+from ttp._tables.earth import distances, in_space
 
 NEAR_METRES = 200  # from a road, a door is served at the kerb
 STUB_METRES = 300  # a part of the map that is shorter is only a stub
@@ -64,20 +64,19 @@ class Usable(NamedTuple):
 class Segments(NamedTuple):
     """The straight parts of some streets, in the order of a k-d tree."""
 
-    streets: Ints
-    vertices: Ints  # at which each begins
+    origins: Ints  # the street of each, and the vertex at which it begins
     tips: Floats  # both ends of each, in space
     tree: "_core.KdTree"
 
     @staticmethod
-    def of(streets: Ints, vertices: Ints, tips: Floats) -> "Segments":
+    def of(origins: Ints, tips: Floats) -> "Segments":
         metric, monitor = _core.METRICS.index("euclidean"), monitor_for(None, None)
         return Segments(
-            streets, vertices, tips, _core.KdTree(tips.reshape(-1, tips.shape[2]), metric, monitor)
+            origins, tips, _core.KdTree(tips.reshape(-1, tips.shape[2]), metric, monitor)
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Segments.of, self[:3]
+        return Segments.of, self[:2]
 
 
 class Feet(NamedTuple):
@@ -105,7 +104,14 @@ class Streets:
         self._courses, self.credit, self.doorway = courses, credit, doorway
 
     def __reduce__(self) -> tuple[Any, ...]:
-        given = self.map, self.points, self.system, self._courses, self.credit, self.doorway
+        given = (
+            self.map,
+            self.points,
+            self.system,
+            self._courses and self.courses,
+            self.credit,
+            self.doorway,
+        )
         return Streets, given, {name: vars(self)[name] for name in INDEX if name in vars(self)}
 
     def build_index(self) -> None:
@@ -125,7 +131,8 @@ class Streets:
 
     @cached_property
     def courses(self) -> Courses:
-        return self._courses or straight(self.points, *self.ends.T)
+        courses = self._courses or straight(self.points, *self.ends.T)
+        return courses._replace(vertices=np.ascontiguousarray(courses.vertices))
 
     @cached_property
     def instances(self) -> tuple[Ints, Ints]:
@@ -218,7 +225,7 @@ class Streets:
         vertices, owners = vertices_along(np.subtract(self.usable.spans[streets], [0, 1]))
         tips = self._space[np.c_[vertices, vertices + 1]]
         order = _core.kd_order(tips.mean(axis=1), monitor_for(None, None))
-        return Segments.of(streets[owners[order]], vertices[order], tips[order])
+        return Segments.of(np.c_[streets[owners], vertices][order], tips[order])
 
     @cached_property
     def _all_segments(self) -> Segments:
@@ -254,23 +261,20 @@ class Streets:
         return feet
 
     def _nearest_among(self, segments: Segments, space: Floats) -> Feet:
-        found, shares = _core.nearest_segments(segments.tree, space, monitor_for(None, None))
-
-        def between(pairs: Floats) -> Floats:
-            weights = shares.reshape(-1, *[1] * (pairs.ndim - 2))
-            return np.where(
-                weights < 1, pairs[:, 0] + weights * (pairs[:, 1] - pairs[:, 0]), pairs[:, 1]
-            )
-
-        feet, vertices = between(segments.tips[found]), segments.vertices[found]
-        tips = self.courses.vertices[np.c_[vertices, vertices + 1]]
+        found, shares, feet = _core.nearest_segments(segments.tree, space, monitor_for(None, None))
+        if space.shape[1] == 3:  # a long segment runs below the ground
+            feet *= np.sqrt(
+                np.einsum("ij,ij->i", space, space) / np.einsum("ij,ij->i", feet, feet)
+            )[:, None]
+        streets, vertices = segments.origins.take(found, axis=0).T
+        first, last = self.marks[vertices], self.marks[vertices + 1]
+        marks = np.where(shares < 1, first + shares * (last - first), last)
+        first, last = (self.courses.vertices.take(vertices + k, axis=0) for k in range(2))
+        steps = last - first
         if self.system.is_geographic:  # a segment may cross the 180th meridian
-            tips[:, 1, 1] -= 360 * np.rint((tips[:, 1, 1] - tips[:, 0, 1]) / 360)
-        points = between(tips)
-        if is_on_earth(self.system):  # a long segment runs below the ground
-            feet *= (np.linalg.norm(space, axis=1) / np.linalg.norm(feet, axis=1))[:, None]
-        marks = between(self.marks[np.c_[vertices, vertices + 1]])
-        return Feet(segments.streets[found], vertices, marks, points, distances(space, feet))
+            steps[:, 1] -= 360 * np.rint(steps[:, 1] / 360)
+        points = first + shares[:, None] * steps
+        return Feet(streets, vertices, marks, points, distances(space, feet))
 
 
 def restored(state: dict[str, Any]) -> dict[str, Any]:

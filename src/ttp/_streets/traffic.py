@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ttp import _core
-from ttp._common.types import Array, Flags, Floats, Ints, stretches, sums_by
-from ttp._solver.times.roads import Roads
+from ttp._common.types import ROWS, Array, Floats, Ints, stretches, sums_by
+from ttp._solver.run import monitor_for
 from ttp._solver.times.tick_map import TickMap
 from ttp._streets.road_shapes import first_equal, vertices_along
 from ttp._streets.stops import NO_ROAD, NO_WAY, Stops
@@ -171,33 +171,29 @@ def _summed(legs: Legs, loads: Array) -> Traffic:
     return Traffic(Legs(*(each[heaviest] for each in legs)), sums_by(numbers, loads, len(firsts)))
 
 
-def branches_of(roads: Roads, rows: Ints, cols: Ints) -> tuple[Ints, Ints, Ints, Flags]:
-    """The roads of the searches' trees; for the paths, which of those they take and how many.
+class Forest(NamedTuple):
+    """The paths of some shipments, as a tree for each place of one side."""
 
-    Also which shipments have no path.
-    """
-    side, leaves, links, parents = roads.forest(rows, cols)
-    turn = slice(None, None, 1 if side else -1)  # a branch runs from its leaf to its root
-    lengths, entries = _core.branches(leaves[turn].copy(), parents, roads.run.monitor)
-    return links, entries[turn], lengths[turn], leaves < 0
+    side: int
+    leaves: Ints  # the entry of each shipment, or -1 if it has no path
+    parents: Ints  # of each entry
+    legs: Legs  # that the entries own
 
+    def branches(self, owners: Ints) -> tuple[Ints, Ints]:
+        """For items in the order of their entries: those along each path, and where each begins."""
+        starts = np.r_[0, np.cumsum(np.bincount(owners, minlength=len(self.parents)))]
+        terms = self.leaves, self.parents, starts, self.side == ROWS
+        return _core.branches(*terms, monitor_for(None, None))
 
-def link_loads(
-    roads: Roads, rows: Ints, cols: Ints, amounts: Array
-) -> tuple[Ints, Array, Ints, Flags]:
-    """For the roads of the searches' trees: each one's number, load and a shipment that uses it.
-
-    Also which shipments have no path.
-    """
-    _, leaves, links, parents = roads.forest(rows, cols)
-    is_found = leaves >= 0
-    loads, users = sums_by(leaves[is_found], amounts[is_found], len(links)), np.zeros_like(links)
-    users[leaves[is_found]] = np.flatnonzero(is_found)
-    # After k rounds an entry holds all that lies fewer than 2^k roads below it.
-    above, climbing = parents.copy(), np.flatnonzero(parents >= 0)
-    while len(climbing):
-        np.add.at(loads, above[climbing], loads[climbing])
-        np.maximum.at(users, above[climbing], users[climbing])
-        above[climbing] = above[above[climbing]]
-        climbing = climbing[above[climbing] >= 0]
-    return links[links >= 0], loads[links >= 0], users[links >= 0], ~is_found
+    def loaded(self, amounts: Array) -> tuple[Legs, Array]:
+        """The legs, each owned by a shipment that uses it, and their loads."""
+        loads, users = sums_by(self.leaves, amounts, len(self.parents)), np.zeros_like(self.parents)
+        users[self.leaves] = np.arange(len(amounts))
+        # After k rounds an entry holds all that lies fewer than 2^k roads below it.
+        above, climbing = self.parents.copy(), np.flatnonzero(self.parents >= 0)
+        while len(climbing):
+            np.add.at(loads, tops := above[climbing], loads[climbing])
+            np.maximum.at(users, tops, users[climbing])
+            above[climbing] = tops = above[tops]
+            climbing = climbing[tops >= 0]
+        return self.legs._replace(owners=users[self.legs.owners]), loads[self.legs.owners]

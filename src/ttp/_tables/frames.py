@@ -166,8 +166,12 @@ def rows_of(column: Any, rows: Ints | slice) -> Any:
     library = _library(column)
     if library == "pandas":
         return column.iloc[rows]
-    return (
-        column.take(rows) if library == "pyarrow" and isinstance(rows, np.ndarray) else column[rows]
+    if library != "pyarrow" or isinstance(rows, slice):
+        return column[rows]
+    # Given a NumPy array, Arrow would import pandas.
+    arrow, rows = sys.modules["pyarrow"], np.ascontiguousarray(rows, np.int64)
+    return column.take(
+        arrow.Array.from_buffers(arrow.int64(), len(rows), [None, arrow.py_buffer(rows)])
     )
 
 

@@ -52,6 +52,8 @@ def numbered_names(line: Sheet) -> tuple[Ints, tuple[Any, ...]]:
         blanks = (code for code, name in enumerate(names) if is_blank(name))
         blank = None if set(map(type, names)) <= {str, int} else next(blanks, None)
     else:
+        if set(map(type, found)) == {int}:
+            return codes, tuple(map(str, found))
         if not are_tidy(found):
             merged, names = numbered([tidy(text_of(name)) for name in found])
             codes = merged[codes]

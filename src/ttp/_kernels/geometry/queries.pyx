@@ -78,20 +78,27 @@ cdef int list_near(
 
 
 def nearest_segments(KdTree tree, const double[:, ::1] queries, Monitor monitor):
-    """For each query, the nearest segment, and the share of it that lies before its nearest point.
+    """For each query, the nearest segment, the share of it before its nearest point, and that.
 
     Points 2 k and 2 k + 1 are the ends of segment k. They share a leaf, so its box covers it.
     """
     arrays = np.empty(queries.shape[0], np.int64), np.empty(queries.shape[0], np.float64)
     cdef int64_t[::1] segments = arrays[0]
     cdef double[::1] shares = arrays[1]
-    cdef Py_ssize_t query
+    feet = np.empty((queries.shape[0], tree.axes))
+    cdef double[:, ::1] points = feet
+    cdef Py_ssize_t query, axis
+    cdef const double* start
     cdef Foot foot
     with nogil:
         for query in range(queries.shape[0]):
             spend(monitor, 32 * find_foot(tree, &queries[query, 0], &foot))
             segments[query], shares[query] = foot.segment, foot.share
-    return arrays
+            start = point_at(tree, 2 * foot.segment)
+            for axis in range(tree.axes):
+                points[query, axis] = foot.share * (start[tree.axes + axis] - start[axis])
+                points[query, axis] += start[axis]
+    return *arrays, feet
 
 
 cdef Py_ssize_t find_foot(KdTree tree, const double* point, Foot* foot) noexcept nogil:

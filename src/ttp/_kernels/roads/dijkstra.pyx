@@ -335,22 +335,34 @@ cdef class PathSearch(Arena):
                 prefetch(self.labels + self.graph.roads[place].head)
 
 
-def branches(const int64_t[::1] leaves, const int64_t[::1] parents, Monitor monitor):
-    """For leaves of a forest: how many entries lie between each and its root, and those entries."""
-    arrays = [np.zeros(leaves.shape[0], np.int64), None]
-    cdef int64_t[::1] lengths = arrays[0], entries
-    cdef Py_ssize_t leaf, entry, count = 0
-    cdef int turn
-    for turn in range(2):  # to count, and then to list
-        entries = arrays[1] = np.empty(arrays[0].sum(), np.int64)
-        with nogil:
-            for leaf in range(leaves.shape[0]):
-                entry = leaves[leaf]
-                while entry != NONE and parents[entry] != NONE:
-                    if turn:
-                        entries[count], count = entry, count + 1
-                    lengths[leaf], entry = lengths[leaf] + 1 - turn, parents[entry]
-                spend(monitor, lengths[leaf])
+def branches(
+    const int64_t[::1] leaves, const int64_t[::1] parents, const int64_t[::1] starts,
+    bint is_from_root, Monitor monitor,
+):
+    """The items of the entries between each leaf of a forest and its root, and where each's end.
+
+    `starts` has the first item of each entry.
+    """
+    arrays = [None, np.zeros(leaves.shape[0] + 1, np.int64)]
+    cdef int64_t[::1] items, ends = arrays[1]
+    cdef Py_ssize_t leaf, entry, item, place = 0, count
+    with nogil:
+        for leaf in range(leaves.shape[0]):
+            entry = leaves[leaf]
+            while entry != NONE:
+                place, entry = place + starts[entry + 1] - starts[entry], parents[entry]
+            ends[leaf + 1] = place
+            spend(monitor, 8 + place - ends[leaf])
+    items = arrays[0] = np.empty(place, np.int64)
+    with nogil:
+        for leaf in range(leaves.shape[0]):
+            entry, place = leaves[leaf], ends[leaf + is_from_root]
+            while entry != NONE:
+                count = starts[entry + 1] - starts[entry]
+                place -= count * is_from_root
+                for item in range(count):
+                    items[place + item] = starts[entry] + item
+                place, entry = place + count * (not is_from_root), parents[entry]
     return tuple(arrays)
 
 

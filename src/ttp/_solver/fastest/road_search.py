@@ -111,13 +111,18 @@ class RoadSolver(KnownRoutesSolver):
 
     def _list_up_to(self, key: int) -> None:
         """List all routes up to the key, if that fits the budget."""
+        is_dear = key >= self.too_dear[0] and self.too_dear[1] > self.budget
+        may_be_due = self.run.has_tiebreak and self.roads.has_table and self.too_dear[1] < math.inf
         if key <= self.roads.listed_up_to or (
-            key >= self.too_dear[0] and self.too_dear[1] > self.budget
+            is_dear and not (may_be_due and key > self.too_dear[0])
         ):
             return
         is_few = min(self.problem.shape) <= SAMPLE  # then sampling would cost as much again
         cost = 0 if is_few else min(self.roads.cost_of_listing(key), self.roads.cost_of_table)
-        if cost > self.budget:
+        is_due = (
+            self.run.has_tiebreak and cost == self.roads.cost_of_table
+        )  # that would need it too
+        if cost > self.budget and not is_due:
             self.too_dear = key, cost
             return
         try:

@@ -28,6 +28,7 @@ SAMPLE = 8  # places by which the cost of a listing is judged
 # What a table from the shortcuts costs, in nodes searched:
 TABLED_CELL, TABLED_PLACE = 0.5, 25
 PREPARED_NODE, LEAST_PREPARING = 150, 2_000_000  # and what preparing costs
+TRIANGLES_PER_NODE = 20  # and giving the shortcuts their lengths
 SECONDS_PER_NODE = 1e-7  # searched on a slow machine. METIS cannot be stopped at a time limit
 
 
@@ -73,26 +74,31 @@ class Roads(Source):
         Preparing counts less what earlier searches would have saved, so that it comes in the end.
         """
         preparation, nodes = self.map.preparation, self.map.nodes
-        if self.map.is_prepared:
+        preparing = self.map.triangles_to_do(not self.rules.trusts_shortcuts) / TRIANGLES_PER_NODE
+        if self.map.is_prepared and preparing == 0:
             return self._sweeping
-        preparing = LEAST_PREPARING + PREPARED_NODE * nodes
+        preparing = preparing or LEAST_PREPARING + PREPARED_NODE * nodes
         cost = self._sweeping + max(preparing - preparation.regret, 0)
-        is_quicker = cost < min(self.shape) * nodes
-        has_time = is_quicker and SECONDS_PER_NODE * preparing < self.run.monitor.seconds_left
-        return cost if has_time and preparation.is_possible else math.inf
+        if cost >= min(self.shape) * nodes:
+            return math.inf
+        has_time = SECONDS_PER_NODE * preparing < self.run.monitor.seconds_left
+        return cost if self.map.is_prepared or (has_time and preparation.is_possible) else math.inf
 
     @property
     def has_table(self) -> bool:
         return self.cost_of_table < math.inf
 
     def _shortcuts(self, seeds: int) -> Shortcuts | None:
+        if self.has_table and not self.map.is_prepared:  # only then is the rest of the cost known
+            self.map.preparation.make(self.map.nodes, self.map.ends, self.run.monitor)
+        if not self.has_table:
+            return None
         if self.rules.trusts_shortcuts:
             return self.map.shortcuts(seeds, self.run.monitor)
         return self.map.checked_shortcuts(self.run.monitor)
 
     def _distances(self, ends: tuple[Array, Array]) -> Ints:
-        shortcuts = self._shortcuts(min(map(len, ends))) if self.has_table else None
-        return distances_between(self.map, shortcuts, ends, self.run)
+        return distances_between(self.map, self._shortcuts(min(map(len, ends))), ends, self.run)
 
     def validate(self) -> None:
         """The weights were checked when they were read."""

@@ -14,7 +14,8 @@ Upward = tuple[Ints, Array, Ints]  # as `TableSweep` takes them
 # Roads have small cuts. A graph without them would need more than so many arcs, or triangles.
 LEAST_ARCS, ARCS_PER_NODE = 1 << 20, 100
 LEAST_TRIANGLES, TRIANGLES_BY_SIZE = 1 << 26, 40  # times the nodes to the power of 1.5
-SEEDS_TO_PRUNE = 1000  # tables for so many take about as long as it does to drop needless arcs
+# Needless arcs are dropped once the tables so far have taken about as long as that does.
+LEAST_SEEDS, TRIANGLES_PER_SEED = 1000, 100_000
 
 
 class Hierarchy(NamedTuple):
@@ -27,6 +28,11 @@ class Hierarchy(NamedTuple):
     lowers: Array  # their lower nodes,
     lower_arcs: Array  # and their numbers
     road_ways: Array  # for each road, twice its arc, plus 1 if it leads down
+    triangles: float  # of arcs. Customizing takes each once
+
+    @property
+    def seeds_to_prune(self) -> float:
+        return max(LEAST_SEEDS, self.triangles / TRIANGLES_PER_SEED)
 
 
 def hierarchy_of(
@@ -49,14 +55,16 @@ def hierarchy_of(
         return None
     lower_starts, lowers = found
     degrees = np.bincount(lowers, minlength=nodes)
-    if degrees @ degrees.astype(float) / 2 > LEAST_TRIANGLES + TRIANGLES_BY_SIZE * nodes**1.5:
+    if (
+        triangles := float(degrees @ degrees.astype(float)) / 2
+    ) > LEAST_TRIANGLES + TRIANGLES_BY_SIZE * nodes**1.5:
         return None
     order, lower_arcs = np.argsort(lowers, kind="stable"), np.empty_like(lowers)
     lower_arcs[order] = np.arange(len(order))
     uppers = np.repeat(np.arange(nodes, dtype=np.int32), np.diff(lower_starts))[order]
     starts = np.r_[0, np.cumsum(degrees)]
     ways = _ways_of(ranks, starts, uppers, ends).astype(np.int32)
-    return Hierarchy(ranks, starts, uppers, lower_starts, lowers, lower_arcs, ways)
+    return Hierarchy(ranks, starts, uppers, lower_starts, lowers, lower_arcs, ways, triangles)
 
 
 def _adjacency(tails: Array, heads: Array, nodes: int) -> tuple[Ints, Ints]:
@@ -103,7 +111,7 @@ class Shortcuts:
 
     def __init__(self, ranks: Ints, upward: tuple[Upward, Upward], lengths: Ints | None) -> None:
         """`lengths` are those of all the hierarchy's arcs, or None once some have been dropped."""
-        self.ranks, self.upward, self.lengths, self.seeds = ranks, upward, lengths, 0
+        self.ranks, self.upward, self.lengths, self.seeds = ranks, upward, lengths, 0.0
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Shortcuts, (self.ranks, self.upward, self.lengths)

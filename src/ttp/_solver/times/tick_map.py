@@ -21,7 +21,7 @@ from ttp._common.errors import InputError
 from ttp._common.types import INT64_MAX, ROWS, Array, Flags, Floats, Ints
 from ttp._solver.run import Run
 from ttp._solver.times.scale import Scale
-from ttp._solver.times.shortcuts import SEEDS_TO_PRUNE, Preparation, Shortcuts
+from ttp._solver.times.shortcuts import Preparation, Shortcuts
 from ttp._solver.times.streamed import scale_for_blocks
 
 Searched = TypeVar("Searched")
@@ -265,17 +265,25 @@ class TickMap:
     def is_prepared(self) -> bool:
         return self.preparation.hierarchy is not None or "shortcuts" in self._derived
 
-    def shortcuts(self, seeds: int, monitor: "_core.Monitor") -> Shortcuts | None:
+    def triangles_to_do(self, is_checked: bool) -> float:
+        """Before there are shortcuts for these ticks. Checking takes about three times as long."""
+        hierarchy, name = self.preparation.hierarchy, "checked" if is_checked else "shortcuts"
+        return (
+            0
+            if name in self._derived or not hierarchy
+            else hierarchy.triangles * (1 + 3 * is_checked)
+        )
+
+    def shortcuts(self, seeds: float, monitor: "_core.Monitor") -> Shortcuts | None:
         """For sweeps from so many more seeds. The map is prepared if it can be."""
         if "shortcuts" not in self._derived and (whole := self._customized(monitor)) is not None:
             self._derived["shortcuts"] = whole
         found: Shortcuts | None = self._derived.get("shortcuts")
-        if found is not None and found.lengths is not None:
+        hierarchy = self.preparation.hierarchy
+        if found is not None and found.lengths is not None and hierarchy is not None:
             found.seeds += seeds
-            if found.seeds >= SEEDS_TO_PRUNE and self.preparation.hierarchy is not None:
-                found = self._derived["shortcuts"] = found.pruned(
-                    self.preparation.hierarchy, monitor
-                )
+            if found.seeds >= hierarchy.seeds_to_prune:
+                found = self._derived["shortcuts"] = found.pruned(hierarchy, monitor)
         return found
 
     def checked_shortcuts(self, monitor: "_core.Monitor") -> Shortcuts | None:
