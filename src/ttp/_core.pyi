@@ -13,6 +13,7 @@ METRICS: tuple[str, ...]
 WITH_WAITS: int
 LOPSIDED_RATIO: int
 MOST_TINY_LINES: int
+MOST_TINY_CELLS: int
 
 class OutOfTime(Exception): ...
 
@@ -205,6 +206,17 @@ def is_sound(
     starts: Ints, uppers: Array, customized: Ints, direct: Ints, monitor: Monitor
 ) -> bool: ...
 
+MOST_DEPOTS: int
+
+@final
+class DepotTable:
+    def __init__(
+        self, matrix: Array, dearest: float, factor: float, depots: int, path: int, monitor: Monitor
+    ) -> None: ...
+    def solve(
+        self, customers: Ints, demand: Ints, supply: Ints, expected: Floats
+    ) -> tuple[Ints, Ints, Ints, Ints, Ints]: ...
+
 @final
 class Corridor:
     def __init__(self, nodes: int) -> None: ...
@@ -345,8 +357,17 @@ def lexicographic_plan(
 ) -> tuple[_Arrays, _Arrays, _Arrays]: ...
 def match_dense(values: Array, rule: tuple[int, ...]) -> tuple[Ints, Ints] | None: ...
 def solve_tiny(
-    times: Array, rule: tuple[int, ...], supply: Ints, demand: Ints, monitor: Monitor
-) -> tuple[_Arrays, tuple[Ints, Ints, int, int], Ints, bool] | None: ...
+    times: Array,
+    rule: tuple[int, ...],
+    supply: Ints | int,
+    demand: Ints | int,
+    is_cheapest: bool,
+    monitor: Monitor,
+    within: int | None = None,
+) -> (
+    tuple[tuple[Ints, Ints, Ints, Array, Ints, Ints], tuple[Ints, Ints, int, int], bool, Any] | None
+): ...
+def match_cheaply(values: Array, rule: tuple[int, ...]) -> tuple[Ints, Ints] | None: ...
 def exact_total(amounts: Ints) -> int: ...
 def basic_plan(
     shipments: Shipments, shape: tuple[int, int], monitor: Monitor, capacities: Ints | None = None

@@ -23,7 +23,7 @@ from ttp._kernels.geometry import kdtree, metrics, ordering, priced_tree, querie
 from ttp._kernels.graph import dense_listing, dense_matrix, sorted_cells
 from ttp._kernels.lexicographic import levels, price_order
 from ttp._kernels.in_place import bipartite, matcher, pseudoflow_rounds, tiny
-from ttp._kernels.mincost import cost_solver
+from ttp._kernels.mincost import cost_solver, depot_table
 from ttp._kernels.pricing import candidates, sinkhorn
 from ttp._kernels.roads import contraction_hierarchy, corridor, dijkstra, road_graph, table_sweep
 from ttp._kernels.support import arrays
@@ -31,6 +31,7 @@ from ttp._kernels.support import monitor as monitors
 
 CutSolver, basic_plan = cut_solver.CutSolver, cut_solver.basic_plan
 CostSolver, exact_total = cost_solver.CostSolver, arrays.exact_total
+DepotTable, MOST_DEPOTS = depot_table.DepotTable, depot_table.MOST_DEPOTS
 price_block, draw_from_block = candidates.price_block, candidates.draw_from_block
 cells_up_to, in_order_of_key = dense_listing.cells_up_to, sorted_cells.in_order_of_key
 lexicographic_plan, Sets = levels.lexicographic_plan, levels.Sets
@@ -39,7 +40,8 @@ DivergenceTree, PseudoflowRounds = price_order.DivergenceTree, pseudoflow_rounds
 Bipartite, Ending, places_in = bipartite.Bipartite, bipartite.Ending, bipartite.places_in
 has_sorted_lines = bipartite.has_sorted_lines
 Matcher, match_dense = matcher.Matcher, matcher.match_dense
-solve_tiny, PathSearch, RoadGraph = tiny.solve_tiny, dijkstra.PathSearch, road_graph.RoadGraph
+solve_tiny, match_cheaply = tiny.solve_tiny, tiny.match_cheaply
+PathSearch, RoadGraph = dijkstra.PathSearch, road_graph.RoadGraph
 contract, customize = contraction_hierarchy.contract, contraction_hierarchy.customize
 shortest_lengths, is_sound = contraction_hierarchy.shortest_lengths, contraction_hierarchy.is_sound
 TableSweep, Corridor, branches = table_sweep.TableSweep, corridor.Corridor, dijkstra.branches
@@ -55,6 +57,7 @@ points_near, split_shipments = queries.points_near, splitting.split_shipments
 LineSweep, PointSolver = line.LineSweep, point_solver.PointSolver
 VECTOR_PATHS = ("portable", "avx2", "avx512")[: dense_matrix.WIDEST_PATH + 1]
 LOPSIDED_RATIO, MOST_TINY_LINES = LOPSIDED, tiny.MOST_TINY_LINES
+MOST_TINY_CELLS = tiny.MOST_TINY_CELLS
 OutOfTime = monitors.OutOfTime
 globals()["Monitor"] = monitors.Monitor  # the plain name is taken by its C type
 

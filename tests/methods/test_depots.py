@@ -6,6 +6,8 @@ from oracles import cheapest_by_lp, frontier_by_lp, is_forest
 from problems import as_sparse, scattered, solved
 
 import ttp
+from ttp import _core
+from ttp._solver import choose
 from ttp._solver.cheapest import arcs
 
 
@@ -24,8 +26,10 @@ def lopsided(seed):
     return (times.T, demand, supply) if seed % 2 else (times, supply, demand)
 
 
+@pytest.mark.parametrize("least_cells", [0, np.inf], ids=["by a table", "by lists"])
 @pytest.mark.parametrize("seed", range(120))
-def test_the_cheapest_plan_needs_no_pivot(seed):
+def test_the_cheapest_plan_needs_no_pivot(seed, least_cells, monkeypatch):
+    monkeypatch.setattr(choose, "LEAST_TABLED_CELLS", least_cells)
     times, supply, demand = lopsided(seed)
     rng = np.random.default_rng(seed)
     cost = [times, rng.integers(-5, 9, times.shape), rng.normal(size=times.shape)][seed % 3]
@@ -39,6 +43,29 @@ def test_the_cheapest_plan_needs_no_pivot(seed):
     assert plan.cost == pytest.approx(least)
     assert capacity is not None or is_forest(plan.rows.tolist(), plan.cols.tolist())
     assert plan.stats.pivots <= 16  # a plan that was nearly the cheapest is left to the simplex
+
+
+@pytest.mark.parametrize("seed", range(90))
+def test_customers_that_tie_as_on_roads(seed, monkeypatch):
+    """All paths lead through a few junctions."""
+    monkeypatch.setenv("TTP_VECTOR", _core.VECTOR_PATHS[seed % len(_core.VECTOR_PATHS)])
+    rng = np.random.default_rng(seed)
+    depots, customers = rng.choice([5, 23]), 1000
+    legs = rng.integers(0, 99, (depots, 4, 1)) + rng.integers(0, 99, (4, customers))
+    times = (legs.min(axis=1) * [1, 1, np.pi][seed % 3]).astype(
+        ["i8", "i4", "f8", "f4", "f8"][seed % 5]
+    )
+    times = np.asfortranarray(times) if seed % 7 == 0 else times
+    demand = rng.integers(0, 9, customers)
+    supply = rng.multinomial(
+        int(demand.sum() * rng.choice([0.8, 1, 1.02, 2])), rng.dirichlet([1] * depots)
+    )
+    amounts = (supply, demand) if seed % 4 else (supply / 3, demand / 3)
+    given = (times.T, *amounts[::-1]) if seed % 2 else (times, *amounts)
+    plan = solved(*given, tiebreak="total_time", allow_shortage=True)
+    assert plan.stats.tiebreak_engine == "depot_table"
+    assert plan.cost == pytest.approx(cheapest_by_lp(*given, plan.time, given[0]))
+    assert is_forest(plan.rows.tolist(), plan.cols.tolist())
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -77,6 +104,7 @@ def test_routes_too_many_to_list_are_priced_in_passes(shape, kind, monkeypatch):
     times = (times * 30).astype(np.int32) if kind == "int" else times
     cost = np.random.default_rng(0).normal(size=shape) if kind == "cost" else times
     options = {"cost": cost} if kind == "cost" else {"tiebreak": "total_time"}
+    monkeypatch.setattr(choose, "LEAST_TABLED_CELLS", np.inf)
     listed = solved(times, supply + 1, demand, **options)
     for name in ("FEW_ARCS", "ARCS_PER_NODE", "ARCS_PER_SHORT_NODE", "MOST_HELD_ARCS"):
         monkeypatch.setattr(arcs, name, 0)

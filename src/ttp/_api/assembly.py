@@ -42,12 +42,11 @@ from ttp._tables.labelled import Labelled, Reading
 from ttp._tables.locations import locate, location_columns
 from ttp._tables.matching import Arrangement
 from ttp._tables.places import NoAmounts, Places, is_amount_title, no_amounts
+from ttp._tables.plain import PLAIN_TYPES, is_plain, plain_problem
 from ttp._tables.points import Points, columns_of, coordinates_in, drops_in
 from ttp._tables.query import Choices, Known, Query
 from ttp._tables.table import SavedTable, Table, choices_of
 from ttp._tables.units import given_time, in_terms_of, is_time_text, time_unit_in
-
-PLAIN_TYPES = frozenset({np.ndarray, list, tuple, int, float, type(None)})
 
 
 @dataclass
@@ -136,17 +135,6 @@ def _geography_of_lists(
     return Geography(Coordinates(ordered[ROWS], ordered[COLS], system))
 
 
-def is_plain(*arguments: Any) -> bool:
-    """Whether these are bare arrays and numbers, which need no reading."""
-    return PLAIN_TYPES.issuperset(map(type, arguments)) and not any(map(_has_records, arguments))
-
-
-def _has_records(given: Any) -> bool:
-    if isinstance(given, np.ndarray):
-        return given.dtype.names is not None
-    return isinstance(given, (list, tuple)) and bool(given) and isinstance(given[0], dict)
-
-
 def assemble(
     times: Any,
     supply: Any = None,
@@ -158,8 +146,9 @@ def assemble(
     like: PlanLike | None = None,
 ) -> Assembly:
     """`times` may be an assembly already. `like` is a plan whose places the times should have."""
-    if is_plain(times, supply, demand, cost, capacity) and unit is None:
-        return Assembly(Labelled(times, Labels()), [supply, demand], cost, capacity)
+    is_bare = unit is None and is_plain(cost) and is_plain(capacity)
+    if is_bare and (plain := plain_problem(times, supply, demand)) is not None:
+        return Assembly(Labelled(*plain[:2]), [*plain[2:]], cost, capacity)
     times, pairs = without_waits(times)
     if isinstance(cost, Delayed) or isinstance(capacity, Delayed):
         raise InputError("only times can be Delayed, not cost or capacity")

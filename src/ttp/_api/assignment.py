@@ -72,8 +72,8 @@ def bottleneck_assignment(
         unfinished = assign_sparse(cost, maximize)
         if unfinished is not None and len(unfinished.rows) == min(cost.shape):
             return unfinished.rows, unfinished.cols
-    is_plain = objective is None and type(cost) is np.ndarray and cost.ndim > 1
-    if is_plain and (found := assign_dense(cost, maximize)):
+    is_plain = type(cost) is np.ndarray and cost.ndim > 1
+    if is_plain and (found := assign_dense(cost, maximize, objective)):
         return found
     if isinstance(cost, np.ndarray) and cost.ndim > 2:
         return _assign_each(cost, maximize, objective)
@@ -98,11 +98,11 @@ def _assign_each(
     stack: Array, maximize: bool, objective: type[Objective] | None
 ) -> tuple[Ints, Ints]:
     rows, cols = np.empty((2, *stack.shape[:-2], min(stack.shape[-2:])), np.int64)
-    is_plain = objective is None and type(stack) is np.ndarray
+    is_plain = type(stack) is np.ndarray
     for at in np.ndindex(stack.shape[:-2]):
         name = f"cost{list(at)}"
         try:
-            found = assign_dense(stack[at], maximize) if is_plain else None
+            found = assign_dense(stack[at], maximize, objective) if is_plain else None
             rows[at], cols[at] = found or _assign(stack[at], name, maximize, objective)
         except InfeasibleError as error:
             raise InfeasibleError(f"{name}: {error}", error.certificate) from None

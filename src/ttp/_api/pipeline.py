@@ -114,4 +114,7 @@ def best_fields(
         f"but may not have the least {objective.title}"
     )
     run.best_plan = lambda: shipments
-    return objective(tabled_if_quicker(problem, key), key).best_fields(run, shipments)
+    start = run.monitor.elapsed
+    fields = objective(tabled_if_quicker(problem, key), key).best_fields(run, shipments)
+    run.tiebreak_seconds += run.monitor.elapsed - start
+    return fields

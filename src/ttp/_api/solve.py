@@ -1,9 +1,11 @@
 """`ttp.solve`."""
 
+import math
 from typing import Any, Literal, cast, get_args
 
 import numpy as np
 
+from ttp import _core
 from ttp._api.direct import solve_tiny
 from ttp._api.pipeline import PRO_RATA, best_fields, check_totals, fastest, finished
 from ttp._api.problem_data import own_cost
@@ -26,7 +28,6 @@ from ttp._planning.pro_rata import best_rounding, with_any_rounding
 from ttp._solver.choose import solver_for
 from ttp._solver.fastest.solver import Solver, Start
 from ttp._solver.objectives.registry import chosen_objective
-from ttp._solver.problem.doubts import SENTINELS
 from ttp._solver.problem.problem import Problem
 from ttp._solver.problem.units import in_proportion
 from ttp._solver.results.build import certificate_for, infeasible, solution_of
@@ -133,25 +134,26 @@ def solve(
     >>> int(plan.time), plan.to_dense().tolist()
     (9, [[1, 1], [0, 1]])
     """
-    supervisor = Supervisor(threads, time_limit, progress)
     cost = own_cost(times, cost)
     name, objective = _method_name(method, capacity, start), chosen_objective(tiebreak, cost)
+    if (
+        capacity is None
+        and start is None
+        and progress is None
+        and tolerance is time_limit is None
+        and single_source is False
+        and name == "cut"
+        and type(missing) is str
+        and missing == "raise"
+        and (threads is None or (type(threads) is int and threads > 0))
+        and (solution := solve_tiny(times, supply, demand, objective, _core.Monitor(math.inf)))
+    ):
+        return solution
+    supervisor = Supervisor(threads, time_limit, progress)
     if (side := unsplit_side(single_source)) is not None and (
         name != "cut" or allow_shortage == PRO_RATA
     ):
         raise InputError(Message(Option("single_source"), " takes no other method, and no shares"))
-    is_plain = (
-        side is None
-        and objective is None
-        and capacity is None
-        and tolerance is None
-        and start is None
-    )
-    is_plain = is_plain and time_limit is None and progress is None and name == "cut"
-    is_plain = is_plain and isinstance(missing, str) and missing == "raise"
-    solution = solve_tiny(times, supply, demand, supervisor.monitor) if is_plain else None
-    if solution is not None and solution.time.item() not in SENTINELS:
-        return solution
     problem = supervisor.read(
         times, supply, demand, missing=missing, tolerance=tolerance, capacity=capacity, cost=cost
     )

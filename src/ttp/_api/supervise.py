@@ -44,7 +44,7 @@ class Supervisor:
     ) -> None:
         self.monitor = monitor_for(time_limit, progress)
         self.threads = None if threads is None else min(whole_number(threads, "threads"), 1024)
-        self.time_limit, self.progress = time_limit, progress
+        self.time_limit, self.progress, self.read_at = time_limit, progress, 0.0
         if (outer := _ENCLOSING.get()) is not None:
             self.time_limit = outer.time_limit
             if time_limit is None:
@@ -54,6 +54,7 @@ class Supervisor:
         """`read_problem`, within the time limit."""
         try:
             problem = read_problem(times, supply, demand, **options, on_source=self._follow)
+            self.read_at = self.monitor.elapsed
             return tabled_if_quicker(problem)
         except _core.OutOfTime:
             raise self._late() from None
@@ -89,7 +90,9 @@ class Supervisor:
     def stats(self, method: str) -> Stats:
         monitor = self.monitor
         counts = monitor.steps, monitor.pivots, monitor.passes, self.run.bytes_returned
-        return Stats(method, monitor.elapsed, *counts, self.run.engine, self.run.tiebreak_engine)
+        whole, reading, tiebreak = monitor.elapsed, self.read_at, self.run.tiebreak_seconds
+        parts = reading, whole - reading - tiebreak, tiebreak
+        return Stats(method, whole, *counts, self.run.engine, self.run.tiebreak_engine, *parts)
 
     def _bounds(self) -> tuple[Any, Any]:
         scale, monitor = self.source.scale, self.monitor

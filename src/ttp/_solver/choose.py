@@ -12,7 +12,7 @@ import numpy as np
 
 from ttp import _core
 from ttp._common.memory import usable_bytes
-from ttp._common.types import COLS, ROWS, Array
+from ttp._common.types import COLS, ROWS, Array, Shipments
 from ttp._solver.fastest.capacitated import LimitedSolver
 from ttp._solver.fastest.in_memory import PushRelabelSolver
 from ttp._solver.fastest.point_index import CloudSolver
@@ -35,7 +35,7 @@ from ttp._solver.times.source import Source
 from ttp._solver.times.sparse import Sparse
 
 # The engine
-MOST_TINY_CELLS = 1 << 10  # beyond this, push-relabel on bitmaps beats augmenting paths
+MOST_TINY_CELLS = _core.MOST_TINY_CELLS  # beyond this, push-relabel beats augmenting paths
 MOST_MATCHED_CELLS = 1 << 18  # the same limit for `bottleneck_assignment`
 MOST_ROUNDS = 12  # before a sparse engine hands over to push-relabel; most problems need one or two
 
@@ -59,6 +59,8 @@ MOST_REORDERED_CELLS = 1 << 20  # copying a larger matrix would take longer than
 # The min-cost flow
 MANY_NODES = 1 << 14  # from here, simplex pivots update subtrees so large that other methods win
 DEPOT_FACTOR = 2  # paths among depots beat pivots from so many times the lopsided ratio
+LEAST_TABLED_CELLS = 1 << 12  # for a table of moves among depots,
+CELLS_PER_ROUTE = 32  # and with fewer routes than one in so many cells, their list is quicker
 FEW_VIOLATIONS = 16  # guessed prices need no auction if under 1 arc per 16 shipments violates them
 
 NAMED: dict[str, type[Solver]] = {
@@ -216,6 +218,35 @@ def sides_to_price(shape: tuple[int, int], shipments: int | None = None) -> list
         return [long, 1 - long]
     most_for_fleet = min(shape[long] // 4, _core.LOPSIDED_RATIO * shape[1 - long])
     return [1 - long] if shipments is not None and shipments < most_for_fleet else [long]
+
+
+def suits_tiny_kernel(problem: Problem, plan: Shipments) -> bool:
+    """For the least total time. `solve` goes straight to that kernel, for the same plan."""
+    source, amounts = problem.source, problem.amounts
+    return (
+        isinstance(source, Dense)
+        and is_tiny(*source.shape)
+        and source.scale.ranked is None
+        and not source.rules.signed
+        and problem.limits is None
+        and _core.exact_total(plan.units) == amounts.totals[COLS]
+    )
+
+
+def suits_depot_table(problem: Problem, key: int, shipments: int) -> bool:
+    """A matrix with few depots, whose many customers are served and have a wide choice."""
+    source, amounts, (short, long) = problem.source, problem.amounts, sorted(problem.shape)
+    return (
+        isinstance(source, Dense)
+        and is_lopsided(problem.shape, DEPOT_FACTOR)
+        and short < _core.MOST_DEPOTS
+        and short * long >= LEAST_TABLED_CELLS
+        and 4 * shipments >= long
+        and problem.limits is None
+        and amounts.most_unmet is None
+        and _fit(short * long)
+        and source.expected_routes(key) * CELLS_PER_ROUTE >= short * long
+    )
 
 
 def minimize_cost(

@@ -31,7 +31,7 @@ class Progress:
     lower, upper : number or duration
         The optimum lies between these. `upper` is None until there is a plan.
     steps, pivots : int
-        The counts so far, as in `Stats`. For `RoadMap.prepare`, a step is a node that is done.
+        The counts so far, as in `Stats`. For `RoadMap.prepare`, the steps are its nodes once done.
     seconds : float
         The time since the call began.
 
@@ -74,6 +74,7 @@ class Run:
     bytes_returned: int = 0
     engine: str = ""
     unfinished: str = ""  # once there is a proven plan: what to say if time runs out
+    tiebreak_seconds: float = 0.0
     has_tiebreak: bool = False  # so that all routes within the best time will be listed
     cost_methods: dict[str, None] = field(default_factory=dict)  # those that ran, as ordered keys
 

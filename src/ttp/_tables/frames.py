@@ -136,6 +136,12 @@ def labels_of(column: Any) -> list[Any]:
     return list(column.to_pylist() if library == "pyarrow" else column.to_list())
 
 
+def names_of(index: Any) -> tuple[Any, ...]:
+    """The labels of a pandas index. Arrow's strings are slow to come out in any other way."""
+    is_arrow = getattr(index.dtype, "storage", None) == "pyarrow"
+    return tuple(index.array.__arrow_array__().to_pylist() if is_arrow else index.tolist())
+
+
 def numbered_labels(column: Any) -> tuple[Ints, list[Any]]:
     """Like `numbered`, by the library's own means. A null is None."""
     library = _library(column)

@@ -161,6 +161,20 @@ def is_id(name: Any) -> bool:
     return name in ("", "#") or has_role(name, "row number") or bool(ID_SUFFIX.search(name))
 
 
+def is_mere_name(label: Any) -> bool:
+    """Text that can only name a place: it starts with a letter, and has no role in a table."""
+    if type(label) is not str or not label[:1].isalpha() or ID_SUFFIX.search(label):
+        return False
+    return not any(map(_any_role().fullmatch, (_key_of.__wrapped__(label[:100]), *words_in(label))))
+
+
+@cache
+def _any_role() -> re.Pattern[str]:
+    roles = "supply demand total source destination time cost capacity distance remarks name code"
+    usual = (each for role in (*roles.split(), "row number") for each in USUAL_NAMES[role])
+    return pattern_of("|".join([*usual, "na|nan|inf|infinity|none|null|mean|average|min|max"]))
+
+
 def is_personal(name: Any) -> bool:
     """Whether the column holds people's details, which label no output unless that is asked for."""
     return any(map(pattern_of(_PERSONAL).fullmatch, words_in(str(name)[:100])))

@@ -18,12 +18,12 @@ class TinySolver(PushRelabelSolver):
         assert isinstance(source, Dense)
         monitor.check()
         matrix, rule = with_rule(source.matrix, source)
-        found = _core.solve_tiny(matrix, rule, *self.problem.amounts.units, monitor)
+        found = _core.solve_tiny(matrix, rule, *self.problem.amounts.units, False, monitor)
         if found is None:  # a time is bad, or there is no plan
             self._hand_over()
             return super()._search()
         arrays, (sinks, sources, _, _), _, _ = found
-        self.flow = plan = Shipments(*arrays)
+        self.flow = plan = Shipments(*arrays[:3])
         self.run.accept(monitor.achieved, lambda: plan)
         return Cut(sinks, sources)
 

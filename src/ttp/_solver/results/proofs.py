@@ -118,7 +118,11 @@ class Stats:
         engines.
     tiebreak_engine : str
         The minimum-cost flow methods that a tie-break ran, in order of first use and joined by
-        "+": any of "simplex", "depots", "auction", "sweeps" and "cost_scaling". Empty if none ran.
+        "+": any of "tiny", "depot_table", "simplex", "depots", "auction", "sweeps" and
+        "cost_scaling". Empty if none ran.
+    reading_seconds, time_seconds, tiebreak_seconds : float
+        The parts of `seconds`: for the input, for the best time, and for the tie-break. The tiny
+        kernel's few microseconds all count for the time.
 
     Examples
     --------
@@ -136,3 +140,6 @@ class Stats:
     bytes_returned: int = 0
     engine: str = ""
     tiebreak_engine: str = ""
+    reading_seconds: float = 0.0
+    time_seconds: float = 0.0
+    tiebreak_seconds: float = 0.0

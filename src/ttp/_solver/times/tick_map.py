@@ -142,6 +142,7 @@ class TickMap:
                 f"this road map was stored in format {found}, but this ttp reads only up to "
                 f"{FORMAT}; upgrade it"
             )
+        state = {name: state[name] for name in state.keys() - {"_graphs", "_idle"}}
         if found == 2:
             state |= {"copies": state["zones"], "origins": np.full(len(state["zones"]), -1)}
         if shortcuts := state.pop("shortcuts", None):  # they suit only these times
