@@ -101,6 +101,22 @@ def road_maps(seed):
             yield _row(name, f"{shape[0]:,} × {shape[1]:,}", races)
 
 
+def depots_on_roads(seed):
+    """A table of times on roads, where paths merge and customers tie between depots."""
+    rng = np.random.default_rng(seed)
+    for name in MAPS:
+        graph, degrees = _whole_map(name, seed)
+        roads = ttp.RoadMap(graph)
+        for shape in (30, 100_000), (200, 20_000):
+            ends = (rng.choice(len(degrees), count) for count in shape)
+            problem = ttp.Network(roads, *ends).to_dense(), *_amounts(rng, *shape)
+            plan, seconds = timed(partial(ship, *problem), 3)
+            ttp.verify(*problem, plan)
+            alone = timed(partial(ttp.solve, *problem, threads=1), 3)[1]
+            places = f"{shape[0]:,} × {shape[1]:,}"
+            yield {"map": name, "places": places, "time alone s": alone, "total time s": seconds}
+
+
 def preparing(seed):
     """A million nodes."""
     graph = families.road_map("city", np.random.default_rng(seed))[0]

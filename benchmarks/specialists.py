@@ -10,6 +10,7 @@ from functools import partial
 
 import families
 import numpy as np
+import pandas as pd
 import scipy.io
 import scipy.sparse as sp
 from measure import timed, timed_within
@@ -87,6 +88,46 @@ def small(seed):
         # Turn and turn about, so that a change in the machine's speed meets all.
         rounds = [[timed(call, 3)[1] / count for call, count in calls.values()] for _ in range(11)]
         yield {"size": size} | dict(zip(calls, 1e6 * np.median(rounds, axis=0), strict=True))
+
+
+def _over_scipy(times):
+    """Bisection over the assignment solver, which then minimizes the total on the routes left."""
+    limits = np.unique(times)
+    low, high = np.searchsorted(limits, times.min(0).max()), len(limits) - 1
+    while low < high:
+        middle = (low + high) // 2
+        is_slow = times > limits[middle]
+        if is_slow[linear_sum_assignment(is_slow)].any():
+            low = middle + 1
+        else:
+            high = middle
+    return times[linear_sum_assignment(np.where(times > limits[low], np.inf, times))].sum()
+
+
+def dispatch(seed):
+    """Microseconds for 30 vehicles and 8 calls with the least total time, from each container."""
+    stack = np.random.default_rng(seed).integers(60, 1800, (200, 30, 8)).astype(float)
+    vehicles, calls = [f"van {k}" for k in range(30)], [f"call {k}" for k in range(8)]
+    frames = [pd.DataFrame(times, vehicles, calls) for times in stack]
+    dicts = [frame.to_dict("index") for frame in frames]
+    ours = partial(ttp.solve, supply=1, demand=1, tiebreak="total_time")
+    for name, given, bare in (
+        ("array", stack, np.asarray),
+        ("data frame", frames, pd.DataFrame.to_numpy),
+        ("dicts", dicts, lambda rows: np.array([list(row.values()) for row in rows.values()])),
+    ):
+        plans, seconds = timed(lambda given=given: [ours(times) for times in given], 11)
+        totals, rival = timed(
+            lambda g=given, bare=bare: [_over_scipy(bare(each)) for each in g], 11
+        )
+        assert [plan.cost for plan in plans] == totals
+        each = 1e6 / len(stack)
+        yield {
+            "times": name,
+            "µs": seconds * each,
+            "SciPy µs": rival * each,
+            "lead": rival / seconds,
+        }
 
 
 if __name__ == "__main__":

@@ -33,6 +33,7 @@ CutSolver, basic_plan = cut_solver.CutSolver, cut_solver.basic_plan
 CostSolver, exact_total = cost_solver.CostSolver, arrays.exact_total
 DepotTable, MOST_DEPOTS = depot_table.DepotTable, depot_table.MOST_DEPOTS
 price_block, draw_from_block = candidates.price_block, candidates.draw_from_block
+strike = candidates.strike
 cells_up_to, in_order_of_key = dense_listing.cells_up_to, sorted_cells.in_order_of_key
 lexicographic_plan, Sets = levels.lexicographic_plan, levels.Sets
 PriceOrder, Divergences = price_order.PriceOrder, price_order.Divergences
@@ -118,10 +119,11 @@ cdef class Szwarc:
         self.graph.open_up_to(self.graph.limit)
         self.psi.summarize(0)
         self.psi.summarize(1)
-        self.tableau.start_by_minimum_rows(supply, demand)
+        self.tableau.start_remotest_first(supply, demand)
         for node in range(self.tableau.basis.root):
             self.psi.refile(self.tableau.basis, node)
-        self.slowest = self.tableau.route_count + self.tableau.start_count - 1
+        for node in range(self.tableau.start_count):
+            self.slowest = max(self.slowest, self.tableau.start[node].cell)
         return 0
 
     cdef Index find_bottleneck(self) except -1 nogil:

@@ -19,7 +19,8 @@ import ttp
 from ttp import _core
 
 STEPS = np.arange(1.0, 1501)
-ENDLESS = np.outer(STEPS, STEPS)  # a great many pivots for the paper's method
+ENDLESS = np.outer(STEPS, STEPS)  # with half its cells slow, a great many pivots for the paper
+ENDLESS[np.random.default_rng(0).random(ENDLESS.shape) < 0.5] = ENDLESS.max()
 IS_SANITIZED = "ASAN_OPTIONS" in os.environ
 
 

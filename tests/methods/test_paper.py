@@ -13,7 +13,10 @@ import ttp
 from ttp._api.read_problem import read_problem
 from ttp._api.supervise import Supervisor
 from ttp._solver.paper import steps as paper
+from ttp._solver.paper.balanced_tableau import balanced_tableau
 from ttp._solver.paper.compiled import CompiledPaper
+from ttp._solver.paper.reference import PlainPaper
+from ttp._solver.paper.steps import remotest_first_start
 
 PLANS = [
     [[6, 0, 2, 0, 3], [0, 1, 6, 0, 0], [0, 0, 0, 8, 0], [0, 3, 0, 2, 0]],
@@ -31,6 +34,15 @@ def compiled_pivots(times, supply, demand):
         solver.log = log
         solver.fastest()
     return log
+
+
+def plain_pivots(times, supply, demand):
+    problem = read_problem(times, supply, demand)
+    with Supervisor().of(problem) as run:
+        steps = list(
+            PlainPaper(problem, run).steps(balanced_tableau(problem), remotest_first_start)
+        )
+    return [(step.entering, step.amount, step.leaving) for step in steps[:-1]]
 
 
 def traced_pivots(times, supply, demand):
@@ -55,16 +67,20 @@ def test_the_example_in_plain_python():
     assert set(steps[2].psi) <= set(steps[2].pi)
 
 
-def test_the_example_compiled():
-    """Undoing the logged pivots from the last plan gives the two before it."""
-    solution = ttp.solve(*PAPER, method="szwarc")
-    assert solution.to_dense().tolist() == PLANS[2]
-    basis = set(map(tuple, solution.basis.tolist()))
-    log = compiled_pivots(*PAPER)
-    assert log == PIVOTS
-    for (entering, _, leaving), plan in zip(log[::-1], PLANS[1::-1], strict=True):
-        basis = basis - {entering} | {leaving}
-        assert basis == set(zip(*np.nonzero(plan), strict=True))  # a basis fixes its plan
+@RENDITIONS
+def test_the_remotest_line_goes_first(method):
+    solution = solved(*PAPER, method=method)
+    assert solution.time == 13
+    assert compiled_pivots(*PAPER) == plain_pivots(*PAPER)
+    start = remotest_first_start([(0, 0), (0, 1), (1, 0), (1, 1)], [1, 1], [1, 1])
+    assert list(start.items()) == [((1, 0), 1), ((0, 1), 1)]
+
+
+def test_an_optimal_start_is_proven_in_few_pivots():
+    steps = np.arange(1, 201)
+    solution = solved(np.outer(steps, steps), None, None, method="szwarc")
+    assert solution.time == 100 * 101
+    assert solution.stats.pivots < len(steps)
 
 
 def test_a_record_prints_as_a_tableau():
@@ -95,7 +111,7 @@ def test_pitfall_tied_slowest_routes(method):
 @given(small(most=6))
 def test_both_renditions_make_the_same_pivots(problem):
     assume(min(problem[1].sum(), problem[2].sum()) > 0)
-    assert compiled_pivots(*problem) == traced_pivots(*problem)
+    assert compiled_pivots(*problem) == plain_pivots(*problem)
 
 
 @pytest.mark.parametrize(
@@ -103,13 +119,17 @@ def test_both_renditions_make_the_same_pivots(problem):
     [(70, 80, 10**6, 20), (80, 70, 9, 20), (5, 200, 30, 20), (200, 5, 30, 2)],
 )
 def test_the_same_pivots_where_bit_sets_skip_parts_of_psi(rows, cols, levels, fewest):
-    times, supply, demand = scattered(rows, rows, cols)
-    solutions = [
-        ttp.solve(np.round(times * levels), supply, demand, method=method)
-        for method in ("szwarc", "reference")
-    ]
-    assert solutions[0].stats.pivots == solutions[1].stats.pivots > fewest
-    assert solutions[0].basis.tolist() == solutions[1].basis.tolist()
+    pivots = []
+    for seed in range(3):
+        times, supply, demand = scattered(seed, rows, cols)
+        compiled, plain = (
+            ttp.solve(np.round(times * levels), supply, demand, method=method)
+            for method in ("szwarc", "reference")
+        )
+        assert compiled.stats.pivots == plain.stats.pivots
+        assert compiled.basis.tolist() == plain.basis.tolist()
+        pivots.append(compiled.stats.pivots)
+    assert max(pivots) > fewest
 
 
 @given(small(balanced=True, missing=False))

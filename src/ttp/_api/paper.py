@@ -12,6 +12,7 @@ from ttp._common.hints import AmountsLike, MissingRule, TimesLike
 from ttp._common.types import COLS, Ints
 from ttp._solver.paper.balanced_tableau import balanced_tableau
 from ttp._solver.paper.reference import PlainPaper
+from ttp._solver.paper.steps import minimum_row_start
 from ttp._solver.problem.problem import Problem
 from ttp._solver.results.build import infeasible
 from ttp._solver.results.iteration import Iteration, iteration_of
@@ -66,7 +67,7 @@ def _iterations(problem: Problem) -> Iterator[Iteration]:
         return
     with Supervisor().of(problem) as run:
         tableau, solver = balanced_tableau(problem), PlainPaper(problem, run)
-        for number, step in enumerate(solver.steps(tableau), 1):
+        for number, step in enumerate(solver.steps(tableau, minimum_row_start), 1):
             yield iteration_of(problem, tableau, step, number)
         if not run.monitor.has_plan:
             raise infeasible(problem, *solver.cut_after(tableau, step))

@@ -1,7 +1,7 @@
 from libc.stdint cimport int64_t
 
 from ttp._kernels.geometry.kdtree cimport KdTree
-from ttp._kernels.pricing.candidates cimport Candidate
+from ttp._kernels.pricing.candidates cimport Candidate, PowerOfTime
 from ttp._kernels.support.arena cimport Arena
 
 
@@ -9,8 +9,7 @@ cdef class PricedTree(Arena):
     cdef KdTree tree
     cdef const int64_t[::1] origins
     cdef double* prices  # by tier, block and lane
-    cdef double unit, per_unit
-    cdef int squarings
+    cdef PowerOfTime power
 
     cdef double score(self, Py_ssize_t query, double time, double price) noexcept nogil
     cdef int search(

@@ -8,14 +8,12 @@ from libc.math cimport INFINITY, sqrt
 
 from ttp._kernels.geometry.kdtree cimport LANE_BITS, LANES, MOST_TIERS, charge, lanes_within
 from ttp._kernels.geometry.metrics cimport EARTH_RADIUS_KM, HAVERSINE, distance, widest_spread
-from ttp._kernels.pricing.candidates cimport FloatBits
+from ttp._kernels.pricing.candidates cimport FloatBits, cost_of
 from ttp._kernels.support.types cimport lowest_bit
 
 
 cdef class PricedTree(Arena):
-    """The score is the cost less the price. The cost is distance / `unit`, squared so many times.
-
-    With a negative number of `squarings`, it is 1 from a distance of `unit` on, and 0 below.
+    """The score is the cost less the price. `unit` and `squarings` are a `PowerOfTime`.
 
     `origins` maps the tree's order to the caller's numbering, by which `prices` is indexed.
     """
@@ -27,8 +25,7 @@ cdef class PricedTree(Arena):
         cdef Py_ssize_t place
         cdef double* above
         cdef int tier
-        self.tree, self.origins, self.squarings = tree, origins, squarings
-        self.unit, self.per_unit = unit, 1 / unit
+        self.tree, self.origins, self.power = tree, origins, PowerOfTime(unit, 1 / unit, squarings)
         self.prices = <double*>self.take(tree.first[tree.top + 1] * LANES, sizeof(double))
         for place in range(tree.first[tree.top + 1] * LANES):
             self.prices[place] = prices[origins[place]] if place < tree.count else -INFINITY
@@ -53,13 +50,7 @@ cdef class PricedTree(Arena):
                 )
 
     cdef double score(self, Py_ssize_t query, double time, double price) noexcept nogil:
-        cdef int _
-        if self.squarings < 0:
-            return (time >= self.unit) - price
-        time *= self.per_unit
-        for _ in range(self.squarings):
-            time *= time
-        return time - price
+        return cost_of(time, self.power) - price
 
     cdef int search(
         self, Py_ssize_t query, const double* point, double ceiling, double widest,

@@ -13,6 +13,7 @@ from libc.stdint cimport int64_t
 
 from ttp._kernels.geometry.kdtree cimport KdTree
 from ttp._kernels.geometry.priced_tree cimport PricedTree
+from ttp._kernels.pricing.candidates cimport Candidate, offer
 from ttp._kernels.support.arena cimport Arena
 from ttp._kernels.support.monitor cimport Monitor, spend
 from ttp._kernels.support.types cimport NONE, Index
@@ -125,10 +126,12 @@ cdef class Divergences:
     cdef double[::1] next_times  # and when it diverges from that
     cdef const double[:, ::1] slowest  # [k, r]: of the 2^k entries of `between` from r
     cdef const int64_t[::1] logs
+    cdef int band_bits  # a band has at least 32 ranks, and there are at most 64 bands
 
     def __init__(self, Index queries, between):
         count = len(between)
         self.next_ranks, self.next_times = np.full(queries, count), np.empty(queries)
+        self.band_bits = max(5, count.bit_length() - 6)
         self.slowest = table = np.tile(between, (count.bit_length(), 1))
         for bits in range(len(table) - 1):
             ahead = table[bits, 1 << bits :]
@@ -154,14 +157,52 @@ cdef class Divergences:
                 lowest[place] = rank
         return array
 
-    def block(self, const int64_t[::1] queries, const double[::1] ranks):
-        cdef Py_ssize_t row, col
-        array = np.empty((queries.shape[0], ranks.shape[0]))
-        cdef double[:, ::1] times = array
+    def bounds(self, double slowest):
+        """For each query and band of ranks: no slower route to that band is a suspect."""
+        cdef Py_ssize_t query, band, count = self.logs.shape[0] - 1
+        array = np.empty((self.next_ranks.shape[0], 1 + ((count - 1) >> self.band_bits)))
+        cdef double[:, ::1] bounds = array
         with nogil:
-            for row in range(queries.shape[0]):
-                for col in range(ranks.shape[0]):
-                    times[row, col] = self.time_of(queries[row], <Index>ranks[col])
+            for query in range(bounds.shape[0]):
+                for band in range(bounds.shape[1]):
+                    bounds[query, band] = min(
+                        slowest, self.time_of(query, min((band + 1) << self.band_bits, count) - 1)
+                    )
+        return array
+
+    def note_suspects(
+        self, const double[:, :] times, const double[:, :] bounds, const int64_t[::1] queries,
+        const int64_t[::1] partners, const double[::1] ranks, Candidate[:, ::1] candidates,
+    ):
+        """Keep each query's routes that are faster than their ends' divergence by the most.
+
+        `times` and `bounds` have a row for each query. `ranks` are those of the partners.
+        """
+        cdef const int64_t[::1] bands = np.asarray(ranks, np.int64) >> self.band_bits
+        cdef Py_ssize_t row, col, outer, inner, slot, worst
+        cdef bint by_row = times.strides[1] <= times.strides[0]  # the order of memory
+        cdef Candidate* held
+        cdef double score
+        with nogil:
+            for outer in range(times.shape[1 - by_row]):
+                for inner in range(times.shape[by_row]):
+                    row, col = (outer, inner) if by_row else (inner, outer)
+                    if not times[row, col] <= bounds[row, bands[col]]:
+                        continue
+                    score = times[row, col] - self.time_of(queries[row], <Index>ranks[col])
+                    if score <= 0:
+                        held, worst = &candidates[queries[row], 0], 0
+                        for slot in range(candidates.shape[1]):
+                            worst = slot if held[slot].score > held[worst].score else worst
+                        offer(held + worst, score, 0, partners[col])
+
+    def diverge_from(self, const int64_t[::1] queries, Index rank):
+        """Whether each query does, from this partner."""
+        cdef Py_ssize_t place
+        array = np.empty(queries.shape[0], bool)
+        cdef unsigned char[::1] does = array.view(np.uint8)
+        for place in range(queries.shape[0]):
+            does[place] = self.time_of(queries[place], rank) > -INFINITY
         return array
 
     cdef inline double time_of(self, Py_ssize_t query, Index rank) noexcept nogil:

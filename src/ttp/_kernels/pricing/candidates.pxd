@@ -16,6 +16,21 @@ cdef inline void offer(
         candidate.score, candidate.value, candidate.partner = score, value, partner
 
 
+cdef struct PowerOfTime:  # a cost: time / unit, squared so many times
+    double unit, per_unit
+    int squarings  # if negative, the cost is 1 from a time of `unit` on, and 0 below
+
+
+cdef inline double cost_of(double time, PowerOfTime power) noexcept nogil:
+    cdef int _
+    if power.squarings < 0:
+        return time >= power.unit
+    time *= power.per_unit
+    for _ in range(power.squarings):
+        time *= time
+    return time
+
+
 cdef union FloatBits:
     double value
     int64_t bits

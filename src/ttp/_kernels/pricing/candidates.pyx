@@ -3,7 +3,7 @@
 from libc.math cimport log
 from libc.stdint cimport int32_t
 
-from ttp._kernels.support.types cimport Word, scramble, share
+from ttp._kernels.support.types cimport NONE, Word, scramble, share
 
 import numpy as np
 
@@ -30,26 +30,39 @@ cdef inline bint is_nan(Time time) noexcept nogil:
 
 
 def price_block(
-    const double[:, :] costs, double dearest, const double[::1] prices, Candidate[:, ::1] candidates
+    const double[:, :] times, double slowest, const double[::1] prices,
+    Candidate[:, ::1] candidates, double unit=1, int squarings=0,
 ):
-    """For each row, keep the cells up to `dearest` with the least cost less column price.
+    """For each row, keep the cells up to `slowest` with the least cost less column price.
 
-    Slot k takes the columns that are k modulo the number of slots, a power of two.
+    The cost is a `PowerOfTime`. Slot k takes the columns that are k modulo the number of slots, a
+    power of two.
     """
     cdef Py_ssize_t row, col, outer, inner, mask = candidates.shape[1] - 1
-    cdef bint by_row = costs.strides[1] <= costs.strides[0]  # the order of memory
+    cdef bint by_row = times.strides[1] <= times.strides[0]  # the order of memory
+    cdef PowerOfTime power = PowerOfTime(unit, 1 / unit, squarings)
     cdef double penalty[2]
     cdef FloatBits cell
     penalty[0], penalty[1] = float("inf"), 0
     with nogil:
-        for outer in range(costs.shape[1 - by_row]):
-            for inner in range(costs.shape[by_row]):
+        for outer in range(times.shape[1 - by_row]):
+            for inner in range(times.shape[by_row]):
                 row, col = (outer, inner) if by_row else (inner, outer)
-                cell.value = costs[row, col]
+                cell.value = cost_of(times[row, col], power)
                 offer(
                     &candidates[row, col & mask],
-                    cell.value - prices[col] + penalty[cell.value <= dearest], cell.bits, col,
+                    cell.value - prices[col] + penalty[times[row, col] <= slowest], cell.bits, col,
                 )
+
+
+def strike(Candidate[:, ::1] candidates, const Index[:] nodes, const Index[:] partners):
+    """Remove each of these partners from its node's candidates."""
+    cdef Py_ssize_t cell, slot
+    with nogil:
+        for cell in range(nodes.shape[0]):
+            for slot in range(candidates.shape[1]):
+                if candidates[nodes[cell], slot].partner == partners[cell]:
+                    candidates[nodes[cell], slot].partner = NONE
 
 
 def draw_from_block(

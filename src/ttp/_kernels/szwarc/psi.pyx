@@ -10,13 +10,15 @@ from libc.string cimport memcpy, memset
 from ttp._kernels.graph.adjacency_graph cimport Arc, Span
 from ttp._kernels.support.monitor cimport spend
 from ttp._kernels.support.types cimport (
-    FAR, NONE, flip_bit, has_bit, long_side_of, lowest_bit, words_for,
+    FAR, NONE, Cell, flip_bit, has_bit, long_side_of, lowest_bit, words_for,
 )
 
 cdef enum:
     MOST_FAMILIES = 128  # each node of a short side keeps a bit set of its children in the tree
     FEW_STRETCHES = 16  # more stretches skip more cells, but each keeps a bit set
     MANY_STRETCHES = 64
+    WORDS_AT_ONCE = 32  # of two bit sets, between looks at whether they have met
+    GLANCE = 8  # of the fastest cells of all are tried first, for each line that is to be searched
     LONG_LINE = 4096  # cells, from which a line gets many
 
 
@@ -26,9 +28,11 @@ cdef inline Index stretch_start(Span span, Py_ssize_t stretch, Py_ssize_t stretc
 
 cdef inline bint meet(const Word* these, const Word* those, Py_ssize_t words) noexcept nogil:
     cdef Word shared = 0
-    cdef Py_ssize_t word
-    for word in range(words):
-        shared |= these[word] & those[word]
+    cdef Py_ssize_t start = 0, word
+    while start < words and not shared:
+        for word in range(start, min(start + WORDS_AT_ONCE, words)):
+            shared |= these[word] & those[word]
+        start += WORDS_AT_ONCE
     return shared != 0
 
 
@@ -159,6 +163,12 @@ cdef class Psi(Arena):
         cdef Py_ssize_t word, stretches = self.stretches[side]
         cdef Word left
         cdef Span span
+        cdef const Cell* cells = self.graph.band.items
+        for place in range(min(slow_from, GLANCE * <Py_ssize_t>self.line_count[side])):
+            if has_bit(self.lines[0], cells[place].end[0]) & has_bit(
+                self.lines[1], cells[place].end[1]
+            ):
+                return place
         for word in range(words_for(size)):
             left = self.lines[side][word]
             while left:

@@ -1,5 +1,6 @@
 from ttp._kernels.graph.adjacency_graph cimport AdjacencyGraph
 from ttp._kernels.support.arena cimport Arena
+from ttp._kernels.support.heap cimport Heap
 from ttp._kernels.support.monitor cimport Monitor
 from ttp._kernels.support.shipment_list cimport ShipmentList
 from ttp._kernels.support.types cimport Amount, Index
@@ -15,9 +16,19 @@ cdef class Tableau(Arena):
 
     cdef Edge* start  # the first basis
     cdef Index start_count
-    cdef Index* part  # union-find over the nodes, while the first basis is built
 
-    cdef int start_by_minimum_rows(self, const Amount* supply, const Amount* demand) except -1 nogil
+    # For each node, while the first basis is built
+    cdef Index* part  # union-find
+    cdef Amount* left
+    cdef Index* fastest_open  # the place of that cell in its line
+    cdef Index* first_waiting  # a chain of the lines whose fastest open cell lies in this one
+    cdef Index* next_waiting
+    cdef Heap remotest  # the fastest open cells, by their negated numbers
+
+    cdef int start_remotest_first(self, const Amount* supply, const Amount* demand) except -1 nogil
+    cdef int queue_line(self, Index node) except -1 nogil
+    cdef int fill(self, Index row, Index col, Index cell) except -1 nogil
+    cdef int requeue_waiting(self, Index line) except -1 nogil
     cdef int complete_start(self) except -1 nogil
     cdef void add_to_start(self, Index row, Index col, Index cell, Amount amount) noexcept nogil
     cdef int save(self, ShipmentList plan) except -1 nogil

@@ -7,7 +7,8 @@ gets a number after all real ones, so it counts as slower than any of them.
 cimport cython
 from libc.string cimport memcpy
 
-from ttp._kernels.graph.adjacency_graph cimport Span
+from ttp._kernels.graph.adjacency_graph cimport Arc, Span
+from ttp._kernels.support.heap cimport HeapEntry, heap_pop, heap_push
 from ttp._kernels.support.monitor cimport spend
 from ttp._kernels.support.types cimport NONE, UNLIMITED, Cell, representative
 from ttp._kernels.tree.basis cimport Branch
@@ -26,38 +27,83 @@ cdef class Tableau(Arena):
         for node in range(nodes):
             self.part[node] = node
 
-    cdef int start_by_minimum_rows(
-        self, const Amount* supply, const Amount* demand
-    ) except -1 nogil:
-        """Step 1: each row in turn fills its fastest columns, then any that are still open."""
-        cdef Index cols = self.graph.size[1], row, col, cell, place, first_open = 0
-        cdef Amount* wanted = <Amount*>self.take(cols, sizeof(Amount))
-        cdef Span* spans = self.graph.spans[0]
-        cdef Amount left, amount
-        memcpy(wanted, demand, cols * sizeof(Amount))
-        for row in range(self.rows):
-            left, place = supply[row], spans[row].start
-            while left:
-                spend(self.monitor, 1)
-                if place < spans[row + 1].start:
-                    col, cell = self.graph.arcs[0][place].node, self.graph.arcs[0][place].cell
-                    place += 1
-                else:
-                    while wanted[first_open] == 0:
-                        first_open += 1
-                    col, cell = first_open, NONE
-                amount = min(left, wanted[col])
-                if amount:
-                    self.add_to_start(row, col, cell, amount)
-                    left -= amount
-                    wanted[col] -= amount
+    cdef int start_remotest_first(self, const Amount* supply, const Amount* demand) except -1 nogil:
+        """Step 1: the line whose fastest open cell is slowest fills that cell, again and again.
+
+        A line is open while it has an amount left, and a cell while both its lines are.
+        """
+        cdef Index nodes = self.basis.root, row = 0, col = self.rows, node, cell
+        cdef Cell* cells = self.graph.band.items
+        self.left = <Amount*>self.take(nodes, sizeof(Amount))
+        self.fastest_open = self.indices(nodes, 0)
+        self.first_waiting = self.indices(nodes, NONE)
+        self.next_waiting = self.indices(nodes, NONE)
+        memcpy(self.left, supply, self.rows * sizeof(Amount))
+        memcpy(self.left + self.rows, demand, (nodes - self.rows) * sizeof(Amount))
+        for node in range(nodes):
+            self.queue_line(node)
+        while self.remotest.count:
+            spend(self.monitor, 8)
+            cell = -heap_pop(&self.remotest).key
+            self.fill(cells[cell].end[0], self.rows + cells[cell].end[1], cell)
+        while row < self.rows and col < nodes:  # no route joins the lines that are still open
+            self.fill(row, col, NONE)
+            row, col = row + (self.left[row] == 0), col + (self.left[col] == 0)
         self.complete_start()
         return self.basis.plant(self.start, self.start_count, <char*>self.take(self.start_count, 1))
 
+    cdef int queue_line(self, Index node) except -1 nogil:
+        """Find an open line's fastest open cell. An older entry for it names a closed cell."""
+        cdef int side = node >= self.rows
+        cdef Span span = self.graph.spans[side][node - side * self.rows]
+        cdef Arc* arcs = self.graph.arcs[side] + span.start
+        cdef const Amount* crossing = self.left + (1 - side) * self.rows
+        cdef Index place = self.fastest_open[node]
+        while place < span.open and crossing[arcs[place].node] == 0:
+            place += 1
+        self.fastest_open[node] = place
+        if self.left[node] and place < span.open:
+            self.next_waiting[node] = self.first_waiting[arcs[place].node + (1 - side) * self.rows]
+            self.first_waiting[arcs[place].node + (1 - side) * self.rows] = node
+            heap_push(self, &self.remotest, HeapEntry(-arcs[place].cell, node, NONE))
+        return 0
+
+    cdef int fill(self, Index row, Index col, Index cell) except -1 nogil:
+        """Load the cell with all that fits."""
+        cdef Amount amount = min(self.left[row], self.left[col])
+        if amount == 0:
+            return 0
+        self.add_to_start(row, col - self.rows, cell, amount)
+        self.left[row] -= amount
+        self.left[col] -= amount
+        self.requeue_waiting(row)
+        return self.requeue_waiting(col)
+
+    cdef int requeue_waiting(self, Index line) except -1 nogil:
+        """If the line has closed, those whose fastest open cell lay in it look again."""
+        cdef Index waiting = self.first_waiting[line] if self.left[line] == 0 else NONE, node
+        while waiting != NONE:
+            spend(self.monitor, 8)
+            node, waiting = waiting, self.next_waiting[waiting]
+            self.queue_line(node)
+        return 0
+
     cdef int complete_start(self) except -1 nogil:
-        """Join the parts of a degenerate start by empty cells, the fastest first."""
+        """Join the parts of a degenerate start by empty cells, the fastest first.
+
+        Those in the bottleneck's column go before all others. Parts that hang from one another can
+        take a quadratic number of pivots to prove a start that is already optimal.
+        """
         cdef Cell* cells = self.graph.band.items
-        cdef Index cell, node
+        cdef Edge* slowest = self.start
+        cdef Index cell, node, place
+        for place in range(self.start_count):
+            slowest = self.start + place if self.start[place].cell > slowest.cell else slowest
+        cdef Index col = slowest.head - self.rows
+        cdef Span span = self.graph.spans[1][col]
+        for place in range(span.start, span.start + span.open):
+            cell = self.graph.arcs[1][place].cell
+            self.add_to_start(cells[cell].end[0], col, cell, 0)
         for cell in range(self.route_count):
             if self.start_count == self.basis.root - 1:
                 break

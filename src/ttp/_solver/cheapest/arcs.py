@@ -109,8 +109,13 @@ def are_few(problem: Problem) -> bool:
     ) <= FEW_ARCS
 
 
-def few_routes(problem: Problem, key: int, shipments: int = 0) -> Cells | None:
-    """All routes within the key, or None if column generation would be quicker."""
+def few_routes(
+    problem: Problem, key: int, shipments: int = 0, most_each: int = MOST_HELD_ARCS
+) -> Cells | None:
+    """All routes within the key, or None if column generation would be quicker.
+
+    Of times in memory, no more than `most_each` are listed for each place.
+    """
     source, shape = problem.source, problem.shape
     if source.lists_all(key):
         return all_routes(problem, key)
@@ -119,7 +124,7 @@ def few_routes(problem: Problem, key: int, shipments: int = 0) -> Cells | None:
     if problem.limits is not None:
         most = LIMITED_GAIN * max(most, ARCS_PER_NODE * shipments)
     if source.is_in_memory:
-        most = max(most, MOST_HELD_ARCS, cells // CELLS_PER_ARC)
+        most = max(most, min(max(MOST_HELD_ARCS, cells // CELLS_PER_ARC), most_each * sum(shape)))
     elif source.has_index:
         if cells > most and source.expected_routes(key) > most:
             return None

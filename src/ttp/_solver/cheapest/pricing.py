@@ -7,12 +7,13 @@ from functools import partial, reduce
 import numpy as np
 
 from ttp import _core
+from ttp._common.threads import share_out
 from ttp._common.types import COLS, ROWS, Array, Cells, Floats, Ints
 from ttp._solver.choose import sides_to_price
 from ttp._solver.duality import Duals
 from ttp._solver.problem.capacities import Capacities
 from ttp._solver.problem.route_costs import RouteCosts
-from ttp._solver.times.blocks import Block
+from ttp._solver.times.blocks import BLOCK_CELLS, Block
 from ttp._solver.times.candidate_list import CandidateList, Found, no_candidates
 from ttp._solver.times.point_clouds import Cloud
 from ttp._solver.times.source import Source
@@ -64,7 +65,10 @@ class Pricing:
             np.full(len(each), np.inf) if saving == -np.inf else each - saving for each in prices
         )
         if self.cloud is None or self.objective.power_of_time is None:
-            task = partial(_price, self.objective, self.nodes, prices, ceilings, slots, sides)
+            threads = self.source.run.threads
+            task = partial(
+                _price, self.objective, self.nodes, prices, ceilings, slots, sides, threads
+            )
             for found in self._scan(task):
                 for candidates, each in zip(lists, found, strict=True):
                     candidates.merge(each)
@@ -131,20 +135,25 @@ def _price(
     ceilings: tuple[Floats, ...],
     slots: int,
     sides: list[int],
+    threads: int,
     block: Block,
 ) -> list[Found]:
     nodes = [np.searchsorted(all_nodes[side], block[side].ravel()) for side in (ROWS, COLS)]
-    if objective.costs_are_times and block.times.dtype == np.float64:
+    power = objective.power_of_time
+    if power is not None and block.times.dtype == np.float64:
         costs, dearest = block.times, float(objective.scale.working_of(objective.key))
     else:
-        allowed = objective.allows(block)
+        allowed, power = objective.allows(block), (1, 0)
         costs, dearest = np.where(allowed, objective.over(block, allowed), np.inf), np.inf
-    found = []
-    for side in sides:
+    found = {}
+
+    def price_side(side: int, _: bool) -> None:
         own, partners = nodes[side], nodes[1 - side]
         candidates = no_candidates(len(own), slots)
         candidates["score"] = ceilings[side][own, None]
         lines = costs if side == ROWS else costs.T
-        _core.price_block(lines, dearest, prices[1 - side][partners], candidates)
-        found.append(Found.among(candidates, own, partners))
-    return found
+        _core.price_block(lines, dearest, prices[1 - side][partners], candidates, *power)
+        found[side] = Found.among(candidates, own, partners)
+
+    share_out(price_side, sides, threads if costs.size > BLOCK_CELLS else 1)
+    return [found[side] for side in sides]

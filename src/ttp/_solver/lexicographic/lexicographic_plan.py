@@ -17,6 +17,7 @@ from ttp._solver.run import Run
 STEEPNESS = 12
 # From this size, with varied amounts, steep costs take longer than the detours they save.
 MANY_PLACES, GENTLE_STEEPNESS = 1 << 13, 3
+MOST_ROUTES_EACH = 200  # of a place; with more, generating routes beats listing them all
 # Caps a pooled proof's worst case: about a price per place and pool of the shorter side.
 MOST_POOLED_PRICES = 1 << 27
 
@@ -58,7 +59,11 @@ def _on_all_routes(
     source = problem.source
     has_limits = problem.limits is not None or problem.amounts.most_unmet is not None
     needs_list = source.rules.signed or not source.reads_parts or has_limits
-    routes = all_routes(problem, key) if needs_list else few_routes(problem, key)
+    routes = (
+        all_routes(problem, key)
+        if needs_list
+        else few_routes(problem, key, most_each=MOST_ROUTES_EACH)
+    )
     if routes is None:
         return None
     routes = Cells(*_core.in_order_of_key(routes, run.monitor))

@@ -5,21 +5,26 @@ down to its route's time. It then sorts below all nodes that have had the same p
 """
 
 from functools import partial
+from typing import Literal
 
 import numpy as np
 
 from ttp import _core
-from ttp._common.types import COLS, ROWS, Cells, Flags, Floats, Ints, flags_for
+from ttp._common.threads import share_out
+from ttp._common.types import ROWS, Cells, Flags, Floats, Ints, flags_for
 from ttp._solver.cheapest.pricing import routes_in
 from ttp._solver.choose import sides_to_price
 from ttp._solver.lexicographic.dormant_customers import DormantCustomers
 from ttp._solver.lexicographic.levelled_arcs import StepsOfProof
+from ttp._solver.times.blocks import Block, as_slice
 from ttp._solver.times.candidate_list import CandidateList
 from ttp._solver.times.point_clouds import Cloud
-from ttp._solver.times.source import Source
+from ttp._solver.times.source import SCAN_CELLS, Source
 
 SLOTS = 4
 ABOVE_ZERO = float(np.finfo(np.float64).tiny)
+
+RankedPartners = tuple[Floats, "_core.Divergences"]
 
 
 class Violations:
@@ -53,25 +58,25 @@ class Violations:
         divergences.place(asleep, divergences.lowest_alike(ranks[homes], times), times)
         woken = asleep[:0]
         if dormant.first.spares[side]:
-            woken = asleep[(divergences.block(asleep, ranks[-1:])[:, 0] > -np.inf) & (homes >= 0)]
+            woken = asleep[divergences.diverge_from(asleep, int(ranks[-1])) & (homes >= 0)]
         is_asked = [np.ones(size, bool) for size in self.source.shape]
         is_asked[side] = ~is_asleep | flags_for(asleep, len(is_asleep))
         while True:
-            lists = [self._suspects(k, is_asked[k], *searches[k], slots) for k in searches]
+            lists = self._suspects(searches, is_asked, slots)
             # Known routes exactly as slow as their ends' divergence may fill a node's slots.
-            is_full = (lists[0].candidates["partner"][dormant.awake] >= 0).all(axis=1).any()
+            is_full = (lists[0].candidates["partner"] >= 0).all(axis=1) & ~is_asleep
             routes = routes_in(lists, known)
             is_own = is_asleep[routes[side]] & (dormant.homes[routes[side]] == routes[1 - side])
             routes = routes.pick(~is_own)
-            if len(routes.keys) or not is_full:
+            if len(routes.keys) or not is_full.any():
                 called = flags_for(np.concatenate([woken, routes[side]]), len(is_asleep))
                 return routes, np.flatnonzero(called & is_asleep)
-            slots *= 4
+            searches, is_asked[side], slots = {side: searches[side]}, is_full, 4 * slots
 
     def _times_of(self, keys: Ints) -> Floats:
         return np.array(self.source.scale.working_of(keys.clip(0)), np.float64)
 
-    def _divergences(self, side: int) -> tuple[Floats, "_core.Divergences"]:
+    def _divergences(self, side: int) -> RankedPartners:
         """The other side's ranks, spare node last, and when this side's nodes diverge from them."""
         order, sizes = self.order, [len(each) for each in self.nodes]
         nodes, times = order.nodes, np.append(order.divergences[1:], -np.inf)  # each from the next
@@ -91,22 +96,33 @@ class Violations:
         return ranks, divergences
 
     def _suspects(
-        self,
-        side: int,
-        is_asked: Flags,
-        ranks: Floats,
-        divergences: "_core.Divergences",
-        slots: int,
-    ) -> CandidateList:
-        source, found = self.source, CandidateList(side, len(is_asked), slots)
+        self, searches: dict[int, RankedPartners], is_asked: list[Flags], slots: int
+    ) -> list[CandidateList]:
+        source, key = self.source, self.key
+        lists = [CandidateList(side, source.shape[side], slots) for side in searches]
         if isinstance(source, Cloud):
-            priced = partial(_core.DivergenceTree, ranks=ranks, divergences=divergences)
-            source.best_partners(found, priced, np.where(is_asked, ABOVE_ZERO, -np.inf), self.key)
-            return found
-        rows, cols = (np.flatnonzero(is_asked) if each == side else None for each in (ROWS, COLS))
-        for block in source.polled(source.blocks(rows, cols)):
+            for found, (ranks, divergences) in zip(lists, searches.values(), strict=True):
+                priced = partial(_core.DivergenceTree, ranks=ranks, divergences=divergences)
+                ceilings = np.where(is_asked[found.side], ABOVE_ZERO, -np.inf)
+                source.best_partners(found, priced, ceilings, key)
+            return lists
+        slowest = float(source.scale.working_of(key))
+        bounds = {side: divergences.bounds(slowest) for side, (_, divergences) in searches.items()}
+
+        def note(block: Block, found: CandidateList, _: bool) -> None:
+            side, (ranks, divergences) = found.side, searches[found.side]
             own, partners = block[side].ravel(), block[1 - side].ravel()
-            times = np.where(source.scale.within(block.times, self.key), block.times, np.inf)
-            scores = (times if side == ROWS else times.T) - divergences.block(own, ranks[partners])
-            found.keep_lowest(own, partners, np.where(scores <= 0, scores, np.inf))
-        return found
+            times = block.times if side == ROWS else block.times.T
+            layout: Literal["F", "C"] = "F" if times.strides[0] < times.strides[1] else "C"
+            own_bounds = np.asarray(bounds[side][as_slice(own)], order=layout)
+            divergences.note_suspects(
+                times, own_bounds, own, partners, ranks[partners], found.candidates
+            )
+
+        rows, cols = map(np.flatnonzero, is_asked)
+        for block in source.polled(source.blocks(rows, cols, SCAN_CELLS)):
+            if block.times.dtype != np.float64:  # large integers would round across the key
+                is_within = source.scale.within(block.times, key)
+                block = block._replace(times=np.where(is_within, block.times, np.float64(np.inf)))
+            share_out(partial(note, block), lists, source.run.threads)
+        return lists

@@ -34,8 +34,10 @@ def balanced_tableau(problem: Problem) -> BalancedTableau:
         np.append(units, spare) if spare else units
         for units, spare in zip(amounts.units, (unmet, unused), strict=True)
     )
-    rows_rise, cols_rise = (np.diff(ends) for ends in cells[:2])
-    if ((rows_rise < 0) | ((rows_rise == 0) & (cols_rise < 0))).any():
+    turns = np.flatnonzero(cells.cols[1:] < cells.cols[:-1])
+    if (cells.rows[1:] < cells.rows[:-1]).any() or (
+        cells.rows[turns] == cells.rows[turns + 1]
+    ).any():
         offsets = offsets_of(cells.rows, cells.cols, len(demand))
         cells = cells.pick(np.argsort(offsets, kind="stable"))
     return BalancedTableau(cells, supply, demand, has_missing=len(routes.keys) < rows * cols)

@@ -13,15 +13,15 @@ from ttp._solver.paper.balanced_tableau import (
     balanced_tableau,
     real_shipments,
 )
-from ttp._solver.paper.steps import Step, steps
+from ttp._solver.paper.steps import FirstPlan, Step, remotest_first_start, steps
 
 
 class PlainPaper(PaperSolver):
     engine = "reference"
 
-    def steps(self, tableau: BalancedTableau) -> Iterator[Step]:
+    def steps(self, tableau: BalancedTableau, start: FirstPlan) -> Iterator[Step]:
         times = tableau.keys_by_cell()
-        for step in steps(times, tableau.supply.tolist(), tableau.demand.tolist()):
+        for step in steps(times, tableau.supply.tolist(), tableau.demand.tolist(), start):
             if step.bottleneck in times:
                 self.run.accept(times[step.bottleneck], partial(self._shipments, step))
             self.run.monitor.pivots += step.entering is not None
@@ -35,7 +35,7 @@ class PlainPaper(PaperSolver):
 
     def _search(self) -> Cut:
         tableau = balanced_tableau(self.problem)
-        for step in self.steps(tableau):
+        for step in self.steps(tableau, remotest_first_start):
             last = step
         return self.cut_after(tableau, last)
 

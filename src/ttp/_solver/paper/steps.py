@@ -7,12 +7,13 @@ Ties between times go by row, then column. docs/method.md explains the two repai
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, pairwise
 from typing import NamedTuple
 
 RowCol = tuple[int, int]
 Line = tuple[str, int]  # ("row", i) or ("col", j)
+FirstPlan = Callable[[list[RowCol], list[int], list[int]], dict[RowCol, int]]
 
 
 class Step(NamedTuple):
@@ -26,12 +27,16 @@ class Step(NamedTuple):
     leaving: RowCol | None = None
 
 
-def steps(t: dict[RowCol, int], a: list[int], b: list[int]) -> Iterator[Step]:
+def steps(t: dict[RowCol, int], a: list[int], b: list[int], start: FirstPlan) -> Iterator[Step]:
     def time(cell: RowCol) -> float:
         return t.get(cell, math.inf)
 
     fastest_first = sorted(t, key=lambda cell: (t[cell], cell))
-    x = minimum_row_start(fastest_first, a, b)
+    x = start(fastest_first, a, b)
+    slowest_column = max(x, key=lambda cell: (time(cell), cell))[1]
+    x = completed(
+        x, sorted(fastest_first, key=lambda cell: cell[1] != slowest_column), len(a), len(b)
+    )
     while True:
         kl = max((cell for cell in x if x[cell] > 0), key=lambda cell: (time(cell), cell))
         i1, j1 = labels(x, kl)
@@ -57,7 +62,7 @@ def steps(t: dict[RowCol, int], a: list[int], b: list[int]) -> Iterator[Step]:
 
 
 def minimum_row_start(fastest_first: list[RowCol], a: list[int], b: list[int]) -> dict[RowCol, int]:
-    """Step 1. A degenerate start is completed to a basis with the fastest cells that fit."""
+    """Step 1, as in the paper's example: each row in turn fills its fastest columns."""
     choices = defaultdict(list)
     for i, j in fastest_first:
         choices[i].append(j)
@@ -70,11 +75,42 @@ def minimum_row_start(fastest_first: list[RowCol], a: list[int], b: list[int]) -
                 x[i, j] = min(left, wanted[j])
                 left -= x[i, j]
                 wanted[j] -= x[i, j]
+    return x
 
-    part = list(range(len(a) + len(b)))  # of each row, then of each column
-    any_route = chain(((0, j) for j in range(len(b))), ((i, 0) for i in range(len(a))))
-    for i, j in chain(list(x), fastest_first, any_route):
-        one, another = part[i], part[len(a) + j]
+
+def remotest_first_start(
+    fastest_first: list[RowCol], a: list[int], b: list[int]
+) -> dict[RowCol, int]:
+    """Step 1, with fewer pivots to follow: the line whose fastest open cell is slowest fills it."""
+    x, left, wanted = {}, list(a), list(b)
+    numbers: dict[Line, list[int]] = defaultdict(list)  # of each line's cells, the fastest last
+    for number, (i, j) in reversed(list(enumerate(fastest_first))):
+        numbers["row", i].append(number)
+        numbers["col", j].append(number)
+
+    def room(i: int, j: int) -> int:
+        return min(left[i], wanted[j])
+
+    while any(left):
+        for line in numbers.values():
+            while line and not room(*fastest_first[line[-1]]):
+                line.pop()
+        if fastest := [line[-1] for line in numbers.values() if line]:
+            i, j = fastest_first[max(fastest)]
+        else:  # no route joins the lines that are still open
+            i, j = (next(k for k, units in enumerate(side) if units) for side in (left, wanted))
+        x[i, j] = room(i, j)
+        left[i] -= x[i, j]
+        wanted[j] -= x[i, j]
+    return x
+
+
+def completed(x: dict[RowCol, int], preferred: list[RowCol], m: int, n: int) -> dict[RowCol, int]:
+    """A degenerate start is completed to a basis with the first empty cells that fit."""
+    part = list(range(m + n))  # of each row, then of each column
+    any_route = chain(((0, j) for j in range(n)), ((i, 0) for i in range(m)))
+    for i, j in chain(list(x), preferred, any_route):
+        one, another = part[i], part[m + j]
         if one != another:
             part = [one if each == another else each for each in part]
             x.setdefault((i, j), 0)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ttp import _core
 from ttp._common.types import INT64_MAX, Array, Cells, Ints
 
 # Matches `Candidate` in _kernels/pricing/candidates.pxd.
@@ -65,23 +66,9 @@ class CandidateList:
         flat["value"][slots] = found.values[better]
         flat["partner"][slots] = found.partners[better]
 
-    def keep_lowest(self, nodes: Ints, partners: Ints, scores: Array) -> None:
-        """Keep each node's lowest finite scores, among its current ones and its row of `scores`."""
-        held, slots = self.candidates[nodes], self.candidates.shape[1]
-        scores = np.hstack([held["score"], scores])
-        best = np.argpartition(scores, slots - 1, axis=1)[:, :slots]
-        old = np.take_along_axis(held["partner"], best.clip(max=slots - 1), axis=1)
-        held["score"] = np.take_along_axis(scores, best, axis=1)
-        held["partner"] = np.where(best < slots, old, partners[(best - slots).clip(0)])
-        held["partner"][held["score"] == np.inf] = -1
-        self.candidates[nodes] = held
-
     def strike(self, cells: Cells) -> None:
         """Remove these cells from the candidates."""
-        nodes = cells[self.side]
-        held = self.candidates.take(nodes, axis=0)["partner"]
-        cell, slot = np.nonzero(held == cells[1 - self.side][:, None])
-        self.candidates["partner"][nodes[cell], slot] = -1
+        _core.strike(self.candidates, cells[self.side], cells[1 - self.side])
 
     def unreached_up_to(self) -> Ints:
         """After a pricing pass: the highest key within which each node has no route."""
