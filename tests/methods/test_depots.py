@@ -30,6 +30,7 @@ def lopsided(seed):
 @pytest.mark.parametrize("seed", range(120))
 def test_the_cheapest_plan_needs_no_pivot(seed, least_cells, monkeypatch):
     monkeypatch.setattr(choose, "LEAST_TABLED_CELLS", least_cells)
+    monkeypatch.setattr(choose, "WIDE_CHOICE", -np.inf)
     times, supply, demand = lopsided(seed)
     rng = np.random.default_rng(seed)
     cost = [times, rng.integers(-5, 9, times.shape), rng.normal(size=times.shape)][seed % 3]
@@ -48,6 +49,7 @@ def test_the_cheapest_plan_needs_no_pivot(seed, least_cells, monkeypatch):
 @pytest.mark.parametrize("seed", range(90))
 def test_customers_that_tie_as_on_roads(seed, monkeypatch):
     """All paths lead through a few junctions."""
+    monkeypatch.setattr(choose, "WIDE_CHOICE", -np.inf)
     monkeypatch.setenv("TTP_VECTOR", _core.VECTOR_PATHS[seed % len(_core.VECTOR_PATHS)])
     rng = np.random.default_rng(seed)
     depots, customers = rng.choice([5, 23]), 1000

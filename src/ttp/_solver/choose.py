@@ -60,7 +60,8 @@ MOST_REORDERED_CELLS = 1 << 20  # copying a larger matrix would take longer than
 MANY_NODES = 1 << 14  # from here, simplex pivots update subtrees so large that other methods win
 DEPOT_FACTOR = 2  # paths among depots beat pivots from so many times the lopsided ratio
 LEAST_TABLED_CELLS = 1 << 12  # for a table of moves among depots,
-CELLS_PER_ROUTE = 32  # and with fewer routes than one in so many cells, their list is quicker
+# A list of routes is quicker until a customer has this many, and one more for so many depots.
+WIDE_CHOICE, DEPOTS_PER_ROUTE = 8, 10
 FEW_VIOLATIONS = 16  # guessed prices need no auction if under 1 arc per 16 shipments violates them
 
 NAMED: dict[str, type[Solver]] = {
@@ -245,7 +246,7 @@ def suits_depot_table(problem: Problem, key: int, shipments: int) -> bool:
         and problem.limits is None
         and amounts.most_unmet is None
         and _fit(short * long)
-        and source.expected_routes(key) * CELLS_PER_ROUTE >= short * long
+        and source.expected_routes(key) >= (WIDE_CHOICE + short / DEPOTS_PER_ROUTE) * long
     )
 
 

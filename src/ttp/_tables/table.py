@@ -15,6 +15,8 @@ from ttp._common.words import listed, shown
 from ttp._tables.containers import sheet_of
 from ttp._tables.coordinates import given_system
 from ttp._tables.frames import collected
+from ttp._tables.headed import find_header
+from ttp._tables.header import Header
 from ttp._tables.labelled import Reading
 from ttp._tables.places import Places
 from ttp._tables.query import Choices, Query
@@ -23,6 +25,7 @@ from ttp._tables.units import given_speed
 
 DROPPED_DOUBTS = ("hidden", "estimates", "unlocated")
 NO_CHOICES = Choices()
+SPEED_TITLES = ("tag", "class", "highway"), ("value", "speed")
 DECIMAL_MARKS = {"point": ".", "comma": ",", None: None}
 
 
@@ -85,7 +88,7 @@ class Table:
         as "3 mph". For a layer of lines, "driving" or "walking" goes by OpenStreetMap's tags.
     speeds : dict or table, optional
         Overrides the usual speeds by OpenStreetMap's tags, as `{"residential": 40, "track": 0}`
-        does. A table has two columns, of tags and of their values.
+        does. A table has the columns "tag" and "value".
     crs : str, int or pyproj.CRS, optional
         The system of coordinates that state none. "metres" is a plane in metres.
     swap_axes : bool, default False
@@ -214,14 +217,27 @@ def _pairs_in(speeds: Any) -> dict[Any, Any] | None:
     data, choices = data_of(speeds), choices_of(speeds)
     is_saved = isinstance(data, SavedTable)
     sheet = data.sheet("speeds", choices) if is_saved else sheet_of(data, Dialect("speeds"))
-    if sheet is None or sheet.width != 2:
-        raise InputError(Message(Option("speeds"), " needs two columns: tags, and their values"))
-    rows = [sheet[row, :].texts() for row in range(sheet.height)]
-    has_titles = not any(map(str.isdigit, rows[0][1]))
-    pairs = {tag: value.replace(",", ".") for tag, value in rows[has_titles:] if tag or value}
-    if len(pairs) < sum(map(any, rows[has_titles:])):
-        raise InputError(f"{sheet.where} has a tag twice")
+    table = (
+        None
+        if sheet is None
+        else find_header(sheet, lambda h: all(_titled(h, each) for each in SPEED_TITLES))
+    )
+    if table is not None:
+        columns = [table.body[:, _titled(table.header, each)[0]].texts() for each in SPEED_TITLES]
+    elif sheet is not None and sheet.width == 2:
+        has_titles = not any(map(str.isdigit, sheet.text(0, 1)))
+        columns = [sheet[int(has_titles) :, col].texts() for col in range(2)]
+    else:
+        raise InputError(Message(Option("speeds"), " needs the columns 'tag' and 'value'"))
+    rows = [row for row in zip(*columns, strict=True) if any(row)]
+    pairs = {tag: value.replace(",", ".") for tag, value in rows}
+    if len(pairs) < len(rows):
+        raise InputError("the table of speeds has a tag twice")
     return pairs
+
+
+def _titled(header: Header, titles: Sequence[str]) -> list[int]:
+    return [col for title in titles for col in header.named(title)]
 
 
 def _as_tuple(given: Any) -> tuple[Any, ...]:
