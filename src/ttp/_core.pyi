@@ -390,3 +390,51 @@ def exact_total(amounts: Ints) -> int: ...
 def basic_plan(
     shipments: Shipments, shape: tuple[int, int], monitor: Monitor, capacities: Ints | None = None
 ) -> _Arrays: ...
+
+_Lists = tuple[Array, Array, Array]
+
+@final
+class Swaps:
+    def __init__(
+        self,
+        by_row: _Lists,
+        by_site: _Lists,
+        needs: Ints,
+        is_open: Flags,
+        kept: Flags,
+        weights: Ints,
+    ) -> None: ...
+    def run(self, seed: int, finishes: Ints, lane: int, monitor: Monitor) -> None: ...
+
+@final
+class Annealing:
+    best_routes: Array | None
+    best_states: Array
+    best_total: float
+    def __init__(
+        self, routes: _Lists, needs: Ints, room: Ints, states: Array, used: Array, seed: int
+    ) -> None: ...
+    def cool(
+        self, trials: int, hot: float, cold: float, weight: float, monitor: Monitor
+    ) -> None: ...
+
+def grouped(owners: Array, count: int) -> tuple[Array, Array]: ...
+def relax_cover(
+    by_row: _Lists,
+    by_site: _Lists,
+    needs: Ints,
+    kept: Array,
+    shares: Floats,
+    prices: Floats,
+    steps: int,
+    monitor: Monitor,
+) -> None: ...
+def two_cheapest(
+    routes: _Lists, sites: Ints, surcharges: Floats, fallbacks: Floats
+) -> tuple[Ints, Floats, Floats]: ...
+def best_interchanges(
+    routes: _Lists, needs: Floats, cheapest: _Lists, losses: Floats
+) -> tuple[Ints, Floats]: ...
+def site_profits(
+    routes: _Lists, needs: Floats, offers: Floats, prices: Floats
+) -> tuple[Floats, Floats]: ...

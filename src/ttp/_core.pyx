@@ -26,6 +26,7 @@ from ttp._kernels.in_place import bipartite, matcher, pseudoflow_rounds, tiny
 from ttp._kernels.mincost import cost_solver, depot_table
 from ttp._kernels.pricing import candidates, sinkhorn
 from ttp._kernels.roads import contraction_hierarchy, corridor, dijkstra, road_graph, table_sweep
+from ttp._kernels.sites import annealing, cover, medians
 from ttp._kernels.support import arrays
 from ttp._kernels.support import monitor as monitors
 
@@ -46,6 +47,9 @@ PathSearch, RoadGraph = dijkstra.PathSearch, road_graph.RoadGraph
 contract, customize = contraction_hierarchy.contract, contraction_hierarchy.customize
 shortest_lengths, is_sound = contraction_hierarchy.shortest_lengths, contraction_hierarchy.is_sound
 TableSweep, Corridor, branches = table_sweep.TableSweep, corridor.Corridor, dijkstra.branches
+Swaps, relax_cover, grouped = cover.Swaps, cover.relax_cover, cover.grouped
+two_cheapest, best_interchanges = medians.two_cheapest, medians.best_interchanges
+Annealing, site_profits = annealing.Annealing, medians.site_profits
 sinkhorn_weights = sinkhorn.sinkhorn_weights
 KdTree, METRICS, distances = kdtree.KdTree, metrics.METRICS, metrics.distances
 distance_at, moved_spread = metrics.distance_at, metrics.moved_spread

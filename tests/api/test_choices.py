@@ -65,7 +65,8 @@ def _either_way(request, monkeypatch):
     if request.param == "by HiGHS alone":
         monkeypatch.setattr("ttp._planning.site_search.MOST_TRIALS", 0)
         monkeypatch.setattr("ttp._planning.site_search.RELAXATIONS", 0)
-        monkeypatch.setattr("ttp._planning.single_source.PATIENCE", 0)
+        monkeypatch.setattr("ttp._planning.allocation.Allocation.annealed", lambda *_: None)
+        monkeypatch.setattr("ttp._planning.cheapest_sites.MOST_WORK", 0)
     if request.param == "by HiGHS and its fractions":
         monkeypatch.setattr("ttp._planning.site_search.MOST_TRIALS", 0)
 
@@ -83,7 +84,7 @@ def test_single_source(problem, is_turned, form, tiebreak):
     assert (plan.time, plan.lower_bound) == (best, best)
     assert plan.certified_time == split_time(*problem)
     assert len(plan.rows) == np.count_nonzero(problem[2])
-    assert ("HiGHS" in plan.explain()) == (plan.certified_time < best)
+    assert ("rests on the search" in plan.explain()) == (plan.certified_time < best)
     ttp.verify(*given, plan, expect="fastest" if plan.certified_time == best else "feasible")
 
 
@@ -188,7 +189,7 @@ def test_labels_and_durations():
     times = np.array([[1, 9, 9], [5, 5, 5], [9, 2, 3]], "m8[m]")
     supply = {"Mill": 9, "Port": 9, "Ford": 9}
     plan = ttp.choose_sites(times, supply, 1, deadline=np.timedelta64(4, "m"), keep_open=["ford"])
-    assert plan.explain().startswith("The sites are Mill and Ford.")
+    assert plan.explain().startswith("The new site is Mill. Kept open: Ford.")
     assert plan.lower_bound == np.timedelta64(3, "m")
     ttp.verify(times[::-1], dict(reversed(supply.items())), 1, plan, expect="feasible")
 
@@ -245,7 +246,12 @@ ONES = np.ones((3, 2))
             ttp.InfeasibleError,
             r"splitting destination 0 \(5\)",
         ),
-        (lambda: ttp.choose_sites(ONES, 9, 1), ttp.InputError, "either count= or deadline="),
+        (lambda: ttp.choose_sites(ONES, 9, 1), ttp.InputError, "give count=, deadline= or both"),
+        (
+            lambda: ttp.choose_sites(ONES, 9, 1, 1, deadline=1, tolerance=0.1),
+            ttp.InputError,
+            "out tol",
+        ),
         (lambda: ttp.choose_sites(ONES, 9, 1, 0), ttp.InputError, "count must be"),
         (lambda: ttp.choose_sites(ONES, 9, 1, 1, keep_open=[0, 1]), ttp.InputError, "has 2 sites"),
         (lambda: ttp.choose_sites(ONES, 9, 1, 1, keep_open=[7]), ttp.InputError, "no source 7"),
@@ -264,8 +270,7 @@ def test_refusals(call, error, complaint):
 
 
 def test_few_customers_and_little_room_need_no_highs(monkeypatch):
-    """The chains alone end in a dead end here."""
-    monkeypatch.setattr("ttp._planning.single_source.solution_of", None)
+    monkeypatch.setattr("ttp._planning.single_source.any_unsplit", None)
     rng = np.random.default_rng(0)
     points, demand = (
         ttp.Points(rng.random((20, 2)), rng.random((100, 2))),
@@ -358,11 +363,14 @@ def test_the_time_limit_holds_for_the_tie_break_too(single_source, monkeypatch):
 
     limits, problem = [], ([[1, 9, 9], [5, 5, 5], [9, 2, 3]], 3, 1)
     monkeypatch.setattr("ttp._api.sites.best_fields", endless)
+    monkeypatch.setattr(
+        "ttp._planning.cheapest_sites.SiteImprover.cheapen", lambda self: endless(None, self.run)
+    )
     with pytest.warns(UserWarning, match="the time limit ended the tie-break"):
         plan = ttp.choose_sites(
             *problem, 2, tiebreak="total_time", single_source=single_source, time_limit=900
         )
-    assert (plan.time, plan.cost, 0 < limits[0] <= 900) == (3, None, True)
+    assert (plan.time, plan.prices, 0 < limits[0] <= 900) == (3, None, True)
     ttp.verify(*problem, plan)
 
 

@@ -40,7 +40,7 @@ def test_a_choice_with_its_table_map_and_report():
     assert "No choice of 2 sites is faster than 45." in run(f"verify plan.json {PROBLEM}").out
     out = " ".join(run(f"verify plan.json {PROBLEM} --expect feasible").out.split())
     assert "No plan from its sites is faster than 45. Not checked" in out
-    assert "rests on HiGHS" in out
+    assert "rests on the search" in out
 
 
 def test_a_deadline_a_kept_site_and_the_other_side():
@@ -75,7 +75,7 @@ def test_solve_and_report_without_splitting():
         ("", 2, "needs --count or --deadline"),
         ("--counts 1-2 -o plan.json", 2, "needs --count or --deadline"),
         ("--counts 3-1", 2, "no range"),
-        ("--count 2 --deadline 9", 2, "either --count or --deadline"),
+        ("--count 2 --deadline 9 --single-source", 2, "leave out --single-source"),
         ("--count 2 --keep-open Nowhere", 2, "--keep-open: there is no source 'Nowhere'"),
         ("--count 1", 3, "Too few sites"),
     ],

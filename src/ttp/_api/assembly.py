@@ -27,7 +27,7 @@ from ttp._common.hints import PlanLike
 from ttp._common.labels import AMOUNT_ROLES, PLACES, Labels
 from ttp._common.messages import Message, Option
 from ttp._common.numbers import to_floats
-from ttp._common.types import COLS, ROWS
+from ttp._common.types import COLS, ROWS, Flags
 from ttp._solver.arguments.vectors import read_vector
 from ttp._solver.problem.doubts import LARGE
 from ttp._solver.problem.problem import Doubt
@@ -41,7 +41,7 @@ from ttp._tables.doubts import Drops, UnwantedPlaces, drops_of, suspect_rows
 from ttp._tables.labelled import Labelled, Reading
 from ttp._tables.locations import locate, location_columns
 from ttp._tables.matching import Arrangement
-from ttp._tables.places import NoAmounts, Places, is_amount_title, no_amounts
+from ttp._tables.places import NoAmounts, Places, is_amount_title, marked_open, no_amounts
 from ttp._tables.plain import PLAIN_TYPES, is_plain, plain_problem
 from ttp._tables.points import Points, columns_of, coordinates_in, drops_in
 from ttp._tables.query import Choices, Known, Query
@@ -98,6 +98,10 @@ class Assembly:
                 given = read_vector(amounts[side], side, len(drops.rows), self.times.labels)
                 amounts[side] = np.where(drops.rows, 0, given)
         return amounts
+
+    def kept_open(self, side: int) -> Flags | bool:
+        places = self.places[side]
+        return places is not None and spread(places, self.orders[side], marked_open(places) * 1) > 0
 
     def geography(self) -> Geography | Callable[[], Geography | None] | None:
         """Tables of amounts are located only once a map is asked for."""

@@ -15,7 +15,6 @@ from ttp._common.types import COLS, ROWS
 from ttp._common.words import counted, figure
 from ttp._solver.arguments.vectors import read_vector
 from ttp._solver.objectives.registry import objective_of
-from ttp._solver.results.choice import Choice
 from ttp._solver.results.explain import is_supply_scarce, leaves_some, who_has
 from ttp._solver.results.plan_fields import labels_of, terms_of
 from ttp._solver.results.plans import Delivery, Plan, Solution
@@ -89,10 +88,12 @@ def account_of(data: ProblemData) -> list[str]:
 def _lines_about(plan: Plan) -> Iterator[str]:
     terms = terms_of(plan)
     if isinstance(plan, Delivery):
-        left = min(plan.unmet_demand.sum(), plan.unused_supply.sum())
+        both = plan.unmet_demand.sum(), plan.unused_supply.sum()
+        left = min(both) if plan.chosen is None else both[terms.site_side or ROWS]
         share = f"{figure(plan.delivered)} of {figure(plan.delivered + left)}"
         within = with_unit(plan.time if plan.time_certificate else plan.deadline, terms.time_unit)
-        yield f"Delivered within {within}: {share}{' in supply' * is_supply_scarce(plan)}"
+        of_supply = " in supply" * (plan.chosen is None and is_supply_scarce(plan))
+        yield f"Delivered within {within}: {share}{of_supply}"
     else:
         yield f"Time: {with_unit(plan.time, terms.time_unit)}"
     if (unused := np.where(plan.unused_supply < np.inf, plan.unused_supply, 0)).any():
@@ -104,8 +105,11 @@ def _lines_about(plan: Plan) -> Iterator[str]:
     if (objective := objective_of(plan)) is not None and len(plan.rows):
         among = "plans that deliver as much" if isinstance(plan, Delivery) else "fastest plans"
         among = among if hasattr(plan, "certificate") else "plans within this time"
-        among += " from these sites" * isinstance(plan, Choice)
+        among += " from these sites" * (getattr(plan, "chosen", None) is not None)
         total = "" if plan.cost is None else f": {figure(plan.cost)}"
-        yield f"Among the {among}, this one has the least {objective.title}{total}."
+        if terms.unsplit_side is None:
+            yield f"Among the {among}, this one has the least {objective.title}{total}."
+        else:
+            yield f"Its {objective.title}{total}."
     if isinstance(plan, (Solution, Delivery)):
         yield " ".join(plan.explain().splitlines())

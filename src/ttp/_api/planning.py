@@ -1,7 +1,7 @@
 """`ttp.frontier` and `ttp.max_delivery`: what more time buys, and what less time costs."""
 
 import math
-from typing import Literal
+from typing import Any, Literal
 
 from ttp._api.pipeline import best_fields, check_totals, deadline_key, fastest, given_deadline
 from ttp._api.problem_data import own_cost
@@ -19,6 +19,7 @@ from ttp._common.types import COLS, Shipments
 from ttp._solver.cheapest.frontier import frontier_points
 from ttp._solver.choose import solver_for
 from ttp._solver.objectives.cost import Cost
+from ttp._solver.objectives.objective import Objective
 from ttp._solver.objectives.registry import chosen_objective
 from ttp._solver.objectives.total_time import TotalTime
 from ttp._solver.problem.problem import Problem
@@ -157,6 +158,12 @@ def max_delivery(
             'a deadline has no bottleneck to unload; use tiebreak="total_time" or "lexicographic"'
         )
     problem = supervisor.read(times, supply, demand, missing=missing, capacity=capacity, cost=cost)
+    return fullest(problem, supervisor, objective, deadline)
+
+
+def fullest(
+    problem: Problem, supervisor: Supervisor, objective: type[Objective] | None, deadline: Any
+) -> Delivery:
     is_soonest, time_certificate = deadline is None, None
     deadline = math.inf if is_soonest else given_deadline(problem, deadline)
     key, scale = deadline_key(problem, deadline), problem.source.scale

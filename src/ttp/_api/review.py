@@ -21,10 +21,11 @@ from ttp._common.numbers import to_float
 from ttp._common.types import ROWS
 from ttp._common.words import counted, figure, listed
 from ttp._solver.objectives.registry import objective_of
-from ttp._solver.results.choice import Choice, rivals_of, unproven_claims
+from ttp._solver.results.choice import Choice
 from ttp._solver.results.explain import leaves_some, left_open
 from ttp._solver.results.plan_fields import terms_of
 from ttp._solver.results.plans import Delivery, Plan, Solution
+from ttp._solver.results.site_words import rivals_of, searched_claims
 from ttp._solver.verify.edited import judge
 from ttp._tables.arguments import table_sheet
 from ttp._tables.table import SavedTable, choices_of, data_of
@@ -147,19 +148,18 @@ def _what_is_proven(
 ) -> Iterator[str]:
     """Only what `ttp.verify` has proven, and on which terms."""
     time, rival = with_unit(plan.time, unit), "as fast"
+    own = " from its sites" * (getattr(plan, "chosen", None) is not None)
     if isinstance(plan, Delivery):
         share = None  # it is proven fullest whatever the tolerance
         deadline, rival = with_unit(plan.deadline, unit), "that delivers as much by then"
-        claim = f"none delivers more than {figure(plan.delivered)} within {deadline}"
+        claim = f"none{own} delivers more than {figure(plan.delivered)} within {deadline}"
         if plan.time_certificate is not None:
             claim = f"none delivers more than {figure(plan.delivered)}, or that in less than {time}"
     elif isinstance(plan, Choice):
-        rivals = " from its sites" * (plan.chosen is not None)
-        rivals += ", even if it splits places," * (terms_of(plan).unsplit_side is not None)
+        rivals = own + ", even if it splits places," * (terms_of(plan).unsplit_side is not None)
         claim = (
             f"takes {time}. No plan{rivals} is faster than {with_unit(plan.certified_time, unit)}"
         )
-        rival += " from its sites"
     elif isinstance(plan, Solution):
         rivals = " that gives each destination its share" * terms_of(plan).pro_rata
         claim, rival = (
@@ -173,10 +173,12 @@ def _what_is_proven(
     yield f"Verified: the plan is feasible, and {claim}."
     if isinstance(plan, Choice) and has_bounds:
         yield f"No {rivals_of(plan)} is faster than {with_unit(plan.lower_bound, unit)}."
-    elif isinstance(plan, Choice) and (claims := unproven_claims(plan)):
+    elif own and has_bounds:
+        yield f"A new search found no {rivals_of(plan)} that passes its bound."
+    elif (own or isinstance(plan, Choice)) and (claims := searched_claims(plan)):
         yield " ".join(["Not checked is what the plan says beyond that.", *claims])
-    if (objective := objective_of(plan)) is not None and len(plan.rows):
-        yield f"Its prices prove that no plan {rival} has less {objective.title}."
+    if (objective := objective_of(plan)) is not None and plan.prices and len(plan.rows):
+        yield f"Its prices prove that no plan {rival}{own} has less {objective.title}."
     if leaves_some(plan):
         yield f"It leaves {left_open(plan)}."
     if share:

@@ -24,7 +24,7 @@ from ttp._solver.results.choice import Choice
 from ttp._solver.results.plan_fields import matrices_of, terms_of
 from ttp._solver.results.plans import Delivery, Plan, Solution
 from ttp._solver.verify.certificate import check_delivery, check_fastest, check_fullest
-from ttp._solver.verify.chosen_sites import on_its_sites
+from ttp._solver.verify.chosen_sites import on_its_sites, with_only_chosen
 from ttp._solver.verify.claims import in_problem_order, require, with_places_as_written
 from ttp._solver.verify.feasibility import (
     check_amounts,
@@ -127,7 +127,7 @@ def verify(
         )
     options = {
         "cost": parts.cost,
-        "sites": terms.site_side if isinstance(solution, Choice) else None,
+        "sites": terms.site_side if isinstance(solution, (Choice, Delivery)) else None,
         "missing": terms.missing,
         "trusts_shortcuts": False,
     }
@@ -161,9 +161,13 @@ def verify(
     if is_own_tolerance and tolerance and not is_in_full(problem, solution):
         told = "the plan leaves some undelivered, by a tolerance of its own. If that is "
         raise VerificationError(Message(told, "agreed, pass ", Option("tolerance", tolerance)))
-    if isinstance(solution, Choice) and expect != "feasible":
-        with Supervisor().of(problem) as run:
+    if (isinstance(solution, Choice) or _has_sites(solution)) and expect != "feasible":
+        with Supervisor(2).of(problem) as run:
             check_bounds(problem, solution, run)
+
+
+def _has_sites(plan: Plan) -> bool:
+    return getattr(plan, "chosen", None) is not None
 
 
 def _check_claim(plan: Plan, expect: Claim | None, is_stored: bool) -> None:
@@ -178,7 +182,7 @@ def _check_claim(plan: Plan, expect: Claim | None, is_stored: bool) -> None:
 
 def _claim_of(plan: Plan) -> Claim:
     if isinstance(plan, Delivery):
-        return "fullest"
+        return "feasible" if _has_sites(plan) else "fullest"
     if not hasattr(plan, "certificate"):
         return "feasible"
     if isinstance(plan, Choice):  # other sites, or splitting, may be faster
@@ -226,6 +230,8 @@ def _holds(readings: Iterator[Problem], plan: Plan, objective: type[Objective] |
 def _check(problem: Problem, plan: Plan, objective: type[Objective] | None) -> None:
     if isinstance(plan, Choice):
         problem, plan = on_its_sites(problem, plan)
+    elif isinstance(plan, Delivery) and plan.chosen is not None:
+        problem = with_only_chosen(problem, plan)
     elif terms_of(plan).site_side == COLS:
         problem = problem.with_amounts(serving(problem.amounts, ROWS, problem.tolerance))
     elif terms_of(plan).pro_rata and not isinstance(plan, Delivery):
@@ -240,7 +246,10 @@ def _check(problem: Problem, plan: Plan, objective: type[Objective] | None) -> N
         if hasattr(plan, "certificate") and len(shipments.units):
             check_fastest(problem, plan.certificate, key)
     # A caller's costs do not excuse the plan from the objective that it names.
-    for each in dict.fromkeys(filter(None, (objective, objective_of(plan)))):
+    is_unpriced = isinstance(plan, Choice) and plan.cost is None and objective_of(plan) is None
+    for each in dict.fromkeys(
+        filter(None, (None if is_unpriced else objective, objective_of(plan)))
+    ):
         each(problem, key).check(plan, shipments, left)
     if objective is None:
         for name in ("cost", "prices"):

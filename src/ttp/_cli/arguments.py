@@ -166,10 +166,15 @@ def _sites(parser: argparse.ArgumentParser) -> None:
     add_problem_options(parser, matrices=False)
     add = parser.add_argument_group("choosing").add_argument
     add("--count", type=int, metavar="N", help="how many sites to choose")
-    add("--deadline", metavar="TIME", help="in place of --count: the fewest sites that meet it")
+    add(
+        "--deadline",
+        metavar="TIME",
+        help="with --count, serve the most within it; without, find the fewest sites that meet it",
+    )
     add("--counts", metavar="A-B", help="also a table of the best time for each of these counts")
     kept = "a site that must be chosen; may be repeated"
     add("--keep-open", metavar="NAME", action="append", default=[], help=kept)
+    add("--keep-open-column", metavar="NAME", help="of the sites' file: marks those that exist")
     add("--side", choices=SIDES, default="sources", help="of the sites")
     add("--single-source", action="store_true", help="each other place has just one site")
     add("--title", help="the heading of a report, which -o writes to a .html file")

@@ -116,6 +116,8 @@ class _Files:
             if name in AMOUNT_ROLES:
                 own |= self.given("node_column", *["name_column"] * (name in named_sides))
                 own |= {"swap_axes": options.swap_axes == name, "each": _each(options, name)}
+                if vars(options).get("side") == SIDES[AMOUNT_ROLES.index(name)]:
+                    own |= self.given("keep_open_column")
             else:
                 own |= self.given("labels", *route_options)
             if _is_file(text):

@@ -11,6 +11,8 @@ from functools import partial
 from types import FrameType
 from typing import Any
 
+import numpy as np
+
 import ttp
 from ttp import Choice, InfeasibleError, InputError, TimeLimitError
 from ttp._cli.flags import note, solving_options
@@ -18,10 +20,11 @@ from ttp._cli.outputs import Outputs, check_paths
 from ttp._cli.printing import say_plan, time_heading
 from ttp._cli.terminal import say, say_table, working
 from ttp._common.json_text import json_number, json_text
-from ttp._common.labels import SIDES
+from ttp._common.labels import AMOUNT_ROLES, SIDES
 from ttp._common.words import figure, listed
 
 RANGE = re.compile(r"([0-9]{1,6})-([0-9]{1,6})")
+MOST_TABLED = 12  # names in a row of the table
 COUNT_FIELDS = ("time", "lower_bound", "chosen")
 
 Attempt = Choice | InfeasibleError | TimeLimitError  # for one count
@@ -31,13 +34,15 @@ def sites(options: Namespace) -> None:
     counts, has_plan = _counts_in(options.counts), (options.count, options.deadline) != (None, None)
     if not has_plan and (not counts or options.output or options.plot):
         raise InputError("a plan needs --count or --deadline; --counts alone gives only a table")
+    if options.keep_open_column and not vars(options)[AMOUNT_ROLES[SIDES.index(options.side)]]:
+        raise InputError("--keep-open-column needs a file of the sites, as --supply or --demand")
     pages = [path for path in options.output if path.lower().endswith(".html")]
     check_paths(options, pages, (".html",))
     options.output = [path for path in options.output if path not in pages]
     outputs, shared, side = Outputs(options), solving_options(options), SIDES.index(options.side)
     data = outputs.data
 
-    def choose(**terms: Any) -> Choice:
+    def choose(**terms: Any) -> Any:
         with working("Choosing") as progress:
             terms = shared | {"keep_open": options.keep_open, "side": options.side} | terms
             return ttp.choose_sites(data, **terms, progress=progress)
@@ -49,7 +54,7 @@ def sites(options: Namespace) -> None:
         most = data.shape[side]
         for count in range(min(counts.start, most), min(counts.stop, most + 1)) if counts else ():
             try:
-                if plan is not None and count == options.count:
+                if isinstance(plan, Choice) and count == options.count:
                     table[count] = plan
                 elif not heard:
                     table[count] = choose(count=count, tiebreak=None)
@@ -112,7 +117,7 @@ def _record(count: int, outcome: Attempt) -> dict[str, Any]:
     return {"count": count} | {key: document.get(key) for key in COUNT_FIELDS}
 
 
-def _say(plan: Choice, table: dict[int, Attempt], data: ttp.ProblemData, side: int) -> None:
+def _say(plan: ttp.Plan, table: dict[int, Attempt], data: ttp.ProblemData, side: int) -> None:
     say_plan(plan)
     if table:
         _say_table(table, data, side)
@@ -124,9 +129,10 @@ def _say_table(table: dict[int, Attempt], data: ttp.ProblemData, side: int) -> N
             return [str(count), "", "out of time", figure(plan.lower)]
         if isinstance(plan, InfeasibleError) or plan.chosen is None:
             return [str(count), "", "no plan", ""]
-        chosen = listed(plan.chosen, lambda node: data.labels.place(side, node))
+        new = np.setdiff1d(plan.chosen, [] if plan.kept_open is None else plan.kept_open)
+        chosen = listed(new, lambda node: data.labels.place(side, node), MOST_TABLED)
         return [str(count), chosen, figure(plan.time), figure(plan.lower_bound)]
 
-    headings = "count", "sites", time_heading(data.unit), "at least"
+    headings = "count", "new sites", time_heading(data.unit), "at least"
     say()
     say_table(headings, [cells(*each) for each in table.items()], 2)

@@ -64,9 +64,11 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def listed(items: Sequence[Any] | np.ndarray[Any, Any], name: Callable[[Any], str]) -> str:
+def listed(
+    items: Sequence[Any] | np.ndarray[Any, Any], name: Callable[[Any], str], most: int = MOST_NAMED
+) -> str:
     """`a, b and c`, or `a, b, c, d and 96 more`."""
-    named = len(items) if len(items) <= MOST_NAMED else MOST_NAMED - 1
+    named = len(items) if len(items) <= most else most - 1
     names = [name(item) for item in items[:named]]
     if named < len(items):
         names.append(f"{len(items) - named:,} more")

@@ -75,9 +75,13 @@ def _plan_of(saved: Any, durations: bool) -> Plan:
 
     rows, cols = (_nodes(column(PLACES[side]), places[side], side) for side in (ROWS, COLS))
     order, terms = np.lexsort((cols, rows)), _read_terms(saved)
-    if (cost := field(saved, "cost", "plan")) is not None:
+
+    def total(value: Any, name: str) -> Any:
         is_time = "objective" in terms and OBJECTIVES[terms["objective"]].total_is_time
-        cost = times([cost], "cost")[0] if durations and is_time else _exact(cost, "cost")
+        if value is None:
+            return None
+        return times([value], name)[0] if durations and is_time else _exact(value, name)
+
     unused, unmet = (
         _per_place(saved, key, len(places[side]))
         for side, key in enumerate(("unused_supply", "unmet_demand"))
@@ -90,7 +94,7 @@ def _plan_of(saved: Any, durations: bool) -> Plan:
         "times": times(column("time"), "the times")[order],
         "unused_supply": _amounts_left(unused),
         "unmet_demand": _numbers(unmet, "unmet_demand"),
-        "cost": cost,
+        "cost": total(field(saved, "cost", "plan"), "cost"),
         "prices": _read_prices(field(saved, "prices", "plan")),
         "row_labels": _unless_positions(tuple(places[ROWS])),
         "col_labels": _unless_positions(tuple(places[COLS])),
@@ -102,29 +106,31 @@ def _plan_of(saved: Any, durations: bool) -> Plan:
         fields["stats"] = Stats("saved", 0.0)
     if kind is Choice:
         fields |= {key: times([field(saved, key, "plan")], key)[0] for key in CHOICE_TIMES}
-        fields |= _read_choice(saved, places, terms)
+        terms["uses_highs"] = field(saved, "uses_highs", "plan", bool)
+        terms["unsplit_side"] = _read_side(saved, "unsplit_side")
+        if field(saved, "least_count", "plan") is not None:
+            fields["least_count"] = field(saved, "least_count", "plan", int)
+    if kind is Choice or (kind is Delivery and "chosen" in saved):
+        fields["cost_bound"] = total(saved.get("cost_bound"), "cost_bound")
+        side = terms["site_side"] = _read_side(saved, "site_side")
+        for key in ("chosen", "kept_open"):
+            if side is not None and (key == "chosen" or saved.get(key) is not None):
+                fields[key] = _nodes(field(saved, key, "plan", list), places[side], side)
     if kind is Delivery:
         deadline = field(saved, "deadline", "plan")
         fields["deadline"] = math.inf if deadline is None else times([deadline], "deadline")[0]
         fields["delivered"] = _numbers([field(saved, "delivered", "plan")], "delivered").item()
+        if "chosen" in fields:
+            fields["upper_bound"] = _exact(field(saved, "upper_bound", "plan"), "upper_bound")
         if saved.get("time_certificate") is not None:
             fields["time_certificate"] = _read_certificate(saved["time_certificate"], places)
     return cast(Plan, kind(**fields))
 
 
-def _read_choice(saved: Any, places: list[dict[Any, int]], terms: dict[str, Any]) -> dict[str, Any]:
-    """It adds to the terms."""
-    for key in ("site_side", "unsplit_side"):
-        if (name := field(saved, key, "plan")) not in (None, *SIDES):
-            raise InputError(f"{key} must be sources, destinations or null, not {brief(name)}")
-        terms[key] = name and SIDES.index(name)
-    terms["uses_highs"], side = field(saved, "uses_highs", "plan", bool), terms["site_side"]
-    has_count = field(saved, "least_count", "plan") is not None
-    fields = {"least_count": field(saved, "least_count", "plan", int) if has_count else None}
-    for key in ("chosen", "kept_open"):
-        if side is not None and (key == "chosen" or saved.get(key) is not None):
-            fields[key] = _nodes(field(saved, key, "plan", list), places[side], side)
-    return fields
+def _read_side(saved: Any, key: str) -> int | None:
+    if (name := field(saved, key, "plan")) not in (None, *SIDES):
+        raise InputError(f"{key} must be sources, destinations or null, not {brief(name)}")
+    return None if name is None else SIDES.index(name)
 
 
 def _label(name: Any, depth: int = 8) -> Any:

@@ -13,7 +13,7 @@ from ttp._solver.times.scale import Scale
 QUICK, FIRST_EFFORT, EFFORT_GROWTH = 0, 1, 4
 NODES_PER_EFFORT = 1000  # of one search by HiGHS
 CLOSE = 0.01  # once the relative gap is this small, heuristics try just below their best
-BOUNDING_STEPS = 5
+BOUNDING_STEPS = 7
 
 
 class Search(ABC):

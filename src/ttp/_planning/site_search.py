@@ -1,29 +1,31 @@
 """Choose the sites with which the plan is fastest.
 
 Swaps look for sites that satisfy the rows so far, and the solver tries them. What falls short gives
-new rows. HiGHS is asked only where the swaps fail, so it mostly has to rule out one time: first in
-the LP relaxation, which is quick and can be checked, then in the integer program.
+new rows. HiGHS is asked only where the swaps fail, so it mostly has to rule out one time.
+Fractions of sites rule out most others, by prices that are checked in whole numbers.
 """
 
 from dataclasses import replace
 
 import numpy as np
 
-from ttp._common.types import COLS, ROWS, Array, Flags, Ints
+from ttp import _core
+from ttp._common.types import COLS, ROWS, Array, Flags, Floats, Ints
+from ttp._planning.allocation import NOWHERE, Allocation, fits, room_of
 from ttp._planning.bound_search import EFFORT_GROWTH, FIRST_EFFORT, NODES_PER_EFFORT, Search
-from ttp._planning.highs import Undecided, relaxation_of, solution_of
+from ttp._planning.highs import Undecided, solution_of
 from ttp._planning.replanner import NEVER, Replanner
-from ttp._planning.single_source import Assigner
-from ttp._planning.site_cuts import WHOLE, SiteCuts, SiteTimes
+from ttp._planning.single_source import key_of, rounded, unsplit
+from ttp._planning.site_cuts import Cover, SiteCuts, SiteTimes
 from ttp._solver.fastest.solver import Start
 from ttp._solver.problem.problem import Problem
 from ttp._solver.run import Run
 from ttp._solver.times.dense import Dense
 from ttp._solver.times.scale import keys_of
 
-SWAPS, SWAPS_PER_SITE = 100, 4  # without a choice that satisfies the rows, before giving up
-MOST_PATIENCE, LAST_CHANCE = 16, 3  # multiply SWAPS; the second just before HiGHS is asked
-RELAXATIONS = 5  # LPs that one quick bound may solve
+SWAPS, SWAPS_PER_SITE = 300, 12  # of a guess, without a choice that satisfies the rows
+WORK_BEFORE_HIGHS = 20  # of the swaps, for each entry and each row: about what HiGHS would take
+RELAXATIONS, RELAXING_ROUNDS, RELAXING_STEPS = 5, 12, 60  # of one quick bound
 LEAST_LACK = 0.05  # a customer whose cover in the LP is short by more than this gets a row
 MOST_SAMPLED = 1 << 15  # customers, among which those are looked for
 MOST_TRIALS = 60  # of choices by the solver, in one guess
@@ -52,7 +54,7 @@ class SiteSearch(Search):
         self.cuts = SiteCuts(self.times, self.offers, self.needs, amounts.most_lacking)
         self.rng, self.count, self.least = np.random.default_rng(0), 0, 0
         self.chosen, self.depots = kept, np.empty(0, np.int64)
-        self.patience = 1  # of the swaps. It grows when HiGHS finds what they have missed
+        self.weights = np.empty(0, np.int64)  # that the swaps gave to the lone customers' rows
         self.current = kept  # the local search's current choice
 
     def with_count(self, count: int) -> None:
@@ -64,90 +66,93 @@ class SiteSearch(Search):
         self.cuts.set_key(key)
         if np.count_nonzero(self.chosen) == self.count:
             self.current = self.chosen
-        return self._swap_and_try(None, self.patience)
+        return bool(self._swap_and_try(None))
 
     def decide(self, key: int, effort: int) -> bool:
         self.cuts.set_key(key)
-        if self._swap_and_try(effort, LAST_CHANCE * self.patience):
-            return True
+        found = self._swap_and_try(effort, effort * (key + 1 >= self.best))
         for _ in range(CALLS_PER_EFFORT * effort):
-            if (found := self._by_highs(effort)) is None:
+            if found is not None:
+                return found
+            if (sites := self._by_highs(effort)) is None:
                 return False
-            self.current, self.patience = found, min(2 * self.patience, MOST_PATIENCE)
-            if self._try(effort) or self._swap_and_try(effort, self.patience):
-                return True
-        raise Undecided
+            self.current = sites
+            if (found := self._try(effort)) is None:
+                found = self._swap_and_try(effort)
+        if found is None:
+            raise Undecided
+        return found
 
     def rules_out(self, key: int) -> bool:
-        """Whether the LP relaxation refutes the key. Customers it leaves uncovered add rows."""
+        """Whether fractions of sites cannot do either. Customers they leave uncovered add rows."""
         cuts, some = self.cuts, self.customers[:: len(self.customers) // MOST_SAMPLED + 1]
         cuts.set_key(key)
         for _ in range(RELAXATIONS):
-            if (found := relaxation_of(cuts.relaxed(self.kept), self.run.monitor)) is None:
-                break
-            shares, prices = found
-            if cuts.are_too_few(self.count, self.kept, prices):
+            if (shares := self._fractional(cuts.cover())) is None:
                 return True
-            sites = np.flatnonzero(shares >= min(shares.max(), 1e-9))
+            sites = np.flatnonzero(shares >= min(shares.max(), 1e-3))
             times = self.times.between(sites, some)
             lacks = 1 - shares[sites] @ self.scale.within(times, key)
             is_short = (lacks > LEAST_LACK) & (self.needs[some] > cuts.spare)
-            if not is_short.any():
+            if not (is_short := is_short & ~np.isin(some, cuts.lone)).any():
                 break
             cuts.add_customers(some[_worst_at_each(times, lacks, is_short)])
         return False
 
-    def _swap_and_try(self, effort: int | None, patience: int) -> bool:
-        for _ in range(MOST_TRIALS):
+    def _fractional(self, cover: Cover) -> Floats | None:
+        """Each site's share in about the least cover, or None if that takes too many."""
+        shares, prices = self.current.astype(np.float64), np.zeros(len(cover.needs))
+        given = cover.by_row, cover.by_site, cover.needs, self.kept.view(np.uint8), shares, prices
+        for _ in range(RELAXING_ROUNDS):
+            _core.relax_cover(*given, RELAXING_STEPS, self.run.monitor)
+            if cover.rules_out(self.count, self.kept, prices):
+                return None
+        return shares
+
+    def _swap_and_try(self, effort: int | None, patience: int = 0) -> bool | None:
+        """Like `_try`, until the swaps find no more sites that satisfy the rows."""
+        for _ in range(MOST_TRIALS * (1 + patience)):
             if not self._swap(patience):
-                return False
-            if (found := self._try(effort)) is not False:
-                return bool(found)
-        return False
+                break
+            if (found := self._try(effort)) is not None:
+                return found
+        return None
 
     # Sites that satisfy the rows
 
     def _swap(self, patience: int) -> bool:
-        """Open the site that most helps a row that is not met, and close the least missed one.
-
-        Rows that stay unmet weigh more and more, which leads out of local optima.
-        """
-        rows, is_open = self.cuts.rows, self.current.copy()
-        by_site, weights = np.ascontiguousarray(rows.T), np.ones(len(rows), np.float32)
-        given = by_site[is_open].sum(axis=0, dtype=np.float64)
-        lacks = (WHOLE * self.cuts.sums - given).astype(np.float32)
-        free, last = np.flatnonzero(is_open & ~self.kept), -1
-        ages = self.rng.random(len(is_open))  # of equal sites, the longest unmoved goes first
-        draws = self.rng.random(patience * (SWAPS + SWAPS_PER_SITE * self.count)).tolist()
-        fewest, since = len(rows) + 1, 0
-        for step, draw in enumerate(draws):
-            if len(unmet := np.flatnonzero(lacks > 0)) == 0:
-                self.current = is_open
+        """A short search and then, with patience, two long ones side by side."""
+        cover, lone, sites = self.cuts.cover(), len(self.cuts.lone), len(self.kept)
+        entries, rows = len(cover.rows), len(cover.needs)
+        step = 2 * entries**2 // max(rows * sites, 1) + 2 * self.count + 16
+        weights = np.r_[self.weights, np.ones(rows - len(self.weights), np.int64)]
+        budgets = [step * (SWAPS + SWAPS_PER_SITE * self.count)]
+        budgets += [WORK_BEFORE_HIGHS * patience * entries * rows] * bool(patience)
+        is_open = self.current
+        for lanes, budget in enumerate(budgets, 1):
+            is_open, weights, is_met = self._race(cover, is_open, weights, lanes, budget)
+            if is_met:
+                self.current, self.weights = is_open, weights[:lone]
                 return True
-            if len(unmet) < fewest:
-                fewest, since = len(unmet), step
-            if (step - since) * fewest > len(draws):  # far off, and coming no nearer
-                break
-            is_helpful = (rows[unmet[int(draw * len(unmet))]] > 0) & ~is_open
-            if len(free) == 0 or not is_helpful.any():
-                break
-            is_helpful[last] &= last < 0 or np.count_nonzero(is_helpful) == 1
-            gains = weights[unmet] @ np.minimum(rows[unmet], lacks[unmet, None])
-            opened = int(np.where(is_helpful, gains - ages, -np.inf).argmax())
-            lacks -= by_site[opened]
-            losses = np.maximum(by_site[free] + np.minimum(lacks, 0), 0) @ weights
-            place = int((losses + ages[free]).argmin())
-            last, free[place] = int(free[place]), opened
-            is_open[opened], is_open[last] = True, False
-            ages[opened] = ages[last] = 1 + WHOLE * step / len(draws) / 2
-            lacks += by_site[last]
-            weights += lacks > 0
-            if step % 16 == 0:
-                self.run.monitor.check()
         return False
 
+    def _race(
+        self, cover: Cover, is_open: Flags, weights: Ints, lanes: int, budget: int
+    ) -> tuple[Flags, Ints, bool]:
+        """The sites and weights of the lane that meets the rows with least work, if any does."""
+        finishes, seeds = np.r_[np.full(lanes, NEVER), budget], self.rng.integers(NEVER, size=lanes)
+
+        def swap(lane: int, monitor: "_core.Monitor") -> tuple[Flags, Ints]:
+            own = is_open.copy(), weights.copy()
+            swaps = _core.Swaps(cover.by_row, cover.by_site, cover.needs, own[0], self.kept, own[1])
+            swaps.run(seeds[lane], finishes, lane, monitor)
+            return own
+
+        ends, winner = self.run.side_by_side(range(lanes), swap), int(finishes[:-1].argmin())
+        return *ends[winner], bool(finishes[winner] < NEVER)
+
     def _by_highs(self, effort: int) -> Flags | None:
-        program = self.cuts.program(self.kept, self.count)
+        program = self.cuts.cover().program(self.kept, self.count)
         found = solution_of(program, NODES_PER_EFFORT * effort, self.run.monitor, **NO_HEURISTICS)
         if found is None:
             return None
@@ -157,7 +162,10 @@ class SiteSearch(Search):
     # What the solver says of them
 
     def _try(self, effort: int | None) -> bool | None:
-        """Whether the current sites meet the key. If not, rows are added; None if none can be."""
+        """Whether the key is met, from the current sites on. None if they fail, and give new rows.
+
+        False is a proof only with an effort.
+        """
         key, sites, cuts = self.cuts.key, np.flatnonzero(self.current), self.cuts
         times = self.times.between(sites, self.customers)
         self.run.monitor.steps += 1
@@ -166,7 +174,7 @@ class SiteSearch(Search):
         is_far = ~self.scale.within(nearest, key) & (needs > cuts.spare)
         if is_far.any():
             cuts.add_customers(self.customers[_worst_at_each(times, nearest, is_far)])
-            return False
+            return None
         if cuts.spare == 0 and (self.offers[sites] >= needs.sum()).all() and not self.is_unsplit:
             return self._take(int(keys_of(nearest).max()))
         problem = self._with_sites(sites, times)
@@ -177,19 +185,25 @@ class SiteSearch(Search):
             masks = [np.isin(np.arange(len(self.needs)), self.customers[each]) for each in groups]
             if not cuts.add_groups(masks):
                 cuts.rule_out(self.current)
-            return False
+            return None
         if not self.is_unsplit:
             return self._take(replanner.least_key(problem.amounts, Start(plan, key), 0, key).key)
-        assigner = Assigner(problem, COLS, self.run)
-        if (depots := assigner.repaired(plan, key)) is None:
-            if effort is None:
-                return None
-            if (depots := assigner.decided(key, effort)) is None:
-                cuts.rule_out(self.current)
+        depots = np.full(len(self.needs), NOWHERE)
+        depots[self.customers] = np.r_[sites, NOWHERE][rounded(plan, COLS, len(needs))]
+        return self._unsplit(key, depots, effort)
+
+    def _unsplit(self, key: int, depots: Ints, effort: int | None) -> bool:
+        """From sites that would do if customers could be split. It may move them too."""
+        problem, side, found = self.problem, self.times.side, (self.current, depots)
+        if not fits(depots, self.needs, room_of(problem, side)):
+            routes = Allocation.within(problem, side, key, is_unsplit=True)
+            routes = replace(routes, kept=self.kept, count=self.count)
+            repaired = unsplit(routes.among(self.current), *found, self.run, None)
+            if (repaired := repaired or unsplit(routes, *found, self.run, effort)) is None:
                 return False
-        served = np.full(len(self.needs), -1)
-        served[self.customers] = sites[depots]
-        return self._take(assigner.key_of(depots), served)
+            found = repaired
+        self.current, self.depots = found
+        return self._take(key_of(problem, 1 - side, self.depots))
 
     def _with_sites(self, sites: Ints, times: Array) -> Problem:
         """The problem on these sites alone, as its sources whichever side they are on."""
@@ -200,9 +214,8 @@ class SiteSearch(Search):
         source.run = self.run
         return Problem(source, amounts.settled())
 
-    def _take(self, key: int, depots: Ints | None = None) -> bool:
-        self.chosen = self.current
-        self.depots = self.depots if depots is None else depots
+    def _take(self, key: int) -> bool:
+        self.chosen, self.weights = self.current, 1 + self.weights // 2
         self.accept(key)
         return True
 

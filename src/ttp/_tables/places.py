@@ -9,11 +9,12 @@ import numpy as np
 
 from ttp._common.cell_text import UNLIMITED, is_text, is_value
 from ttp._common.errors import InputError
+from ttp._common.identity import place_key
 from ttp._common.labels import AMOUNT_ROLES, PLACES
 from ttp._common.messages import Message, Option
 from ttp._common.types import ROWS, Array, Flags
 from ttp._tables.axes import axis_of
-from ttp._tables.doubts import dropped_rows
+from ttp._tables.doubts import IN_USE, NO, YES, dropped_rows
 from ttp._tables.headed import (
     MOST_COLUMNS,
     MOST_HEADED_COLUMNS,
@@ -31,6 +32,8 @@ from ttp._tables.vocabulary import has_role, is_id, is_personal, speaks_of_time
 
 LOOKED_AT = 100  # cells of a row that decide the layout
 AMOUNT_TITLES = ("amount", "capacity", "room", "head count")  # for either side
+KEPT_OPEN = "sites to keep open"
+NEW_SITE = re.compile("|candidate|new|proposed|planned|potential|possible|option(al)?|closed")
 WITH_UNIT = re.compile(r"[0-9][0-9., ]*[^\W\d]{1,8}\.?")  # as in 12 t
 
 
@@ -74,18 +77,21 @@ class Places(NamedTuple):
 
 def read_places(sheet: Sheet, side: int, choices: Choices) -> Places:
     role, columns = AMOUNT_ROLES[side], choices.columns
-    chosen = [columns[each] for each in ("name", role) if each in columns]
+    chosen = [columns[each] for each in ("name", role, "keep_open") if each in columns]
     if (table := _find_table(sheet, side, chosen, choices.each is not None)) is None:
         found = _from_bare_list(sheet, side)._replace(choices=choices)
         return (
             found if choices.each is None else found._replace(amounts=_each(choices, found.count))
         )
     amount = amounts = lack = None
+    marks = [table.chosen(columns["keep_open"])] if "keep_open" in columns else []
     try:
-        amount = table.chosen(columns[role]) if role in columns else _amount_column(table, side)
+        amount = (
+            table.chosen(columns[role]) if role in columns else _amount_column(table, side, marks)
+        )
     except InputError as error:
         lack = error
-    cols, is_guess = _name_columns(table, side, amount, choices)
+    cols, is_guess = _name_columns(table, side, [amount, *marks], choices)
     if choices.each is not None:
         amount, amounts, lack = None, _each(choices, table.body.height), None
     elif amount is not None:
@@ -110,7 +116,11 @@ def read_places(sheet: Sheet, side: int, choices: Choices) -> Places:
         is_guess=is_guess,
         fault=fault,
         index_title=table.header.names[cols[0]] if is_index else None,
-        columns=(*taken, *([] if amount is None else [(role, amount)])),
+        columns=(
+            *taken,
+            *([] if amount is None else [(role, amount)]),
+            *((KEPT_OPEN, col) for col in marks),
+        ),
         choices=choices,
         lack=lack,
     )
@@ -184,7 +194,7 @@ def _is_across(sheet: Sheet, first: int) -> bool:
     return sheet.width > 2 or _is_amount(start)
 
 
-def _amount_column(table: Headed, side: int) -> int | None:
+def _amount_column(table: Headed, side: int, marks: list[int]) -> int | None:
     """By its title. None if no column could hold amounts."""
     header, role, opposite = table.header, AMOUNT_ROLES[side], AMOUNT_ROLES[1 - side]
     where, index, axes = table.body.where, table.body.dialect.index, location_columns(table)
@@ -197,7 +207,7 @@ def _amount_column(table: Headed, side: int) -> int | None:
     others = [
         col
         for col, name in enumerate(header.names[:MOST_COLUMNS])
-        if col not in axes
+        if col not in (*axes, *marks)
         and col >= index
         and not (is_id(name) and (name or col == 0))
         and not has_role(name, "name", "code", "node", PLACES[side])
@@ -253,7 +263,7 @@ def _can_name(table: Headed, col: int) -> bool:
 
 
 def _name_columns(
-    table: Headed, side: int, amount: int | None, choices: Choices
+    table: Headed, side: int, taken: list[int | None], choices: Choices
 ) -> tuple[list[int], bool]:
     """Those that could name the places, the likeliest first, and whether the second ties."""
     if "name" in choices.columns:
@@ -262,7 +272,7 @@ def _name_columns(
     cols = [
         col
         for col, name in enumerate(header.names[:MOST_COLUMNS])
-        if col != amount
+        if col not in taken
         and col not in axes
         and not has_role(name, *AMOUNT_ROLES, "closed", "open", "status")
         and (any(table.sample(col)) or table.body.height == 0)
@@ -307,3 +317,17 @@ def idle_places(places: Places) -> Flags:
     assert places.table is not None
     is_idle = dropped_rows(places.table, places.choices)
     return is_idle if places.amounts is None else is_idle | (np.asarray(places.amounts) == 0)
+
+
+def marked_open(places: Places) -> Flags:
+    """The sites that their table's column of marks keeps open."""
+    if places.table is None or (col := places.column(KEPT_OPEN)) is None:
+        return np.zeros(places.count, bool)
+    column = places.table.body[:, col].unmerged()
+    codes, contents = column.distinct()
+    words = [place_key("" if each is None else each) for each in contents]
+    exists = np.array([bool(word in (*YES, "x") or IN_USE.fullmatch(word)) for word in words], bool)
+    is_new = np.array([bool(word in NO or NEW_SITE.fullmatch(word)) for word in words], bool)
+    for row in np.flatnonzero(~(exists | is_new)[codes])[:1]:
+        column.refuse(int(row), "this does not say whether the site exists; write yes or no")
+    return np.asarray(exists[codes])

@@ -77,6 +77,8 @@ class Table:
         out of a table of routes.
     each : number, optional
         One amount for every place of a table of places, such as 1, or `math.inf` for no limit.
+    keep_open_column : str or int, optional
+        For `choose_sites`: marks the sites that exist, by "yes", 1, "x" or "existing".
     node_column : str or int, optional
         The nodes of a network's places. With "none" they are snapped by their coordinates.
     direction_column, backward_column, reverse_time_column : str or int, optional
@@ -132,6 +134,7 @@ class Table:
         supply_column: Hashable = None,
         demand_column: Hashable = None,
         each: SupportsFloat | None = None,
+        keep_open_column: Hashable = None,
         node_column: Hashable = None,
         direction_column: Hashable = None,
         backward_column: Hashable = None,
@@ -177,6 +180,7 @@ class Table:
             "name": name_column,
             "supply": supply_column,
             "demand": demand_column,
+            "keep_open": keep_open_column,
             "node": node_column,
             "direction": direction_column,
             "backward": backward_column,

@@ -22,12 +22,15 @@ class LinearObjective(Objective, RouteCosts):
             return self.fields(shipments, (np.zeros(rows), np.zeros(cols)))
         return self.fields(*cheapest_plan(self.problem, run, self, shipments))
 
-    def fields(self, shipments: Shipments, prices: tuple[Array, Array]) -> dict[str, Any]:
-        """A plan's fields, with its total and the proof that this is least."""
+    def fields(self, shipments: Shipments, prices: tuple[Array, Array] | None) -> dict[str, Any]:
+        """A plan's fields, with its total and any proof that this is least."""
         fields = plan_fields(self.problem, shipments, self.name)
         rows, cols = fields["rows"], fields["cols"]
         costs = self.exact_at(rows, cols, self.problem.source.at(rows, cols))
-        return fields | {"cost": self.total(costs, fields["amounts"]), "prices": Prices(*prices)}
+        return fields | {
+            "cost": self.total(costs, fields["amounts"]),
+            "prices": prices and Prices(*prices),
+        }
 
     def least_cost(self) -> Any:
         """The least cost of an allowed route, by a pass over all of them."""

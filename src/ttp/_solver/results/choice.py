@@ -3,15 +3,12 @@
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-import numpy as np
-
 from ttp._common.export import exported
 from ttp._common.labels import PLACES
-from ttp._common.numbers import to_float
 from ttp._common.types import Ints
-from ttp._common.words import counted, figure, listed
-from ttp._solver.results import explain
-from ttp._solver.results.plan_fields import labels_of, terms_of
+from ttp._common.words import counted, figure
+from ttp._solver.results import explain, site_words
+from ttp._solver.results.plan_fields import terms_of
 from ttp._solver.results.plans import Solution
 
 
@@ -35,6 +32,9 @@ class Choice(Solution):
         The best time from these sites if customers may be split.
     least_count : int or None
         With a deadline, no fewer sites meet it. It is less than their number only if cut short.
+    cost_bound : number, duration or None
+        With a total to minimize, no plan on these terms that is as fast has less than this. It
+        equals `cost` if the plan is the cheapest.
 
     Examples
     --------
@@ -49,6 +49,7 @@ class Choice(Solution):
     lower_bound: Any
     certified_time: Any
     least_count: int | None = None
+    cost_bound: Any = None
     _json_format: ClassVar[str] = "ttp-choice"
 
     def explain(self) -> str:
@@ -57,7 +58,7 @@ class Choice(Solution):
         Returns
         -------
         str
-            It says what the certificate proves, and what is taken on the word of HiGHS.
+            It says what the certificate proves, and what rests on the search.
 
         Examples
         --------
@@ -71,10 +72,7 @@ class Choice(Solution):
             return super().explain()
         terms, lines, time = terms_of(self), [], figure(self.certified_time)
         if self.chosen is not None:
-            assert terms.site_side is not None
-            side, labels = terms.site_side, labels_of(self)
-            sites = listed(self.chosen, lambda node: labels.place(side, node))
-            lines.append(f"The {'site is' if len(self.chosen) == 1 else 'sites are'} {sites}.")
+            lines.append(site_words.sites_named(self))
         opening = f"With these sites no plan is faster than {time}"
         if terms.unsplit_side is not None:
             lines.append(
@@ -84,7 +82,7 @@ class Choice(Solution):
             opening = f"Even if they could be split, no plan{sites} would be faster than {time}"
         lines += [f"{opening}, as the certificate proves."]
         lines += explain.why_cut_holds(self, self.certificate, self.certified_time)
-        return "\n".join([*lines, *unproven_claims(self)])
+        return "\n".join([*lines, *site_words.searched_claims(self)])
 
     def _facts(self) -> list[str]:
         sites = [] if self.chosen is None else [counted(len(self.chosen), "site")]
@@ -95,41 +93,3 @@ class Choice(Solution):
             *sites,
             *rest,
         ]
-
-
-def rivals_of(plan: Choice) -> str:
-    """The plans that its `lower_bound` speaks of, as in "no ... is faster"."""
-    terms, labels = terms_of(plan), labels_of(plan)
-    rivals = "plan" if plan.chosen is None else f"choice of {counted(len(plan.chosen), 'site')}"
-    if plan.kept_open is not None and len(plan.kept_open):
-        side = terms.site_side or 0
-        rivals += f" with {listed(plan.kept_open, lambda node: labels.place(side, node))}"
-    if terms.unsplit_side is not None:
-        rivals += f" that splits no {PLACES[terms.unsplit_side]}"
-    return rivals
-
-
-def unproven_claims(plan: Choice) -> list[str]:
-    """What the search found out, which no certificate shows."""
-    terms, bound, lines = terms_of(plan), figure(plan.lower_bound), []
-    basis = "That rests on HiGHS, and has no certificate."
-    if plan.chosen is not None:
-        basis = basis if terms.uses_highs else "Not even all sites together would be."
-        lines.append(f"No {rivals_of(plan)} is faster than {bound}. {basis}")
-    elif plan.lower_bound > plan.certified_time:
-        lines.append(f"Without splitting, no plan is faster than {bound}. {basis}")
-    if plan.least_count is not None and plan.least_count > 1:
-        fewer = f"fewer than {plan.least_count:,} sites"
-        lines.append(f"By HiGHS or by their amounts, {fewer} miss the deadline.")
-    if plan.lower_bound < plan.time:
-        lower, time = (
-            np.timedelta64(each) / np.timedelta64(plan.time)
-            if isinstance(each, np.timedelta64)
-            else to_float(each)
-            for each in (plan.lower_bound, plan.time)
-        )
-        lines.append(
-            f"The search was cut short: this plan takes {figure(plan.time)}, and the best may be "
-            f"up to {1 - lower / time:.1%} faster."
-        )
-    return lines

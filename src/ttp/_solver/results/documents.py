@@ -47,6 +47,8 @@ def plan_document(plan: Any, kind: str) -> dict[str, Any]:
             document[name] = _certificate(plan, proof)
     if kind == "ttp-choice":
         document |= choice_fields(plan)
+    elif getattr(plan, "chosen", None) is not None:
+        document |= _site_fields(plan) | {"upper_bound": plan.upper_bound}
     is_duration, terms = plan.times.dtype.kind == "m", terms_of(plan)
     return document | {
         **{key: _names(plan, side, range(plan.shape[side])) for side, key in enumerate(SIDES)},
@@ -81,16 +83,23 @@ def _heading(kind: str, plan: PlanFields, unit: str | None) -> dict[str, Any]:
 
 def choice_fields(plan: Any) -> dict[str, Any]:
     terms = terms_of(plan)
-    sites, unsplit = terms.site_side, terms.unsplit_side
     return {
         "lower_bound": json_number(plan.lower_bound),
         "certified_time": json_number(plan.certified_time),
         "uses_highs": terms.uses_highs,
-        "site_side": None if sites is None else SIDES[sites],
-        "chosen": None if sites is None else _names(plan, sites, plan.chosen),
-        "kept_open": None if plan.kept_open is None else _names(plan, sites or 0, plan.kept_open),
+        **_site_fields(plan),
         "least_count": plan.least_count,
-        "unsplit_side": None if unsplit is None else SIDES[unsplit],
+        "unsplit_side": None if terms.unsplit_side is None else SIDES[terms.unsplit_side],
+    }
+
+
+def _site_fields(plan: Any) -> dict[str, Any]:
+    side = terms_of(plan).site_side
+    return {
+        "site_side": None if side is None else SIDES[side],
+        "chosen": None if side is None else _names(plan, side, plan.chosen),
+        "kept_open": None if plan.kept_open is None else _names(plan, side or 0, plan.kept_open),
+        "cost_bound": None if plan.cost_bound is None else _exactly(plan.cost_bound),
     }
 
 

@@ -11,7 +11,7 @@ from ttp._common.export import exported
 from ttp._common.optional import require
 from ttp._common.types import COLS, ROWS, Array, Ints
 from ttp._common.words import counted, figure
-from ttp._solver.results import explain, notebook
+from ttp._solver.results import explain, notebook, site_words
 from ttp._solver.results.columns import arrow_table, shipment_columns, side_columns
 from ttp._solver.results.cut_view import Squeeze
 from ttp._solver.results.documents import plan_document
@@ -277,6 +277,10 @@ class Delivery(Plan):
         Without a deadline: why as much cannot arrive sooner.
     stats : Stats
         How it was found.
+    chosen, kept_open, cost_bound : optional
+        From `choose_sites`, as in a `Choice`. The certificate then speaks of those sites alone.
+    upper_bound : number or None
+        From `choose_sites`: no choice of as many sites delivers more.
 
     Examples
     --------
@@ -290,6 +294,10 @@ class Delivery(Plan):
     certificate: Certificate
     time_certificate: Certificate | None = None
     stats: Stats
+    chosen: Ints | None = None
+    kept_open: Ints | None = None
+    upper_bound: Any = None
+    cost_bound: Any = None
     _json_format: ClassVar[str] = "ttp-delivery"
 
     def explain(self) -> str:
@@ -312,6 +320,8 @@ class Delivery(Plan):
         This plan leaves short: destination 1 by 1.
         Of the plans that deliver as much, this is an arbitrary one: the tie-break total_time ...
         """
+        if self.chosen is not None:
+            return "\n".join([site_words.sites_named(self), *site_words.searched_claims(self)])
         return explain.why_no_more(self, self.certificate, self.deadline, self.time_certificate)
 
     def _facts(self) -> list[str]:

@@ -11,10 +11,18 @@ from ttp._solver.problem.problem import Problem
 from ttp._solver.problem.units import serving
 from ttp._solver.results.choice import Choice
 from ttp._solver.results.plan_fields import terms_of
+from ttp._solver.results.plans import Delivery
 from ttp._solver.times.scale import NOT_A_TIME
 from ttp._solver.verify.certificate import check_fastest
 from ttp._solver.verify.claims import read_nodes, require
 from ttp._solver.verify.feasibility import check_routes, read_shipments
+
+
+def with_only_chosen(problem: Problem, plan: Choice | Delivery) -> Problem:
+    side = terms_of(plan).site_side
+    require(side in (ROWS, COLS), "the plan's terms do not fit")
+    chosen = read_nodes(plan.chosen, problem.shape[side or ROWS], "chosen")
+    return problem.with_amounts(problem.amounts.only(side or ROWS, chosen))
 
 
 def on_its_sites(problem: Problem, plan: Choice) -> tuple[Problem, Choice]:
@@ -24,9 +32,8 @@ def on_its_sites(problem: Problem, plan: Choice) -> tuple[Problem, Choice]:
     is_named = all(side in (None, ROWS, COLS) for side in sides) and sides != (None, None)
     require(is_named and (plan.chosen is None) == (sides[0] is None), "the plan's terms do not fit")
     if (side := terms.site_side) is not None:
-        chosen = read_nodes(plan.chosen, problem.shape[side], "chosen")
         amounts = serving(problem.amounts, 1 - side, problem.tolerance)
-        problem = problem.with_amounts(amounts.only(side, chosen))
+        problem = with_only_chosen(problem.with_amounts(amounts), plan)
         require(problem.amounts.needy != side, "the chosen sites do not have enough")
     shipments = read_shipments(problem, plan)
     key = check_routes(problem, plan, shipments)

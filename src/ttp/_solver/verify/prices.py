@@ -13,6 +13,8 @@ from ttp._common.words import contrasted
 from ttp._solver.duality import Duals, price_margin
 from ttp._solver.problem.problem import Problem
 from ttp._solver.problem.route_costs import RouteCosts
+from ttp._solver.results.choice import Choice
+from ttp._solver.results.plan_fields import terms_of
 from ttp._solver.results.plans import Plan
 from ttp._solver.times.blocks import Block
 from ttp._solver.verify.claims import as_number, is_time, read_numbers, require
@@ -22,12 +24,15 @@ from ttp._solver.verify.feasibility import SUM_ERROR, full_shipments, idle_place
 def check_cheapest(
     problem: Problem, objective: RouteCosts, plan: Plan, shipments: Shipments, left: list[Ints]
 ) -> None:
-    """Complementary slackness: no allowed change of the plan can pay at these prices."""
+    """Complementary slackness: no allowed change of the plan can pay at these prices.
+
+    A plan that splits no customer has no prices, and only its total is checked.
+    """
     rows, cols, units = shipments
     used = objective.exact_at(rows, cols, problem.source.at(rows, cols))
     amounts = units if problem.amounts.is_whole else to_floats(np.asarray(plan.amounts))
     _check_stated_cost(objective, plan, used, amounts)
-    if len(units) == 0:
+    if len(units) == 0 or (isinstance(plan, Choice) and terms_of(plan).unsplit_side is not None):
         return
     duals, margin = _read_prices(problem, plan), price_margin(used, units, sum(problem.shape))
     for side in (ROWS, COLS):
