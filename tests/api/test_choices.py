@@ -371,6 +371,7 @@ def test_the_time_limit_holds_for_the_tie_break_too(single_source, monkeypatch):
             *problem, 2, tiebreak="total_time", single_source=single_source, time_limit=900
         )
     assert (plan.time, plan.prices, 0 < limits[0] <= 900) == (3, None, True)
+    monkeypatch.undo()
     ttp.verify(*problem, plan)
 
 

@@ -13,6 +13,8 @@ from ttp._solver.run import Run
 from ttp._solver.times.blocks import Block
 
 BYTES_PER_ROUTE = 64
+FITTING_HEAT, SAVING_HEAT = (0.25, 0.1), (0.03, 0.003)  # at the first trial and at the last
+SHARED_TRIALS = 1 << 16  # from which two annealings run side by side
 NOWHERE = -1  # the site of a customer who has none
 
 
@@ -133,7 +135,7 @@ class Allocation:
             own_seed = (2 * seed + number) << 40
             given = (numbers, sites, costs), self.needs[is_free], room, states, used, own_seed
             search = _core.Annealing(*given)
-            search.cool(trials, *HEAT[bool(regret)], monitor)
+            search.cool(trials, *(SAVING_HEAT if regret else FITTING_HEAT), monitor)
             return search
 
         lanes = run.side_by_side(range(1 + (trials >= SHARED_TRIALS)), lane)
@@ -142,10 +144,6 @@ class Allocation:
             return None
         depots[is_free] = sites[best.best_routes]
         return best.best_states[:-1] > 0, depots
-
-
-HEAT = [(0.2, 0.1, 1), (0.3, 0.003, 1)]
-SHARED_TRIALS = 1 << 16
 
 
 def room_of(problem: Problem, side: int) -> Ints:

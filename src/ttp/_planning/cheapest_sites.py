@@ -29,10 +29,10 @@ from ttp._solver.times.sparse import CompressedEntries, Sparse
 
 MOST_WORK, FLOW_WORK = 2 * 10**9, 200  # routes that are read; and as many for each in a flow
 MOST_FAILURES = 12  # of interchanges in a row
-PRICING_STEPS, STALE_STEPS, SHORTEST_STEP = 600, 20, 2**-8
+PRICING_STEPS, STEPS_PER_START, SHORTEST_STEP = 500, 60, 1e-5
 MOST_EXACT_ROUTES, MOST_COVERING_ROUTES, MOST_NODES = 1500, 200_000, 200
 FREE_ROUTES = 8000  # beyond one for each customer, among which annealing chooses
-TRIALS, MOST_TRIALS = (30, 300, 2000), 2 * 10**7  # of each annealing in turn, for each such route
+TRIALS, MOST_TRIALS = (30, 300, 2000), 10**7  # of each annealing in turn, for each such route
 NEGLIGIBLE, ROUNDING = 5e-4, 1e-9  # shares of the total
 
 
@@ -117,9 +117,9 @@ class SiteImprover:
 
     def _restart(self, fallback: float) -> None:
         """`fallback` stands for the cost of leaving a unit unserved, where a move is estimated."""
-        self.fallback, self.work, self.seen = fallback, 0, set()
+        self.fallback, self.seen = fallback, set()
         self.best = self._outcome(self.best.chosen, None)
-        self._descend(self.best)
+        self._descend(self.best, 1 / 2)
 
     def _note_bound(self, bound: float, is_of_unserved: bool) -> None:
         if is_of_unserved and bound > self.least_unserved:
@@ -193,10 +193,10 @@ class SiteImprover:
         )
         return _core.two_cheapest(self.allocation.routes, sites, outcome.surcharges, fallbacks)
 
-    def _descend(self, current: Outcome | None) -> None:
+    def _descend(self, current: Outcome | None, share: float) -> None:
         """Try interchanges in order of their estimates, which are exact unless sites are full."""
-        whole, before = self.allocation, None
-        while current is not None and current is not before and self.work < MOST_WORK:
+        whole, before, most = self.allocation, None, self.work + share * MOST_WORK
+        while current is not None and current is not before and self.work < most:
             before, sites, failures = current, np.flatnonzero(current.chosen), 0
             if whole.kept[sites].all():
                 return
@@ -209,7 +209,7 @@ class SiteImprover:
                 ~current.chosen & ((changes < 0) | current.surcharges.any())
             )
             for site in candidates[np.argsort(changes[candidates], kind="stable")].tolist():
-                if failures == MOST_FAILURES or self.work > MOST_WORK:
+                if failures == MOST_FAILURES or self.work > most:
                     break
                 if current.chosen[closed := sites[replaced[site]]]:
                     chosen = current.chosen ^ flags_for(np.array([site, closed]), len(changes))
@@ -217,39 +217,56 @@ class SiteImprover:
                     current, failures = (current, failures + 1) if found is None else (found, 0)
 
     def _relax(self, relaxed: Allocation, is_of_unserved: bool) -> None:
-        """Subgradient steps on the customers' prices, towards the best total."""
-        prices, offers = self._cheapest(self.best)[1], np.minimum(relaxed.offers, self.needs.sum())
-        prices = prices.clip(max=relaxed.costs.max())
-        highest, stale, length, heading, self.work = -math.inf, 0, 1.0, 0 * prices, self.work // 4
-        for _ in range(PRICING_STEPS):
+        """Barahona and Anbil's volume algorithm, on the customers' prices.
+
+        It steps from the best prices so far, along an average of what the customers lacked. The
+        stride of one who always lacks grows, as a remote customer may need a very high price.
+        """
+        offers, sites = np.minimum(relaxed.offers, self.needs.sum()), len(self.best.chosen)
+        dearest = np.full(len(self.needs), relaxed.costs.max())
+        centre = _core.two_cheapest(relaxed.routes, np.arange(len(offers)), 0 * offers, dearest)[1]
+        prices, highest, length, most = centre, -math.inf, 0.3, self.work + 2 * MOST_WORK
+        strides, heading = np.ones(len(prices)), np.ones(len(prices))
+        for step in range(1, PRICING_STEPS + 1):
             profits, surcharges = _core.site_profits(relaxed.routes, self.needs, offers, prices)
             chosen, paid = relaxed.filled_up(profits), float(self.needs @ prices)
             bound = paid - profits[chosen].sum() - 1e-13 * abs(paid)
             self._note_bound(bound, is_of_unserved)
             self.run.monitor.check()
-            self.work += len(relaxed.costs) + 20 * len(prices)
-            highest, stale = max(highest, bound), (stale + 1) * (bound <= highest)
-            if stale == STALE_STEPS:
-                length, stale = length / 2, 0
-                self._descend(self._offer(chosen[: len(self.best.chosen)]))
+            lacks = self._lacks(relaxed, chosen, prices, surcharges)
+            heading += 0.04 * (lacks - heading) if step > 1 else 0
+            if bound > highest:
+                length *= 1.3 if self.needs @ (heading * lacks) > 0 else 1
+                centre, highest = prices, bound
+                strides = np.where(heading > 0.5, strides * 1.2, np.maximum(strides * 0.9, 1))
+            else:
+                length *= 0.92
             is_done = (
                 self.least_unserved == self.best.unserved if is_of_unserved else self.is_cheapest
             )
-            if is_done or length < SHORTEST_STEP or self.work > MOST_WORK:
+            if is_done or length < SHORTEST_STEP or self.work > most:
                 break
-            own = relaxed.routes_of(np.flatnonzero(chosen))
-            customers, costs = (
-                relaxed.customers[own],
-                relaxed.costs[own] + surcharges[relaxed.sites[own]],
-            )
-            lacks = 1 - np.bincount(customers, prices[customers] > costs, len(prices))
-            heading = (heading + lacks) / 2
-            target = self.best.unserved if is_of_unserved else self.best.total
-            prices = prices + heading * length * (target - bound) / max(
-                self.needs @ heading**2, 1e-3
-            )
-            self.work += 10 * len(own)
-        self._descend(self._offer(chosen[: len(self.best.chosen)]))
+            if step % STEPS_PER_START == 0:
+                self._descend(self._offer(chosen[:sites]), 1 / 16)
+            gap = (self.best.unserved if is_of_unserved else self.best.total) - highest
+            slope = max(float(self.needs @ (strides * heading**2)), 1e-3)
+            prices = centre + strides * heading * min(length, 2) * gap / slope
+        self._descend(self._offer(chosen[:sites]), 1 / 8)
+        self._descend(self.best, 1 / 2)
+
+    def _lacks(
+        self, relaxed: Allocation, chosen: Flags, prices: Floats, surcharges: Floats
+    ) -> Floats:
+        """The share of each customer that these sites would not serve, at those prices."""
+        own = relaxed.routes_of(np.flatnonzero(chosen))
+        self.work += len(relaxed.costs) + 10 * len(own) + 20 * len(prices)
+        own = own[
+            prices[relaxed.customers[own]] > relaxed.costs[own] + surcharges[relaxed.sites[own]]
+        ]
+        takers, homes = relaxed.customers[own], relaxed.sites[own]
+        loads = np.bincount(homes, self.needs[takers], len(chosen))
+        shares = np.minimum(relaxed.offers / loads.clip(1), 1)
+        return np.asarray((self.needs > 0) - np.bincount(takers, shares[homes], len(prices)))
 
     def _by_highs(self, allocation: Allocation, is_unsplit: bool) -> float:
         """Returns its bound."""
@@ -280,17 +297,24 @@ class SiteImprover:
             own.costs + surcharges[own.sites] - firsts[own.customers]
         )
         regrets[split.depots[own.customers] == own.sites] = -1
-        order, start = np.argsort(regrets, kind="stable"), split.depots
+        order, start = np.argsort(regrets / self.needs[own.customers], kind="stable"), split.depots
         for free in (FREE_ROUTES, len(order)):
             routes = order[: np.count_nonzero(own.needs) + free]
             others = regrets[routes][regrets[routes] > ROUNDING * self.best.total]
             regret, near = np.median(others) if len(others) else 1, own.with_routes(np.sort(routes))
             for seed, each in enumerate(TRIALS):
+                before = self.best.total
                 trials = min(each * min(len(routes), 2 * free), MOST_TRIALS)
                 if found := near.annealed(split.chosen, start, trials, self.run, seed, regret):
                     outcome = self._unsplit(*found)
                     self.best = outcome if outcome.beats(self.best) else self.best
-                if self.best.total <= split.total * (1 + NEGLIGIBLE):
+                if (
+                    found
+                    and min(self.best.total - split.total, before - self.best.total)
+                    <= NEGLIGIBLE * before
+                ):
                     return
+                if not found and seed:
+                    break
             if found is not None or len(routes) == len(order):
                 return

@@ -22,15 +22,13 @@ cdef enum:
     KEPT = 2
     CHAIN = 3  # the most customers that are passed on in one trial
 
-cdef public double P_STEP = 0.3, P_GROW = 1.05, P_FADE = 0.97, P_SITE = 0.1, P_ALL = 1
-def tune(a, b, c, d, e):
-    global P_STEP, P_GROW, P_FADE, P_SITE, P_ALL
-    P_STEP, P_GROW, P_FADE, P_SITE, P_ALL = a, b, c, d, e
+cdef double FIRST_UNIT = 0.3  # being overfull at all counts as this share of a mean customer
+cdef double GROWTH = 1.05, FADING = 0.97  # of an overfull site's weight; of all when none is
 
 
 @cython.final
 cdef class Annealing:
-    """`routes` are listed by customer: the customers, the sites and the costs of serving them whole.
+    """`routes` are listed by customer: the customers, the sites, and the costs of whole ones.
 
     `states` says which sites are open or kept, and `used` gives each customer's first route.
     """
@@ -67,12 +65,11 @@ cdef class Annealing:
             self.add_load(self.sites[self.used[customer]], self.needs[customer])
             self.file(self.used[customer], True)
 
-    def cool(self, int64_t trials, double hot, double cold, double weight, Monitor monitor):
+    def cool(self, int64_t trials, double hot, double cold, Monitor monitor):
         """Without costs, it ends at the first assignment that fits."""
         cdef Index period = 16 + min(self.needs.shape[0], 4 * self.room.shape[0])
         cdef int64_t periods = trials // period + 1
         cdef double heat = hot, cooling = (cold / hot) ** (1.0 / periods)
-        np.asarray(self.weights)[:] = weight
         with nogil:
             self.note_if_best()
             while periods and self.best_total > 0:
@@ -94,10 +91,10 @@ cdef class Annealing:
         self.listed = 0
         for site in range(self.room.shape[0]):
             if self.loads[site] > self.room[site]:
-                self.weights[site] = min(self.weights[site] * P_GROW, 1e100)
+                self.weights[site] = min(self.weights[site] * GROWTH, 1e100)
                 self.overfull_sites[self.listed], self.listed = site, self.listed + 1
-            else:
-                self.weights[site] = max(self.weights[site] * (P_ALL if self.overfull else P_FADE), least)
+            elif self.overfull == 0:
+                self.weights[site] = max(self.weights[site] * FADING, least)
 
     cdef inline Index below(self, Index count) noexcept nogil:
         self.seed += 1
@@ -121,8 +118,6 @@ cdef class Annealing:
         route += self.below(max(self.starts[customer + 1] - route - 1, 1))
         site, origin = self.sites[route], self.sites[self.used[customer]]
         if self.states[site] == CLOSED:
-            if self.below(1000) >= P_SITE * 1000:
-                return 0
             if self.states[origin] != OPEN or self.below(4) == 0:
                 origin = self.sites[self.used[self.below(self.needs.shape[0])]]
             return self.move_site(origin, site) if self.states[origin] == OPEN else 0
@@ -140,7 +135,8 @@ cdef class Annealing:
     cdef double move_site(self, Index closed, Index opened) noexcept nogil:
         cdef Index place, route, customer, first = self.site_starts[closed]
         cdef double change = 0
-        self.opened, self.closed, self.states[opened], self.states[closed] = opened, closed, OPEN, CLOSED
+        self.opened, self.closed = opened, closed
+        self.states[opened], self.states[closed] = OPEN, CLOSED
         for place in range(first, first + self.member_counts[closed]):
             customer = self.customers[self.site_routes[place]]
             change += self.move(customer, self.best_other_route(customer))
@@ -164,12 +160,12 @@ cdef class Annealing:
     cdef inline double penalty(self, Index site, int64_t more) noexcept nogil:
         """How much it rises with so much more load."""
         cdef int64_t old = self.loads[site] - self.room[site], new = old + more
-        return self.weights[site] * (
-            (max(new, 0) - max(old, 0)) * self.per_unit + P_STEP * (<int>(new > 0) - <int>(old > 0))
-        )
+        cdef double excess = (max(new, 0) - max(old, 0)) * self.per_unit
+        return self.weights[site] * (excess + FIRST_UNIT * (<int>(new > 0) - <int>(old > 0)))
 
     cdef inline double arrival(self, Index route) noexcept nogil:
-        return self.costs[route] + self.penalty(self.sites[route], self.needs[self.customers[route]])
+        cdef int64_t need = self.needs[self.customers[route]]
+        return self.costs[route] + self.penalty(self.sites[route], need)
 
     cdef inline double departure(self, Index customer) noexcept nogil:
         cdef Index route = self.used[customer]
@@ -214,6 +210,7 @@ cdef class Annealing:
         """Move the route across the end of its site's routes in use."""
         cdef Index site = self.sites[route], edge, other
         edge = self.site_starts[site] + self.member_counts[site] - (not is_used)
-        other, self.member_counts[site] = self.site_routes[edge], self.member_counts[site] + 2 * is_used - 1
+        other = self.site_routes[edge]
+        self.member_counts[site] += 1 if is_used else -1
         self.site_routes[self.places[route]], self.places[other] = other, self.places[route]
         self.site_routes[edge], self.places[route] = route, edge

@@ -13,7 +13,7 @@ cdef enum:
     HALVINGS = 14  # of the range of a full site's surcharge
 
 
-def two_cheapest(routes, const int64_t[::1] sites, const double[::1] surcharges, const double[::1] fallbacks):
+def two_cheapest(routes, const int64_t[::1] sites, const double[::1] surcharges, fallbacks):
     """Each customer's cheapest of these sites, as a place among them; its cost, and the next."""
     cdef const Index[::1] starts = routes[0], customers = routes[1]
     cdef const double[::1] costs = routes[2]
@@ -63,10 +63,12 @@ def best_interchanges(routes, const double[::1] needs, cheapest, const double[::
     return arrays
 
 
-def site_profits(routes, const double[::1] needs, const double[::1] offers, const double[::1] prices):
+def site_profits(
+    routes, const double[::1] needs, const double[::1] offers, const double[::1] prices
+):
     """At least what each site could earn if customers paid these prices, and its surcharge.
 
-    A site with more takers than room has a surcharge that leaves about as many as fit. Whatever
+    A site with more takers than room has a surcharge that leaves just more than fit. Whatever
     that is, the room times the surcharge plus what is earned beyond it bounds the knapsack.
     """
     cdef const Index[::1] starts = routes[0], customers = routes[1]
@@ -89,7 +91,11 @@ def site_profits(routes, const double[::1] needs, const double[::1] offers, cons
                 surcharges[site], load = (low + high) / 2, 0
                 for taker in range(count):
                     load += sizes[taker] * (margins[taker] > surcharges[site])
-                low, high = (surcharges[site], high) if load > offers[site] else (low, surcharges[site])
+                if load > offers[site]:
+                    low = surcharges[site]
+                else:
+                    high = surcharges[site]
+            surcharges[site] = low
             profits[site] = surcharges[site] * offers[site]
             for taker in range(count):
                 profits[site] += sizes[taker] * max(margins[taker] - surcharges[site], 0.0)
