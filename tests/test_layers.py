@@ -8,7 +8,7 @@ from pathlib import Path
 
 PACKAGE = Path(__file__).parents[1] / "src" / "ttp"  # a wheel has no Cython sources
 # What each part may import, besides itself and `_common`.
-BELOW_API = "_core _solver _planning _tables _streets _io _plot"
+BELOW_API = "_report _core _solver _planning _tables _streets _io _plot"
 MAY_IMPORT = {
     "_common": "",
     "_migrations": "",
@@ -18,7 +18,8 @@ MAY_IMPORT = {
     "_planning": "_core _solver",
     "_tables": "_core _solver",
     "_streets": "_core _solver _tables",
-    "_io": "_solver _tables _streets",
+    "_io": "_solver _planning _tables _streets",
+    "_report": "_solver _tables _streets _plot",
     "_plot": "_solver _tables _streets",
     "_api": BELOW_API,
     "__init__": f"{BELOW_API} _api _migrations",

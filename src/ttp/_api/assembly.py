@@ -130,13 +130,18 @@ def _geography_of_lists(
         return None
     is_on_globe = any(each.is_geographic for each in (here, there))
     sides, _, system = measure_of([here, there], "haversine" if is_on_globe else "euclidean")
-    ordered = []
-    for points, order, size in zip(sides, orders, shape, strict=True):
+    ordered, outlines = [], []
+    for points, order, size, own in zip(sides, orders, shape, (here, there), strict=True):
         # A place without amounts has no coordinates either, and nothing is shipped to it.
         whole = np.tile(to_floats(points[:1]), (size, 1))
-        whole[slice(None) if order.positions is None else order.positions] = points
+        shapes, listed = (
+            np.full(size, None),
+            slice(None) if order.positions is None else order.positions,
+        )
+        whole[listed], shapes[listed] = points, own.outlines and own.outlines.shapes
         ordered.append(whole)
-    return Geography(Coordinates(ordered[ROWS], ordered[COLS], system))
+        outlines.append(own.outlines and own.outlines._replace(shapes=shapes))
+    return Geography(Coordinates(ordered[ROWS], ordered[COLS], system, tuple(outlines)))
 
 
 def assemble(

@@ -86,9 +86,12 @@ def read_problem(
         "has_room": _has_room(parts),
         "is_room_unlimited": is_room_unlimited,
     }
+    matrices = {"cost": cost, "capacity": capacity, "geography": parts.geography()}
+    if matrices["geography"] is not None:  # a map tells how far those who are not served lie
+        matrices["source"] = source
     return Problem(
         *(source, amounts, limits, costs, tolerance),
-        matrices={"cost": cost, "capacity": capacity, "geography": parts.geography()},
+        matrices=matrices,
         terms={name: value for name, value in own.items() if value},
         doubts=doubts,
         is_summed=bool(parts.waits) or isinstance(matrix, Network),

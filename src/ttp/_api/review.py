@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -27,8 +27,6 @@ from ttp._solver.results.plan_fields import terms_of
 from ttp._solver.results.plans import Delivery, Plan, Solution
 from ttp._solver.results.site_words import rivals_of, searched_claims
 from ttp._solver.verify.edited import judge
-from ttp._tables.arguments import table_sheet
-from ttp._tables.table import SavedTable, choices_of, data_of
 
 
 def review(
@@ -73,17 +71,8 @@ def review(
     The fastest plan takes 5, so they are 5, or 100.0%, slower.
     2 routes over that time: source 0 -> destination 1 (10) and source 1 -> destination 0 (7).
     """
-    from ttp._io.saved_plan import plan_of, read_saved
-    from ttp._io.shipment_table import SUFFIXES
-
-    data, given = ProblemData(times, supply, demand), cast(Any, plan)
-    if isinstance(given, (str, os.PathLike)):
-        if address_of(path := os.fsdecode(given)).path.lower().endswith(SUFFIXES):
-            given = read_table(path)
-        else:
-            given = plan_of(
-                read_saved(path), path, type_of(data._assembly.times.matrix).kind == "m"
-            )
+    data = ProblemData(times, supply, demand)
+    given = plan_or_table(plan, data)
     if not isinstance(given, Plan):
         return "\n".join(_about_shipments(data, given, tolerance, expect))
     objective = objective_of(given)
@@ -93,6 +82,18 @@ def review(
         )
     verify(data, None, None, given, tolerance=tolerance, expect=expect)
     return "\n".join(_what_is_proven(given, data.unit, tolerance, has_bounds=expect != "feasible"))
+
+
+def plan_or_table(given: Any, data: ProblemData) -> Any:
+    """What a file holds, unchecked. Anything but a path stays as it is."""
+    from ttp._io.saved_plan import plan_of, read_saved
+    from ttp._io.shipment_table import SUFFIXES
+
+    if not isinstance(given, (str, os.PathLike)):
+        return given
+    if address_of(path := os.fsdecode(given)).path.lower().endswith(SUFFIXES):
+        return read_table(path)
+    return plan_of(read_saved(path), path, type_of(data._assembly.times.matrix).kind == "m")
 
 
 def _about_shipments(
@@ -105,16 +106,9 @@ def _about_shipments(
         raise InputError(
             Message("a table of shipments is checked for its time, so leave out ", unread)
         )
-    choices, cells = choices_of(table), data_of(table)
-    sheet = (
-        cells.sheet("plan", choices)
-        if isinstance(cells, SavedTable)
-        else table_sheet(cells, "plan", choices)
-    )
-    if sheet is None:
-        raise InputError(f"plan must be a plan, a table or a file, not {type(table).__name__}")
     problem = read_problem(data, None, None, tolerance=tolerance, missing="forbid")
-    verdict = judge(problem, *read_shipment_table(sheet, problem.labels, problem.shape))
+    rows, cols, amounts = read_shipment_table(table, problem.labels, problem.shape)
+    verdict = judge(problem, rows, cols, np.ones_like(rows) if amounts is None else amounts)
     if verdict.faults:
         raise VerificationError(f"the shipments are not feasible: {'; '.join(verdict.faults)}")
     best = solve(data, allow_shortage=True, tolerance=tolerance, missing="forbid").time

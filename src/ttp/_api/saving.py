@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from functools import cache
 from typing import Any, Literal, TextIO
 
 import numpy as np
@@ -109,7 +110,14 @@ def save_plan(
         write_atomically(name, WRITERS[suffix](found))
     elif suffix in MAP_SUFFIXES:
         coordinates, network = _geography_for(name, layer, times, plans[0])
-        PlanMap(plan, coordinates, network, found.unit).write(name, layer, suffix)
+        source = cache(
+            lambda: (
+                matrices_of(plans[0]).get("source")
+                if times is None
+                else source_like(times, plans[0])
+            )
+        )
+        PlanMap(plan, coordinates, network, found.unit, source).write(name, layer, suffix)
     elif suffix in PICTURE_SUFFIXES:
         require("matplotlib", "a picture", "plot")
         from ttp._plot.pictures import picture_bytes
@@ -262,7 +270,8 @@ def save_map(
     plan: Plan | list[Plan],
     path: str | os.PathLike[str],
     *,
-    layer: Literal["routes", "loads", "sources", "destinations", "snaps"] | None = None,
+    layer: Literal["routes", "loads", "sources", "destinations", "catchments", "snaps"]
+    | None = None,
 ) -> None:
     """Write a plan for a GIS: its routes along the roads, the roads' loads, and its places.
 
@@ -276,7 +285,7 @@ def save_map(
         One plan, or those of `frontier`.
     path : str or os.PathLike
         A `.gpkg` file, in the map's own system, or a `.geojson` file.
-    layer : "routes", "loads", "sources", "destinations" or "snaps", optional
+    layer : "routes", "loads", "sources", "destinations", "catchments" or "snaps", optional
         By default a GeoPackage gets all of them, and GeoJSON the routes.
 
     Returns

@@ -160,6 +160,8 @@ def _report(parser: argparse.ArgumentParser) -> None:
     add("-o", "--output", metavar="FILE", action="append", default=[], help=page)
     add("--json", action="store_true", help="print the figures as one JSON object")
     add("--title", help="the heading of the page")
+    add("--deadline", metavar="TIME", help="a standard: lead with the share that meets it")
+    add("--compare", metavar="PLAN", help="another arrangement: a file of a plan, or nearest")
 
 
 def _sites(parser: argparse.ArgumentParser) -> None:

@@ -5,13 +5,13 @@ from argparse import Namespace
 
 import ttp
 from ttp._cli.flags import has_cost, solving_options
-from ttp._cli.loading import load
+from ttp._cli.loading import Files, load
 from ttp._cli.outputs import Outputs, check_paths
 from ttp._cli.printing import say_frontier, say_plan, say_wrapped
 from ttp._cli.sites_command import sites
 from ttp._cli.terminal import say, working
 from ttp._common.json_text import json_text
-from ttp._common.words import figure
+from ttp._common.words import counted, figure
 
 
 def solve(options: Namespace) -> None:
@@ -45,8 +45,10 @@ def report(options: Namespace) -> None:
     if not (paths or options.json):
         raise ttp.InputError("say where the report goes: -o report.html, -o report.json or --json")
     check_paths(options, paths, (".html", ".json"))
-    data, terms = load(options), solving_options(options)
-    terms["tiebreak"] = terms["tiebreak"] or False
+    files, terms = Files(options), solving_options(options)
+    data = load(options, files)
+    terms |= {"tiebreak": terms["tiebreak"] or False, "deadline": options.deadline}
+    terms |= {"compare": options.compare, "before": options.close and files.before_closing()}
     with working("Solving"):
         figures = ttp.save_report(data, None, None, paths, title=options.title, **terms)
     if options.json:
@@ -54,6 +56,8 @@ def report(options: Namespace) -> None:
     else:
         say()
         say(f"Time: {figure(figures['time'])} {figures['time_unit'] or ''}".rstrip(), "bold")
+        if (left := figures["left_out"])["count"]:
+            say(f"Left out: {figure(left['amount'])}, at {counted(left['count'], 'place')}.")
         say(f"Wrote {' and '.join(paths)}.")
 
 

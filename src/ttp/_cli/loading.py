@@ -1,5 +1,6 @@
 """From the options that name a problem's files to a `ttp.ProblemData`."""
 
+import copy
 import math
 import os
 import sys
@@ -24,7 +25,7 @@ TIME_OPTIONS += [f"{role}_column" for role in COLUMN_ROLES if role not in ("name
 ROUTE_OPTIONS = ("layout", "spelling", "source_column", "destination_column")
 ROAD_OPTIONS = ("nodes", "undirected", "mode", "speeds", "close", "access_speed", "max_snap")
 FILE_OPTIONS = ["supply", "demand", "cost", "capacity", "network", "nodes", "speeds", "start"]
-FILE_OPTIONS += ["source_wait", "destination_wait"]
+FILE_OPTIONS += ["source_wait", "destination_wait", "compare"]
 
 
 def input_paths(options: Namespace) -> list[str]:
@@ -35,10 +36,10 @@ def input_paths(options: Namespace) -> list[str]:
     ]
 
 
-def load(options: Namespace) -> ttp.ProblemData:
+def load(options: Namespace, files: "Files | None" = None) -> ttp.ProblemData:
     """Read the problem, and say how it was read."""
     with working("Reading"):
-        data = _first_that_reads(_Files(options))
+        data = _first_that_reads(files or Files(options))
         for name, has_amounts in zip(AMOUNT_ROLES, data.has_amounts, strict=True):
             if not has_amounts and not _may_lack(options, name):
                 _refuse_lack(options, name, any(data.has_amounts))
@@ -66,7 +67,7 @@ def _refuse_lack(options: Namespace, name: str, has_other: bool) -> None:
     raise ttp.InputError(told)
 
 
-def _first_that_reads(files: "_Files") -> ttp.ProblemData:
+def _first_that_reads(files: "Files") -> ttp.ProblemData:
     """A flag may be meant for only some of the files, so each way to take it is tried in turn."""
     options, faults = files.options, list[ttp.InputError]()
     named = [AMOUNT_ROLES, *[(each,) for each in AMOUNT_ROLES] * bool(options.name_column)]
@@ -81,7 +82,7 @@ def _first_that_reads(files: "_Files") -> ttp.ProblemData:
     raise faults[0]
 
 
-class _Files:
+class Files:
     """Each file is read once, whatever it serves for."""
 
     def __init__(self, options: Namespace) -> None:
@@ -98,16 +99,25 @@ class _Files:
         return ttp.Table(self.tables[str(path)], **own)
 
     @cached_property
-    def roads(self) -> ttp.RoadMap:
+    def open_roads(self) -> ttp.RoadMap:
         options = self.options
         speeds = options.speeds and self.table(options.speeds)
-        roads = ttp.RoadMap(
+        return ttp.RoadMap(
             self.table([options.network], speeds=speeds, **self.given(*TIME_OPTIONS)),
             directed=not options.undirected,
             unit=options.unit,
             nodes=options.nodes and self.table(options.nodes),
         )
-        return reduce(ttp.RoadMap.without, map(self.table, options.close or ()), roads)
+
+    @cached_property
+    def roads(self) -> ttp.RoadMap:
+        shapes = map(self.table, self.options.close or ())
+        return reduce(ttp.RoadMap.without, shapes, self.open_roads)
+
+    def before_closing(self) -> ttp.ProblemData:
+        earlier = copy.copy(self)
+        earlier.roads = self.open_roads
+        return _first_that_reads(earlier)
 
     def problem(self, named_sides: Sequence[str], route_options: Sequence[str]) -> ttp.ProblemData:
         options, columns, parts = self.options, dict[str, str](), dict[str, Any]()

@@ -46,3 +46,9 @@ def to_floats(numbers: Array) -> Floats:
         if numbers.dtype.kind == "O":
             return np.array(list(map(to_float, numbers.flat))).reshape(numbers.shape)
         return np.asarray(numbers, np.float64)  # astype would keep a long double of 64 bits
+
+
+def as_numbers(times: Any) -> Floats:
+    """Times as floats, and durations as their seconds."""
+    times = np.asarray(times)
+    return to_floats(times / np.timedelta64(1, "s") if times.dtype.kind == "m" else times)

@@ -14,10 +14,11 @@ import numpy as np
 
 from ttp._common.json_text import finite_number
 from ttp._common.labels import PLACES
+from ttp._common.optional import require
 from ttp._io.map_layers import Features
 from ttp._solver.results.documents import json_name
 from ttp._tables.coordinates import WGS84, System
-from ttp._tables.earth import converted, is_on_earth
+from ttp._tables.earth import converted, is_on_earth, moved
 
 DECIMALS = 9  # of a degree: a tenth of a millimetre
 
@@ -46,8 +47,12 @@ def _cells(title: str, cells: Any) -> list[Any]:
     return list(map(finite_number, cells.tolist() if cells.dtype.kind == "f" else cells))
 
 
-def _geometries(layer: Features, system: System) -> list[dict[str, Any]]:
+def _geometries(layer: Features, system: System) -> list[Any]:
     vertices, is_on_globe = layer.vertices, is_on_earth(system)
+    if layer.shapes is not None:
+        shapely = require("shapely", "areas", "geo")
+        anticlockwise = shapely.reverse(shapely.normalize(moved(layer.shapes, system, WGS84)))
+        return [text and json.loads(text) for text in shapely.to_geojson(anticlockwise)]
     if is_on_globe:
         vertices = converted(vertices[:, :2], system, WGS84)[:, ::-1].astype(np.float64)
         vertices[:, 0] -= 360 * np.rint(vertices[:, 0] / 360)
@@ -60,7 +65,11 @@ def _geometries(layer: Features, system: System) -> list[dict[str, Any]]:
     crosses = is_on_globe & (abs(np.diff(vertices[:, 0])) > 180) & (np.diff(layer.lines) == 0)
     for line in np.unique(layer.lines[1:][crosses]).tolist():
         found[line] = {"type": "MultiLineString", "coordinates": _cut(found[line]["coordinates"])}
-    return found
+    # A line of no length is not valid.
+    return [
+        each if any(p != points[a] for p in points[a:b]) else None
+        for each, (a, b) in zip(found, pairwise(starts), strict=True)
+    ]
 
 
 def _cut(line: list[list[float]]) -> list[list[list[float]]]:

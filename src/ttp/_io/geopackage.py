@@ -15,16 +15,17 @@ from typing import Any
 import numpy as np
 
 from ttp._common.errors import InputError
-from ttp._common.labels import PLACES, SIDES, Labels
+from ttp._common.labels import PLACES, Labels
 from ttp._common.optional import require
 from ttp._io.map_layers import FIELDS, Features
 from ttp._io.replacing import draft_beside
 from ttp._solver.results.columns import arrow_table
 from ttp._tables.coordinates import System
 from ttp._tables.earth import as_xy, is_on_earth
+from ttp._tables.geometries import MULTIPOINT, POINT, POLYGON
 
 PURPOSE = "writing a GeoPackage"
-OPTIONAL_FIELDS = {"fid", "geom", "plan", "snap_distance"}
+OPTIONAL_FIELDS = {"fid", "geom", "plan", "snap_distance", "nearest_time"}
 
 
 def geopackage_libraries() -> list[Any]:
@@ -60,9 +61,9 @@ def write_geopackage(
                 earlier.backup(copy)
                 _drop(copy, own if is_whole_plan else own & layers.keys())
         for name, pieces in layers.items():
-            _write_layer(
-                draft, name, (_table_of(each, system, types) for each in pieces), system, unit
-            )
+            first = next(pieces := iter(pieces))
+            tables = (_table_of(each, system, types) for each in chain([first], pieces))
+            _write_layer(draft, name, tables, _kind_of(first), system, unit)
         if _version_of(earlier) != version or is_new == os.path.exists(path):
             raise InputError(f"cannot write {path}: another program changed it meanwhile")
         if is_new:
@@ -110,6 +111,7 @@ def _own_layers(database: sqlite3.Connection, path: str, wanted: Iterable[str]) 
     """A layer is ttp's if it has just ttp's fields. The wanted ones must be, if they exist."""
     if (tables := _tables_of(database)) and "gpkg_contents" not in tables:
         raise InputError(f"will not write over {path}, which is a database but no GeoPackage")
+    tables |= {name: own - {*PLACES} for name, own in tables.items() if name == "catchments"}
     own = {name for name in FIELDS if tables.get(name, set()) - OPTIONAL_FIELDS == {*FIELDS[name]}}
     for name in (name for name in wanted if name in tables and name not in own):
         raise InputError(
@@ -133,7 +135,12 @@ def _drop(database: sqlite3.Connection, layers: set[str]) -> None:
 
 
 def _write_layer(
-    file: os.PathLike[str], name: str, tables: Iterator[Any], system: System, unit: str | None
+    file: os.PathLike[str],
+    name: str,
+    tables: Iterator[Any],
+    kind: str,
+    system: System,
+    unit: str | None,
 ) -> None:
     pyogrio, _, pa = geopackage_libraries()
     first, failures = next(tables), list[BaseException]()
@@ -153,7 +160,7 @@ def _write_layer(
             driver="GPKG",
             layer=name,
             geometry_name="geometry",
-            geometry_type="Point" if name in SIDES else "LineString",
+            geometry_type=kind,
             crs=system.name if is_on_earth(system) else None,
             layer_metadata={"time_unit": unit} if unit else None,
         )
@@ -161,11 +168,24 @@ def _write_layer(
         raise failures[0]
 
 
+def _kind_of(layer: Features) -> str:
+    if layer.shapes is None:
+        return "Point" if layer.lines is None else "LineString"
+    kinds = geopackage_libraries()[1].get_type_id(layer.shapes)
+    return "Unknown" if np.isin(kinds, (POINT, MULTIPOINT)).any() else "MultiPolygon"
+
+
 def _table_of(layer: Features, system: System, types: dict[str, Any]) -> Any:
     _, shapely, pa = geopackage_libraries()
     columns = {title: _in_seconds(cells) for title, cells in layer.columns.items()}
     points = as_xy(layer.vertices[:, :2], system)
-    if layer.lines is None or len(points) == 0:
+    if layer.shapes is not None:
+        shapes = layer.shapes.copy()
+        if (
+            is_one := (shapely.get_type_id(shapes) == POLYGON) & (_kind_of(layer) != "Unknown")
+        ).any():
+            shapes[is_one] = shapely.multipolygons(shapes[is_one, None])
+    elif layer.lines is None or len(points) == 0:
         shapes = shapely.points(points)
     else:
         if system.is_geographic:  # a line goes on past the 180th meridian, the short way
@@ -173,6 +193,7 @@ def _table_of(layer: Features, system: System, types: dict[str, Any]) -> Any:
             turns -= turns[layer.lines.searchsorted(layer.lines)]
             points = points - np.outer(turns, [360, 0])
         shapes = shapely.linestrings(points, indices=layer.lines)
+        shapes[shapely.length(shapes) == 0] = None  # a line of no length is not valid
     geometries = pa.array(shapely.to_wkb(shapes), pa.binary())
     table = arrow_table(columns, PURPOSE).append_column("geometry", geometries)
     return table.cast(pa.schema(f.with_type(types.get(f.name, f.type)) for f in table.schema))

@@ -1,6 +1,6 @@
 """Plans as files for a GIS."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from ttp._io.replacing import write_atomically
 from ttp._solver.results.documents import time_unit_of
 from ttp._solver.results.plan_fields import labels_of
 from ttp._solver.results.plans import Plan
+from ttp._solver.times.source import Source
 from ttp._streets.network import Network
 from ttp._tables.coordinates import Coordinates
 
@@ -30,6 +31,7 @@ class PlanMap(NamedTuple):
     coordinates: Coordinates
     network: Network | None
     unit: str | None
+    source: Callable[[], Source | None]
 
     def write(self, path: str, layer: str | None, suffix: str) -> None:
         plans = self.result if isinstance(self.result, list) else [self.result]
@@ -45,7 +47,7 @@ class PlanMap(NamedTuple):
     def _pieces(self, name: str) -> Iterator[Features]:
         plans = self.result if isinstance(self.result, list) else [self.result]
         for number, plan in enumerate(plans[:1] if name == "snaps" else plans, 1):
-            scene = Scene(plan, self.coordinates, self.network)
+            scene = Scene(plan, self.coordinates, self.network, self.source)
             for piece in LAYERS[name](scene):
                 if plans is self.result and name != "snaps":
                     numbers = np.full(len(next(iter(piece.columns.values()))), number)

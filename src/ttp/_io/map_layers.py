@@ -6,10 +6,24 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ttp._common.labels import PLACES
+from ttp._common.numbers import as_numbers, to_floats
 from ttp._common.shipment_lines import HEADINGS
-from ttp._common.types import COLS, ROWS, Array, Ints
-from ttp._solver.results.columns import main_partners, names_of, shipment_columns, side_columns
+from ttp._common.types import COLS, ROWS, Array, Floats, Ints
+from ttp._io.catchments import catchments
+from ttp._planning.nearest import two_nearest
+from ttp._planning.site_cuts import SiteTimes
+from ttp._solver.results.columns import (
+    depot_side,
+    main_partners,
+    names_of,
+    shipment_columns,
+    side_columns,
+)
+from ttp._solver.results.explain import amounts_of
+from ttp._solver.results.plan_fields import labels_of
 from ttp._solver.results.plans import Plan
+from ttp._solver.results.reorder import renumbered
+from ttp._solver.times.source import Source
 from ttp._streets.network import (
     Network,
     graph_of,
@@ -21,6 +35,7 @@ from ttp._streets.network import (
 )
 from ttp._streets.traffic import Legs
 from ttp._tables.coordinates import Coordinates
+from ttp._tables.earth import as_xy, moved
 
 FIRST_ROUTES = 500  # that show how many vertices a route has
 GROWTH = 8  # from one piece to the next, as later routes may be longer
@@ -31,6 +46,7 @@ class Features(NamedTuple):
     columns: dict[str, Any]
     vertices: Array
     lines: Ints | None = None  # the feature that each vertex is on. None if each is a point
+    shapes: Array | None = None  # in place of those: Shapely's, with x and y in the same system
 
 
 class Scene(NamedTuple):
@@ -39,6 +55,7 @@ class Scene(NamedTuple):
     plan: Plan
     coordinates: Coordinates
     network: Network | None  # if it has coordinates
+    source: Callable[[], Source | None]  # its times, if they are known
 
     def positions(self, side: int) -> Any:
         return slice(None) if self.network is None else positions_of(self.network, self.plan)[side]
@@ -94,7 +111,42 @@ def _places(scene: Scene, side: int) -> Features:
     ]
     if scene.network is not None and side in (snaps := graph_of(scene.network).snaps):
         columns["snap_distance"] = snaps[side].distances[scene.positions(side)]
-    return Features(columns, scene.points(side))
+    if side != depot_side(scene.plan):
+        columns["nearest_time"] = _nearest_times(scene, side)
+    if (outlines := scene.coordinates.outlines[side]) is None:
+        return Features(columns, scene.points(side))
+    shapes = moved(
+        outlines.shapes[scene.positions(side)], outlines.system, scene.coordinates.system
+    )
+    return Features(columns, scene.points(side), shapes=shapes)
+
+
+def _nearest_times(scene: Scene, side: int) -> Floats:
+    """For those that are not served in full, the time to the nearest depot that has anything."""
+    plan, times = scene.plan, np.full(scene.plan.shape[side], np.nan)
+    unserved = np.flatnonzero((plan.unused_supply, plan.unmet_demand)[side])
+    if len(unserved) and (source := scene.source()) is not None:
+        depots = np.flatnonzero(amounts_of(plan)[1 - side])
+        own, theirs = (
+            renumbered(nodes, labels_of(plan)[k], source.rules.labels[k])
+            for k, nodes in ((side, unserved), (1 - side, depots))
+        )
+        order = np.argsort(own)
+        near = two_nearest(SiteTimes(source, 1 - side), np.sort(theirs), own[order])
+        spans = as_numbers(source.scale.times_of(near.working[0]))
+        times[unserved[order]] = np.where(near.depots[0] >= 0, spans, np.nan)
+    return times
+
+
+def _catchments(scene: Scene) -> Features:
+    side = depot_side(scene.plan)
+    partners, system = main_partners(scene.plan, 1 - side), scene.coordinates.system
+    points = as_xy(to_floats(scene.points(1 - side)[:, :2]), system)
+    depots, shapes = catchments(points, partners, bool(system.is_geographic))
+    own = side_columns(scene.plan, side)
+    columns = {title: own[title][depots] for title in _PLACE_FIELDS}
+    names = {PLACES[side]: names_of(scene.plan, side, depots)}
+    return Features(names | columns, np.empty((0, 2)), shapes=shapes)
 
 
 def _snaps(scene: Scene) -> Features:
@@ -113,13 +165,15 @@ LAYERS: dict[str, Callable[[Scene], Iterable[Features]]] = {  # each comes in pi
     "loads": lambda scene: [_loads(scene)],
     "sources": lambda scene: [_places(scene, ROWS)],
     "destinations": lambda scene: [_places(scene, COLS)],
+    "catchments": lambda scene: [_catchments(scene)],
     "snaps": lambda scene: [_snaps(scene)],
 }
 _PLACE_FIELDS = "amount", "shipped", "share_used", "mean_time", "longest_time"
-FIELDS = {  # of each layer, besides the number of a frontier's plan and a place's snap_distance
+FIELDS = {  # of each layer, besides those that only some plans have
     "routes": (*HEADINGS, "slowest"),
     "loads": ("amount",),
     "sources": ("source", *_PLACE_FIELDS, "destination"),
     "destinations": ("destination", *_PLACE_FIELDS, "source"),
+    "catchments": _PLACE_FIELDS,
     "snaps": ("side", "place", "distance"),
 }

@@ -31,6 +31,7 @@ PBF = b"\x0a\x09OSMHeader"  # after the four bytes of its length
 LISTING = "opl,add_metadata=version,locations_on_ways=true"
 ESCAPE, SEPARATORS = re.compile("%([0-9a-f]{1,6})%"), str.maketrans("Nnxy,", "     ")
 LOCATED = re.compile(rb"<nd\s[^<>]*lat=")  # as from Overpass's `out geom`
+NAME, REF = (re.compile(f"(?:^T|,){key}=([^,]+)") for key in ("name", "ref"))
 WAYS_AT_ONCE = 10_000
 CREDIT = "© OpenStreetMap contributors"
 # An editor keeps what was deleted until it is uploaded, and osmium does not read this mark.
@@ -39,10 +40,11 @@ DELETED = re.compile(rb"(?s)<(node|way|relation)\s[^<>]*\baction=.delete.(?:[^<>
 
 class Extract(NamedTuple):
     nodes: Floats  # the id, longitude and latitude of each node of each open way
-    ways: Ints  # the id of each, how many nodes it has, and which of the `kinds` it is
+    ways: Ints  # the id of each, its count of nodes, and which of the `kinds` and `names` it has
     kinds: list[tags.Way]
     obstacles: dict[int, tuple[str, float]]  # as from `node_of`
     turns: list[Turn]
+    names: list[str]
 
 
 def is_osm(data: bytes) -> bool:
@@ -113,6 +115,7 @@ def _parsed(lines: Iterable[str], node_keys: Iterable[str], profile: Profile, pa
 
     of_way, of_node = (_finder(keys) for keys in (tags.keys_for(profile), node_keys))
     kinds, obstacles, turns = dict[tags.Way, int](), {}, list[Turn]()
+    titles = dict[str, int]()
     rows, seen, parts, nodes = array("q"), set(), [], list[str]()
     for line in lines:
         name, _, state, own, *rest = line.split(" ")
@@ -124,7 +127,9 @@ def _parsed(lines: Iterable[str], node_keys: Iterable[str], profile: Profile, pa
                 )
             seen.add(name)
             if (number := way_number(tuple(of_way("," + own[1:])))) >= 0:
-                rows.extend((int(name[1:]), rest[0].count("n"), number))
+                called = NAME.search(own) or REF.search(own)
+                title = titles.setdefault(called[1] if called else "", len(titles))
+                rows.extend((int(name[1:]), rest[0].count("n"), number, title))
                 nodes.append(rest[0])
             if len(nodes) == WAYS_AT_ONCE:
                 parts.append(_numbers_in(nodes))
@@ -134,8 +139,8 @@ def _parsed(lines: Iterable[str], node_keys: Iterable[str], profile: Profile, pa
                 obstacles[int(name[1:])] = found
         elif "type=restriction" in own:
             turns += _turns_in(_tags_in(own[1:].split(",")), rest[0][1:].strip(), profile)
-    table, ways = np.concatenate([*parts, _numbers_in(nodes)]), np.array(rows).reshape(-1, 3)
-    return Extract(table, ways, list(kinds), obstacles, turns)
+    table, ways = np.concatenate([*parts, _numbers_in(nodes)]), np.array(rows).reshape(-1, 4)
+    return Extract(table, ways, list(kinds), obstacles, turns, list(map(_unescaped, titles)))
 
 
 def _finder(keys: Iterable[str]) -> Callable[[str], list[str]]:
@@ -144,7 +149,11 @@ def _finder(keys: Iterable[str]) -> Callable[[str], list[str]]:
 
 def _tags_in(pairs: Iterable[str]) -> dict[str, str]:
     split = (pair.partition("=") for pair in pairs)
-    return {key: ESCAPE.sub(lambda m: chr(int(m[1], 16)), value) for key, _, value in split}
+    return {key: _unescaped(value) for key, _, value in split}
+
+
+def _unescaped(text: str) -> str:
+    return ESCAPE.sub(lambda m: chr(int(m[1], 16)), text)
 
 
 def _numbers_in(nodes: list[str]) -> Floats:
@@ -188,5 +197,7 @@ def _edges_of(extract: Extract, profile: Profile, path: str) -> Edges:
     )
     banned, obliged = turns_on(edges, extract.ways[rows, 0], extract.turns)
     return edges._replace(
-        credit=CREDIT, restrictions=Restrictions(banned, obliged, barriers, gates)
+        road_names=(extract.ways[rows, 3].astype(np.int32), extract.names),
+        credit=CREDIT,
+        restrictions=Restrictions(banned, obliged, barriers, gates),
     )

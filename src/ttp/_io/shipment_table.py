@@ -10,17 +10,24 @@ from ttp._common.identity import located
 from ttp._common.labels import PLACES, Labels, printable
 from ttp._common.types import COLS, ROWS, Array, Ints
 from ttp._io.plan_sheets import as_csv_text
+from ttp._tables.arguments import table_sheet
 from ttp._tables.headed import Headed, find_header
 from ttp._tables.names import numbered_names
 from ttp._tables.sheet import AMOUNT, Sheet
+from ttp._tables.table import SavedTable, choices_of, data_of
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".parquet")
 
 
 def read_shipment_table(
-    sheet: Sheet, labels: Labels, shape: tuple[int, int]
-) -> tuple[Ints, Ints, Array]:
-    """Each row's source, destination and amount. Any times in it are not read."""
+    given: Any, labels: Labels, shape: tuple[int, int]
+) -> tuple[Ints, Ints, Array | None]:
+    """Each row's source, destination and amount, if it has those. Any times in it are not read."""
+    choices, cells = choices_of(given), data_of(given)
+    is_saved = isinstance(cells, SavedTable)
+    sheet = cells.sheet("plan", choices) if is_saved else table_sheet(cells, "plan", choices)
+    if sheet is None:
+        raise InputError(f"plan must be a plan, a table or a file, not {type(given).__name__}")
     if (table := find_header(sheet, lambda h: all(map(h.best, PLACES)))) is None:
         raise InputError(
             f"{sheet.where} is not a plan: it needs the columns source, destination and amount"
@@ -33,7 +40,7 @@ def read_shipment_table(
     )
     if table.header.best("quantity") or table.body.width > 2 + len(table.header.best("time")):
         return rows, cols, table.values(_column(table, "quantity"), AMOUNT)[0]
-    return rows, cols, np.ones(len(rows), np.int64)
+    return rows, cols, None
 
 
 def _column(table: Headed, role: str) -> int:

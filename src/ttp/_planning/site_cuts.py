@@ -13,8 +13,8 @@ import numpy as np
 from ttp import _core
 from ttp._common.types import COLS, Array, Cells, Flags, Floats, Ints, sums_by
 from ttp._planning.highs import LARGEST_COEFFICIENT, Program
-from ttp._solver.problem.problem import Problem
 from ttp._solver.times.blocks import Block
+from ttp._solver.times.source import Source
 
 WHOLE = LARGEST_COEFFICIENT  # a row is met when the chosen sites' coefficients add up to this
 PRICE_STEPS = 1 << 20
@@ -25,9 +25,8 @@ CUSTOMERS_AT_ONCE = 1 << 13
 class SiteTimes:
     """The times with a row for each site, whichever side has those."""
 
-    def __init__(self, problem: Problem, side: int) -> None:
-        self.source, self.side, self.scale = problem.source, side, problem.source.scale
-        self.shape = problem.shape[side], problem.shape[1 - side]
+    def __init__(self, source: Source, side: int) -> None:
+        self.source, self.side, self.scale = source, side, source.scale
 
     def blocks(self, sites: Ints, customers: Ints) -> Iterator[tuple[slice, Array]]:
         """The times between sorted sites and customers, in blocks of sites."""

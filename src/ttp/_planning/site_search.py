@@ -47,7 +47,7 @@ class SiteSearch(Search):
         self, problem: Problem, side: int, run: Run, refuted: int, kept: Flags, is_unsplit: bool
     ) -> None:
         super().__init__(problem.source.scale, run, refuted)
-        amounts, self.times = problem.amounts, SiteTimes(problem, side)
+        amounts, self.times = problem.amounts, SiteTimes(problem.source, side)
         self.problem, self.kept, self.is_unsplit = problem, kept, is_unsplit
         self.offers, self.needs = amounts.units[side], amounts.units[1 - side]
         self.customers = np.flatnonzero(self.needs)

@@ -15,7 +15,7 @@ from ttp._solver.times.dense import Dense
 
 def without_closed(problem: Problem, side: int, chosen: Ints) -> Problem:
     amounts, source = problem.amounts, problem.source
-    times = SiteTimes(problem, side).between(chosen, np.arange(problem.shape[1 - side]))
+    times = SiteTimes(problem.source, side).between(chosen, np.arange(problem.shape[1 - side]))
     held = Dense.copied_from(source, times.T if side == COLS else times)
     held.rules = source.rules._replace(labels=Labels())
 

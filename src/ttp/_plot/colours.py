@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ttp._common.types import COLS, ROWS, Floats, Ints
+from ttp._common.types import Floats, Ints
 from ttp._plot import style
-from ttp._solver.results.columns import main_partners
+from ttp._solver.results.columns import depot_side, main_partners
 from ttp._solver.results.plans import Plan
 
 # Neither red nor orange, which mark the bottleneck and the certificate.
@@ -26,8 +26,8 @@ class Colouring(NamedTuple):
     shipments: Ints
 
 
-def colouring_of(plan: Plan, points: list[Floats]) -> Colouring:
-    few = COLS if plan.shape[COLS] < plan.shape[ROWS] else ROWS
+def colouring_of(plan: Plan, points: list[Floats], side: int | None = None) -> Colouring:
+    few = depot_side(plan) if side is None else side
     own, ends = np.full(plan.shape[few], IDLE), (plan.rows, plan.cols)[few]
     used = np.unique(ends)
     own[used] = _far_apart(points[few][used]) if len(used) <= MOST_COLOURED else 0

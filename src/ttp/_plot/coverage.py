@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from ttp._common.labels import printable
+from ttp._common.numbers import as_numbers
 from ttp._plot import style
 from ttp._solver.results.answers import Coverage
 
@@ -13,9 +14,9 @@ SIZE = (5.5, 3.4)
 
 def draw_coverage(curve: Coverage, ax: Axes | None, unit: str | None) -> Axes:
     ax, example = style.axes_for(ax, SIZE), curve.deadlines[0] if len(curve.deadlines) else 0
-    times = np.array([style.as_floats(each) for each in curve.deadlines])
+    times = np.array([as_numbers(each) for each in curve.deadlines])
     order = np.argsort(times)[: np.count_nonzero(times < np.inf)]
-    shares = style.as_floats(curve.delivered)[order] / (curve.total or 1)
+    shares = as_numbers(curve.delivered)[order] / (curve.total or 1)
     # Steps, since between two deadlines only the earlier one's amount is sure.
     ax.step(np.r_[0, times[order]], np.r_[0, shares], where="post", color=style.SHIPMENT)
     ax.plot(times[order][-1:], shares[-1:], "o", color=style.BOTTLENECK, clip_on=False)

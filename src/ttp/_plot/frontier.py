@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
+from ttp._common.numbers import as_numbers
 from ttp._common.words import figure
 from ttp._plot import style
 from ttp._solver.objectives.registry import objective_of
@@ -16,8 +17,8 @@ SIZE = (7.5, 4.5)
 def draw_frontier(plans: Sequence[Plan], ax: Axes | None, unit: str | None) -> Axes:
     unit, objective = style.unit_of(plans[0], unit), objective_of(plans[0])
     ax = style.axes_for(ax, SIZE)
-    times = np.array([style.as_floats(plan.time) for plan in plans])
-    costs = np.array([style.as_floats(plan.cost) for plan in plans])
+    times = np.array([as_numbers(plan.time) for plan in plans])
+    costs = np.array([as_numbers(plan.cost) for plan in plans])
     # Steps, since more time buys nothing until the next plan becomes possible.
     ax.step(times, costs, "o-", where="post", color=style.SHIPMENT, markersize=5)
     ends = [(0, "fastest", style.BOTTLENECK), (-1, "cheapest", style.INK)]

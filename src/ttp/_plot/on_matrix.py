@@ -10,6 +10,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from ttp._common.errors import InputError, VerificationError
+from ttp._common.numbers import as_numbers
 from ttp._common.types import COLS, ROWS, Floats
 from ttp._common.words import figure
 from ttp._plot import style
@@ -78,7 +79,7 @@ def _sampled_times(source: Source) -> Floats:
     working = source.at(np.repeat(down, len(across)), np.tile(across, len(down)))
     is_route = source.scale.within(working)
     shades = np.full(len(working), np.nan)
-    shades[is_route] = style.as_floats(source.scale.times_of(working[is_route]))
+    shades[is_route] = as_numbers(source.scale.times_of(working[is_route]))
     return shades.reshape(len(down), len(across))
 
 

@@ -23,6 +23,7 @@ def picture_bytes(
     scene: Geography | Source | None,
     unit: str | None,
     suffix: str,
+    retouch: Callable[[Axes], object] = lambda ax: None,
 ) -> bytes:
     """A plan is drawn on a map, or on its times."""
     draw: Callable[[Axes, str | None], Any]
@@ -41,6 +42,6 @@ def picture_bytes(
     figure, buffer = Figure(size, DOTS_PER_INCH, layout="constrained"), io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # one for each letter of each name
-        draw(figure.subplots(), unit)
+        retouch(draw(figure.subplots(), unit))
         figure.savefig(buffer, format=suffix[1:], bbox_inches="tight")
     return buffer.getvalue()

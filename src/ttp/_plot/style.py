@@ -36,13 +36,6 @@ def name_of(plan: Plan, side: int, node: Any) -> str:
     return text if len(text) <= LONGEST_NAME else f"{text[: LONGEST_NAME - 1]}…"
 
 
-def as_floats(times: Any) -> Floats:
-    """Durations become seconds."""
-    values = np.asarray(times)
-    seconds = values / np.timedelta64(1, "s") if values.dtype.kind == "m" else values
-    return np.asarray(seconds, np.float64)
-
-
 def formatter_for(example: Any) -> FuncFormatter:
     if isinstance(example, np.timedelta64):
         return FuncFormatter(lambda seconds, _: str(datetime.timedelta(seconds=round(seconds))))

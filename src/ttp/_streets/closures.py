@@ -14,7 +14,7 @@ from ttp._tables import frames
 from ttp._tables.arguments import dialect_for
 from ttp._tables.containers import sheet_of
 from ttp._tables.coordinates import System, system_of
-from ttp._tables.earth import as_xy, converted, is_on_earth
+from ttp._tables.earth import as_xy, is_on_earth, moved
 from ttp._tables.geometries import geometry_column, shapes_in, table_of_shapes
 from ttp._tables.table import SavedTable, choices_of, data_of
 
@@ -98,7 +98,4 @@ def _shapes_on(system: System, given: Any) -> tuple[Array, str]:
         raise InputError(Message(told, Option("crs", ...)))
     lengths = shapely.length(shapes)
     shapes = shapely.segmentize(shapes, np.where(lengths, lengths, 1) / PIECES)
-    moved = shapely.transform(
-        shapes, lambda xy: as_xy(converted(as_xy(xy, own), own, system), system)
-    )
-    return moved, sheet.where
+    return moved(shapes, own, system), sheet.where

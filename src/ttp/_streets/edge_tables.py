@@ -36,6 +36,9 @@ from ttp._tables.vocabulary import SHAPEFILE_LETTERS, has_role
 # What to ask, and the most that each road may then carry: 0 if it may be closed. In plain types, as
 # it is pickled with a map.
 RoadDoubt = tuple[str, Floats]
+RoadNames = tuple[
+    Array, Sequence[str]
+]  # a number for each road, and the names that those stand for
 
 
 class Edges(NamedTuple):
@@ -56,6 +59,7 @@ class Edges(NamedTuple):
     is_closed: Flags | None = None  # those whose weight stands for nothing
     restrictions: Restrictions = Restrictions()
     walking_speed: float | None = None  # if the times are a walker's
+    road_names: RoadNames | None = None
 
     def name_road(self, road: int) -> str:
         tail, head = (self.names[int(ends[road])] for ends in (self.tails, self.heads))

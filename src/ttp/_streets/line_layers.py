@@ -38,6 +38,7 @@ from ttp._tables.sheet import COST, Sheet
 from ttp._tables.units import KILOMETRES_PER_HOUR, speed_unit_in, time_unit_in
 from ttp._tables.vocabulary import speaks_of_speed, speaks_of_time
 
+ROAD_NAME = re.compile("(street|st|road|rd|full)?name|street")
 LEVEL = re.compile("(f|from|t|to)(z?lev(el)?|zelev|elev(ation)?)")
 # Layers whose rules we do not read, by columns that only they have.
 UNREAD = {
@@ -104,7 +105,12 @@ def _from_layer(table: Headed, geometry: int, choices: Choices, directed: bool) 
     spots = first_equal(spots[is_new, None])
     drawing = Drawing(drawn.vertices[is_new], system, drawn.lines[is_new], spots, rows)
     columns = table.described([("lines", geometry), *taken, *(("levels", k) for k in levels)])
-    return edges_along(drawing, travel, None, "; ".join([columns, *told]))[0]._replace(table=table)
+    edges, rows = edges_along(drawing, travel, None, "; ".join([columns, *told]))
+    for col in (k for k, key in enumerate(table.header.keys) if ROAD_NAME.fullmatch(key)):
+        codes, names = table.body[:, col].unmerged().distinct()
+        texts = [name if isinstance(name, str) else "" for name in names]
+        return edges._replace(table=table, road_names=(codes[rows].astype(np.int32), texts))
+    return edges._replace(table=table)
 
 
 def _level_columns(table: Headed) -> list[int]:

@@ -33,7 +33,7 @@ from ttp._solver.times.blocks import Rules
 from ttp._solver.times.roads import Roads
 from ttp._solver.times.source import TooManyRoutes
 from ttp._solver.times.tick_map import TickMap
-from ttp._streets.edge_tables import PointNames, RoadDoubt
+from ttp._streets.edge_tables import PointNames, RoadDoubt, RoadNames
 from ttp._streets.graphs import USUAL_WEIGHT
 from ttp._streets.positions import AtNodes, Positions, read_positions
 from ttp._streets.road_map import NodesLike, RoadMap, nodes_named, size_of
@@ -44,7 +44,7 @@ from ttp._streets.street_index import Streets, restored
 from ttp._streets.traffic import Forest, Ground, Legs, Traffic
 from ttp._tables import frames
 from ttp._tables.containers import is_default
-from ttp._tables.coordinates import Coordinates
+from ttp._tables.coordinates import Coordinates, Outlines
 from ttp._tables.doubts import Drops
 from ttp._tables.names import match
 from ttp._tables.units import given_speed
@@ -109,6 +109,8 @@ class Network:
     _snaps: Mapping[int, Snaps] = {}  # by side
     _stops: Stops | None = None
     _unit: str | None = None
+    _road_names: RoadNames | None = None
+    _outlines: tuple[Outlines | None, ...] = None, None
     _doubts: tuple[RoadDoubt, ...] = ()
     _drops: tuple[Drops, ...] = ()  # of each side's table, and of the roads'
     _account: tuple[str, ...] = ()
@@ -131,6 +133,7 @@ class Network:
             raise InputError("this map is already read, so pass weight= and directed= to RoadMap")
         self._map, self._names, self._streets = graph._map, graph.nodes, graph._streets
         self._kept: dict[str, Array] = {}
+        self._road_names = graph._road_names
         self._doubts, self._account = graph._doubts + graph._sentinels, graph._account
         self._unit, speed = graph.unit, given_speed(access_speed, "access_speed", math.inf)
         sides = [_places(each, side, graph) for side, each in enumerate((sources, destinations))]
@@ -147,6 +150,7 @@ class Network:
         self._places, self.labels = (nodes[ROWS], nodes[COLS]), Labels(*(s.names for s in sides))
         self._has_row_index = sides[ROWS].has_row_index, sides[COLS].has_row_index
         self._drops = sides[ROWS].drops, sides[COLS].drops, graph._drops
+        self._outlines = tuple(getattr(each, "outlines", None) for each in sides)
         self._columns = dict(sides[ROWS].columns), dict(sides[COLS].columns)
 
     @property
@@ -377,7 +381,7 @@ def coordinates_on(network: Network) -> Coordinates:
         snaps[side].places if side in snaps else streets.points[nodes]
         for side, nodes in enumerate(network._places)
     )
-    return Coordinates(sources, sinks, streets.system)
+    return Coordinates(sources, sinks, streets.system, network._outlines)
 
 
 def positions_of(network: Network, plan: PlanLike) -> list[Ints]:
@@ -425,6 +429,20 @@ def paths_of(network: Network, rows: Ints, cols: Ints) -> tuple[Ints, Legs]:
 def loads_of(network: Network, plan: PlanLike) -> Traffic:
     forest = _forest_of(network, *routes_of(network, plan))
     return ground_of(network).traffic(*forest.loaded(plan.amounts))
+
+
+def busiest_road(network: Network, plan: PlanLike) -> tuple[str, Any] | None:
+    """In words, the road that carries the most one way, and how much."""
+    legs, loads = loads_of(network, plan)
+    if not (legs.roads >= 0).any():
+        return None
+    leg = int(np.where(legs.roads >= 0, loads, -1).argmax())
+    if network._road_names is None and not network._snaps:
+        return "the road from {} to {}".format(*network._named(legs.ends[leg])), loads[leg]
+    codes, names = network._road_names or ([0], [""])
+    name = names[codes[legs.roads[leg] % len(codes)]]  # an undirected map has each road twice
+    place = ", ".join(f"{each:.7g}" for each in ground_of(network).points(legs.ends[leg])[0])
+    return f"{name or 'a road without a name'} (at {place})", loads[leg]
 
 
 def _between_nodes(traffic: Traffic, nodes: int) -> tuple[Ints, Array]:

@@ -14,7 +14,7 @@ from ttp._common.words import listed
 from ttp._streets.road_map import RoadMap
 from ttp._tables import frames
 from ttp._tables.arguments import naming_table
-from ttp._tables.coordinates import System
+from ttp._tables.coordinates import Outlines, System
 from ttp._tables.doubts import Drops
 from ttp._tables.earth import as_xy, converted, is_on_earth
 from ttp._tables.locations import Located, could_be_degrees, location_columns
@@ -41,6 +41,7 @@ class Positions(NamedTuple):
     columns: Mapping[str, int] = {}
     drops: Drops = Drops()
     is_idle: Flags | np.bool_ = np.False_  # those that take no part may lie off the map
+    outlines: Outlines | None = None
 
     def name_of(self, side: int, place: Any) -> str:
         return Labels(self.names, self.names).place(side, place)
@@ -74,7 +75,7 @@ def read_positions(given: Any, side: int, roads: RoadMap) -> AtNodes | Positions
         assert found is not None
         points = _on_the_map(found, streets.system)
     about = given.labels, given.has_row_index, found.columns, given.drops, idle_places(places)
-    return Positions(places.where, points, *about)
+    return Positions(places.where, points, *about, found.outlines)
 
 
 def _at_nodes(given: PointTable, roads: RoadMap, can_snap: bool) -> AtNodes | None:

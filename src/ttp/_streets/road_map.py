@@ -21,7 +21,7 @@ from ttp._solver.problem.doubts import LARGE
 from ttp._solver.run import Progress, ProgressCallback, monitor_for
 from ttp._solver.times.tick_map import TickMap
 from ttp._streets.closures import Closures, with_shapes
-from ttp._streets.edge_tables import Edges, RoadDoubt
+from ttp._streets.edge_tables import Edges, RoadDoubt, RoadNames
 from ttp._streets.graphs import USUAL_WEIGHT, checked_roads, read_edges, sentinel_doubts
 from ttp._streets.new_times import merged_times
 from ttp._streets.profiles import WALKING_SPEED
@@ -78,6 +78,7 @@ class RoadMap:
 
     unit: str | None = None
     _streets: Streets | None = None
+    _road_names: RoadNames | None = None
     _is_drawn = False  # its nodes are merely where lines meet
     _doubts: tuple[RoadDoubt, ...] = ()
     _sentinels: tuple[RoadDoubt, ...] = ()
@@ -117,6 +118,7 @@ class RoadMap:
         )
         self._weight, self._is_directed = weight, directed and edges.is_directed
         self._names, self._is_drawn = edges.names, edges.is_drawn
+        self._road_names = edges.road_names
         self._doubts = tuple((for_table(asked, "graph"), limits) for asked, limits in edges.doubts)
         self._accepts_large = choices_of(graph).accepts(LARGE)
         self._sentinels = (

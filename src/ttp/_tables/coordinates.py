@@ -25,12 +25,20 @@ WGS84, PLANE = System("EPSG:4326", True), System("", False)
 METRES = System("metres", False)  # a plane that is nowhere on the earth
 
 
+class Outlines(NamedTuple):
+    """The geometries that places came with, if some are areas."""
+
+    shapes: Array
+    system: System | None
+
+
 class Coordinates(NamedTuple):
     """Of the sources and of the destinations."""
 
     sources: Array
     sinks: Array
     system: System
+    outlines: tuple[Outlines | None, ...] = None, None
 
 
 def system_of(crs: Any) -> System:

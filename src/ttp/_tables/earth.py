@@ -12,7 +12,7 @@ import numpy as np
 
 from ttp._common.errors import InputError
 from ttp._common.optional import require
-from ttp._common.types import Floats
+from ttp._common.types import Array, Floats
 from ttp._tables.coordinates import USUAL_IN_DEGREES, WGS84, System
 
 RADIUS, FLATTENING = 6_378_137.0, 1 / 298.257223563  # of WGS 84
@@ -75,3 +75,13 @@ def distances(starts: Floats, ends: Floats) -> Floats:
     if starts.shape[1] == 2:
         return chords
     return np.asarray(2 * RADIUS * np.arcsin(np.minimum(chords / (2 * RADIUS), 1)))
+
+
+def moved(shapes: Array, start: System | None, end: System) -> Array:
+    """Shapely's geometries in another system. Those that state none are in it already."""
+    if start is None or not (is_on_earth(start) and is_on_earth(end)):
+        return shapes
+    transform = require("shapely", "a geometry", "geo").transform
+    return np.asarray(
+        transform(shapes, lambda xy: as_xy(converted(as_xy(xy, start), start, end), end))
+    )

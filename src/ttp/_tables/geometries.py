@@ -88,15 +88,16 @@ def shapes_in(column: Sheet, noun: str) -> Array:
     return shapes
 
 
-def points_in(column: Sheet) -> Floats:
-    """The x and y of each."""
+def points_in(column: Sheet) -> tuple[Floats, Array | None]:
+    """The x and y of each, and all their shapes if some are areas."""
     shapes, shapely = shapes_in(column, "place"), require("shapely", "a geometry", "geo")
     kinds = shapely.get_type_id(shapes)
     is_one_point = (kinds == MULTIPOINT) & (shapely.get_num_geometries(shapes) == 1)
     is_place = np.isin(kinds, (POINT, POLYGON, MULTIPOLYGON)) | is_one_point
     column.refuse_any(~is_place, "a place must be one point, or an area")
+    given = shapes.copy() if np.isin(kinds, (POLYGON, MULTIPOLYGON)).any() else None
     shapes[kinds != POINT] = shapely.point_on_surface(shapes[kinds != POINT])
-    return np.asarray(shapely.get_coordinates(shapes))
+    return np.asarray(shapely.get_coordinates(shapes)), given
 
 
 def has_lines(column: Sheet) -> bool:

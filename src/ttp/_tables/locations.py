@@ -11,7 +11,7 @@ from ttp._common.messages import Message, Option
 from ttp._common.numbers import to_floats
 from ttp._common.types import Array, Floats, Ints
 from ttp._tables.axes import axes_of
-from ttp._tables.coordinates import METRES, PLANE, WGS84, System, stated_system, system_of
+from ttp._tables.coordinates import METRES, PLANE, WGS84, Outlines, System, stated_system, system_of
 from ttp._tables.decimal_mark import find_decimal_mark
 from ttp._tables.geometries import TITLE, geometry_column, points_in
 from ttp._tables.headed import MOST_COLUMNS, Headed
@@ -36,6 +36,7 @@ class Located(NamedTuple):
     system: System | None  # None if nothing states one
     columns: dict[str, int]  # by their axis or use
     where: str
+    outlines: Outlines | None = None
 
     @property
     def is_geographic(self) -> bool:
@@ -76,8 +77,9 @@ def locate(table: Headed | None, choices: Choices) -> Located | None:
     if table is None:
         return None
     body, geometry, axes = table.body, geometry_column(table), _axis_columns(table)
+    shapes = None
     if geometry is not None and (body.dialect.crs is not None or not axes):
-        columns, points = {"points": geometry}, points_in(body[:, geometry])
+        columns, (points, shapes) = {"points": geometry}, points_in(body[:, geometry])
     elif not axes:
         return None
     else:
@@ -96,13 +98,12 @@ def locate(table: Headed | None, choices: Choices) -> Located | None:
             return Located(points, stated_system(body.dialect.crs, True), columns, body.where)
         points = _numbers_in(body[:, list(columns.values())])
     if choices.swap_axes and "points" in columns:
-        points = points[:, ::-1]
-    if body.dialect.crs is None:
-        return Located(points, None, columns, body.where)
-    system, cells = system_of(body.dialect.crs), body[:, next(iter(columns.values()))]
-    if system.is_geographic:
-        points = as_degrees(points, cells, np.arange(len(points)))
-    return Located(points, system, columns, body.where)
+        points, shapes = points[:, ::-1], None
+    system = None if body.dialect.crs is None else system_of(body.dialect.crs)
+    if system is not None and system.is_geographic:
+        points = as_degrees(points, body[:, next(iter(columns.values()))], np.arange(len(points)))
+    outlines = None if shapes is None else Outlines(shapes, system)
+    return Located(points, system, columns, body.where, outlines)
 
 
 def _with_decimal_mark(block: Sheet) -> Sheet:

@@ -19,7 +19,7 @@ from ttp._solver.times.blocks import Rules
 from ttp._solver.times.point_clouds import Cloud, Computed
 from ttp._solver.times.streamed import Tiled
 from ttp._tables.arguments import naming_table
-from ttp._tables.coordinates import PLANE, WGS84, Coordinates, System
+from ttp._tables.coordinates import PLANE, WGS84, Coordinates, Outlines, System
 from ttp._tables.distances import measure_of, refuse_lost, refuse_swapped
 from ttp._tables.doubts import Drops
 from ttp._tables.frames import collected, is_blank
@@ -72,6 +72,7 @@ class Points:
     has_named_axes = False
     _has_row_index: tuple[bool | None, ...] = False, False
     _drops: tuple[Drops, ...] = ()
+    _outlines: tuple[Outlines | None, ...] = None, None
     _system: System | None = None
     _columns: tuple[Mapping[str, int], ...] = ({}, {})  # of each table, by their use
 
@@ -126,6 +127,7 @@ class Points:
                 refuse_swapped([each.places for each in given], sides)
         if len(named) == 2:
             self.has_named_axes, self._columns = True, tuple(each.columns for each in named)
+            self._outlines = tuple(each.outlines for each in named)
             return list(sides)
         [points], [own] = sides, named
         if self.metric != "haversine" and len(own.columns) > 1:  # in order, like the other side
@@ -176,7 +178,7 @@ def coordinates_in(points: Points) -> Coordinates | None:
     if callable(points.metric) or points.x.shape[1] not in (2, 3 if points.has_named_axes else 2):
         return None
     system = points._system or (WGS84 if points.metric == "haversine" else PLANE)
-    return Coordinates(points.x, points.y, system)
+    return Coordinates(points.x, points.y, system, points._outlines)
 
 
 def _items(given: Any, name: str) -> Array:

@@ -9,7 +9,7 @@ from ttp._common.numbers import to_floats
 from ttp._common.optional import require
 from ttp._common.types import COLS, ROWS, Array, Ints, sums_by
 from ttp._solver.results.explain import amounts_of
-from ttp._solver.results.plan_fields import PlanFields, labels_of
+from ttp._solver.results.plan_fields import PlanFields, labels_of, terms_of
 
 ARROW_TICKS = ("s", "ms", "us", "ns")
 
@@ -53,6 +53,12 @@ def side_columns(plan: PlanFields, side: int) -> dict[str, Any]:
         "mean_time": mean,
         "longest_time": longest,
     }
+
+
+def depot_side(plan: PlanFields) -> int:
+    """That of the sites, or else the shorter one."""
+    side = terms_of(plan).site_side
+    return int(plan.shape[COLS] < plan.shape[ROWS]) if side is None else side
 
 
 def main_partners(plan: PlanFields, side: int) -> Ints:
