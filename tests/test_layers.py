@@ -41,7 +41,7 @@ SOLVER_HEIGHT = {name: k for k, layer in enumerate(SOLVER_LAYERS) for name in la
 KERNEL_LAYERS = [
     "support",
     "graph tree pricing",
-    "maxflow mincost in_place roads szwarc geometry",
+    "maxflow mincost in_place roads szwarc geometry sites",
     "bottleneck clouds lexicographic",
 ]
 KERNEL_HEIGHT = {name: k for k, layer in enumerate(KERNEL_LAYERS) for name in layer.split()}

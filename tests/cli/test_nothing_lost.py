@@ -108,7 +108,7 @@ def test_a_geopackage_keeps_its_other_layers():
     assert layers_of("project.gpkg") == {"wells", "routes", "sources"}
     write_homes("Oak")
     assert run(f"solve {PLACES} -o project.gpkg").code == 0
-    assert layers_of("project.gpkg") == {"wells", "routes", "sources", "destinations"}
+    assert layers_of("project.gpkg") == {"wells", "routes", "sources", "destinations", "catchments"}
     assert gpd.read_file("project.gpkg", layer="routes")["destination"].tolist() == ["Oak"]
     assert gpd.read_file("project.gpkg", layer="wells")["depth"].tolist() == [7]
     assert b"Elm" not in Path("project.gpkg").read_bytes()
@@ -132,7 +132,7 @@ def test_save_map_keeps_the_roads(name):
     else:
         ttp.save_map(network, ttp.solve(network), name)
         assert run(f"solve {PLACES} -o {name}").code == 0  # which has no loads and no snaps
-        assert layers_of(name) == {"roads", "routes", "sources", "destinations"}
+        assert layers_of(name) == {"roads", "routes", "sources", "destinations", "catchments"}
     assert gpd.read_file(name, layer="roads")["speed"].tolist() == [36]
 
 

@@ -35,7 +35,7 @@ def test_a_choice_with_its_table_map_and_report():
         45,
     )
     page = Path("report.html").read_text("utf-8")
-    assert "The sites are: West, East." in page
+    assert "The sites are West and East." in page
     assert "With more or fewer sites" in page
     assert "No choice of 2 sites is faster than 45." in run(f"verify plan.json {PROBLEM}").out
     out = " ".join(run(f"verify plan.json {PROBLEM} --expect feasible").out.split())

@@ -52,9 +52,9 @@ def test_one_command_from_streets_to_a_map(city):
     assert code == 0, err
     assert "driving at 80% of the speed limit" in out
     assert Path("map.png").read_bytes().startswith(b"\x89PNG")
-    names = ["routes", "loads", "sources", "destinations", "snaps"]
+    names = ["routes", "loads", "sources", "destinations", "catchments", "snaps"]
     assert pyogrio.list_layers("plan.gpkg")[:, 0].tolist() == names
-    routes, loads, sources, sinks, snaps = (gpd.read_file("plan.gpkg", layer=k) for k in names)
+    routes, loads, sources, sinks, _, snaps = (gpd.read_file("plan.gpkg", layer=k) for k in names)
     assert routes["time"].max() == json.loads(Path("plan.json").read_text())["time"]
     assert sources["shipped"].sum() == sinks["amount"].sum() == 3 * len(city[1])
     assert sinks.to_crs(3067).distance(city[1]).max() < 0.001
@@ -116,9 +116,7 @@ def test_geojson_has_one_layer_and_follows_the_streets(city):
     assert (routes["time"] >= 0.72 * metres - 0.1).all()
     assert (routes["time"] <= 0.9 * metres + 0.1).all()
     doors = homes.set_index("destination").geometry[routes["destination"]]
-    assert shapely.equals_exact(
-        shapely.get_point(routes.geometry.values, -1), doors.values, 1e-8
-    ).all()
+    assert shapely.dwithin(shapely.get_point(routes.geometry.values, -1), doors.values, 1e-8).all()
     assert loads["amount"].max() <= len(homes)
     assert "no layer 'roads'" in refusal(f"{CITY} -o plan.geojson:roads")
     assert "a file of its own" in refusal(f"{CITY} -o plan.geojson:loads -o plan.geojson:routes")

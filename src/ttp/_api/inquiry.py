@@ -21,7 +21,7 @@ from ttp._common.types import COLS, ROWS, Array, Ints, flags_for, sums_by
 from ttp._planning.allocation import NOWHERE
 from ttp._planning.nearest import after_closings, two_nearest
 from ttp._planning.site_cuts import SiteTimes
-from ttp._report.figures import Findings, Trips, round_times
+from ttp._report.figures import Answers, Trips, round_times
 from ttp._solver.choose import held_to_replan
 from ttp._solver.problem.problem import Problem
 from ttp._solver.results.explain import amounts_of
@@ -152,7 +152,7 @@ class Inquiry:
             )
         return amounts
 
-    def findings(self, plan: Solution, deadline: Any) -> Findings:
+    def findings(self, plan: Solution, deadline: Any) -> Answers:
         side, problem, shared = self.side, self.problem, self._only("missing", "threads")
         asked, own = [*amounts_of(plan)], self.whole
         if terms_of(plan).pro_rata:  # the questions are about the shares
@@ -171,9 +171,9 @@ class Inquiry:
             **self._only("missing", "threads", "tolerance"),
         )
         deadline = None if deadline is None else given_deadline(problem, deadline)
-        ends = np.r_[as_numbers(plan.time), as_numbers(curve.deadlines)]
         marks = round_times(
-            ends.max(), "seconds" if plan.times.dtype.kind == "m" else self.data.unit
+            float(as_numbers(plan.time)),
+            "seconds" if plan.times.dtype.kind == "m" else self.data.unit,
         )
         deadlines = [*(marks * 1000).astype("m8[ms]")] if plan.times.dtype.kind == "m" else [*marks]
         most = coverage(
@@ -193,7 +193,7 @@ class Inquiry:
                 )
                 closings = served, means * tick
         matrix = self.data._assembly.times.matrix
-        return Findings(
+        return Answers(
             plan=plan,
             side=side,
             amounts=[to_floats(each) for each in self.amounts],

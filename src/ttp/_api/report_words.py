@@ -64,13 +64,13 @@ def about_roads(parts: Assembly) -> Sequence[str]:
     """The mode, the speeds, any closures, and the way from a door."""
     matrix = parts.times.matrix
     return (
-        [f"{line}." for line in graph_of(matrix).account[1:]] if isinstance(matrix, Network) else []
+        [line + "." for line in graph_of(matrix).account[1:]] if isinstance(matrix, Network) else []
     )
 
 
 def for_strangers(lines: Iterable[str], paths: Sequence[str]) -> list[str]:
     """A report is passed on, so it names no folder, and no column that was not used."""
-    told = [re.sub(NOT_USED, "", line.strip()) for line in lines]
+    told = [NOT_USED.sub("", line.strip()).replace("; times are in seconds", "") for line in lines]
     for path in sorted(paths, key=len, reverse=True):
         told = [line.replace(path, os.path.basename(path)) for line in told]
     return told

@@ -231,10 +231,11 @@ def _serving_most(sites: Improvement, supervisor: Supervisor, deadline: Any) -> 
         sites.problem.source.validate()
     _improve(sites, supervisor, "search, so other sites may serve more", True)
     problem, fields = _with_chosen(sites)
+    problem.terms = problem.terms | {"site_side": sites.side}
     delivery = fullest(problem, Supervisor(supervisor.threads, math.inf), sites.objective, deadline)
     vars(delivery).update(fields, stats=supervisor.stats("cut"))
     delivery.upper_bound = sites.upper_bound(delivery.delivered)
-    delivery.cost_bound, delivery._terms["site_side"] = sites.cost_bound(delivery.cost), sites.side
+    delivery.cost_bound = sites.cost_bound(delivery.cost)
     return delivery
 
 

@@ -36,14 +36,14 @@ TRIALS, MOST_TRIALS = (30, 300, 2000), 10**7  # of each annealing in turn, for e
 NEGLIGIBLE, ROUNDING = 5e-4, 1e-9  # shares of the total
 
 
-class Outcome(NamedTuple):
+class SitesTried(NamedTuple):
     unserved: int
     total: float
     chosen: Flags
     depots: Ints  # the site that serves the most of each customer
     surcharges: Floats  # of the chosen sites
 
-    def beats(self, other: "Outcome | None") -> bool:
+    def beats(self, other: "SitesTried | None") -> bool:
         return other is None or self[:2] < (other.unserved, other.total * (1 - ROUNDING))
 
 
@@ -62,7 +62,7 @@ class SiteImprover:
         self.has_whole_costs = bool((costs == np.floor(costs)).all())
         self.seen = set[bytes]()
         self.least_unserved, self.least_total = 0, 0.0
-        self.best = Outcome(
+        self.best = SitesTried(
             int(allocation.needs.sum()), math.inf, chosen, np.empty(0, int), costs[:0]
         )
 
@@ -131,14 +131,14 @@ class SiteImprover:
 
     # The plan from given sites
 
-    def _outcome(self, chosen: Flags, rival: Outcome | None) -> Outcome:
+    def _outcome(self, chosen: Flags, rival: SitesTried | None) -> SitesTried:
         """It may be too good to be true if it does not beat the rival."""
         whole, sites = self.allocation, np.flatnonzero(chosen)
         free, endless = np.zeros(len(sites)), np.full(len(self.needs), np.inf)
         homes, costs, _ = _core.two_cheapest(whole.routes, sites, free, endless)
         needs, depots = whole.needs * (homes >= 0), np.r_[sites, NOWHERE][homes]
         total = float(needs @ np.where(homes >= 0, costs, 0))
-        nearest = Outcome(self._unserved(int(needs.sum())), total, chosen, depots, free)
+        nearest = SitesTried(self._unserved(int(needs.sum())), total, chosen, depots, free)
         self.work += 8 * len(needs) + int(np.diff(whole.starts)[sites].sum())
         self.run.monitor.check()
         if nearest.beats(rival) and not fits(depots, needs, whole.offers):
@@ -149,7 +149,7 @@ class SiteImprover:
         left, best = int(self.allocation.needs.sum()) - served, self.best.unserved
         return best if abs(left - best) <= self.dust < best else left
 
-    def _by_flow(self, nearest: Outcome, sites: Ints, rival: Outcome | None) -> Outcome:
+    def _by_flow(self, nearest: SitesTried, sites: Ints, rival: SitesTried | None) -> SitesTried:
         own, run = self.allocation.among(nearest.chosen), self.run.for_subproblem()
         starts, units = np.r_[own.starts[sites], own.starts[-1]], (own.offers[sites], own.needs)
         entries = CompressedEntries((len(sites), len(own.needs)), starts, *own.routes[1:])
@@ -174,7 +174,7 @@ class SiteImprover:
         depots = np.r_[sites, NOWHERE][rounded(plan, COLS, len(own.needs))]
         return found._replace(total=total, depots=depots, surcharges=surcharges)
 
-    def _offer(self, chosen: Flags | None, rival: Outcome | None = None) -> Outcome | None:
+    def _offer(self, chosen: Flags | None, rival: SitesTried | None = None) -> SitesTried | None:
         """Its outcome, if these sites are new and beat the rival."""
         if chosen is None or (name := np.packbits(chosen).tobytes()) in self.seen:
             return None
@@ -186,14 +186,14 @@ class SiteImprover:
 
     # Better sites
 
-    def _cheapest(self, outcome: Outcome) -> tuple[Ints, Floats, Floats]:
+    def _cheapest(self, outcome: SitesTried) -> tuple[Ints, Floats, Floats]:
         sites, fallbacks = (
             np.flatnonzero(outcome.chosen),
             np.full(len(self.needs), float(self.fallback)),
         )
         return _core.two_cheapest(self.allocation.routes, sites, outcome.surcharges, fallbacks)
 
-    def _descend(self, current: Outcome | None, share: float) -> None:
+    def _descend(self, current: SitesTried | None, share: float) -> None:
         """Try interchanges in order of their estimates, which are exact unless sites are full."""
         whole, before, most = self.allocation, None, self.work + share * MOST_WORK
         while current is not None and current is not before and self.work < most:
@@ -283,13 +283,13 @@ class SiteImprover:
 
     # One site for each customer
 
-    def _unsplit(self, chosen: Flags, depots: Ints) -> Outcome:
+    def _unsplit(self, chosen: Flags, depots: Ints) -> SitesTried:
         whole = self.priced
         is_used = depots[whole.customers] == whole.sites
         total = float(whole.costs[is_used] @ self.needs[whole.customers[is_used]])
-        return Outcome(0, total, chosen, depots, whole.costs[:0])
+        return SitesTried(0, total, chosen, depots, whole.costs[:0])
 
-    def _anneal(self, split: Outcome) -> None:
+    def _anneal(self, split: SitesTried) -> None:
         """Round the split plan, on the routes whose reduced costs are least."""
         own, firsts = self.priced.among(split.chosen), self._cheapest(split)[1]
         surcharges = sums_by(np.flatnonzero(split.chosen), split.surcharges, len(own.offers))

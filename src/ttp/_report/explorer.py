@@ -15,7 +15,7 @@ from ttp._common.optional import require
 from ttp._common.types import Floats, Ints
 from ttp._plot import style
 from ttp._plot.colours import PALETTE, colouring_of
-from ttp._report.figures import Findings
+from ttp._report.figures import Answers
 from ttp._solver.results.columns import main_partners, names_of
 from ttp._streets.network import Geography, graph_of, positions_of
 from ttp._streets.road_shapes import vertices_along
@@ -35,7 +35,7 @@ TIME_COLOURS = (
 )
 
 
-def explorer_for(found: Findings, scene: Geography, span: Callable[[float], str]) -> dict[str, Any]:
+def explorer_for(found: Answers, scene: Geography, span: Callable[[float], str]) -> dict[str, Any]:
     """Bokeh's script and ours, the packed map, and the key to its colours."""
     plan, side, trips = found.plan, found.side, found.trips
     orders: Any = [slice(None)] * 2 if scene.network is None else positions_of(scene.network, plan)
@@ -126,7 +126,7 @@ def _to_show(times: Floats) -> Floats:
     return np.asarray(np.rint(times * 10**digits) / 10**digits)
 
 
-def _names(found: Findings, side: int, nodes: Ints) -> list[str]:
+def _names(found: Answers, side: int, nodes: Ints) -> list[str]:
     return [printable(str(name)[:LONGEST_NAME]) for name in names_of(found.plan, side, nodes)]
 
 
@@ -183,7 +183,7 @@ def _plot(
         y_axis_type=None,
         name="plot",
     )
-    plot.toolbar.logo, size = None, float(np.clip(400 / np.sqrt(len(places) + 1), 3, 10))
+    plot.toolbar.logo, size = None, float(np.clip(200 / np.sqrt(len(places) + 1), 3, 10))
     plot.line(source=source(streets, "streets"), color="#c4c4c4")
     dots = source(places, "places", **{name: own.astype(np.uint8) for name, own in shades.items()})
     framed = [
@@ -198,7 +198,11 @@ def _plot(
         for name, palette in zip(shades, (PALETTE, TIME_COLOURS), strict=True)
     ]
     squares = source(depots, "depots", colour=[(*PALETTE, "white")[each] for each in colours])
-    look = {"marker": "square", "size": size + 7, "line_color": "black", "line_width": 2}
+    look = {
+        "marker": "square",
+        "size": 14 if len(depots) <= MOST_LABELS else 7,
+        "line_color": "black",
+    }
     framed.append(plot.scatter(source=squares, fill_color="colour", **look))
     plot.x_range.renderers = plot.y_range.renderers = framed
     ring = {"size": size + 14, "fill_color": None, "line_color": "black", "line_width": 2}

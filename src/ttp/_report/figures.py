@@ -42,7 +42,7 @@ class Trips(NamedTuple):
         return float(self.times[order[place]]) if place < len(order) else None
 
 
-class Findings(NamedTuple):
+class Answers(NamedTuple):
     """A plan, and the answers about it."""
 
     plan: Solution
@@ -74,7 +74,7 @@ def round_times(longest: float, unit: str | None) -> Floats:
     return np.array([float(f"{k * step:.12g}") for k in range(1, math.ceil(longest / step) + 1)])
 
 
-def report_figures(found: Findings, others: dict[str, Trips]) -> dict[str, Any]:
+def report_figures(found: Answers, others: dict[str, Trips]) -> dict[str, Any]:
     """`others` are the arrangements that it is compared with."""
     plan, trips, objective = found.plan, found.trips, objective_of(found.plan)
     needs, own = found.amounts[1 - found.side], _case(found, found.trips)
@@ -134,7 +134,7 @@ def _share(amount: Any, needs: Floats) -> float:
     return min(float(amount / needs.sum()), 1) if needs.any() else 1
 
 
-def _case(found: Findings, trips: Trips) -> dict[str, Any]:
+def _case(found: Answers, trips: Trips) -> dict[str, Any]:
     side, (stock, needs) = found.side, found.amounts[:: -1 if found.side else 1]
     left = needs - np.bincount(trips.customers, trips.amounts, len(needs))
     over = np.bincount(trips.depots, trips.amounts, len(stock)) - stock
@@ -150,7 +150,7 @@ def _case(found: Findings, trips: Trips) -> dict[str, Any]:
     }
 
 
-def _group(found: Findings, side: int, amounts: Floats) -> dict[str, Any]:
+def _group(found: Answers, side: int, amounts: Floats) -> dict[str, Any]:
     """The places that have any of these amounts, the largest first."""
     nodes = np.flatnonzero(amounts)
     named = nodes[np.argsort(-amounts[nodes], kind="stable")[:MOST_NAMED]].tolist()
@@ -162,7 +162,7 @@ def _group(found: Findings, side: int, amounts: Floats) -> dict[str, Any]:
     }
 
 
-def _depots(found: Findings) -> list[dict[str, Any]]:
+def _depots(found: Answers) -> list[dict[str, Any]]:
     """The busiest first or, with a deadline, those whose closing costs the most."""
     tried, needs = found.sensitivity, found.amounts[1 - found.side]
     columns = list(side_columns(found.plan, found.side).items())[1:]
@@ -183,7 +183,7 @@ def _depots(found: Findings) -> list[dict[str, Any]]:
     return sorted(places, key=lambda p: (-p["share_lost_if_closed"], -p["mean_added_if_closed"]))
 
 
-def _bottleneck(found: Findings, plan: Solution) -> dict[str, Any]:
+def _bottleneck(found: Answers, plan: Solution) -> dict[str, Any]:
     """The places in need that set its time, and those that are near enough to help them."""
     side, nodes, near, *_ = own_view(plan.certificate)
     amounts = [np.zeros(size) for size in plan.shape]

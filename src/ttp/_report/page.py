@@ -9,12 +9,13 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ttp._common.labels import printable
+from ttp._common.numbers import as_numbers, to_floats
 from ttp._common.optional import require
 from ttp._common.words import figure
 from ttp._plot import style
 from ttp._plot.pictures import picture_bytes
 from ttp._report.explorer import explorer_for
-from ttp._report.figures import Findings
+from ttp._report.figures import Answers
 from ttp._solver.times.source import Source
 from ttp._streets.network import Geography
 from ttp._tables.units import SECONDS_IN
@@ -23,7 +24,7 @@ DIGITS = 4
 CURVE_POINTS = 400
 
 
-def page_text(figures: dict[str, Any], found: Findings, scene: Geography | Source) -> str:
+def page_text(figures: dict[str, Any], found: Answers, scene: Geography | Source) -> str:
     jinja2, unit = require("jinja2", "a report", "plot"), figures["time_unit"]
     span = partial(_span, unit=unit)
     environment = jinja2.Environment(
@@ -39,21 +40,26 @@ def page_text(figures: dict[str, Any], found: Findings, scene: Geography | Sourc
     }
 
     def retouch_curve(ax: Axes) -> None:
-        times, amounts = (each[np.argsort(found.trips.times)] for each in found.trips[:1:-1])
-        picked = np.unique(
-            np.linspace(0, len(times) - 1, CURVE_POINTS * bool(len(times)), dtype=int)
-        )
-        total, [most, last] = found.amounts[1 - found.side].sum() or 1, ax.lines
-        most.set(ydata=np.asarray(most.get_ydata()) * found.curve.total / total, color="#999999")
-        last.remove()
-        own = np.r_[0, times[picked]], np.r_[0, np.cumsum(amounts)[picked] / total]
-        lines = ax.step(*own, where="post", color=style.SHIPMENT)
-        ax.legend([*lines, most], ["this plan", "the most that any plan can"], loc="lower right")
+        """The best curve is known only at some steps, and this plan's is never above it."""
         marks = [each["time"] for each in figures["within"] if each["time"] != figures["deadline"]]
+        times = np.linspace(0, max([*marks, figures["deadline"] or 0]) or 1, CURVE_POINTS)
+        total, order = found.amounts[1 - found.side].sum() or 1, np.argsort(found.trips.times)
+        own, most = (
+            np.r_[0, to_floats(amounts)][steps.searchsorted(times, "right")] / total
+            for steps, amounts in (
+                (found.trips.times[order], np.cumsum(found.trips.amounts[order])),
+                (as_numbers(found.curve.deadlines), found.curve.delivered),
+            )
+        )
+        for line in list(ax.lines):
+            line.remove()
+        ax.plot(times, np.maximum(own, most), color="#999999", label="the most that any plan can")
+        ax.plot(times, own, color=style.SHIPMENT, label="this plan")
+        ax.legend(loc="lower right")
         marks = marks[len(marks) > 4 :: 1 + (len(marks) > 4)]
         ax.set_xticks(marks, list(map(span, marks)), **style.LITERAL)
-        ax.set_title("", loc="left")
-        ax.set_xlabel("")
+        ax.set(xlabel="", xlim=(0, times[-1]))
+        retouch_plan(ax)
 
     def retouch_plan(ax: Axes) -> None:
         ax.set_title("", loc="left")
