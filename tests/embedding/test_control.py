@@ -8,6 +8,7 @@ import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 
 import numpy as np
 import pytest
@@ -205,21 +206,26 @@ print(refusals >= 16, ttp.solve(times).time == expected)
 def test_kernels_are_freed_without_the_cycle_collector(outcome):
     times, supply, demand = scattered(0, 50, 50)
     times[:, demand.argmax()] += np.inf if outcome == "infeasible" else 0
-    limit = 0 if outcome == "late" else None
+    error = {"late": ttp.TimeLimitError, "infeasible": ttp.InfeasibleError}.get(outcome)
+    meanwhile = []
+
+    def progress(now):
+        meanwhile.append(bytes_held())
+        if outcome == "late" and now.upper is not None:
+            raise _core.OutOfTime
+
     gc.collect()
     gc.disable()
     before = bytes_held()
     try:
-        try:
-            ttp.solve(times, supply, demand, tiebreak="total_time", progress=id, time_limit=limit)
-        except (ttp.TimeLimitError, ttp.InfeasibleError):
-            assert outcome != "solved"
+        with pytest.raises(error) if error else nullcontext():
+            ttp.solve(times, supply, demand, tiebreak="total_time", progress=progress)
         alive = [o for o in gc.get_objects() if isinstance(o, (Arena, _core.CutSolver))]
         held = bytes_held()
     finally:
         gc.enable()
     assert alive == []
-    assert held == before
+    assert held == before < max(meanwhile)
 
 
 def test_importing_needs_numpy_alone():

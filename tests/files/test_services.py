@@ -186,13 +186,14 @@ def test_a_damaged_reply_is_read_or_refused(service):
         content = json.loads(json.dumps(rng.choice([reply, reply, [reply], [[reply], [reply]]])))
         for _ in range(rng.randint(1, 3)):
             damage(content, rng)
-        assert is_reply(content) in (True, False)
+        looks_right = is_reply(content)
         try:
             with warnings.catch_warnings(action="ignore"):
                 times = ttp.read_times(content)
         except ttp.InputError:
             refused += 1
         else:
+            assert looks_right, "a file with this content would not be taken for a reply"
             assert (times.ndim, times.dtype) == (2, np.float64)
             assert (times >= 0).all()
     assert 0 < refused < rounds

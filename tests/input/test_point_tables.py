@@ -119,7 +119,6 @@ def frame(*names):
         (({"lat": [1, 2], "lon": [3, 4]}, [WARSAW]), "Make a data frame"),
         ((pl.DataFrame({"x": [1, None]}), [0]), r"x\[1\] is \[nan\]"),
         ((pd.DataFrame({"a": [1], "b": pd.to_datetime([5])}), [[0, 0]]), "real numbers"),
-        ((pl.LazyFrame({"x": [1]}), [0]), "collect"),
     ],
 )
 def test_doubtful_tables_are_refused(arguments, message):

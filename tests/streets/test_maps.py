@@ -59,7 +59,10 @@ def test_one_command_from_streets_to_a_map(city):
     assert sources["shipped"].sum() == sinks["amount"].sum() == 3 * len(city[1])
     assert sinks.to_crs(3067).distance(city[1]).max() < 0.001
     assert sinks["source"].isin([*"ABCD"]).all()
-    lengths = [each.geometry.map(EARTH.geometry_length) for each in (routes, loads, snaps)]
+    lengths = [
+        each.geometry.map(EARTH.geometry_length, "ignore").fillna(0)
+        for each in (routes, loads, snaps)
+    ]
     assert lengths[0] @ routes["amount"] == pytest.approx(lengths[1] @ loads["amount"])
     np.testing.assert_allclose(lengths[2], snaps["distance"], atol=0.01)
     assert run(f"verify plan.json {CITY}").code == 0

@@ -99,7 +99,7 @@ def save_plan(
         path.write(
             json_text(found.document())
             if format == "json"
-            else delimited_text(found.pages(), line_end="\n")
+            else delimited_text(found.result, line_end="\n")
         )
         return
     name, layer = path_and_layer(os.fsdecode(path))

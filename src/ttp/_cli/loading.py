@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 from functools import cached_property, reduce
 from itertools import product
+from pathlib import Path
 from typing import Any, cast
 
 import ttp
@@ -203,4 +204,6 @@ def _is_file(text: str | None) -> bool:
     if text is None or any(parse(text, mark) is not None for mark in ".,"):
         return False
     path = address_of(text).path
-    return path == STANDARD_INPUT or (os.path.exists(path) and not os.path.isdir(path))
+    return path == STANDARD_INPUT or (
+        os.path.exists(path) and not (os.path.isdir(path) and not any(Path(path).rglob("*.p*q*")))
+    )

@@ -1,5 +1,7 @@
 """Run a command, and turn each way in which it can end into a message and an exit code."""
 
+import atexit
+import gc
 import io
 import json
 import sys
@@ -53,6 +55,7 @@ def _run(arguments: list[str]) -> int:
         options = parse_arguments(arguments)
         for package in ("pyarrow", "rich"):
             require(package, "the command line", "cli")
+        _spare_needless_work()
         from ttp._cli.commands import COMMANDS
 
         with warnings.catch_warnings():
@@ -62,6 +65,23 @@ def _run(arguments: list[str]) -> int:
     except tuple(FAILURES) as error:
         return _report(error, as_json="--json" in arguments)
     return 0
+
+
+class _WithoutPandas:
+    def find_spec(self, name: str, *_: object) -> None:
+        if name == "pandas":
+            raise ModuleNotFoundError(name)
+
+
+def _spare_needless_work() -> None:
+    atexit.register(gc.freeze)  # the system takes the memory back sooner
+    gc.set_threshold(100_000)  # a large plan is millions of small objects, none in a cycle
+    # Arrow looks for pandas once, at its first array. Importing it doubles a small job's time.
+    sys.meta_path.insert(0, finder := _WithoutPandas())
+    try:
+        require("pyarrow", "the command line", "cli").array([])
+    finally:
+        sys.meta_path.remove(finder)
 
 
 def _report(error: BaseException, as_json: bool) -> int:

@@ -10,6 +10,7 @@ from collections import Counter
 from collections.abc import Sequence
 from decimal import Decimal
 from functools import cached_property
+from itertools import count, repeat
 from typing import Any
 
 import numpy as np
@@ -99,8 +100,7 @@ class Directory:
             return np.where(
                 (known.start <= numbers) & (numbers < known.stop), numbers - known.start, -1
             )
-        exact = self._exact
-        places = np.array([exact.get(name, -1) for name in names], np.int64)
+        places = np.fromiter(map(self._exact.get, names, repeat(-1)), np.int64, len(names))
         if len(lacking := np.flatnonzero(places < 0)):
             (close, texts), others = self._close, [names[k] for k in lacking.tolist()]
             places[lacking] = [
@@ -111,7 +111,7 @@ class Directory:
 
     @cached_property
     def _exact(self) -> dict[Any, int]:
-        return {name: k for k, name in enumerate(self.known)}
+        return dict(zip(self.known, count()))
 
     @cached_property
     def _close(self) -> tuple[dict[str, int], dict[str, int]]:

@@ -13,7 +13,8 @@ def json_text(document: dict[str, Any]) -> str:
 
     def spelled(value: Any) -> str:
         if isinstance(value, list) and value and isinstance(value[0], dict):
-            return "[\n" + ",\n".join(f"    {json.dumps(each)}" for each in value) + "\n  ]"
+            records = json.dumps(value, check_circular=False)[1:-1]  # no text has a bare quote
+            return "[\n    " + records.replace('}, {"', '},\n    {"') + "\n  ]"
         return json.dumps(value)
 
     fields = (f"  {json.dumps(key)}: {spelled(value)}" for key, value in document.items())
@@ -30,6 +31,20 @@ def json_number(value: Any) -> int | float:
         return int(value)
     number = float(value)
     return int(number) if number.is_integer() and abs(number) < 2**53 else number
+
+
+def json_numbers(values: Any) -> list[int | float]:
+    """The same for an array, at once."""
+    if values.dtype.kind == "m":
+        values = values / np.timedelta64(1, "s")
+    if values.dtype.kind in "iu":
+        return list(values.tolist())
+    if values.dtype.kind != "f" or values.itemsize > 8:
+        return list(map(json_number, values))
+    numbers = values.astype(object)
+    is_whole = (values == np.floor(values)) & (abs(values) < np.float64(2**53))
+    numbers[is_whole] = values[is_whole].astype(np.int64)
+    return list(numbers.tolist())
 
 
 def finite_number(value: Any) -> int | float | None:

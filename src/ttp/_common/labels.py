@@ -27,6 +27,15 @@ class Labels(NamedTuple):
         found = node if labels is None else labels[int(node)]
         return found.item() if isinstance(found, np.generic) else found
 
+    def of(self, side: int, nodes: Ints) -> list[Any]:
+        """`label`, for many."""
+        if (labels := self[side]) is None:
+            return list(nodes.tolist())
+        found = list(map(labels.__getitem__, nodes.tolist()))
+        if any(issubclass(kind, np.generic) for kind in set(map(type, found))):
+            return [each.item() if isinstance(each, np.generic) else each for each in found]
+        return found
+
     def place(self, side: int, node: Any) -> str:
         """A place in running text: `Opole`, or `destination 3`."""
         if self[side] is None:

@@ -13,36 +13,39 @@ from ttp._common.errors import InputError
 from ttp._common.types import Ints
 from ttp._io.file_bytes import damage_as_input_error
 from ttp._io.limits import MOST_FILE_BYTES, MOST_TABLE_CELLS, check_size
-from ttp._io.text_sheet import TextSheet, check_table, make_sheet
-from ttp._tables.sheet import Dialect
+from ttp._io.text_sheet import ColumnSheet, TextSheet, check_table, make_sheet, trimmed
+from ttp._tables.sheet import Axis, Dialect
 
 SEPARATORS = "\t;|,"  # a tie goes to the first: a comma may also stand inside a number
-SAMPLE_CHARACTERS = 1 << 18
+SAMPLE_BYTES, PIECE_BYTES = 1 << 18, 1 << 23
 NARROW = 100  # columns
-COMMENT = re.compile(r"#(?:[ \t#][^\r\n]*)?(?:\r\n?|\n)")
+DECLARED = re.compile(r'(?i)"?sep=([^\w\r\n"])"?[ \t]*(?:\r\n?|\n)')
+COMMENT = re.compile(rb"#(?:[ \t#][^\r\n]*)?(?:\r\n?|\n)")
 ROW_END = "\0"  # which no table holds
 PADDED_QUOTE = re.compile(rb'(?m)^ *((?:"[^"]*")+)')
 
 
 def read_delimited(
-    text: str, where: str, dialect: Dialect, separator: str | None = None
+    text: str | bytes, where: str, dialect: Dialect, separator: str | None = None
 ) -> TextSheet:
-    if ROW_END in text:
-        line = text.count("\n", 0, text.index(ROW_END)) + 1
+    """Bytes are UTF-8."""
+    data = text.encode() if isinstance(text, str) else text
+    if (nul := data.find(ROW_END.encode())) >= 0:
+        line = data.count(b"\n", 0, nul) + 1
         raise InputError(f"{where}, line {line}: there is a NUL character, so this is not a table")
-    text, first_row, declared = _without_preamble(text)
-    dialect.separator = separator = separator or declared or _find_separator(text)
-    if separator == " " and '"' not in text:
-        text = re.sub("  +", " ", text)  # or aligned columns would count against the limits
-    lines = (text.count("\n") or text.count("\r")) + (not text.endswith(("\n", "\r")))
-    check_size(where, count := text.count(separator) + lines, MOST_TABLE_CELLS, "cells")
-    check_table(where, 1, count // lines)
-    check_size(where, len(data := text.encode()), MOST_FILE_BYTES, "bytes as UTF-8")
-
-    if count <= NARROW * lines and (columns := _even_columns(data, separator, lines, where)):
-        flat = pa.concat_arrays([chunk for column in columns for chunk in column.chunks])
-        rows, cols = np.arange(lines), np.arange(len(columns)) * lines
-        return make_sheet(where, flat, rows, cols, first_row + rows, dialect)
+    data, first_row, declared = _without_preamble(data)
+    sample = data[:SAMPLE_BYTES].decode(errors="ignore")
+    dialect.separator = separator = separator or declared or _find_separator(sample)
+    if separator == " " and b'"' not in data:
+        data = re.sub(b"  +", b" ", data)  # or aligned columns would count against the limits
+    check_size(where, len(data), MOST_FILE_BYTES, "bytes as UTF-8")
+    if columns := _even_columns(data, separator, where):
+        lines, cols = np.arange(first_row + len(columns[0])), np.arange(len(columns))
+        axes = Axis(lines[:-first_row], lines[first_row:], "row"), Axis(cols, cols + 1, "column")
+        return trimmed(ColumnSheet(where, *axes, dialect, columns))
+    if len(data) > MOST_TABLE_CELLS:  # a shorter text cannot have too many
+        count = data.count(separator.encode()) + (data.count(b"\n") or data.count(b"\r"))
+        check_size(where, count, MOST_TABLE_CELLS, "cells")
     with damage_as_input_error(where, "a table"):
         cells, widths = _cells_and_widths(data, separator)
     del data
@@ -52,18 +55,17 @@ def read_delimited(
     return _sheet_of(cells, widths, where, first_row, dialect)
 
 
-def _without_preamble(text: str) -> tuple[str, int, str | None]:
+def _without_preamble(data: bytes) -> tuple[bytes, int, str | None]:
     """Drop leading comments, and the line that tells Excel the separator."""
-    declared = re.match(r'(?i)"?sep=([^\w\r\n"])"?[ \t]*(?:\r\n?|\n)', text)
-    start, first_row = (declared.end(), 2) if declared else (0, 1)
-    while comment := COMMENT.match(text, start):
+    declared = DECLARED.match(data[:100].decode(errors="ignore"))
+    start, first_row = (len(declared[0].encode()), 2) if declared else (0, 1)
+    while comment := COMMENT.match(data, start):
         start, first_row = comment.end(), first_row + 1
-    return text[start:], first_row, declared[1] if declared else None
+    return data[start:], first_row, declared[1] if declared else None
 
 
-def _find_separator(text: str) -> str:
+def _find_separator(sample: str) -> str:
     """The one that splits the most lines into the same number of cells."""
-    sample = text[:SAMPLE_CHARACTERS]
 
     def regular_lines(separator: str) -> tuple[set[int], int]:
         """The numbers of those that have its usual width, and that width."""
@@ -112,17 +114,24 @@ def _parsed(data: bytes, separator: str, width: int, block_size: int | None = No
     )
 
 
-def _even_columns(data: bytes, separator: str, lines: int, where: str) -> list[Any]:
-    """Twice as quick for a long table, but none unless each line is a row as wide as the first."""
-    if separator not in SEPARATORS or (b'"' in data and b' "' in data):
+def _even_columns(data: bytes, separator: str, where: str) -> list[Any]:
+    """Far quicker for a long table, but none unless each line is a row as wide as the first."""
+    has_quotes, start, tables, height = b'"' in data, 0, [], 0
+    if separator not in SEPARATORS or (has_quotes and b' "' in data):
         return []
     try:
         width = _cells_and_widths(data[: data.find(b"\n", 0, 1 << 16) + 1], separator)[1][0]
-        check_table(where, lines, int(width))
-        table = _parsed(data, separator, width) if 1 < width <= NARROW else None
+        while 1 < width <= NARROW and start < len(data):
+            end = data.find(b"\n", start + PIECE_BYTES) + 1 or len(data)
+            tables.append(_parsed(piece := data[start:end], separator, width))
+            lines = has_quotes and piece.count(b"\n") + (not piece.endswith(b"\n"))
+            if has_quotes and (lines != tables[-1].num_rows or piece.count(b'"') % 2):
+                return []
+            start, height = end, height + tables[-1].num_rows
+            check_table(where, height, int(width))
     except (IndexError, pa.ArrowInvalid):
         return []
-    return table.columns if table is not None and table.num_rows == lines else []
+    return pa.concat_tables(tables).columns if tables else []
 
 
 def _cells_and_widths(data: bytes, separator: str) -> tuple[Any, Ints]:
@@ -134,7 +143,11 @@ def _cells_and_widths(data: bytes, separator: str) -> tuple[Any, Ints]:
     if b"\r" in data:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     data += b"" if data.endswith(b"\n") else b"\n"
-    data = data.replace(b"\n", f"\n{ROW_END}\n".encode()).replace(separator.encode(), b"\n")
+    data = data.replace(b"\n", f"\n{ROW_END}\n".encode())
+    if separator.isascii():
+        data = data.translate(bytes.maketrans(separator.encode(), b"\n"))
+    else:
+        data = data.replace(separator.encode(), b"\n")
     has_quotes = b'"' in data
     if has_quotes and b' "' in data:  # Arrow sees a quote only at the very start of a cell
         data = PADDED_QUOTE.sub(rb"\1", data)

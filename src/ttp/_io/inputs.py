@@ -1,9 +1,11 @@
 """Open the input files of one run, whatever their format."""
 
+import codecs
 import io
 import os
 import re
 import zipfile
+from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import IO, Any, NamedTuple
@@ -28,7 +30,7 @@ from ttp._io.ods import MIME_TYPE, OpenDocument
 from ttp._io.omx import HDF5, read_omx
 from ttp._io.or_library import read_or_library
 from ttp._io.osm import is_osm, read_osm
-from ttp._io.parquet import read_parquet
+from ttp._io.parquet import parts_in, read_parquet
 from ttp._io.tabs import Book, sheet_of_book
 from ttp._io.text_sheet import TextSheet, trimmed
 from ttp._io.tntp import METADATA, read_tntp
@@ -42,6 +44,8 @@ from ttp._tables.vocabulary import has_role
 NPY, ZIP, PARQUET, XLS = b"\x93NUMPY", b"PK\x03\x04", b"PAR1", b"\xd0\xcf\x11\xe0"
 JSON_START = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{\d])')
 SOLVER_REPORT = re.compile(r"(Answer|Sensitivity|Limits|Feasibility|Linearity) Report \d+")
+ONLY_WHOLE_NUMBERS = re.compile(r"[0-9\s]*+$")
+LONG_TEXT = 1 << 20
 ROLES = {"time", "supply", "demand", "cost", "capacity"}
 
 
@@ -80,7 +84,7 @@ class Inputs:
     crs: str | None = None  # of coordinates that state none
     notes: list[str] = field(default_factory=list)
     _books: dict[str, Book] = field(default_factory=dict)
-    _read: dict[str, bytes] = field(default_factory=dict)
+    _read: dict[str, Any] = field(default_factory=dict)
     _sheets: dict[tuple[str, str], str] = field(default_factory=dict)  # as found, by path and role
 
     def __getstate__(self) -> dict[str, Any]:
@@ -89,7 +93,11 @@ class Inputs:
     def fetch(self, argument: str) -> None:
         """Keep a file's bytes. An array is mapped and a layer is GDAL's, so these stay on disk."""
         path = address_of(argument, self._read).path
-        if path not in self._read and not ((head := _head(path)).startswith(NPY) or is_layer(head)):
+        if os.path.isdir(path):
+            self._read[path] = self._read.get(path) or parts_in(path)
+        elif path not in self._read and not (
+            (head := _head(path)).startswith(NPY) or is_layer(head)
+        ):
             self._read[path] = read_bytes(path)
 
     def on_trial(self) -> "Inputs":
@@ -141,6 +149,8 @@ class Inputs:
                 return read_layer(path, address, layer_role, self.dialect(path))
             with damage_as_input_error(path, "a NumPy array"):
                 return Arrays({"": np.load(path, mmap_mode="r")})
+        if isinstance(data, dict):
+            return read_parquet(data, path, layer_role, self.dialect(path))
         if is_layer(data):
             return read_layer(data, address, layer_role, self.dialect(path))
         if data.startswith(HDF5):
@@ -163,7 +173,12 @@ class Inputs:
             with damage_as_input_error(path, "a NumPy array"):
                 return Arrays({"": _array_in(io.BytesIO(data))})
         if data.startswith(PARQUET) and b"\0" in data:
-            return read_parquet(data, path, layer_role, self.dialect(path))
+            return read_parquet({path: data}, path, layer_role, self.dialect(path))
+        is_plain = (
+            len(data) > LONG_TEXT and not path.lower().endswith(".json") and _is_plain_table(data)
+        )
+        if is_plain:
+            return read_delimited(data.removeprefix(codecs.BOM_UTF8), path, self.dialect(path))
         text = decode(data, path, self.encoding)
         if path.lower().endswith(".json") or JSON_START.match(text):
             return Document(parse_json(text, path))
@@ -229,6 +244,19 @@ class Inputs:
         self.notes += remarks[tables[0]]
         self._sheets[path, role] = tables[0]
         return sheets[tables[0]]
+
+
+def _is_plain_table(data: bytes) -> bool:
+    """Whether it is UTF-8, and of no other format. It then need not be held as a string too."""
+    head = data[:LONG_TEXT].decode("utf-8-sig", "ignore")
+    starts = JSON_START, ONLY_WHOLE_NUMBERS, *(start for start, _ in TEXT_FORMATS)
+    if "\0" in head or any(start.match(head) for start in starts):
+        return False
+    pieces = (data[at : at + LONG_TEXT] for at in range(0, len(data), LONG_TEXT))
+    try:
+        return data.isascii() or not deque(codecs.iterdecode(pieces, "utf-8"), 0)
+    except UnicodeDecodeError:
+        return False
 
 
 def _numbers_in(sheet: Sheet) -> int:

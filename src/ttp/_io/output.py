@@ -35,12 +35,10 @@ class Findings(NamedTuple):
             return frontier_document(self.result, self.unit)
         return self.result.to_dict() | {"time_unit": time_unit_of(self.result, self.unit)}
 
-    def pages(self) -> Pages:
-        result = self.result
-        return frontier_pages(result) if isinstance(result, list) else plan_pages(result)
-
     def sheets(self) -> Pages:
-        return self.pages() | ({} if isinstance(self.result, list) else place_pages(self.result))
+        if isinstance(self.result, list):
+            return frontier_pages(self.result)
+        return plan_pages(self.result) | place_pages(self.result)
 
     def parquet(self) -> bytes:
         """The shipments; those of a frontier with the number of their plan."""
@@ -55,8 +53,8 @@ class Findings(NamedTuple):
 
 
 WRITERS: dict[str, Callable[[Findings], bytes]] = {
-    ".csv": lambda found: delimited_text(found.pages()).encode(WITH_MARK),
-    ".tsv": lambda found: delimited_text(found.pages(), "\t").encode(WITH_MARK),
+    ".csv": lambda found: delimited_text(found.result).encode(WITH_MARK),
+    ".tsv": lambda found: delimited_text(found.result, "\t").encode(WITH_MARK),
     ".xlsx": lambda found: workbook_bytes(found.sheets()),
     ".parquet": Findings.parquet,
     ".json": lambda found: json_text(found.document()).encode(),

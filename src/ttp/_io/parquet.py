@@ -4,24 +4,54 @@ import json
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
 import pyarrow as pa
-import pyarrow.parquet
 
-from ttp._io.file_bytes import damage_as_input_error
+from ttp._common.errors import InputError
+from ttp._common.optional import require
+from ttp._io.file_bytes import damage_as_input_error, read_bytes
+from ttp._io.limits import MOST_FILE_BYTES, check_size
 from ttp._io.text_sheet import check_table
 from ttp._tables.query import SHAPE_ROLES
 from ttp._tables.sheet import Dialect, Sheet
 from ttp._tables.typed_sheet import Columns, typed_sheet
 
+PARTITION, NO_VALUE = re.compile("([^/=]+)=([^/]*)/"), "__HIVE_DEFAULT_PARTITION__"
 
-def read_parquet(data: bytes, path: str, role: str, dialect: Dialect) -> Sheet:
+
+def parts_in(folder: str) -> dict[str, bytes]:
+    """The files of a table that Spark or DuckDB wrote, less their marks such as _SUCCESS."""
+    paths = sorted(path for path in Path(folder).rglob("*") if path.is_file())
+    names = [p.relative_to(folder) for p in paths]
+    names = [name for name in names if not any(part.startswith(("_", ".")) for part in name.parts)]
+    if not names or any(name.suffix.lower() not in (".parquet", ".parq", ".pq") for name in names):
+        raise InputError(f"cannot read {folder}: it is a folder, and not only of Parquet files")
+    check_size(
+        folder, sum(Path(folder, each).stat().st_size for each in names), MOST_FILE_BYTES, "bytes"
+    )
+    return {name.as_posix(): read_bytes(str(Path(folder, name))) for name in names}
+
+
+def read_parquet(parts: dict[str, bytes], path: str, role: str, dialect: Dialect) -> Sheet:
     with damage_as_input_error(path, "Parquet"):
-        file = pyarrow.parquet.ParquetFile(pa.BufferReader(data))
-        check_table(path, file.metadata.num_rows, file.metadata.num_columns)
-        table = file.read(use_threads=False)
-        table.validate(full=True)
+        reader = require("pyarrow.parquet", "Parquet", "cli").ParquetFile
+        files = [reader(pa.BufferReader(data)) for data in parts.values()]
+        file, tables = files[0], list[Any]()
+        check_table(path, sum(each.metadata.num_rows for each in files), file.metadata.num_columns)
+        for name, each in zip(parts, files, strict=True):
+            (part := each.read(use_threads=False)).validate(full=True)
+            # A folder such as depot=Mill holds a column that its files leave out.
+            for title, value in PARTITION.findall(name) if name != path else ():
+                if unquote(title) not in part.column_names:
+                    cell = pa.scalar(None if value == NO_VALUE else unquote(value), pa.string())
+                    part = part.append_column(unquote(title), pa.repeat(cell, len(part)))
+            if tables and part.column_names != tables[0].column_names:
+                raise InputError(f"{path}: {name} has other columns than {next(iter(parts))}")
+            tables.append(part)
+        table = pa.concat_tables(tables, promote_options="permissive") if tables[1:] else tables[0]
         # pandas stores the labels of the rows last or, if they are a range, only describes them.
         index = (table.schema.pandas_metadata or {}).get("index_columns", [])
         if len(index) == 1 and isinstance(index[0], dict):
@@ -85,7 +115,13 @@ def _usable(column: Any) -> Any:
     """Numbers and durations as they are, and all else as text."""
     if pa.types.is_dictionary(column.type):
         column = column.cast(column.type.value_type)
-    kinds = pa.types.is_integer, pa.types.is_floating, pa.types.is_duration, pa.types.is_string
+    kinds = (
+        pa.types.is_integer,
+        pa.types.is_floating,
+        pa.types.is_duration,
+        pa.types.is_string,
+        pa.types.is_large_string,
+    )
     if any(is_kind(column.type) for is_kind in kinds):
         return column
     try:

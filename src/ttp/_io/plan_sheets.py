@@ -3,6 +3,7 @@
 import csv
 import datetime
 import io
+import re
 import warnings
 from contextlib import suppress
 from typing import IO, Any
@@ -10,11 +11,11 @@ from typing import IO, Any
 import numpy as np
 
 from ttp._common.errors import InputError
-from ttp._common.json_text import json_number
+from ttp._common.json_text import json_number, json_numbers
 from ttp._common.labels import PLACES, printable
 from ttp._common.optional import require
 from ttp._common.shipment_lines import HEADINGS
-from ttp._common.types import COLS, ROWS
+from ttp._common.types import COLS, ROWS, Array, Ints
 from ttp._common.words import clock_text
 from ttp._io.limits import MOST_ROWS
 from ttp._solver.results.columns import side_columns
@@ -23,6 +24,7 @@ from ttp._solver.results.plan_fields import labels_of, terms_of
 from ttp._solver.results.plans import Delivery, Plan, Solution
 
 FORMULA_STARTS = ("=", "+", "-", "@")
+FORMULA = re.compile(r"\0\s*[-=+@]")
 PLACE_HEADINGS = ("amount", "shipped", "share used", "mean time", "longest time")
 OWN_SHEETS = {  # and their first rows. The reason has one column, and no heading
     "plan": HEADINGS,
@@ -41,18 +43,24 @@ def _cell(value: Any) -> Any:
     return datetime.timedelta(seconds=number) if isinstance(value, np.timedelta64) else number
 
 
-def _name(plan: Plan, side: int, node: Any) -> Any:
-    label = labels_of(plan).label(side, node)
-    return printable(label) if isinstance(label, str) else label
+def _cells(values: Array) -> list[Any]:
+    return list(map(_cell, values)) if values.dtype.kind == "m" else json_numbers(values)
+
+
+def _names(plan: Plan, side: int, nodes: Ints) -> list[Any]:
+    names = labels_of(plan).of(side, nodes)
+    if set(map(type, names)) == {str} and "".join(names).isprintable():
+        return names
+    return [printable(name) if isinstance(name, str) else name for name in names]
+
+
+def _shipment_columns(plan: Plan) -> list[list[Any]]:
+    ends = _names(plan, ROWS, plan.rows), _names(plan, COLS, plan.cols)
+    return [*ends, _cells(plan.amounts), _cells(plan.times)]
 
 
 def _shipment_rows(plan: Plan) -> list[list[Any]]:
-    return [
-        [_name(plan, ROWS, row), _name(plan, COLS, col), _cell(amount), _cell(time)]
-        for row, col, amount, time in zip(
-            plan.rows, plan.cols, plan.amounts, plan.times, strict=True
-        )
-    ]
+    return list(map(list, zip(*_shipment_columns(plan), strict=True)))
 
 
 def plan_pages(plan: Plan) -> Pages:
@@ -66,7 +74,7 @@ def plan_pages(plan: Plan) -> Pages:
         ),
     ):
         nodes = np.flatnonzero((left > 0) & (left < np.inf))
-        rows = [[_name(plan, side, node), _cell(left[node])] for node in nodes]
+        rows = list(map(list, zip(_names(plan, side, nodes), _cells(left[nodes]), strict=True)))
         if rows and (side == ROWS or leaves_some(plan)):
             pages[title] = [[HEADINGS[side], "amount"], *rows]
     if isinstance(plan, (Solution, Delivery)):
@@ -85,17 +93,20 @@ def place_pages(plan: Plan) -> Pages:
     pages = {}
     for side in (side for side in (ROWS, COLS) if plan.shape[side] < MOST_ROWS):
         titles, (_, *columns) = zip(*side_columns(plan, side).items(), strict=True)
-        rows = [
-            [_name(plan, side, node), *map(_figure_cell, row)]
-            for node, row in enumerate(zip(*columns, strict=True))
-        ]
+        names = _names(plan, side, np.arange(plan.shape[side]))
+        rows = [[name, *map(_figure_cell, row)] for name, *row in zip(names, *columns, strict=True)]
         pages[f"{HEADINGS[side]}s"] = [[title.replace("_", " ") for title in titles], *rows]
     return pages
 
 
+def _frontier_columns(plans: list[Plan]) -> list[list[Any]]:
+    times, costs = ([_cell(getattr(plan, name)) for plan in plans] for name in ("time", "cost"))
+    return [list(range(1, len(plans) + 1)), times, costs]
+
+
 def frontier_pages(plans: list[Plan]) -> Pages:
     numbered = list(enumerate(plans, 1))
-    points = [[number, _cell(plan.time), _cell(plan.cost)] for number, plan in numbered]
+    points = map(list, zip(*_frontier_columns(plans), strict=True))
     shipments = [[number, *row] for number, plan in numbered for row in _shipment_rows(plan)]
     return {
         "frontier": [["plan", "time", "cost"], *points],
@@ -103,15 +114,26 @@ def frontier_pages(plans: list[Plan]) -> Pages:
     }
 
 
-def delimited_text(pages: Pages, separator: str = ",", line_end: str = "\r\n") -> str:
-    """The first page."""
+def delimited_text(result: Plan | list[Plan], separator: str = ",", line_end: str = "\r\n") -> str:
+    """The shipments of a plan, or the points of a frontier."""
+    if isinstance(result, list):
+        titles, columns = OWN_SHEETS["frontier"], _frontier_columns(result)
+    else:
+        titles, columns = HEADINGS, _shipment_columns(result)
     text = io.StringIO()
     # Text is quoted, so that a name stays one cell whichever separator a spreadsheet expects.
     writer = csv.writer(
         text, delimiter=separator, quoting=csv.QUOTE_NONNUMERIC, lineterminator=line_end
     )
-    writer.writerows(map(_csv_cell, row) for row in next(iter(pages.values())))
+    writer.writerow(titles)
+    writer.writerows(zip(*map(_csv_cells, columns), strict=True))
     return text.getvalue()
+
+
+def _csv_cells(column: list[Any]) -> list[Any]:
+    kinds = set(map(type, column))
+    is_plain = kinds == {str} and not FORMULA.search("\0".join(["", *column]))
+    return column if is_plain or kinds <= {int, float} else list(map(_csv_cell, column))
 
 
 def _csv_cell(value: Any) -> Any:

@@ -2,8 +2,11 @@
 
 import math
 import re
+from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
+from itertools import count
+from operator import itemgetter
 from typing import Any, cast
 
 import numpy as np
@@ -66,6 +69,8 @@ def _plan_of(saved: Any, durations: bool) -> Plan:
     shipments = field(saved, "shipments", "plan", list)
 
     def column(key: str) -> list[Any]:
+        with suppress(KeyError, TypeError):
+            return list(map(itemgetter(key), shipments))
         return [field(each, key, f"shipments[{k}]") for k, each in enumerate(shipments)]
 
     def times(values: list[Any], name: str) -> Array:
@@ -141,12 +146,17 @@ def _label(name: Any, depth: int = 8) -> Any:
     return None if None in parts else parts
 
 
+def _labels(names: list[Any]) -> list[Any]:
+    return names if set(map(type, names)) <= {str, int} else list(map(_label, names))
+
+
 def _read_places(saved: dict[str, Any], side: int) -> dict[Any, int]:
-    names = [_label(name) for name in field(saved, SIDES[side], "plan", list)]
+    names = _labels(field(saved, SIDES[side], "plan", list))
     if None in names:
         raise InputError(f"{SIDES[side]} must hold names or numbers")
-    check_distinct(names, "the plan", side)
-    return {name: node for node, name in enumerate(names)}
+    if len(places := dict(zip(names, count()))) < len(names):
+        check_distinct(names, "the plan", side)
+    return places
 
 
 def _unless_positions(names: tuple[Any, ...]) -> tuple[Any, ...] | None:
@@ -154,17 +164,17 @@ def _unless_positions(names: tuple[Any, ...]) -> tuple[Any, ...] | None:
 
 
 def _nodes(names: list[Any], places: dict[Any, int], side: int) -> Ints:
-    nodes = [places.get(_label(name)) for name in names]
+    nodes = list(map(places.get, _labels(names)))
     if None in nodes:
         stranger = brief(names[nodes.index(None)])
         raise VerificationError(f"{stranger} is not one of the plan's {SIDES[side]}")
     return np.array(nodes, np.int64)
 
 
-def _per_place(saved: dict[str, Any], key: str, count: int) -> list[Any]:
+def _per_place(saved: dict[str, Any], key: str, size: int) -> list[Any]:
     values: list[Any] = field(saved, key, "plan", list)
-    if len(values) != count:
-        raise VerificationError(f"{key} has {len(values):,} entries, for {count:,} places")
+    if len(values) != size:
+        raise VerificationError(f"{key} has {len(values):,} entries, for {size:,} places")
     return values
 
 
@@ -174,7 +184,19 @@ def _amounts_left(values: list[Any]) -> Array:
     return with_unlimited(left, np.array([v is None for v in values])) if None in values else left
 
 
+def _at_once(values: list[Any]) -> Array | None:
+    """Ordinary numbers, which need no check one by one."""
+    if (kinds := set(map(type, values))) <= {int, float}:
+        with suppress(OverflowError):
+            numbers = np.array(values, np.float64)
+            if (abs(numbers) < 2**53).all():
+                return numbers if float in kinds else numbers.astype(np.int64)
+    return None
+
+
 def _numbers(values: list[Any], name: str) -> Array:
+    if (numbers := _at_once(values)) is not None:
+        return numbers
     for value in values:
         if not is_finite(value):
             raise InputError(f"{name} must hold numbers, not {brief(value)}")
@@ -221,11 +243,12 @@ def _read_prices(prices: Any) -> Prices | PriceSteps | None:
         return None
     if isinstance(prices, dict) and "steps" in prices:
         return PriceSteps(*(_triples(prices, key) for key in ("steps", "sources", "sinks")))
-    sources, sinks = (
-        _unrounded([_exact(price, key) for price in field(prices, key, "prices", list)])
-        for key in ("sources", "sinks")
-    )
-    return Prices(sources, sinks)
+
+    def side(key: str) -> Array:
+        numbers = _at_once(given := field(prices, key, "prices", list))
+        return _unrounded([_exact(price, key) for price in given]) if numbers is None else numbers
+
+    return Prices(side("sources"), side("sinks"))
 
 
 def _triples(prices: dict[str, Any], key: str) -> Ints:

@@ -11,10 +11,12 @@ import pyarrow.compute as pc
 
 from ttp._common.types import Array, Flags, Ints
 from ttp._io.limits import MOST_COLUMNS, MOST_TABLE_CELLS, check_size
+from ttp._tables.frames import numbered_in_arrow
 from ttp._tables.sheet import Axis, Dialect, Kind, Sheet, row_batches
 from ttp._tables.text_values import TextReader, marked_as_gaps, refuse_negative
+from ttp._tables.typed_sheet import as_run
 
-MOST_THREADS = 4
+MOST_THREADS, FEW_CELLS = 4, 2000
 SWAP_MARKS = bytes.maketrans(b".,", b",.")
 
 
@@ -37,12 +39,14 @@ class TextSheet(Sheet):
         return [text or "" for text in self.cells().to_pylist()]
 
     def distinct(self) -> tuple[Ints, list[Any]]:
-        encoded = self.cells().fill_null("").dictionary_encode()
-        texts = encoded.dictionary.to_numpy(zero_copy_only=False).tolist()
-        return np.asarray(encoded.indices, np.int64), texts
+        cells = self.untrimmed()
+        codes, padded = numbered_in_arrow(cells.fill_null("") if cells.null_count else cells)
+        merged, texts = numbered_in_arrow(pc.utf8_trim_whitespace(padded))
+        return codes if len(texts) == len(padded) else merged[codes], texts.to_pylist()
 
     def blanks(self) -> Flags:
-        return np.asarray(pc.equal(self.cells(), "").fill_null(True))
+        cells = self.untrimmed()
+        return np.asarray(pc.or_(pc.equal(cells, ""), pc.utf8_is_space(cells)).fill_null(True))
 
     def beyond_line(self) -> Flags:
         return np.asarray(self.untrimmed().is_null())
@@ -67,17 +71,50 @@ class TextSheet(Sheet):
             return values.T, absent.T
         reader = _ArrowReader(self, kind)
         batches = [self[rows, :] for rows in row_batches(self.height, self.width)]
-        parts: list[tuple[Array, Flags]] = [(np.zeros(0, np.int64), np.zeros(0, bool))]
+        size, done = self.height * self.width, 0
+        values, absent = np.empty(size, np.int64), np.empty(size, bool)
         pool = ThreadPoolExecutor(MOST_THREADS)
         try:
             plain = (pool.map if len(batches) > 1 else map)(reader.read_plain, batches)
             for batch, found in zip(batches, plain, strict=True):
-                parts.append(reader.read(batch) if found is None else reader.checked(batch, *found))
+                own, gaps = reader.read(batch) if found is None else reader.checked(batch, *found)
+                if (kind_of_all := np.result_type(values, own)) != values.dtype:
+                    values, earlier = np.empty(size, kind_of_all), values[:done]
+                    values[:done] = earlier
+                part, done = slice(done, done + len(own)), done + len(own)
+                values[part], absent[part] = own, gaps
         finally:
             pool.shutdown(cancel_futures=True)
-        values, absent = map(np.concatenate, zip(*parts, strict=True))
         shape = self.height, self.width
         return reader.finish(values).reshape(shape), absent.reshape(shape)
+
+
+@dataclass(frozen=True)
+class ColumnSheet(TextSheet):
+    """A long table, whose `flat` is a list of its columns, each in the pieces that were parsed."""
+
+    def untrimmed(self) -> Any:
+        is_turned = self.rows.word != "row"
+        down, across = (self.cols, self.rows) if is_turned else (self.rows, self.cols)
+        parts = [_cells_at(self.flat[col], down.starts) for col in across.starts.tolist()]
+        if len(parts) == 1:
+            return parts[0]
+        cells = pa.chunked_array([each for part in parts for each in part.chunks], pa.string())
+        order = np.arange(len(cells)).reshape(len(parts), len(down.starts))
+        return cells if is_turned else cells.take(order.T.ravel())
+
+    @property
+    def _is_stored_by_column(self) -> bool:
+        return min(self.height, self.width) > 1 and self.rows.word == "row"
+
+
+def _cells_at(column: Any, rows: Ints) -> Any:
+    """Arrow would join all the pieces to take from them."""
+    if isinstance(run := as_run(rows), slice):
+        return column[run]
+    if len(rows) <= FEW_CELLS:
+        return pa.chunked_array([[column[row] for row in rows.tolist()]], pa.string())
+    return column.take(rows)
 
 
 class _ArrowReader(TextReader):
@@ -111,6 +148,7 @@ class _ArrowReader(TextReader):
             if not self.kind.gaps:
                 return None
             cells = pc.if_else(gaps, pa.scalar("0", cells.type), cells)
+        cells = pa.concat_arrays(cells.chunks) if hasattr(cells, "chunks") else cells
         *layout, buffer = cells.buffers()
         text = b"" if buffer is None else buffer.to_pybytes()
         if b"x" in text or b"X" in text:  # Arrow would take 0x10 for 16
@@ -167,15 +205,16 @@ def trimmed(sheet: TextSheet) -> TextSheet:
     used = _filled_rows(sheet.transposed())
     # A blank column between others may be a place without routes.
     inside = np.maximum.accumulate(used) & np.maximum.accumulate(used[::-1])[::-1]
-    return sheet[_filled_rows(sheet), inside]
+    filled = _filled_rows(sheet)
+    return sheet[slice(None) if filled.all() else filled, inside]
 
 
 def _filled_rows(sheet: Sheet) -> Flags:
     """Looks at ever more columns, but only in the rows that are blank so far."""
     filled, left = np.zeros(sheet.height, bool), 0
     while left < sheet.width and not filled.all():
-        blank = np.flatnonzero(~filled)
+        blank = np.flatnonzero(~filled) if left else slice(None)
         part = sheet[blank, left : 2 * left + 1]
-        filled[blank] = ~part.blanks().reshape(len(blank), -1).all(axis=1)
+        filled[blank] = ~part.blanks().reshape(part.height, -1).all(axis=1)
         left += part.width
     return filled

@@ -22,6 +22,7 @@ from ttp._streets.road_shapes import vertices_along
 
 MOST_PLACES, MOST_VERTICES, MOST_LABELS = 110_000, 120_000, 30
 LONGEST_NAME, MOST_NAME_BYTES = 80, 700_000  # the latter when they are packed
+MOST_MOVING = 5000  # places that are drawn while the map moves. WebGL is slow without a GPU
 GRID = 2**16  # steps across the places, to which coordinates are rounded so that they pack well
 TIME_COLOURS = (
     "#fde725",
@@ -85,9 +86,7 @@ def explorer_for(found: Answers, scene: Geography, span: Callable[[float], str])
     resources = require("bokeh.resources", "a report's map", "plot")
     own = None if scene.network is None else graph_of(scene.network).streets
     return {
-        "library": resources.Resources(
-            "inline", components=["bokeh", "bokeh-gl"], log_level="error"
-        ).js_raw,
+        "library": resources.Resources("inline", components=["bokeh"], log_level="error").js_raw,
         "script": files("ttp._report").joinpath("explorer.js").read_text(encoding="utf-8"),
         "packed": base64.b64encode(packed).decode(),
         "key": [(TIME_COLOURS[shade], mark) for shade, mark in zip(shades, marks, strict=True)],
@@ -178,7 +177,8 @@ def _plot(
         toolbar_location="above",
         match_aspect=True,
         sizing_mode="stretch_both",
-        output_backend="webgl",
+        lod_threshold=MOST_MOVING,
+        lod_factor=max(len(places) // MOST_MOVING, 1),
         x_axis_type=None,
         y_axis_type=None,
         name="plot",

@@ -21,8 +21,6 @@ VALUE = "value"  # the title of a column that has none
 def sheet_of(given: Any, dialect: Dialect, splits_pairs: bool = True) -> Sheet | None:
     """None for what is no table. With `splits_pairs`, an index of pairs may hold routes."""
     name = dialect.origin
-    if frames.is_instance(given, "polars", "LazyFrame"):
-        raise InputError(f"{name} is a LazyFrame; collect() it first")
     if frames.is_series(given) and given.index.nlevels == 2:
         given, splits_pairs = given.to_frame(VALUE), True
     if frames.is_instance(given, "pandas", "DataFrame"):

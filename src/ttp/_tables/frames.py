@@ -13,6 +13,7 @@ from ttp._common.labels import numbered
 from ttp._common.optional import require
 from ttp._common.types import INT64_MAX, Array, Flags, Ints
 
+LONG_COLUMN = 100_000
 NAME_TYPES = re.compile(r"(large_)?string$|u?int(8|16|32|64)$|categorical|enum")
 
 
@@ -41,7 +42,9 @@ def geometry_of(given: Any) -> Any:
 
 
 def collected(given: Any) -> Any:
-    """A table that offers Arrow's C stream, as a database's result does, in memory."""
+    """A lazy table or one that offers Arrow's C stream, as a database's result does, in memory."""
+    if is_instance(given, "polars", "LazyFrame"):
+        return given.collect()
     if not hasattr(type(given), "__arrow_c_stream__") or is_table(given):
         return given
     if is_instance(given, "xarray", "DataArray") or _library(given) != "pyarrow":
@@ -156,11 +159,25 @@ def numbered_labels(column: Any) -> tuple[Ints, list[Any]]:
     if library == "pyarrow" and hasattr(column.type, "index_type"):  # with a dictionary of its own
         column = column.cast(column.type.value_type)
     if library == "pyarrow" and _is_name_type(column.type):
-        whole = column.combine_chunks() if hasattr(column, "chunks") else column
-        encoded = whole.dictionary_encode(null_encoding="encode")
-        return np.asarray(encoded.indices, np.int64), encoded.dictionary.to_pylist()
+        codes, distinct = numbered_in_arrow(column)
+        return codes, distinct.to_pylist()
     codes, labels = numbered(labels_of(column))
     return codes, list(labels)
+
+
+def numbered_in_arrow(column: Any) -> tuple[Array, Any]:
+    """A sorted table repeats each name down many rows, and only the first of those is looked up."""
+    compute, runs = require("pyarrow.compute", "an Arrow table", "cli"), None
+    if len(column) > LONG_COLUMN and not column.null_count:
+        head = column[:1000]
+        if compute.sum(compute.equal(head[1:], head[:-1])).as_py() > len(head) // 2:
+            is_new = np.r_[True, compute.not_equal(column[1:], column[:-1])]
+            runs = np.diff(np.flatnonzero(is_new), append=len(column))
+            column = column.filter(is_new)
+    encoded = column.dictionary_encode(null_encoding="encode")
+    encoded = encoded.combine_chunks() if hasattr(encoded, "chunks") else encoded
+    codes = np.asarray(encoded.indices, np.int32)
+    return codes if runs is None else np.repeat(codes, runs), encoded.dictionary
 
 
 def _is_name_type(dtype: Any) -> bool:
@@ -194,6 +211,8 @@ def side_by_side(columns: list[tuple[Array, Flags]], height: int) -> tuple[Array
         dtype = np.result_type(*{values.dtype for values in filled} or {np.dtype(float)})
         if dtype.kind == "f" and any(map(_needs_all_bits, filled)):
             dtype = np.dtype(object)
+    if len(filled) == len(columns) == 1 and filled[0].dtype == dtype:
+        return filled[0][:, None], columns[0][1][:, None]
     matrix, gaps = np.zeros((len(columns), height), dtype), np.ones((len(columns), height), bool)
     for column, (values, absent) in enumerate(columns):
         if not absent.all():

@@ -95,11 +95,15 @@ def match(
 
     `if_lacking` and `if_unknown` are what the error advises for either fault.
     """
-    check_distinct(own, name, side)
     if len(own) == len(wanted) and list(own) == list(wanted):
+        check_distinct(own, name, side)
         return np.arange(len(own))
+    if set(map(type, own)) != {str}:
+        check_distinct(own, name, side)
     places = located(own, wanted)
-    if len(np.unique(found := places[places >= 0])) < len(found):
+    if (places < 0).any():
+        check_distinct(own, name, side)
+    if np.bincount(found := places[places >= 0]).max(initial=0) > 1:
         check_distinct([wanted[k] for k in found.tolist()], name, side)
     unknown = [own[k] for k in np.flatnonzero(places < 0).tolist()]
     lacking = [wanted[k] for k in other_nodes(found, len(wanted))] if in_full else []

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ttp import _core
 from ttp._common.errors import InputError
 from ttp._common.identity import keys_if_alike, located, respelled
 from ttp._common.labels import AMOUNT_ROLES, PLACES, SIDES, Labels, numbered
@@ -89,7 +90,10 @@ class Routes:
                 cell = int((self.nodes[side] == found.doubt[1]).argmax())
                 self.table.body[:, self.ends[side]].refuse(cell, found.question())
             return
-        if not dialect.is_frame or keys_if_alike(names):  # else the caller's labels stay
+        # The caller's labels stay, unless two of them may be one place.
+        if not set(known.names).issuperset(names) and (
+            not dialect.is_frame or keys_if_alike(names)
+        ):
             self._merge(side, Spellings(*numbered(respelled(names, known.names))))
         if choices.unrouted == "cut-off":
             listed = known.closest_to(self.names[side])
@@ -201,7 +205,7 @@ class Routes:
         return self._matrix(*self.table.values(col, kind))
 
     def _matrix(self, values: Array, absent: Flags) -> Labelled:
-        rows, cols = (nodes.astype(np.int32) for nodes in self.nodes)
+        rows, cols = (nodes.astype(np.int32, copy=False) for nodes in self.nodes)
         kept = self._order
         if absent.any():
             kept = np.flatnonzero(~absent) if isinstance(kept, slice) else kept[~absent[kept]]
@@ -212,11 +216,15 @@ class Routes:
     @cached_property
     def _order(self) -> Ints | slice:
         """Of the rows, by source and then destination. No route may come twice."""
-        offsets = offsets_of(self.nodes[ROWS], self.nodes[COLS], len(self.names[COLS]))
-        if (offsets[1:] > offsets[:-1]).all():
+        rows, cols = (nodes.astype(np.int32, copy=False) for nodes in self.nodes)
+        if _ascend(rows, cols):
             return slice(None)
-        order = np.argsort(offsets, kind="stable")
-        if len(repeats := np.flatnonzero(np.diff(offsets[order]) == 0)):
+        order = _core.grouped(rows, len(self.names[ROWS]))[1]
+        if _ascend(rows[order], cols[order]):  # as when they are listed by destination
+            return order
+        order = _core.grouped(cols, len(self.names[COLS]))[1]
+        order = order[_core.grouped(rows[order], len(self.names[ROWS]))[1]]
+        if len(repeats := np.flatnonzero((np.diff(rows[order]) | np.diff(cols[order])) == 0)):
             first, second = order[repeats[0] : repeats[0] + 2]
             source, sink = (self.names[side][self.nodes[side][first]] for side in (ROWS, COLS))
             self.table.body[:, self.ends[ROWS]].refuse(
@@ -249,6 +257,11 @@ class Routes:
                 f"but {amounts[node]} further up",
             )
         return np.asarray(amounts)
+
+
+def _ascend(rows: Array, cols: Array) -> bool:
+    is_same_row = rows[1:] == rows[:-1]
+    return bool(((rows[1:] > rows[:-1]) | (is_same_row & (cols[1:] > cols[:-1]))).all())
 
 
 def _is_measure(name: str) -> bool:

@@ -83,7 +83,7 @@ class TypedSheet(Sheet):
             if len(rows) == 1 and rows[0] == HEADER:
                 cells = [self.columns.names[col] for col in cols]
             elif len(cols) == 1 and HEADER not in rows[:1]:
-                return frames.numbered_labels(self.columns.part(cols[0], _as_slice(rows)))
+                return frames.numbered_labels(self.columns.part(cols[0], as_run(rows)))
             elif len(rows) == 1:
                 cells = [frames.labels_of(self.columns.part(col, rows))[0] for col in cols]
             else:
@@ -94,7 +94,7 @@ class TypedSheet(Sheet):
         return codes, list(labels)
 
     def contents(self) -> Array:
-        part = self.columns.part(int(self.cols.starts[0]), _as_slice(self.rows.starts))
+        part = self.columns.part(int(self.cols.starts[0]), as_run(self.rows.starts))
         return np.asarray(part, object)
 
     def blanks(self) -> Flags:
@@ -129,11 +129,11 @@ class TypedSheet(Sheet):
 
     def _typed(self, kind: Kind) -> tuple[Array, Flags | None, Flags]:
         """The values, the cells that are null, and those with a word for no route."""
-        matrix, rows = self.columns.matrix, _as_slice(self.rows.starts)
+        matrix, rows = self.columns.matrix, as_run(self.rows.starts)
         cols = self.cols.starts - self.columns.matrix_start
         nowhere = np.broadcast_to(False, (self.height, self.width))
         if matrix is not None and (cols >= 0).all():
-            return matrix[rows][:, _as_slice(cols)], None, nowhere
+            return matrix[rows][:, as_run(cols)], None, nowhere
         parts = [
             frames.values_of(self.columns.part(col, rows)) for col in self.cols.starts.tolist()
         ]
@@ -179,25 +179,26 @@ class TypedSheet(Sheet):
             if not kind.durations:
                 self.refuse(0, f"a duration is not {kind.noun}")
             return in_coarse_ticks(values), absent
-        if (
-            values.dtype.kind == "f"
-            and ((abs(values) < np.float64(2**53)) & (values == values.round())).all()
-        ):
+        if values.dtype.kind == "f" and _are_whole(values[:100]) and _are_whole(values):
             return values.astype(np.int64), absent
         return values, absent
 
 
+def _are_whole(values: Array) -> bool:
+    return bool(((abs(values) < np.float64(2**53)) & (values == values.round())).all())
+
+
 def typed_sheet(columns: Columns, dialect: Dialect, *, headed: bool) -> TypedSheet:
     """Rows are counted as the user does: from 0 in a data frame, and from 1 in a file."""
-    starts = np.arange(HEADER if headed else 0, columns.height)
+    counts = np.arange(HEADER if headed else 0, columns.height + 1)
     cols, first = np.arange(len(columns.names)), int(not dialect.is_frame)
     dialect = replace(dialect, header=HEADER + first if headed else None, is_headless=not headed)
-    down = Axis(starts, starts + first if first else starts, "row")
+    down = Axis(counts[:-1], counts[first : len(counts) - 1 + first], "row")
     across = Axis(cols, cols + first - dialect.is_frame * dialect.index, "column")
     return TypedSheet(dialect.origin, down, across, dialect, columns)
 
 
-def _as_slice(positions: Ints) -> Ints | slice:
+def as_run(positions: Ints) -> Ints | slice:
     """A slice gives a view where positions would give a copy."""
     if len(positions) and positions[-1] - positions[0] == len(positions) - 1:
         is_run = (positions[1:] > positions[:-1]).all()

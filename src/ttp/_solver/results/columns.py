@@ -16,7 +16,7 @@ ARROW_TICKS = ("s", "ms", "us", "ns")
 
 def names_of(plan: PlanFields, side: int, nodes: Ints) -> Any:
     labels = labels_of(plan)[side]
-    return nodes if labels is None else [labels[node] for node in nodes.tolist()]
+    return nodes if labels is None else list(map(labels.__getitem__, nodes.tolist()))
 
 
 def shipment_columns(plan: PlanFields) -> dict[str, Any]:

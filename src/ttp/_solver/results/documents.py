@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ttp._common.errors import InputError
-from ttp._common.json_text import json_number
+from ttp._common.json_text import json_number, json_numbers
 from ttp._common.labels import PLACES, SIDES
 from ttp._common.types import COLS, ROWS
 from ttp._solver.results.plan_fields import PlanFields, labels_of, terms_of
@@ -21,9 +21,9 @@ OPTIONS = ("missing", "tolerance", "has_capacity")
 
 def shipment_records(plan: PlanFields, which: Any = slice(None)) -> list[dict[str, Any]]:
     ends = _names(plan, ROWS, plan.rows[which]), _names(plan, COLS, plan.cols[which])
-    amounts, times = plan.amounts[which].tolist(), plan.times[which]
+    amounts, times = plan.amounts[which].tolist(), json_numbers(plan.times[which])
     return [
-        {"source": source, "destination": sink, "amount": amount, "time": json_number(time)}
+        {"source": source, "destination": sink, "amount": amount, "time": time}
         for source, sink, amount, time in zip(*ends, amounts, times, strict=True)
     ]
 
@@ -51,7 +51,7 @@ def plan_document(plan: Any, kind: str) -> dict[str, Any]:
         document |= _site_fields(plan) | {"upper_bound": plan.upper_bound}
     is_duration, terms = plan.times.dtype.kind == "m", terms_of(plan)
     return document | {
-        **{key: _names(plan, side, range(plan.shape[side])) for side, key in enumerate(SIDES)},
+        **{key: _names(plan, side, np.arange(plan.shape[side])) for side, key in enumerate(SIDES)},
         "unused_supply": list(map(_or_null, plan.unused_supply.tolist())),
         "unmet_demand": plan.unmet_demand.tolist(),
         "objective": terms.objective,
@@ -116,7 +116,11 @@ def _certificate(plan: PlanFields, proof: Certificate) -> dict[str, Any]:
 def _prices(prices: Prices | PriceSteps) -> dict[str, Any]:
     if isinstance(prices, PriceSteps):
         return {key: triples.tolist() for key, triples in vars(prices).items()}
-    return {key: list(map(_exactly, getattr(prices, key))) for key in ("sources", "sinks")}
+    sides = {"sources": np.asarray(prices.sources), "sinks": np.asarray(prices.sinks)}
+    return {
+        key: list(map(_exactly, own)) if own.dtype == object else json_numbers(own)
+        for key, own in sides.items()
+    }
 
 
 def _or_null(value: float) -> float | None:
@@ -135,8 +139,8 @@ def _exactly(value: Any) -> int | float | str:
 
 
 def _names(plan: PlanFields, side: int, nodes: Any) -> list[Any]:
-    labels = labels_of(plan)
-    return [json_name(labels.label(side, int(node)), side) for node in nodes]
+    names = labels_of(plan).of(side, np.asarray(nodes, np.int64))
+    return names if set(map(type, names)) <= {str, int} else [json_name(n, side) for n in names]
 
 
 def json_name(label: Any, side: int) -> Any:
