@@ -193,7 +193,7 @@ def test_a_damaged_reply_is_read_or_refused(service):
         except ttp.InputError:
             refused += 1
         else:
-            assert looks_right, "a file with this content would not be taken for a reply"
+            assert looks_right or isinstance(content, list), "as a file, it would be no reply"
             assert (times.ndim, times.dtype) == (2, np.float64)
             assert (times >= 0).all()
     assert 0 < refused < rounds

@@ -4,6 +4,7 @@ import json
 import math
 import os
 import random
+import re
 import warnings
 from collections import Counter
 from itertools import combinations
@@ -162,6 +163,7 @@ def from_a_file(rng, written, amounts):
         options += f" --{role} {f'{role}.csv' if isinstance(given, list) else given}"
     code, out, err = run(f"solve times.{suffix}{options} --json")
     assert code in (0, 2), err
+    assert code == 0 or re.search(r"(times|supply|demand)\.\w+|--\w+", err), "it names no place"
     found = json.loads(out)
     return None if code else (found["time"], len(found["sources"]), len(found["destinations"]))
 
@@ -202,7 +204,9 @@ def outcome(layout, read, seed):
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_the_optimum_or_a_refusal(layout, read):
     outcomes = Counter(outcome(layout, read, seed) for seed in range(EXAMPLES))
-    assert outcomes["right"] > 0.4 * EXAMPLES  # or refusing everything would pass
+    # The others have no witness, such as a square matrix of numbers that may be transposed.
+    least = {as_matrix: 0.85, as_transposed: 0.42, as_tableau: 0.78, as_routes: 0.64}[layout]
+    assert outcomes["right"] >= least * EXAMPLES
 
 
 @pytest.mark.parametrize("seed", range(25))

@@ -30,10 +30,12 @@ def catchments(points: Floats, depots: Ints, in_degrees: bool) -> tuple[Ints, Ar
     tiles = shapely.get_parts(
         shapely.voronoi_polygons(seeds, extend_to=frame) if len(kept) > 1 else frame
     )
+    is_crossed = ~shapely.is_valid(tiles)
+    tiles[is_crossed] = shapely.make_valid(tiles[is_crossed])
     seed, tile = shapely.STRtree(tiles).query(shapely.points(points[kept]), "intersects")
     order = np.argsort(depots[kept[seed]], kind="stable")
     found, starts = np.unique(depots[kept[seed]][order], return_index=True)
     groups = np.split(tiles[tile[order]], starts[1:])
-    areas = np.array([shapely.union_all(shapely.make_valid(each)) for each in groups], object)
+    areas = np.array([shapely.union_all(each) for each in groups], object)
     areas = shapely.transform(shapely.intersection(areas, frame), lambda xy: xy / stretch + origin)
     return found[found >= 0], shapely.buffer(areas[found >= 0], 0)

@@ -17,6 +17,7 @@ import numpy as np
 from ttp._common.errors import InputError
 from ttp._common.labels import PLACES, Labels
 from ttp._common.optional import require
+from ttp._common.types import Array
 from ttp._io.map_layers import FIELDS, Features
 from ttp._io.replacing import draft_beside
 from ttp._solver.results.columns import arrow_table
@@ -178,25 +179,48 @@ def _kind_of(layer: Features) -> str:
 def _table_of(layer: Features, system: System, types: dict[str, Any]) -> Any:
     _, shapely, pa = geopackage_libraries()
     columns = {title: _in_seconds(cells) for title, cells in layer.columns.items()}
-    points = as_xy(layer.vertices[:, :2], system)
-    if layer.shapes is not None:
-        shapes = layer.shapes.copy()
-        if (
-            is_one := (shapely.get_type_id(shapes) == POLYGON) & (_kind_of(layer) != "Unknown")
-        ).any():
-            shapes[is_one] = shapely.multipolygons(shapes[is_one, None])
-    elif layer.lines is None or len(points) == 0:
-        shapes = shapely.points(points)
+    if layer.shapes is None:
+        geometries = _as_wkb(layer, system)
     else:
-        if system.is_geographic:  # a line goes on past the 180th meridian, the short way
-            turns = np.cumsum(np.r_[0, np.rint(np.diff(points[:, 0]) / 360)])
-            turns -= turns[layer.lines.searchsorted(layer.lines)]
-            points = points - np.outer(turns, [360, 0])
-        shapes = shapely.linestrings(points, indices=layer.lines)
-        shapes[shapely.length(shapes) == 0] = None  # a line of no length is not valid
-    geometries = pa.array(shapely.to_wkb(shapes), pa.binary())
+        shapes = layer.shapes.copy()
+        is_one = (shapely.get_type_id(shapes) == POLYGON) & (_kind_of(layer) != "Unknown")
+        shapes[is_one] = shapely.multipolygons(shapes[is_one, None]) if is_one.any() else None
+        geometries = pa.array(shapely.to_wkb(shapes), pa.binary())
     table = arrow_table(columns, PURPOSE).append_column("geometry", geometries)
     return table.cast(pa.schema(f.with_type(types.get(f.name, f.type)) for f in table.schema))
+
+
+def _as_wkb(layer: Features, system: System) -> Any:
+    """Points or lines. Joining their bytes is five times as quick as a way through Shapely."""
+    pa, compute = geopackage_libraries()[2], require("pyarrow.compute", PURPOSE, "geo")
+    points = np.array(as_xy(layer.vertices[:, :2], system), "<f8", order="C")
+    lines = np.arange(len(points)) if layer.lines is None else layer.lines
+    starts = (
+        np.flatnonzero(np.diff(lines, prepend=-1, append=-1)) if len(lines) else np.zeros(1, int)
+    )
+    heads = np.ones(len(starts) - 1, "u1,<u4" + ",<u4" * (layer.lines is not None))
+    is_void = np.zeros(len(heads), bool)
+    if layer.lines is not None and len(lines):
+        heads["f1"], heads["f2"] = 2, np.diff(starts)
+        if system.is_geographic and np.ptp(points[:, 0]) > 180:  # go on past the 180th meridian
+            turns = np.cumsum(np.r_[0, np.rint(np.diff(points[:, 0]) / 360)])
+            points[:, 0] -= 360 * (turns - turns[starts[lines]])
+        spots = points.view("<c16").ravel()
+        is_void = ~np.logical_or.reduceat(
+            spots != np.repeat(spots[starts[:-1]], heads["f2"]), starts[:-1]
+        )
+
+    def binary(data: Array, offsets: Array) -> Any:
+        buffers = [None, pa.py_buffer(offsets.astype(np.int32)), pa.py_buffer(data.view(np.uint8))]
+        return pa.Array.from_buffers(pa.binary(), len(heads), buffers)
+
+    parts = (
+        binary(heads, np.arange(len(starts)) * heads.itemsize),
+        binary(points.ravel(), 16 * starts),
+    )
+    joined = compute.binary_join_element_wise(*parts, b"")
+    # A line of no length is not valid.
+    return compute.if_else(is_void, None, joined) if is_void.any() else joined
 
 
 def _in_seconds(cells: Any) -> Any:

@@ -152,11 +152,12 @@ class Ground(NamedTuple):
         points = np.concatenate([self.points(np.repeat(starts, 2)), points])
         lines = np.r_[np.repeat(np.arange(len(starts)), 2), legs.owners[rows]]
         order = np.argsort(lines, kind="stable")
-        points, lines = points[order], lines[order]
-        is_new = np.r_[True, np.diff(points, axis=0).any(axis=1) | (np.diff(lines) != 0)]
+        points, lines = points.take(order, axis=0), lines[order]
+        spots = points.view(np.complex128).ravel()
+        is_new = np.r_[True, (spots[1:] != spots[:-1]) | (lines[1:] != lines[:-1])]
         is_last = np.diff(lines, append=-1) != 0
         is_new |= is_last & (np.bincount(lines[is_new])[lines] == 1)
-        return points[is_new], lines[is_new]
+        return points.compress(is_new, axis=0), lines[is_new]
 
 
 def _heaviest(groups: Ints, loads: Array, count: int) -> Ints:
