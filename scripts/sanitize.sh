@@ -21,7 +21,8 @@ if [ "${1:-}" = --short ]; then
     python scripts/stress.py --count 1500
     python scripts/stress_large.py --count 12
     TTP_EXAMPLES=10 python -m pytest -q --capture=sys tests/methods/test_agreement.py \
-        tests/methods/test_unlisted_routes.py tests/methods/test_auction.py -k "not many_places"
+        tests/methods/test_unlisted_routes.py tests/methods/test_auction.py \
+        tests/api/test_better_sites.py -k "not many_places"
 else
     python scripts/stress.py --count 10000
     python scripts/stress_large.py --count 60

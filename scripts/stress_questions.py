@@ -50,7 +50,13 @@ def sensitivity(dice, times, amounts, limits):
 
 def single_source(dice, times, amounts, limits):
     with warnings.catch_warnings(action="ignore"):
-        plan = ttp.solve(times, *amounts, single_source=True, time_limit=1)
+        plan = ttp.solve(
+            times,
+            *amounts,
+            single_source=True,
+            tiebreak=dice.choice([None, "total_time"]),
+            time_limit=1,
+        )
     ttp.verify(times, *amounts, plan, expect="feasible")
 
 
@@ -59,7 +65,9 @@ def sites(dice, times, amounts, limits):
     count = dice.choice(rows) + 1
     try:
         with warnings.catch_warnings(action="ignore"):
-            plan = ttp.choose_sites(times, *amounts, count, time_limit=5)
+            plan = ttp.choose_sites(
+                times, *amounts, count, tiebreak=dice.choice([None, "total_time"]), time_limit=5
+            )
         ttp.verify(times, *amounts, plan, expect="feasible")
         lower, time = plan.lower_bound, plan.time
     except ttp.InfeasibleError:

@@ -246,7 +246,7 @@ class KdTree:
 @disjoint_base
 class PricedTree:
     def __init__(
-        self, tree: KdTree, origins: Ints, prices: Floats, unit: float = 1, squarings: int = 0
+        self, tree: KdTree, origins: Ints, prices: Floats, unit: float = 1.0, squarings: int = 0
     ) -> None: ...
     def undercut(
         self, points: Floats, queries: Ints, ceilings: Floats, reach: float, candidates: Array
@@ -340,7 +340,7 @@ def price_block(
     slowest: float,
     prices: Floats,
     candidates: Array,
-    unit: float = 1,
+    unit: float = 1.0,
     squarings: int = 0,
 ) -> None: ...
 def draw_from_block(

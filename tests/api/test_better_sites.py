@@ -147,3 +147,11 @@ def test_a_column_marks_the_sites_that_exist(marks):
     sites["status"] = ["no", "perhaps", "yes"]
     with pytest.raises(ttp.InputError, match="whether the site exists"):
         ttp.choose_sites(times, ttp.Table(sites, keep_open_column="status"), 1, 2)
+
+
+def test_a_deadline_that_nobody_meets_and_too_little_room(tmp_path):
+    plan = ttp.choose_sites([[5, 6], [7, 8]], 1, 1, 1, deadline=1, cost=[[-1, 2], [3, 4]])
+    assert (plan.delivered, plan.upper_bound) == (0, 0)
+    plan = ttp.choose_sites([[5, 6], [7, 8]], 1, 1, 1, deadline=5)
+    found = ttp.save_report([[5, 6], [7, 8]], 1, 1, tmp_path / "report.json", plan=plan)
+    assert (found["share_in_time"], found["left_out"]["places"]) == (0.5, [1])

@@ -168,7 +168,7 @@ def save_report(
         if plan is not None:
             plan = _checked(plan, data, tolerance, unit)
             options["tolerance"] = terms_of(plan).tolerance
-            is_short = isinstance(plan, Solution) and plan.unmet_demand.any()
+            is_short = isinstance(plan, Delivery) or plan.unmet_demand.any()
             options["allow_shortage"] = (
                 "pro_rata" if terms_of(plan).pro_rata else bool(allow_shortage or is_short)
             )

@@ -40,7 +40,7 @@ class LinearObjective(Objective, RouteCosts):
             if len(costs):
                 least.append(costs.min().item())
             self.problem.source.poll()
-        return min(least)
+        return min(least, default=0)
 
     def check(self, plan: Plan, shipments: Shipments, left: list[Ints]) -> None:
         check_cheapest(self.problem, self, plan, shipments, left)
